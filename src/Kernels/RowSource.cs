@@ -1,0 +1,47 @@
+namespace CausalDantzig.Kernels;
+
+/// <summary>Row-major blocks read as one table, optionally through a map from each row to its scores.</summary>
+internal sealed class RowSource
+{
+    private readonly double[][] blocks;
+    private readonly long[] starts;
+    private readonly int inputWidth;
+    private readonly ScoreMap? map;
+
+    public RowSource(double[][] blocks, int width, ScoreMap? map)
+    {
+        (this.blocks, inputWidth, this.map) = (blocks, width, map);
+        starts = new long[blocks.Length + 1];
+        for (int i = 0; i < blocks.Length; i++)
+        {
+            starts[i + 1] = starts[i] + (blocks[i].Length / width);
+        }
+    }
+
+    public long Count => starts[^1];
+
+    public int Width => map?.Width ?? inputWidth;
+
+    public double[] NewScratch(int rows) => map is null ? [] : new double[Math.Min(rows, Count) * Width];
+
+    /// <summary>At least one and at most <paramref name="most"/> rows, from row <paramref name="start"/> on.</summary>
+    public ReadOnlySpan<double> Read(long start, int most, double[] scratch)
+    {
+        int block = 0;
+        for (int high = blocks.Length; high - block > 1;)
+        {
+            int middle = (block + high) / 2;
+            (block, high) = starts[middle] <= start ? (middle, high) : (block, middle);
+        }
+
+        int count = (int)Math.Min(most, starts[block + 1] - start);
+        var rows = new ReadOnlySpan<double>(blocks[block], (int)(start - starts[block]) * inputWidth, count * inputWidth);
+        if (map is null)
+        {
+            return rows;
+        }
+
+        map.Apply(rows, inputWidth, scratch);
+        return scratch.AsSpan(0, count * Width);
+    }
+}

@@ -1,0 +1,103 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace CausalDantzig.Kernels;
+
+/// <summary>Level-one operations. Short inputs stay in precompiled scalar code, which spares small fits the JIT.</summary>
+internal static class Spans
+{
+    private const int ShortLength = 12;
+
+    /// <summary>destination += weight · source, over the length of the source.</summary>
+    public static void AddScaled(double weight, ReadOnlySpan<double> source, Span<double> destination)
+    {
+        destination = destination[..source.Length];
+        for (int i = source.Length < ShortLength ? 0 : AddScaledVectors(weight, source, destination); i < source.Length; i++)
+        {
+            destination[i] += weight * source[i];
+        }
+    }
+
+    public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
+    {
+        right = right[..left.Length];
+        double sum = 0;
+        for (int i = left.Length < ShortLength ? 0 : DotVectors(left, right, out sum); i < left.Length; i++)
+        {
+            sum += left[i] * right[i];
+        }
+
+        return sum;
+    }
+
+    /// <summary>values *= weight · factors, entry by entry.</summary>
+    public static void Scale(Span<double> values, ReadOnlySpan<double> factors, double weight)
+    {
+        factors = factors[..values.Length];
+        for (int i = values.Length < ShortLength ? 0 : ScaleVectors(values, factors, weight); i < values.Length; i++)
+        {
+            values[i] *= weight * factors[i];
+        }
+    }
+
+    public static double SumOfMagnitudes(ReadOnlySpan<double> values)
+    {
+        double sum = 0;
+        foreach (double value in values)
+        {
+            sum += Math.Abs(value);
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int AddScaledVectors(double weight, ReadOnlySpan<double> source, Span<double> destination)
+    {
+        var from = MemoryMarshal.Cast<double, Vector<double>>(source);
+        var to = MemoryMarshal.Cast<double, Vector<double>>(destination)[..from.Length];
+        var factor = new Vector<double>(weight);
+        for (int i = 0; i < from.Length; i++)
+        {
+            to[i] = Vector.MultiplyAddEstimate(factor, from[i], to[i]);
+        }
+
+        return from.Length * Vector<double>.Count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int ScaleVectors(Span<double> values, ReadOnlySpan<double> factors, double weight)
+    {
+        var from = MemoryMarshal.Cast<double, Vector<double>>(factors);
+        var to = MemoryMarshal.Cast<double, Vector<double>>(values)[..from.Length];
+        for (int i = 0; i < from.Length; i++)
+        {
+            to[i] *= from[i] * weight;
+        }
+
+        return from.Length * Vector<double>.Count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int DotVectors(ReadOnlySpan<double> left, ReadOnlySpan<double> right, out double sum)
+    {
+        var a = MemoryMarshal.Cast<double, Vector<double>>(left);
+        var b = MemoryMarshal.Cast<double, Vector<double>>(right);
+        Vector<double> even = default, odd = default;
+        int i = 0;
+        for (; i + 1 < a.Length; i += 2)
+        {
+            even = Vector.MultiplyAddEstimate(a[i], b[i], even);
+            odd = Vector.MultiplyAddEstimate(a[i + 1], b[i + 1], odd);
+        }
+
+        if (i < a.Length)
+        {
+            even = Vector.MultiplyAddEstimate(a[i], b[i], even);
+        }
+
+        sum = Vector.Sum(even + odd);
+        return a.Length * Vector<double>.Count;
+    }
+}
