@@ -1,0 +1,76 @@
+namespace CausalDantzig
+
+open System
+
+/// A control's part of a prediction: one slope for a number, or an offset for each level of a text.
+type ControlEffect = { Control: Control; Effects: float list }
+
+/// All that is needed to predict from a fit. With a transform, predictions are of the transformed target.
+type Model =
+    { Method: Method
+      Target: string
+      Transform: Transform option
+      Intercept: float
+      Coefficients: (string * float) list
+      Controls: ControlEffect list }
+
+[<RequireQualifiedAccess>]
+module Model =
+    /// The numeric columns that a prediction reads: the predictors whose coefficient is not zero.
+    let inputs (model: Model) : string list = [ for name, value in model.Coefficients do if value <> 0.0 then name ]
+
+    let private column (columns: (string * 'T) list) : string -> Result<'T, FitError> =
+        let names, values = columns |> Array.ofList |> Array.unzip
+        let locate = Names.index names
+        fun name -> if locate name >= 0 then Ok values[locate name] else Names.find "column" names name |> Result.map (Array.get values)
+
+    let private mapRows (name: string) (rows: int) (term: 'T -> Result<float, string>) (values: 'T[]) =
+        let atRow row value = term value |> Result.mapError (fun problem -> FitError.InvalidValue($"row {Text.count (row + 1)}, column '{name}'", problem))
+        requireLength $"column '{name}'" rows values.Length |> Result.bind (fun () -> Array.mapi atRow values |> sequence)
+
+    let private scaled (transform: Transform option) (slope: float) (value: float) =
+        match transform |> Option.fold (fun value transform -> Transform.apply transform value) value with
+        | _ when Double.IsInfinity value -> Error "the value is infinite"
+        | mapped when Double.IsFinite mapped || Double.IsNaN value -> Ok(slope * mapped)
+        | _ -> Error(Transform.domainProblem transform.Value value)
+
+    let private offset (effect: ControlEffect) =
+        let levels, effects = Array.ofList effect.Control.Levels, Array.ofList effect.Effects
+        let locate = Names.index levels
+
+        fun (level: string) ->
+            if isNull level then Ok nan
+            elif locate level >= 0 then Ok effects[locate level]
+            else Error $"the model has not seen the level '{level}', only {Text.names levels}"
+
+    let private rowCount (numbers: (string * float[]) list) (categories: (string * string[]) list) =
+        match numbers, categories with
+        | (_, values) :: _, _ -> values.Length
+        | _, (_, values) :: _ -> values.Length
+        | [], [] -> 0
+
+    /// A prediction for each row, from columns matched by name. Text controls are among the categories.
+    /// A missing value, NaN or null, gives NaN.
+    let predict (numbers: (string * float[]) list) (categories: (string * string[]) list) (model: Model) : Result<float[], FitError> =
+        let number, category, rows = column numbers, column categories, rowCount numbers categories
+
+        [| for name, slope in model.Coefficients do
+               if slope <> 0.0 then
+                   number name |> Result.bind (mapRows name rows (scaled model.Transform slope))
+           for effect in model.Controls do
+               let name = effect.Control.Name
+
+               if effect.Control.Levels.IsEmpty then
+                   number name |> Result.bind (mapRows name rows (scaled None effect.Effects.Head))
+               else
+                   category name |> Result.bind (mapRows name rows (offset effect)) |]
+        |> sequence
+        |> Result.map (fun terms -> Array.init rows (fun row -> terms |> Array.fold (fun total term -> total + term[row]) model.Intercept))
+
+    /// The target, which must be among the numbers, minus its prediction.
+    let residuals (numbers: (string * float[]) list) (categories: (string * string[]) list) (model: Model) : Result<float[], FitError> =
+        result {
+            let! observed = column numbers model.Target |> Result.bind (mapRows model.Target (rowCount numbers categories) (scaled model.Transform 1.0))
+            let! predicted = predict numbers categories model
+            return Array.map2 (-) observed predicted
+        }

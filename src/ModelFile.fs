@@ -1,0 +1,54 @@
+/// The saved form of a model: versioned JSON.
+[<RequireQualifiedAccess>]
+module CausalDantzig.ModelFile
+
+open System.Text.Json
+
+/// The model as JSON, with every number in full.
+let toJson (model: Model) : string =
+    let coefficient (name, value) = Json.record [ "name", Json.text name; "estimate", Json.number value ]
+
+    let control (effect: ControlEffect) =
+        Json.record
+            [ "name", Json.text effect.Control.Name
+              "levels", Json.list Json.text effect.Control.Levels
+              "effects", Json.list Json.number effect.Effects ]
+
+    let root =
+        Json.record
+            [ yield! Json.heading "model" 1
+              "method", Json.text (Method.name model.Method)
+              "target", Json.text model.Target
+              "transform", Json.optional (Transform.name >> Json.text) model.Transform
+              "intercept", Json.number model.Intercept
+              "coefficients", Json.list coefficient model.Coefficients
+              "controls", Json.list control model.Controls ]
+
+    root.ToJsonString(JsonSerializerOptions(WriteIndented = true, NewLine = "\n")) + "\n"
+
+let private readControl (element: JsonElement) =
+    let name, levels = element |> Json.field "name" Json.readText, element |> Json.field "levels" (Json.readList Json.readText)
+    let effects = element |> Json.field "effects" (Json.readList Json.readNumber)
+
+    if effects.Length = max 1 levels.Length then
+        { Control = { Name = name; Levels = levels }; Effects = effects }
+    else
+        Json.damaged $"the effects of '{name}' do not match its levels"
+
+let private readVersion1 (root: JsonElement) : Model =
+    let readCoefficient item = Json.field "name" Json.readText item, Json.field "estimate" Json.readNumber item
+    let coefficients = root |> Json.field "coefficients" (Json.readList readCoefficient)
+    let readTransform = Json.readChoice Transform.name [ Transform.Log; Transform.Log1p; Transform.Asinh ]
+
+    if Result.isError (Names.requireDistinct "column" (List.map fst coefficients)) then
+        Json.damaged "a predictor is repeated"
+
+    { Method = root |> Json.field "method" (Json.readChoice Method.name [ Method.Dantzig; Method.Gmm; Method.Hybrid; Method.Iv; Method.Ols ])
+      Target = root |> Json.field "target" Json.readText
+      Transform = root |> Json.field "transform" (Json.readOptional readTransform)
+      Intercept = root |> Json.field "intercept" Json.readNumber
+      Coefficients = coefficients
+      Controls = root |> Json.field "controls" (Json.readList readControl) }
+
+/// Reads a model of this or any earlier format version. The name is for messages.
+let ofJson (name: string) (json: string) : Result<Model, FitError> = Json.readVersioned "model" [ readVersion1 ] name json

@@ -1,0 +1,105 @@
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module CausalDantzig.Moments
+
+open System
+open CausalDantzig.Kernels
+
+let internal newCross (width: int) : float[] = GC.AllocateUninitializedArray<float>(width * width)
+
+/// The moments take over the given array.
+let internal ofSourceInto (cross: float[]) (execution: Execution) (source: RowSource) : Moments =
+    let mean = Array.zeroCreate source.Width
+    MomentKernel.Compute(source, mean, cross, execution.Threads, execution.Cancellation)
+    { Count = source.Count; Mean = mean; Cross = cross }
+
+let internal ofSource (execution: Execution) (source: RowSource) : Moments = ofSourceInto (newCross source.Width) execution source
+
+let private requireTable (what: string) (width: int) (rows: float[][]) =
+    let check i (row: float[]) =
+        let place = $"row {Text.count (i + 1)} of {what}"
+
+        requireLength place width row.Length
+        |> Result.bind (fun () ->
+            require (Array.forall Double.IsFinite row) (fun () -> FitError.InvalidValue(place, "a value is not finite")))
+
+    rows |> Array.mapi check |> sequence |> Result.map ignore
+
+/// The moments of a table. In a study, the target is the last column.
+let ofRows (rows: float[][]) : Result<Moments, FitError> =
+    result {
+        let width = Dense.width rows
+        do! require (width > 0) (fun () -> FitError.InvalidValue("the rows", "there are no values"))
+        do! requireTable "the rows" width rows
+        return ofSource Execution.defaults (RowSource([| Array.concat rows |], width, null))
+    }
+
+/// Moments from a count, a mean and a covariance with that count as its divisor.
+let create (count: int64) (mean: float[]) (covariance: float[][]) : Result<Moments, FitError> =
+    result {
+        do! require (count > 0L) (fun () -> FitError.InvalidValue("the moments", "the count must be positive"))
+        do! requireTable "the mean" covariance.Length [| mean |]
+        do! requireTable "the covariance" mean.Length covariance
+
+        let isValid i j =
+            let size = sqrt (covariance[i][i] * covariance[j][j])
+            covariance[i][i] >= 0.0 && abs (covariance[i][j] - covariance[j][i]) <= 1e-9 * size && abs (covariance[i][j]) <= 1.000001 * size
+
+        do!
+            require (Seq.forall (fun i -> Seq.forall (isValid i) (seq { 0..i })) (seq { 0 .. mean.Length - 1 })) (fun () ->
+                FitError.InvalidValue("the covariance", "it must be symmetric, with correlations between -1 and 1"))
+
+        return
+            { Count = count
+              Mean = Array.copy mean
+              Cross = Array.concat (Dense.scale (float count) covariance) }
+    }
+
+/// The number of rows.
+let count (moments: Moments) : int64 = moments.Count
+
+/// The mean of each column.
+let mean (moments: Moments) : float[] = Array.copy moments.Mean
+
+let internal crossOver (divisor: float) (moments: Moments) : float[][] =
+    let width = moments.Mean.Length
+    Dense.init width width (fun i j -> moments.Cross[i * width + j] / divisor)
+
+/// The covariance, with the count as its divisor.
+let covariance (moments: Moments) : float[][] = crossOver (float moments.Count) moments
+
+/// The rows of `right` joined to those of `left`, or taken from them if the sign is −1.
+let private update (sign: int64) (left: Moments) (right: Moments) =
+    let width = left.Mean.Length
+    let count = left.Count + sign * right.Count
+    let share = float (sign * right.Count) / float count
+    let gap = Array.init width (fun j -> right.Mean[j] - left.Mean[j])
+    let cross = Array.copy left.Cross
+    Spans.AddScaled(float sign, ReadOnlySpan right.Cross, Span cross)
+
+    for i in 0 .. width - 1 do
+        Spans.AddScaled(float left.Count * share * gap[i], ReadOnlySpan gap, Span(cross, i * width, width))
+
+    { Count = count
+      Mean = Array.init width (fun j -> left.Mean[j] + share * gap[j])
+      Cross = cross }
+
+let internal join (left: Moments) (right: Moments) : Moments = update 1L left right
+
+/// The moments of both sets of rows together.
+let merge (left: Moments) (right: Moments) : Result<Moments, FitError> =
+    requireLength "the mean" left.Mean.Length right.Mean.Length |> Result.map (fun () -> join left right)
+
+/// The moments of the rows that remain when a part of them is taken away.
+let subtract (whole: Moments) (part: Moments) : Result<Moments, FitError> =
+    result {
+        do! requireLength "the mean" whole.Mean.Length part.Mean.Length
+        do! require (part.Count < whole.Count) (fun () -> FitError.InvalidValue("the moments", "no rows would remain"))
+        return update -1L whole part
+    }
+
+let internal select (columns: int[]) (moments: Moments) : Moments =
+    let width, size = moments.Mean.Length, columns.Length
+
+    { Count = moments.Count
+      Mean = columns |> Array.map (fun j -> moments.Mean[j])
+      Cross = Array.init (size * size) (fun k -> moments.Cross[columns[k / size] * width + columns[k % size]]) }

@@ -1,0 +1,63 @@
+/// Finds columns and environments by name, the same way in every interface.
+[<RequireQualifiedAccess>]
+module internal CausalDantzig.Names
+
+open System
+open System.Collections.Generic
+
+/// Names with one key differ only by case or padding.
+let key (name: string) : string = name.Trim().ToUpperInvariant()
+
+let private editDistance (left: string) (right: string) =
+    let step (previous: int[]) (letter: char) =
+        let row = Array.create previous.Length (previous[0] + 1)
+
+        for j in 1 .. right.Length do
+            let swap = previous[j - 1] + (if letter = right[j - 1] then 0 else 1)
+            row[j] <- min swap (1 + min previous[j] row[j - 1])
+
+        row
+
+    Seq.fold step [| 0 .. right.Length |] left |> Array.last
+
+let nearest (names: string[]) (name: string) : string option =
+    let head (text: string) = (key text).Substring(0, min 100 (key text).Length)
+
+    if names.Length = 0 then
+        None
+    else
+        Some(names |> Array.minBy (fun candidate -> editDistance (head candidate) (head name)))
+
+/// The exact match, or else the only one that differs by case or padding; −1 if there is neither.
+let index (names: string[]) : string -> int =
+    let exact = Dictionary<string, int>(StringComparer.Ordinal)
+    let loose = Dictionary<string, int>(StringComparer.Ordinal)
+
+    for position in 0 .. names.Length - 1 do
+        exact.TryAdd(names[position], position) |> ignore
+
+        if not (loose.TryAdd(key names[position], position)) then
+            loose[key names[position]] <- -1
+
+    fun name ->
+        match exact.TryGetValue name, loose.TryGetValue(key name) with
+        | (true, position), _
+        | _, (true, position) -> position
+        | _ -> -1
+
+let findAll (kind: string) (names: string[]) (wanted: string seq) : Result<int[], FitError> =
+    let locate = index names
+
+    match wanted |> Seq.tryFind (fun name -> locate name < 0) with
+    | Some name -> Error(FitError.UnknownName(kind, name, nearest names name))
+    | None -> Ok [| for name in wanted -> locate name |]
+
+let find (kind: string) (names: string[]) (name: string) : Result<int, FitError> =
+    findAll kind names [ name ] |> Result.map Array.head
+
+let requireDistinct (kind: string) (names: string seq) : Result<unit, FitError> =
+    let seen = HashSet<string>(StringComparer.Ordinal)
+
+    match names |> Seq.tryFind (seen.Add >> not) with
+    | Some name -> Error(FitError.RepeatedName(kind, name))
+    | None -> Ok()

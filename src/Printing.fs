@@ -1,0 +1,160 @@
+/// Results as the tables that a statistician expects.
+[<RequireQualifiedAccess>]
+module CausalDantzig.Printing
+
+open System
+
+/// The first column is set left and the others right.
+let internal table (rows: string[] list) : string list =
+    let widths = Array.init rows.Head.Length (fun column -> rows |> List.fold (fun most row -> max most row[column].Length) 0)
+    let pad column (cell: string) = if column = 0 then cell.PadRight widths[0] else cell.PadLeft widths[column]
+    [ for row in rows -> String.Join("  ", Array.mapi pad row).TrimEnd() ]
+
+let private number (value: float) = if abs value >= 1e4 && abs value < 1e9 then Text.integer (int64 (round value)) else Text.digits 4 (value + 0.0)
+let private optional (show: 'T -> string) (value: 'T option) = value |> Option.fold (fun _ value -> show value) ""
+let private pValue (value: float) = if value < 2e-16 then "<2e-16" else Text.digits 3 value
+
+let private stars (value: float) =
+    if value < 0.001 then "***"
+    elif value < 0.01 then "** "
+    elif value < 0.05 then "*  "
+    elif value < 0.1 then ".  "
+    else "   "
+
+/// A confidence set as what it is: empty, the whole line, or intervals and rays.
+let confidenceSet (set: Interval list) : string =
+    let piece (interval: Interval) =
+        (if Double.IsInfinity interval.Lower then "(-inf" else "[" + number interval.Lower)
+        + ", "
+        + (if Double.IsInfinity interval.Upper then "inf)" else number interval.Upper + "]")
+
+    match set with
+    | [] -> "empty"
+    | [ whole ] when Double.IsInfinity whole.Lower && Double.IsInfinity whole.Upper -> "the whole line"
+    | pieces -> String.Join(" or ", List.map piece pieces)
+
+/// The estimate, with its standard error and robust set if it has them.
+let coefficient (row: Coefficient) : string =
+    number row.Estimate + optional (fun error -> $" ({number error})") row.StdError + optional (fun set -> " " + confidenceSet set) row.ConfidenceSet
+
+/// Each warning on a new line, to follow a table.
+let warnings (warnings: Warning list) : string = String.concat "" [ for warning in warnings -> $"\nWarning ({warning.Code}): {warning.Message}" ]
+
+/// The estimator's name in words.
+let title (fit: Fit) : string =
+    let name =
+        match fit.Options.Method with
+        | Method.Dantzig when fit.Lambda.IsSome && not fit.Options.Refit -> "Regularized causal Dantzig"
+        | Method.Dantzig when fit.Environments.Length > 2 -> "Unregularized causal Dantzig (minimax)"
+        | Method.Dantzig -> "Unregularized causal Dantzig"
+        | Method.Gmm -> "Causal Dantzig by efficient GMM"
+        | Method.Hybrid -> "Hybrid of the causal Dantzig and instrumental variables"
+        | Method.Iv -> "Instrumental variables"
+        | Method.Ols -> "Pooled least squares (not causal)"
+
+    name + (if fit.Options.Refit then ", refitted on the selected set" elif fit.Options.Preselect.IsSome then ", after Lasso preselection" else "")
+
+let private setting (fit: Fit) =
+    let transformed = fit.Model.Transform |> optional (fun transform -> $" ({Transform.name transform} of the target and the predictors)")
+
+    [ "Target: " + fit.Target + transformed
+      "Environments: " + Text.names [ for e in fit.Environments -> $"{e.Label} ({Text.integer e.Rows} rows)" ]
+      if not fit.Model.Controls.IsEmpty then
+          "Controls: " + Text.names [ for effect in fit.Model.Controls -> effect.Control.Name ]
+      if fit.RowsDropped > 0L then
+          "Rows dropped: " + Text.integer fit.RowsDropped ]
+
+let private testLine (test: InvarianceTest) = $"chi-square {number test.Statistic} on {Text.count test.Df} df, p = {pValue test.PValue}"
+
+let private columns (fit: Fit) : (string * (Coefficient -> string)) list =
+    let percent = Text.digits 6 (100.0 * fit.Options.Level) + "%"
+    let isRobust = fit.Coefficients |> List.exists _.ConfidenceSet.IsSome
+
+    [ "", _.Name
+      "Estimate", (fun row -> number row.Estimate)
+      if fit.Covariance.IsSome then
+          "StdErr", (fun row -> optional number row.StdError)
+
+          if not isRobust then
+              percent + " lower", (fun row -> row.Interval |> optional (fun interval -> number interval.Lower))
+              percent + " upper", (fun row -> row.Interval |> optional (fun interval -> number interval.Upper))
+
+          "p.value", (fun row -> optional pValue row.PValue)
+          "", (fun row -> optional stars row.PValue)
+      if isRobust then
+          percent + " robust set", (fun row -> optional confidenceSet row.ConfidenceSet)
+      if fit.Options.Stability.IsSome then
+          "Stability", (fun row -> row.Stability |> optional (fun stability -> Text.digits 3 stability.Frequency))
+          "Mean", (fun row -> row.Stability |> optional (fun stability -> number stability.MeanEstimate)) ]
+
+/// Long tables leave out the coefficients that are zero and seldom selected.
+let private isShown (count: int) (row: Coefficient) =
+    count <= 20 || row.Estimate <> 0.0 || row.StdError.IsSome || row.Stability |> Option.exists (fun stability -> stability.Frequency >= 0.2)
+
+/// The summary of a fit.
+let fit (fit: Fit) : string =
+    let columns, count = Array.ofList (columns fit), fit.Coefficients.Length
+    let shown = fit.Coefficients |> List.filter (isShown count)
+
+    [ title fit
+      yield! setting fit
+      ""
+      yield! table (Array.map fst columns :: [ for row in shown -> columns |> Array.map (fun (_, cell) -> cell row) ])
+      if shown.Length < count then
+          $"({Text.count (count - shown.Length)} other coefficients are zero)"
+      if fit.Covariance.IsSome then
+          "---"
+          "Signif. codes: 0 '***' 0.001 '**' 0.01 '*' 0.05 '.' 0.1 ' ' 1"
+      ""
+      "Intercept: " + number fit.Intercept
+      if fit.Lambda.IsSome then
+          "Lambda: " + Text.number fit.Lambda.Value + (if fit.CrossValidation.IsSome then " (cross-validated)" else "")
+      if fit.Covariance.IsNone && fit.Discrepancy.IsSome then
+          "Discrepancy: " + Text.number fit.Discrepancy.Value
+      if fit.InvarianceTest.IsSome then
+          "Invariance test: " + testLine fit.InvarianceTest.Value ]
+    |> String.concat "\n"
+
+/// The methods side by side, as estimate (standard error), with the reason for each one that does not apply.
+let comparison (comparison: Comparison) : string =
+    let fits = [| for _, outcome in comparison.Fits do yield! Result.toList outcome |]
+    let rows = fits |> Array.map (fun fit -> Array.ofList fit.Coefficients)
+
+    [ "Estimates (standard errors) by method"
+      yield! setting fits[0]
+      ""
+      yield!
+          table
+              [ Array.append [| "" |] (fits |> Array.map (fun fit -> Method.name fit.Options.Method))
+                for j in 0 .. rows[0].Length - 1 do
+                    if rows |> Array.exists (fun method -> isShown method.Length method[j]) then
+                        Array.append [| rows[0].[j].Name |] (rows |> Array.map (fun method -> coefficient method[j])) ]
+      ""
+      for method, outcome in comparison.Fits do
+          match outcome with
+          | Error error -> $"{Method.name method} does not apply. {FitError.message error}"
+          | Ok fit when fit.InvarianceTest.IsSome -> $"Invariance test of {Method.name method}: {testLine fit.InvarianceTest.Value}"
+          | Ok _ -> () ]
+    |> String.concat "\n"
+    |> _.TrimEnd()
+
+/// The best edges of a screen.
+let screen (top: int) (screen: Screen) : string =
+    let row (edge: Edge) = [| edge.Cause + " -> " + edge.Effect; number edge.Estimate; optional number edge.StdError; number edge.Score |]
+
+    [ $"Screen of {Text.count screen.Targets} targets: the best {Text.count (min top screen.Edges.Length)} of {Text.count screen.Edges.Length} edges"
+      ""
+      yield! table ([| ""; "Estimate"; "StdErr"; "Score" |] :: List.map row (List.truncate top screen.Edges)) ]
+    |> String.concat "\n"
+
+/// The validation curve at round numbers of pairs, and at its end.
+let validation (validation: Validation) : string =
+    let isRound (top: int) = top >= 5 && List.contains ((Text.count top).TrimEnd '0') [ "1"; "2"; "5" ]
+    let last = validation.Curve.Length
+    let row (point: ValidationPoint) = [| Text.count point.Top; optional Text.count point.Hits; optional Text.count point.LassoHits; Text.digits 3 point.Chance |]
+
+    [ $"A pair is true if {validation.Rule}: {Text.count validation.TruePairs} of {Text.integer validation.Pairs} pairs."
+      "True pairs among the best of each ranking:"
+      ""
+      yield! table ([| "Best"; "Causal Dantzig"; "Lasso"; "Chance" |] :: [ for point in validation.Curve do if isRound point.Top || point.Top = last then row point ]) ]
+    |> String.concat "\n"
