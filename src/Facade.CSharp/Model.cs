@@ -1,0 +1,58 @@
+namespace CausalDantzig.CSharp;
+
+/// <summary>A control's part of a prediction.</summary>
+/// <param name="Name">Its column.</param>
+/// <param name="Levels">Its levels if it is text; none if it is a number.</param>
+/// <param name="Effects">An offset for each level, or the one slope.</param>
+public sealed record ControlEffect(string Name, IReadOnlyList<string> Levels, IReadOnlyList<double> Effects);
+
+/// <summary>All that is needed to predict from a fit. With a transform, predictions are of the transformed target.</summary>
+public sealed class Model
+{
+    internal Model(Core.Model inner) => Inner = inner;
+
+    /// <summary>The estimator that gave it.</summary>
+    public Method Method => (Method)Inner.Method.Tag;
+
+    /// <summary>The target's name.</summary>
+    public string Target => Inner.Target;
+
+    /// <summary>What is applied to the predictors and the target.</summary>
+    public Transform? Transform => (Transform?)Inner.Transform?.Value.Tag;
+
+    /// <summary>The prediction when every input is zero.</summary>
+    public double Intercept => Inner.Intercept;
+
+    /// <summary>Each predictor's coefficient.</summary>
+    public IReadOnlyDictionary<string, double> Coefficients => field ??= Inner.Coefficients.ToDictionary(pair => pair.Item1, pair => pair.Item2).AsReadOnly();
+
+    /// <summary>The predictors that a prediction reads: those whose coefficient is not zero.</summary>
+    public IReadOnlyList<string> Inputs => field ??= ModelModule.inputs(Inner).ToReadOnly();
+
+    /// <summary>The controls, which a prediction reads too.</summary>
+    public IReadOnlyList<ControlEffect> Controls =>
+        field ??= Inner.Controls.Map(effect => new ControlEffect(effect.Control.Name, effect.Control.Levels.ToReadOnly(), effect.Effects.ToReadOnly()));
+
+    internal Core.Model Inner { get; }
+
+    /// <summary>Reads a model that this or any earlier release saved.</summary>
+    /// <exception cref="InvalidFileException">The file is damaged, or of a newer format.</exception>
+    public static Model Load(string path) => new(ModelFile.ofJson(path, File.ReadAllText(path)).OrThrow());
+
+    /// <summary>Reads the text of a saved model.</summary>
+    public static Model FromJson(string json) => new(ModelFile.ofJson("the model", Guard.NotNull(json)).OrThrow());
+
+    /// <summary>The model as versioned JSON.</summary>
+    public string ToJson() => ModelFile.toJson(Inner);
+
+    /// <summary>Writes the JSON, so that the file appears whole or not at all.</summary>
+    public void Save(string path) => AtomicFile.WriteText(path, ToJson());
+
+    /// <summary>A prediction for each row, from columns matched by name. A missing value, NaN or null, gives NaN.</summary>
+    public double[] Predict(IEnumerable<KeyValuePair<string, double[]>> columns, IEnumerable<KeyValuePair<string, string?[]>>? textControls = null) =>
+        ModelModule.predict(Guard.NotNull(columns).ToPairs(), textControls.ToPairs(), Inner).OrThrow();
+
+    /// <summary>The target, which must be among the columns, minus its prediction.</summary>
+    public double[] Residuals(IEnumerable<KeyValuePair<string, double[]>> columns, IEnumerable<KeyValuePair<string, string?[]>>? textControls = null) =>
+        ModelModule.residuals(Guard.NotNull(columns).ToPairs(), textControls.ToPairs(), Inner).OrThrow();
+}
