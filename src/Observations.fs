@@ -71,6 +71,10 @@ module internal Assembly =
                   Notes = [] }
         }
 
+    /// What a reader knows besides the rows, which it has already transformed.
+    let fromTable (transform: Transform option) (folds: string[]) (dropped: int64) (notes: Warning list) (study: Study) : Study =
+        { study with Transform = transform; FoldNames = folds; RowsDropped = dropped; Notes = notes }
+
     let notFinite (row: int64) (column: string) (value: float) : FitError =
         FitError.InvalidValue($"row {Text.integer (row + 1L)}, column '{column}'", $"{Text.number value} is not a finite number")
 

@@ -75,6 +75,9 @@ let rowsDropped (count: int64) (detail: string) : Warning =
 let columnsSkipped (detail: string) : Warning =
     warning "columns-skipped" $"Columns that cannot be predictors were skipped: {detail}. Choose columns with --predictors or --exclude; a text column can be among the --controls."
 
+let labelsMerged (column: string) (detail: string) : Warning =
+    warning "labels-merged" $"In column '{column}', labels that differ only by case were taken as one: {detail}. To keep them apart, use --exact-labels."
+
 let samplesFailed (failed: int) (rounds: int) : Warning =
     warning "samples-failed" $"{Text.count failed} of {Text.count rounds} bootstrap fits failed, and count as selecting nothing, so frequencies may be too low. Try fewer predictors, or --pool."
 

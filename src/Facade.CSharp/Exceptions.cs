@@ -3,34 +3,30 @@ namespace CausalDantzig.CSharp;
 /// <summary>Any expected failure. The message names the cause, the place and the remedy.</summary>
 public abstract class CausalDantzigException : Exception
 {
-    private protected CausalDantzigException(string message, Exception? inner = null)
-        : base(message, inner)
-    {
-    }
+    private protected CausalDantzigException(FitError error, Exception? inner = null)
+        : base(FitErrorModule.message(error), inner) => Error = error;
 
-    internal static CausalDantzigException From(FitError error)
+    internal FitError Error { get; }
+
+    internal static CausalDantzigException From(FitError error) => error switch
     {
-        string message = FitErrorModule.message(error);
-        return error switch
-        {
-            FitError.InvalidOption invalid => new InvalidOptionException(message, invalid.option),
-            FitError.UnknownName unknown => new UnknownNameException(message, unknown.name, unknown.nearest?.Value),
-            FitError.EnvironmentTooSmall small => new EnvironmentTooSmallException(message, small.label, small.needed),
-            FitError.Infeasible infeasible => new InfeasibleLambdaException(message, infeasible.leastFeasible),
-            FitError.NotIdentified => new NotIdentifiedException(message),
-            FitError.SolverFailed => new SolverException(message),
-            FitError.TooLarge => new ProblemTooLargeException(message),
-            FitError.InvalidFile file => new InvalidFileException(message, file.name),
-            _ => new InvalidInputException(message),
-        };
-    }
+        FitError.InvalidOption invalid => new InvalidOptionException(error, invalid.option),
+        FitError.UnknownName unknown => new UnknownNameException(error, unknown.name, unknown.nearest?.Value),
+        FitError.EnvironmentTooSmall small => new EnvironmentTooSmallException(error, small.label, small.needed),
+        FitError.Infeasible infeasible => new InfeasibleLambdaException(error, infeasible.leastFeasible),
+        FitError.NotIdentified => new NotIdentifiedException(error),
+        FitError.SolverFailed => new SolverException(error),
+        FitError.TooLarge => new ProblemTooLargeException(error),
+        FitError.InvalidFile file => new InvalidFileException(error, file.name),
+        _ => new InvalidInputException(error),
+    };
 }
 
 /// <summary>An option has a value, or a companion, that no data could make right.</summary>
 public sealed class InvalidOptionException : CausalDantzigException
 {
-    internal InvalidOptionException(string message, string option)
-        : base(message) => Option = option;
+    internal InvalidOptionException(FitError error, string option)
+        : base(error) => Option = option;
 
     /// <summary>The option, as the command line spells it.</summary>
     public string Option { get; }
@@ -39,8 +35,8 @@ public sealed class InvalidOptionException : CausalDantzigException
 /// <summary>No column or environment has the name that was given.</summary>
 public sealed class UnknownNameException : CausalDantzigException
 {
-    internal UnknownNameException(string message, string name, string? nearest)
-        : base(message) => (Name, Nearest) = (name, nearest);
+    internal UnknownNameException(FitError error, string name, string? nearest)
+        : base(error) => (Name, Nearest) = (name, nearest);
 
     /// <summary>The name that was given.</summary>
     public string Name { get; }
@@ -52,8 +48,8 @@ public sealed class UnknownNameException : CausalDantzigException
 /// <summary>The data cannot be used: lengths differ, a value is not finite, there is one environment, and the like.</summary>
 public sealed class InvalidInputException : CausalDantzigException
 {
-    internal InvalidInputException(string message)
-        : base(message)
+    internal InvalidInputException(FitError error)
+        : base(error)
     {
     }
 }
@@ -61,8 +57,8 @@ public sealed class InvalidInputException : CausalDantzigException
 /// <summary>An environment has too few rows for what was asked.</summary>
 public sealed class EnvironmentTooSmallException : CausalDantzigException
 {
-    internal EnvironmentTooSmallException(string message, string label, int neededRows)
-        : base(message) => (Label, NeededRows) = (label, neededRows);
+    internal EnvironmentTooSmallException(FitError error, string label, int neededRows)
+        : base(error) => (Label, NeededRows) = (label, neededRows);
 
     /// <summary>The environment.</summary>
     public string Label { get; }
@@ -74,8 +70,8 @@ public sealed class EnvironmentTooSmallException : CausalDantzigException
 /// <summary>No coefficients bring the discrepancy down to the given λ.</summary>
 public sealed class InfeasibleLambdaException : CausalDantzigException
 {
-    internal InfeasibleLambdaException(string message, double leastFeasible)
-        : base(message) => LeastFeasible = leastFeasible;
+    internal InfeasibleLambdaException(FitError error, double leastFeasible)
+        : base(error) => LeastFeasible = leastFeasible;
 
     /// <summary>The least λ that has a solution.</summary>
     public double LeastFeasible { get; }
@@ -84,8 +80,8 @@ public sealed class InfeasibleLambdaException : CausalDantzigException
 /// <summary>The method cannot determine the effects from these environments.</summary>
 public sealed class NotIdentifiedException : CausalDantzigException
 {
-    internal NotIdentifiedException(string message)
-        : base(message)
+    internal NotIdentifiedException(FitError error)
+        : base(error)
     {
     }
 }
@@ -93,8 +89,8 @@ public sealed class NotIdentifiedException : CausalDantzigException
 /// <summary>A solver gave no answer that could be trusted.</summary>
 public sealed class SolverException : CausalDantzigException
 {
-    internal SolverException(string message)
-        : base(message)
+    internal SolverException(FitError error)
+        : base(error)
     {
     }
 }
@@ -102,8 +98,8 @@ public sealed class SolverException : CausalDantzigException
 /// <summary>The work is beyond a stated limit, or beyond the memory that there is.</summary>
 public sealed class ProblemTooLargeException : CausalDantzigException
 {
-    internal ProblemTooLargeException(string message)
-        : base(message)
+    internal ProblemTooLargeException(FitError error)
+        : base(error)
     {
     }
 }
@@ -111,8 +107,8 @@ public sealed class ProblemTooLargeException : CausalDantzigException
 /// <summary>A table, model or shard is damaged, ambiguous, too new, or does not belong with the others.</summary>
 public sealed class InvalidFileException : CausalDantzigException
 {
-    internal InvalidFileException(string message, string fileName, long? line = null, string? column = null, Exception? inner = null)
-        : base(message, inner) => (FileName, Line, Column) = (fileName, line, column);
+    internal InvalidFileException(FitError error, string fileName, long? line = null, string? column = null, Exception? inner = null)
+        : base(error, inner) => (FileName, Line, Column) = (fileName, line, column);
 
     /// <summary>The file.</summary>
     public string FileName { get; }

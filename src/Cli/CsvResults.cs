@@ -1,0 +1,102 @@
+namespace CausalDantzig.Cli;
+
+/// <summary>Results as CSV. What does not apply is empty.</summary>
+internal static class CsvResults
+{
+    public static void Write(Stream stream, Fit[] fits, bool withMethod)
+    {
+        bool isRobust = fits.Any(fit => fit.Options.Intervals == Intervals.Robust), hasStability = fits[0].Options.Stability is not null;
+        string[] header = ["name", "estimate", "stdError", "lower", "upper", "pValue"];
+        header = withMethod ? ["method", .. header] : header;
+        header = isRobust ? [.. header, "confidenceSet"] : header;
+        using var csv = new CsvWriter(stream, hasStability ? [.. header, "stability", "stabilityMean"] : header);
+        foreach (var fit in fits)
+        {
+            foreach (var row in fit.Coefficients)
+            {
+                (withMethod ? csv.Text(JsonResults.Spell(fit.Options.Method)) : csv)
+                    .Text(row.Name).Number(row.Estimate).Number(row.StdError).Number(row.Lower).Number(row.Upper).Number(row.PValue);
+                _ = isRobust ? csv.Text(Describe(row.ConfidenceSet)) : csv;
+                (hasStability ? csv.Number(row.Stability?.Frequency).Number(row.Stability?.MeanEstimate) : csv).EndRow();
+            }
+        }
+    }
+
+    public static void Write(Stream stream, Screen screen)
+    {
+        using var csv = new CsvWriter(stream, ["cause", "effect", "estimate", "stdError", "score"]);
+        foreach (var edge in screen.Edges)
+        {
+            csv.Text(edge.Cause).Text(edge.Effect).Number(edge.Estimate).Number(edge.StdError).Number(edge.Score).EndRow();
+        }
+    }
+
+    public static void Write(Stream stream, Validation validation)
+    {
+        using var csv = new CsvWriter(stream, ["top", "hits", "lassoHits", "chance"]);
+        foreach (var point in validation.Curve)
+        {
+            csv.Number(point.Top).Number(point.Hits).Number(point.LassoHits).Number(point.Chance).EndRow();
+        }
+    }
+
+    public static void Write(Stream stream, Sem sem)
+    {
+        using var csv = new CsvWriter(stream, ["cause", "effect", "size"]);
+        foreach (var effect in sem.Effects)
+        {
+            csv.Text(effect.From).Text(effect.To).Number(effect.Size).EndRow();
+        }
+    }
+
+    private static string Describe(IReadOnlyList<Interval>? set)
+    {
+        static string End(double value) => double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : value < 0 ? "-inf" : "inf";
+        return set is null ? "" : set.Count == 0 ? "empty" : string.Join(" or ", set.Select(piece => $"[{End(piece.Lower)}, {End(piece.Upper)}]"));
+    }
+}
+
+/// <summary>Rows of numbers in full, and of text that a spreadsheet will not run as a formula.</summary>
+internal sealed class CsvWriter : IDisposable
+{
+    private readonly StreamWriter writer;
+    private bool isRowStart = true;
+
+    public CsvWriter(Stream stream, string[] header)
+    {
+        writer = new StreamWriter(stream, bufferSize: 1 << 16, leaveOpen: true);
+        Array.ForEach(header, name => Text(name));
+        EndRow();
+    }
+
+    public CsvWriter Text(string text)
+    {
+        text = text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? "'" + text : text;
+        Next().Write(text.AsSpan().ContainsAny(",;\t\"\r\n") ? $"\"{text.Replace("\"", "\"\"")}\"" : text);
+        return this;
+    }
+
+    public CsvWriter Number(double? value)
+    {
+        Span<char> digits = stackalloc char[32];
+        int length = 0;
+        _ = value is { } number && double.IsFinite(number) && (number + 0.0).TryFormat(digits, out length, provider: CultureInfo.InvariantCulture);
+        Next().Write(digits[..length]);
+        return this;
+    }
+
+    public void EndRow()
+    {
+        writer.Write('\n');
+        isRowStart = true;
+    }
+
+    public void Dispose() => writer.Dispose();
+
+    private StreamWriter Next()
+    {
+        writer.Write(isRowStart ? "" : ",");
+        isRowStart = false;
+        return writer;
+    }
+}

@@ -1,0 +1,121 @@
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace CausalDantzig.Cli;
+
+internal enum Format
+{
+    Text,
+    Json,
+    Csv,
+}
+
+/// <summary>Where a call's results go. The places are checked at once, so that no long run ends with nowhere to write.</summary>
+internal sealed class Outputs
+{
+    private static readonly string[] Options = ["--output", "--report", "--save", "--validation-output", "--edges-output"];
+
+    private readonly Call call;
+
+    public Outputs(Call call, string[] inputs, Format usual = Format.Text)
+    {
+        this.call = call;
+        Format = (Format?)call.Choice("--format", "text", "json", "csv") ?? FormatOf(call.Text("--output")) ?? usual;
+        Dictionary<string, string>? taken = null;
+        foreach (string option in Options)
+        {
+            if (call.Text(option) is { } path and not "-")
+            {
+                taken ??= Claim(inputs);
+                Check(option, path, taken);
+            }
+        }
+    }
+
+    public Format Format { get; }
+
+    public static Format? FormatOf(string? path) => Path.GetExtension(path)?.ToLowerInvariant() switch { ".json" => Format.Json, ".csv" => Format.Csv, _ => null };
+
+    /// <summary>Writes to the option's file, or to standard output if it names none.</summary>
+    public void Write(string option, Action<Stream> write)
+    {
+        if (call.Text(option) is { } path and not "-")
+        {
+            AtomicFile.Write(path, write, draft => new Cleanup(draft));
+        }
+        else
+        {
+            write(call.Terminal.Output);
+        }
+    }
+
+    public void Write(string option, string text) => Write(option, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+
+    public void WriteIfAsked(string option, Func<string> text)
+    {
+        if (call.Has(option))
+        {
+            Write(option, text());
+        }
+    }
+
+    public void WriteResult(Func<string> text, Action<Stream> json, Action<Stream> csv, string option = "--output", Format? format = null) =>
+        Write(option, (format ?? Format) switch
+        {
+            Format.Json => json,
+            Format.Csv => csv,
+            _ => stream => stream.Write(Encoding.UTF8.GetBytes(text() + "\n")),
+        });
+
+    private static Dictionary<string, string> Claim(string[] inputs)
+    {
+        var taken = new Dictionary<string, string>(OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+        foreach (string input in inputs)
+        {
+            // Standard input may be a file too, and Linux says which.
+            taken[Resolve(input == "-" ? "/proc/self/fd/0" : input)] = "an input";
+        }
+
+        return taken;
+    }
+
+    private static void Check(string option, string path, Dictionary<string, string> taken)
+    {
+        string real = path == "" ? "" : Resolve(path);
+        string? problem = path == "" ? "names no file"
+            : Directory.Exists(path) ? "is a folder"
+            : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "is in a folder that does not exist"
+            : real != "/dev/null" && !taken.TryAdd(real, option) ? $"would overwrite {taken[real]}"
+            : null;
+        if (problem is not null)
+        {
+            throw new UsageException($"{option} '{path}' {problem}.");
+        }
+    }
+
+    /// <summary>The path with every link followed, in its folders too.</summary>
+    private static string Resolve(string path, int depth = 0)
+    {
+        string full = Path.GetFullPath(path);
+        if (Path.GetDirectoryName(full) is not { } parent || depth > 40)
+        {
+            return full;
+        }
+
+        string folder = Resolve(parent, depth), place = Path.Combine(folder, Path.GetFileName(full));
+        return new FileInfo(place).LinkTarget is { } target ? Resolve(Path.Combine(folder, target), depth + 1) : place;
+    }
+
+    /// <summary>Removes a half-written draft if Ctrl-C or a scheduler ends the process.</summary>
+    private sealed class Cleanup(string draft) : IDisposable
+    {
+        private readonly PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, _ => File.Delete(draft));
+        private readonly PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => File.Delete(draft));
+
+        public void Dispose()
+        {
+            interrupt.Dispose();
+            terminate.Dispose();
+        }
+    }
+}

@@ -1,0 +1,68 @@
+namespace CausalDantzig.Cli;
+
+/// <summary>The call is wrong, whatever the data.</summary>
+internal sealed class UsageException(string message) : Exception(message);
+
+internal static class Program
+{
+    private const int CannotBeFitted = 1;
+    private const int WrongCall = 2;
+
+    public static int Run(string[] args, Terminal terminal)
+    {
+        try
+        {
+            return Dispatch(args, terminal);
+        }
+        catch (Exception error)
+        {
+            var (message, code) = Explain(error);
+            terminal.Say("causal-dantzig: " + message);
+            return code;
+        }
+    }
+
+    private static int Main(string[] args) => Run(args, Terminal.OfConsole());
+
+    private static int Dispatch(string[] args, Terminal terminal)
+    {
+        Verb[] verbs = [new FitVerb(), new CompareVerb(), new PredictVerb(), new ScreenVerb(), new MergeVerb(), new SimulateVerb()];
+        var root = new RootCommand("Direct causal effects from data in several environments, despite hidden confounders.");
+        Array.ForEach(verbs, verb => root.Subcommands.Add(verb.Command));
+        var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+        var chosen = Array.Find(verbs, verb => verb.Command == parsed.CommandResult.Command);
+        if (args.Length == 0)
+        {
+            Help(root.Parse("--help"), terminal.Error);
+            return WrongCall;
+        }
+
+        if (parsed.Errors.Count > 0)
+        {
+            throw new UsageException($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See 'causal-dantzig {(chosen is null ? "" : chosen.Command.Name + " ")}--help'.");
+        }
+
+        if (parsed.Action is not null || chosen is null)
+        {
+            return Help(parsed, terminal.Output);
+        }
+
+        chosen.Run(new Call(parsed, args, terminal));
+        return 0;
+    }
+
+    private static int Help(ParseResult parsed, Stream stream)
+    {
+        using var writer = new StreamWriter(stream, leaveOpen: true);
+        return parsed.Invoke(new InvocationConfiguration { Output = writer });
+    }
+
+    private static (string Message, int Code) Explain(Exception error) => error switch
+    {
+        UsageException or InvalidOptionException or UnknownNameException => (error.Message, WrongCall),
+        FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException => (error.Message, WrongCall),
+        CausalDantzigException or IOException => (error.Message, CannotBeFitted),
+        OutOfMemoryException => ("There is not enough memory. Use fewer predictors, or merge environments with --pool.", CannotBeFitted),
+        _ => ($"Something unforeseen went wrong, which is a fault in this program: {error.GetType().Name}: {error.Message}", CannotBeFitted),
+    };
+}

@@ -1,0 +1,97 @@
+using System.Net;
+using System.Text;
+
+namespace CausalDantzig.Reports;
+
+/// <summary>An HTML page under construction. Everything but a plot is escaped on the way in.</summary>
+internal sealed class Page
+{
+    private const string Style = """
+        body { font: 16px/1.5 system-ui, Arial, sans-serif; color: #1c1c1c; background: #fff; max-width: 840px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }
+        h1 { font-size: 1.6em; margin-bottom: 0; } h2 { font-size: 1.15em; margin: 1.6em 0 .3em; }
+        .note, figcaption { color: #555; font-size: .92em; } .note { margin-top: .2em; }
+        .answer { font-size: 1.1em; } .warning { background: #fff4e0; border-left: 4px solid #e69f00; padding: .5em .8em; }
+        figure { margin: 0; } svg { max-width: 100%; height: auto; }
+        table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: .92em; }
+        th, td { padding: .15em .8em; text-align: right; border-bottom: 1px solid #e4e4e4; } th:first-child, td:first-child { text-align: left; padding-left: 0; }
+        pre { background: #f5f5f5; padding: .6em; white-space: pre-wrap; }
+        """;
+
+    private readonly StringBuilder html = new();
+
+    public Page(string title, string subtitle)
+    {
+        html.Append("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n")
+            .Append("<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n");
+        Add("title", title);
+        html.Append("<style>\n").Append(Style).Append("\n</style></head><body>\n");
+        Add("h1", title);
+        Add("p", subtitle, "note");
+    }
+
+    public static string Number(double? value) => value is { } number ? Text.digits(4, number + 0.0) : "";
+
+    public static string Percent(double level) => Text.number(100 * level) + "%";
+
+    public static string Spell(Enum choice) => choice.ToString().ToLowerInvariant();
+
+    public static string Share(int shown, int all, string things) => shown < all ? $" Shown are the leading {shown} of {all} {things}." : "";
+
+    public void Add(string tag, string text, string? style = null) =>
+        html.Append($"<{tag}{(style is null ? "" : $" class=\"{style}\"")}>{WebUtility.HtmlEncode(text)}</{tag}>\n");
+
+    public void Warnings(IEnumerable<CSharp.Warning> warnings)
+    {
+        foreach (var warning in warnings)
+        {
+            html.Append($"<p class=\"warning\"><b>Warning ({WebUtility.HtmlEncode(warning.Code)}).</b> {WebUtility.HtmlEncode(warning.Message)}</p>\n");
+        }
+    }
+
+    public void Figures(IEnumerable<Plot> plots)
+    {
+        foreach (var plot in plots)
+        {
+            Add("h2", plot.Title);
+            html.Append($"<figure id=\"{plot.Name}\">\n").Append(plot.Svg).Append('\n');
+            Add("figcaption", plot.Caption);
+            html.Append("</figure>\n");
+        }
+    }
+
+    /// <summary>Columns that are empty throughout are left out.</summary>
+    public void Table(string title, string[] headings, IEnumerable<string[]> rows)
+    {
+        var all = rows.ToArray();
+        int[] filled = [.. Enumerable.Range(0, headings.Length).Where(column => all.Any(row => row[column] != ""))];
+        Add("h2", title);
+        html.Append("<table>\n");
+        foreach (var (index, row) in all.Prepend(headings).Index())
+        {
+            html.Append("<tr>");
+            Array.ForEach(filled, column => Add(index == 0 ? "th" : "td", row[column]));
+            html.Append("</tr>\n");
+        }
+
+        html.Append("</table>\n");
+    }
+
+    public string Finish(IEnumerable<(string Name, object? Value)> options, string? command)
+    {
+        static string Show(object? value) => value switch
+        {
+            bool flag => flag ? "yes" : "no",
+            Enum choice => Spell(choice),
+            _ => Convert.ToString(value, System.Globalization.CultureInfo.InvariantCulture) ?? "",
+        };
+
+        var rows = options.Where(option => option.Value is not null).Select(option => new[] { option.Name, Show(option.Value) });
+        Table("To reproduce this", ["Setting", "Value"], [.. rows, ["version", "CausalDantzig " + typeof(Page).Assembly.GetName().Version!.ToString(3)]]);
+        if (command is not null)
+        {
+            Add("pre", command);
+        }
+
+        return html.Append("</body></html>\n").ToString();
+    }
+}

@@ -1,0 +1,100 @@
+namespace CausalDantzig.Tables;
+
+/// <summary>A cell that cannot be used as a number.</summary>
+internal sealed record BadCell(Origin Origin, long Line, CellKind Kind, string Text)
+{
+    public CSharp.InvalidFileException Fault(string column) => Origin.Fault(Cells.Problem(Kind, Text), Line, column);
+}
+
+/// <summary>The requested columns of consecutive rows. Every cell that is not a finite number is NaN.</summary>
+internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request request, NumberStyle style)
+{
+    public Origin Origin => origin;
+
+    public int Width { get; } = request.Numbers.Length;
+
+    public int Rows { get; private set; }
+
+    /// <summary>Row after row.</summary>
+    public double[] Numbers { get; } = GC.AllocateUninitializedArray<double>(capacity * request.Numbers.Length);
+
+    public LabelColumn[] Labels { get; } = Array.ConvertAll(request.Labels, _ => new LabelColumn(capacity));
+
+    public int[] Missing { get; } = new int[request.Numbers.Length];
+
+    public int[] Words { get; } = new int[request.Numbers.Length];
+
+    /// <summary>Each column's first bad cell; null if no column has one.</summary>
+    public BadCell?[]? BadCells { get; private set; }
+
+    /// <summary>How many rows at the end have no value in any column, requested or not.</summary>
+    public int EmptyTail { get; set; }
+
+    /// <summary>How much of the table has been read with this chunk.</summary>
+    public double Fraction { get; init; }
+
+    public long Size => (8L * Numbers.Length) + (4L * capacity * (Labels.Length + 1));
+
+    private int[] Offsets { get; } = new int[capacity];
+
+    public long Line(int row) => firstLine + Offsets[row];
+
+    /// <summary>Starts the next row, and gives its numbers to be filled.</summary>
+    public Span<double> AddRow(int lineOffset)
+    {
+        Offsets[Rows] = lineOffset;
+        return Numbers.AsSpan(Width * Rows++, Width);
+    }
+
+    /// <summary>The value of a cell in the last row that is not a plain finite number.</summary>
+    public double Interpret(int slot, ReadOnlySpan<char> text)
+    {
+        var kind = Cells.Read(text, style, out double value);
+        if (kind == CellKind.Number)
+        {
+            return value;
+        }
+
+        Missing[slot] += kind == CellKind.Missing ? 1 : 0;
+        Words[slot] += kind == CellKind.Word ? 1 : 0;
+        if (kind != CellKind.Missing)
+        {
+            (BadCells ??= new BadCell?[Width])[slot] ??= new(origin, Line(Rows - 1), kind, Fields.Clean(text));
+        }
+
+        return double.NaN;
+    }
+}
+
+/// <summary>A column of text, as each row's place among the distinct values; −1 is a missing one.</summary>
+internal sealed class LabelColumn(int capacity)
+{
+    private readonly Dictionary<string, int> known = [];
+    private string? previous;
+
+    public List<string> Names { get; } = [];
+
+    public int[] Codes { get; } = new int[capacity];
+
+    public void Set(int row, ReadOnlySpan<char> text)
+    {
+        if (previous is not null && text.SequenceEqual(previous))
+        {
+            Codes[row] = Codes[row - 1];
+            return;
+        }
+
+        if (!known.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(text, out previous, out int code))
+        {
+            string name = Fields.Clean(text);
+            code = Cells.IsMissingLabel(name) ? -1 : Names.Count;
+            known[previous = text.ToString()] = code;
+            if (code >= 0)
+            {
+                Names.Add(name);
+            }
+        }
+
+        Codes[row] = code;
+    }
+}

@@ -1,0 +1,74 @@
+namespace CausalDantzig.Tables;
+
+/// <summary>The columns to read for a study. Which candidates become predictors is known only once every row has been seen.</summary>
+internal sealed class ColumnPlan
+{
+    public ColumnPlan(Schema schema, TableRoles roles)
+    {
+        var taken = new string?[schema.Names.Length];
+        int[] Claim(string option, IEnumerable<string>? names)
+        {
+            int[] columns = names is null ? [] : schema.Find(CSharp.Guard.Items(names));
+            foreach (int column in columns)
+            {
+                taken[column] = taken[column] is not { } earlier ? option : throw CSharp.CausalDantzigException.From(FitError.NewInvalidOption(
+                    option, $"names '{schema.Names[column]}'{(earlier == option ? " twice" : $", and so does --{earlier}")}; a column can have only one role"));
+            }
+
+            return columns;
+        }
+
+        int[] target = Claim("target", roles.Target is null ? null : [roles.Target]);
+        int[] environment = Claim("env", roles.Environment is null ? null : [roles.Environment]);
+        int[] fold = Claim("fold-column", roles.FoldColumn is null ? null : [roles.FoldColumn]);
+        int[] controls = Claim("controls", roles.Controls), candidates = Claim("predictors", roles.Predictors);
+        Claim("exclude", roles.Exclude);
+        if (roles.Predictors is null)
+        {
+            List<int> free = [];
+            for (int column = 0; column < taken.Length; column++)
+            {
+                if (taken[column] is null)
+                {
+                    free.Add(column);
+                }
+            }
+
+            candidates = [.. free];
+        }
+
+        (Schema, Roles, Candidates, Controls) = (schema, roles, candidates.Length, controls.Length);
+        Numbers = [.. candidates, .. target, .. controls];
+        Labels = [.. controls, .. fold, .. environment];
+        schema.RequireEverywhere([.. Numbers.AsSpan(FirstNamed), .. Labels]);
+    }
+
+    public Schema Schema { get; }
+
+    public TableRoles Roles { get; }
+
+    /// <summary>The columns read as numbers, one for each slot of a chunk: the candidates, any target, and the controls.</summary>
+    public int[] Numbers { get; }
+
+    /// <summary>The columns read as labels: the controls again, since they may be text, then any folds and any environments.</summary>
+    public int[] Labels { get; }
+
+    public int Candidates { get; }
+
+    public int Controls { get; }
+
+    /// <summary>From this slot on, the user named the columns.</summary>
+    public int FirstNamed => Roles.Predictors is null ? Candidates : 0;
+
+    public int FirstControl => Numbers.Length - Controls;
+
+    public int? FoldLabel => Roles.FoldColumn is null ? null : Controls;
+
+    public int? EnvironmentLabel => Roles.Environment is null ? null : Labels.Length - 1;
+
+    public string NumberName(int slot) => Schema.Names[Numbers[slot]];
+
+    public string LabelName(int label) => Schema.Names[Labels[label]];
+
+    public Request RequestOf(int table) => new(Schema.FieldsOf(table, Numbers), Schema.FieldsOf(table, Labels));
+}

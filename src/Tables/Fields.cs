@@ -1,0 +1,57 @@
+using System.Text;
+using System.Text.Unicode;
+using nietras.SeparatedValues;
+
+namespace CausalDantzig.Tables;
+
+/// <summary>Splits a block of text into rows of fields.</summary>
+internal static class Fields
+{
+    /// <summary>The delimiter that stands for any run of spaces and tabs.</summary>
+    public const char Spaces = ' ';
+
+    private const int WesternCodePage = 1252;
+
+    public static SepReader Open(TextBlock block, char delimiter)
+    {
+        var bytes = delimiter == Spaces ? SpacesToTabs(block.Text) : new MemoryStream(block.Buffer, 0, block.Length);
+        var encoding = Utf8.IsValid(block.Text) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(WesternCodePage)!;
+        bool hasQuotes = block.Text.Contains((byte)'"');
+        var options = new SepReaderOptions(new Sep(delimiter == Spaces ? '\t' : delimiter))
+        {
+            HasHeader = false,
+            DisableColCountCheck = true,
+            Unescape = hasQuotes,
+            Trim = hasQuotes ? SepTrim.Outer : SepTrim.None,
+        };
+        return options.From(new StreamReader(bytes, encoding, detectEncodingFromByteOrderMarks: false, bufferSize: 1 << 14));
+    }
+
+    /// <summary>A name or label without its padding.</summary>
+    public static string Clean(ReadOnlySpan<char> field) => field.Trim().Trim("\uFEFF\u200B").Trim().ToString().Replace(TextBlocks.PlainQuote, '"');
+
+    private static MemoryStream SpacesToTabs(ReadOnlySpan<byte> text)
+    {
+        var tabbed = new byte[text.Length];
+        int length = 0;
+        bool isQuoted = false, hasGap = false;
+        foreach (byte letter in text)
+        {
+            if (!isQuoted && letter is (byte)' ' or (byte)'\t')
+            {
+                hasGap = length > 0 && tabbed[length - 1] is not ((byte)'\n' or (byte)'\r');
+                continue;
+            }
+
+            if (hasGap && letter is not ((byte)'\n' or (byte)'\r'))
+            {
+                tabbed[length++] = (byte)'\t';
+            }
+
+            (tabbed[length++], hasGap) = (letter, false);
+            isQuoted ^= letter == '"';
+        }
+
+        return new MemoryStream(tabbed, 0, length);
+    }
+}

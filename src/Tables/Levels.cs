@@ -1,0 +1,43 @@
+namespace CausalDantzig.Tables;
+
+/// <summary>The distinct labels of one column over all chunks, in the order in which they are first met.</summary>
+internal sealed class Levels(bool isExact, int limit)
+{
+    private readonly Dictionary<string, int> codes = new(isExact ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+
+    public List<string> Names { get; } = [];
+
+    public bool IsOverLimit => Names.Count > limit;
+
+    /// <summary>The spellings that were merged with another, each with that other.</summary>
+    public Dictionary<string, string> Merged { get; } = [];
+
+    public int Add(string name)
+    {
+        if (codes.TryGetValue(name, out int code))
+        {
+            _ = Names[code] != name && Merged.TryAdd(name, Names[code]);
+            return code;
+        }
+
+        if (IsOverLimit)
+        {
+            return -1;
+        }
+
+        Names.Add(name);
+        return codes[name] = Names.Count - 1;
+    }
+
+    /// <summary>A chunk's labels as places among all of them; −1 for one that was not met before.</summary>
+    public int[] Translate(LabelColumn column)
+    {
+        var places = new int[column.Names.Count];
+        for (int k = 0; k < places.Length; k++)
+        {
+            places[k] = codes.TryGetValue(column.Names[k], out int code) ? code : -1;
+        }
+
+        return places;
+    }
+}

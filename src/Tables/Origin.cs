@@ -1,0 +1,35 @@
+using System.Globalization;
+
+namespace CausalDantzig.Tables;
+
+/// <summary>A table's name and what it calls its lines, for messages that give the place of a fault.</summary>
+internal sealed record Origin(string Name, string LineWord = "line", string? Sheet = null)
+{
+    public static string Quote(ReadOnlySpan<char> text)
+    {
+        string shown = text.Length > 40 ? string.Concat(text[..40], "…") : text.ToString();
+        return "'" + string.Concat(shown.Select(letter => letter == TextBlocks.PlainQuote ? '"' : char.IsControl(letter) ? '?' : letter)) + "'";
+    }
+
+    public CSharp.InvalidFileException Fault(string problem, long? line = null, string? column = null, Exception? cause = null)
+    {
+        string place = Name
+            + (Sheet is null ? "" : $", sheet {Quote(Sheet)}")
+            + (line is null ? "" : $", {LineWord} {line.Value.ToString(CultureInfo.InvariantCulture)}")
+            + (column is null ? "" : $", column {Quote(column)}");
+        return new(FitError.NewInvalidFile(place, problem), Name, line, column, cause);
+    }
+
+    /// <summary>Runs a format's library, whose exceptions on damaged bytes can be of any type.</summary>
+    public T Decode<T>(string format, Func<T> decode)
+    {
+        try
+        {
+            return decode();
+        }
+        catch (Exception error) when (error is not (CSharp.CausalDantzigException or OperationCanceledException))
+        {
+            throw Fault($"it is damaged, cut short or not {format} ({error.Message.TrimEnd('.')})", cause: error);
+        }
+    }
+}

@@ -1,0 +1,140 @@
+namespace CausalDantzig.Tables;
+
+/// <summary>The first pass over the rows, which finds what each column holds.</summary>
+internal sealed class Survey
+{
+    // A column is text if, in every table, it has at least this many words for each number.
+    private const int WordsPerNumber = 4;
+
+    private readonly ColumnPlan plan;
+    private readonly Column[] columns;
+    private int currentTable;
+
+    public Survey(ColumnPlan plan, int tables)
+    {
+        this.plan = plan;
+        columns = Array.ConvertAll(plan.Numbers, _ => new Column());
+        Levels = new Levels[plan.Labels.Length];
+        for (int label = 0; label < Levels.Length; label++)
+        {
+            Levels[label] = new(plan.Roles.ExactLabels, label == plan.EnvironmentLabel ? Limits.Environments : Limits.Levels);
+        }
+
+        Rows = new long[plan.EnvironmentLabel is null ? tables : 16];
+        MissingLabels = new long[Levels.Length];
+    }
+
+    public Levels[] Levels { get; }
+
+    /// <summary>Each environment's rows, complete or not.</summary>
+    public long[] Rows { get; private set; }
+
+    public long[] MissingLabels { get; }
+
+    public long Missing(int slot) => columns[slot].Missing;
+
+    public bool IsText(int slot) => columns[slot].Words > 0 && !columns[slot].IsNumeric;
+
+    public void Add(int table, Chunk chunk)
+    {
+        if (table != currentTable)
+        {
+            EndTable();
+            currentTable = table;
+        }
+
+        for (int slot = 0; slot < columns.Length; slot++)
+        {
+            var column = columns[slot];
+            column.Missing += chunk.Missing[slot];
+            column.Words += chunk.Words[slot];
+            column.Balance += ((long)WordsPerNumber * (chunk.Rows - chunk.Missing[slot] - chunk.Words[slot])) - chunk.Words[slot];
+            column.Bad ??= chunk.BadCells?[slot];
+            if (column.Bad is { } bad && slot >= plan.FirstNamed && slot < plan.FirstControl)
+            {
+                throw bad.Fault(plan.NumberName(slot));
+            }
+
+            for (int row = 0; !column.Varies && row < chunk.Rows; row++)
+            {
+                double value = chunk.Numbers[(row * chunk.Width) + slot];
+                column.First = double.IsNaN(column.First) ? value : column.First;
+                column.Varies = value < column.First || value > column.First;
+            }
+        }
+
+        AddLabels(table, chunk);
+    }
+
+    public void EndTable()
+    {
+        foreach (var column in columns)
+        {
+            (column.IsNumeric, column.Balance) = (column.IsNumeric || column.Balance > 0, 0);
+        }
+    }
+
+    /// <summary>Why a column cannot be a predictor, or null if it can. A numeric one with a bad cell is refused.</summary>
+    public string? Flaw(int slot)
+    {
+        var column = columns[slot];
+        return IsText(slot) ? "text"
+            : column.Bad is { } bad && !plan.Schema.IsUnnamed(plan.Numbers[slot]) ? throw bad.Fault(plan.NumberName(slot))
+            : double.IsNaN(column.First) ? "empty"
+            : plan.Schema.IsUnnamed(plan.Numbers[slot]) ? "no name"
+            : column.Varies ? null
+            : "constant";
+    }
+
+    private void AddLabels(int table, Chunk chunk)
+    {
+        for (int label = 0; label < Levels.Length; label++)
+        {
+            chunk.Labels[label].Names.ForEach(name => Levels[label].Add(name));
+            MissingLabels[label] += chunk.Labels[label].Codes.AsSpan(0, chunk.Rows).Count(-1);
+            if (Levels[label].IsOverLimit && label >= plan.Controls)
+            {
+                throw chunk.Origin.Fault(
+                    label == plan.FoldLabel ? $"it has more than {Limits.Levels} folds, which is the limit" : $"it has more than {Limits.Environments} different labels, which is the limit; choose another --env",
+                    column: plan.LabelName(label));
+            }
+        }
+
+        if (plan.EnvironmentLabel is not { } environment)
+        {
+            Rows[table] += chunk.Rows;
+            return;
+        }
+
+        long[] rows = Rows;
+        Array.Resize(ref rows, Math.Max(rows.Length, Levels[environment].Names.Count));
+        int[] places = Levels[environment].Translate(chunk.Labels[environment]);
+        foreach (int code in chunk.Labels[environment].Codes.AsSpan(0, chunk.Rows))
+        {
+            if (code >= 0)
+            {
+                rows[places[code]]++;
+            }
+        }
+
+        Rows = rows;
+    }
+
+    private sealed class Column
+    {
+        public long Missing { get; set; }
+
+        public long Words { get; set; }
+
+        /// <summary>Above zero if the current table has enough numbers for its words to be strays.</summary>
+        public long Balance { get; set; }
+
+        public bool IsNumeric { get; set; }
+
+        public BadCell? Bad { get; set; }
+
+        public double First { get; set; } = double.NaN;
+
+        public bool Varies { get; set; }
+    }
+}

@@ -1,0 +1,61 @@
+namespace CausalDantzig.Tables;
+
+/// <summary>The character between a number's whole part and its fraction.</summary>
+public enum DecimalMark
+{
+    /// <summary>As in 1,234.5.</summary>
+    Point,
+
+    /// <summary>As in 1.234,5.</summary>
+    Comma,
+}
+
+/// <summary>How a table is read. Ordinary files need none of this; each setting settles one ambiguity.</summary>
+public sealed record ReadOptions
+{
+    /// <summary>A workbook's sheet, by name or by number from 1. By default the only one that is not empty.</summary>
+    public string? Sheet { get; init; }
+
+    /// <summary>The character between fields; a space stands for any run of spaces and tabs. By default it is detected.</summary>
+    public char? Delimiter { get; init; }
+
+    /// <summary>By default it is detected, and a file that leaves it in doubt is refused.</summary>
+    public DecimalMark? Decimal { get; init; }
+
+    /// <summary>The name of a text encoding. By default Unicode is detected, and other text is Windows-1252.</summary>
+    public string? Encoding { get; init; }
+
+    /// <summary>The bytes of rows that are kept in memory. A larger table is read again for each pass of a fit.</summary>
+    public long MemoryBudget { get; init; } = 256_000_000;
+
+    /// <summary>By default every core. No result depends on it.</summary>
+    public int? Threads { get; init; }
+}
+
+/// <summary>What each column of a table is for. Names match whatever their case and padding, if that is unambiguous.</summary>
+public sealed record TableRoles
+{
+    /// <summary>The variable whose causes are sought. Without it the study is one for a screen.</summary>
+    public string? Target { get; init; }
+
+    /// <summary>The column of environment labels. Without it each source is an environment.</summary>
+    public string? Environment { get; init; }
+
+    /// <summary>By default every numeric column without another role, in the table's order.</summary>
+    public IReadOnlyList<string>? Predictors { get; init; }
+
+    /// <summary>Columns to leave out.</summary>
+    public IReadOnlyList<string>? Exclude { get; init; }
+
+    /// <summary>Exogenous covariates, to be partialled out. Text ones become dummies.</summary>
+    public IReadOnlyList<string>? Controls { get; init; }
+
+    /// <summary>The column of cross-validation folds.</summary>
+    public string? FoldColumn { get; init; }
+
+    /// <summary>What is applied to the target and the predictors.</summary>
+    public CSharp.Transform? Transform { get; init; }
+
+    /// <summary>Keep apart labels that differ only by case, as genotypes do. By default they are merged, with a warning.</summary>
+    public bool ExactLabels { get; init; }
+}

@@ -1,0 +1,44 @@
+using System.Data;
+
+namespace CausalDantzig.Tables;
+
+/// <summary>Where a table comes from. A path converts to one. The format is told from the content, not from the name.</summary>
+public sealed class TableSource
+{
+    private readonly Func<Reading, ITable> open;
+
+    private TableSource(string name, string? path, Func<Reading, ITable> open) => (Name, FullPath, this.open) = (name, path, open);
+
+    /// <summary>The name in messages. Without its folder and extension it labels the rows, unless a column does.</summary>
+    public string Name { get; }
+
+    internal string? FullPath { get; }
+
+    /// <inheritdoc cref="FromFile"/>
+    public static implicit operator TableSource(string path) => FromFile(path);
+
+    /// <summary>Delimited text, plain or gzipped, an Excel workbook or a Parquet file.</summary>
+    public static TableSource FromFile(string path)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        return new(path, System.IO.Path.GetFullPath(path), reading => Formats.Open(Bytes.OfFile(path, reading), reading));
+    }
+
+    /// <summary>The same formats from a stream, which is read once to its end and left open.</summary>
+    public static TableSource FromStream(Stream stream, string name)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        ArgumentNullException.ThrowIfNull(name);
+        return new(name, null, reading => Formats.Open(Bytes.OfStream(stream, name, reading), reading));
+    }
+
+    /// <summary>The rows of a database query, which are read once. The reader is left open.</summary>
+    public static TableSource FromDataReader(IDataReader reader, string name)
+    {
+        ArgumentNullException.ThrowIfNull(reader);
+        ArgumentNullException.ThrowIfNull(name);
+        return new(name, null, reading => TypedRows.OfQuery(reader, name, reading));
+    }
+
+    internal ITable Open(Reading reading) => open(reading);
+}

@@ -1,0 +1,180 @@
+using System.Buffers;
+using System.Globalization;
+using csFastFloat;
+using nietras.SeparatedValues;
+
+namespace CausalDantzig.Tables;
+
+/// <summary>Delimited text.</summary>
+internal sealed class TextTable : ITable
+{
+    private const int DecisiveVotes = 50;
+
+    private readonly TextBlocks blocks;
+    private readonly Layout layout;
+    private readonly ReadOptions options;
+    private readonly bool isTyped;
+
+    // The header of a query is not one of its rows.
+    private readonly int firstLine;
+    private readonly int namedFields;
+
+    /// <param name="blocks">The text.</param>
+    /// <param name="reading">The options.</param>
+    /// <param name="isTyped">Whether the text was written here, from cells that had types.</param>
+    /// <param name="names">The names, if they are known and are the first line.</param>
+    public TextTable(TextBlocks blocks, Reading reading, bool isTyped = false, string[]? names = null)
+    {
+        (this.blocks, options, this.isTyped, firstLine) = (blocks, reading.Options, isTyped, names is null ? 1 : 0);
+        if (options.Delimiter is { } given && !Layout.IsDelimiter(given))
+        {
+            throw CSharp.CausalDantzigException.From(FitError.NewInvalidOption("delimiter", "must be a tab or an ASCII sign other than \" and #"));
+        }
+
+        var first = blocks.Read(firstLine).FirstOrDefault() ?? throw Origin.Fault("it is empty");
+        layout = names is null ? Layout.Detect(first, Origin, isTyped ? '\t' : options.Delimiter, reading.Expected) : new('\t', names, 1, 0, 0);
+        ArrayPool<byte>.Shared.Return(first.Buffer);
+        namedFields = Array.FindLastIndex(Header, name => name != "") + 1;
+        if (names is null && layout.Matches == 0 && Array.TrueForAll(Header, name => name == "" || Cells.IsNumber(name)))
+        {
+            throw Origin.Fault("the first row holds only numbers, and the columns need a header row with their names", layout.HeaderLine);
+        }
+    }
+
+    public Origin Origin => blocks.Origin;
+
+    public string[] Header => layout.Header;
+
+    public long? HeaderLine => firstLine == 0 ? null : layout.HeaderLine;
+
+    public IEnumerable<Func<Chunk>> Chunks(Request request)
+    {
+        var style = NumberStyle.Given(options);
+        foreach (var block in blocks.Read(firstLine))
+        {
+            var known = style ??= DetectStyle(block, request.Numbers);
+            yield return () => Parse(block, request, known);
+        }
+    }
+
+    private static bool IsEmpty(SepReader.Row row, int from)
+    {
+        for (int j = from; j < row.ColCount; j++)
+        {
+            if (!row[j].Span.IsWhiteSpace())
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Cells that are numbers with only one of the marks vote for it.</summary>
+    private NumberStyle DetectStyle(TextBlock block, int[] columns)
+    {
+        int points = 0, commas = 0;
+        (BadCell Cell, string Column)? doubtful = null;
+        using var reader = Fields.Open(block, layout.Delimiter);
+        while (points + commas < DecisiveVotes && reader.MoveNext())
+        {
+            var row = reader.Current;
+            foreach (int column in row.LineNumberFrom > layout.HeaderLine ? columns : [])
+            {
+                var text = column >= 0 && column < row.ColCount ? row[column].Span.Trim() : [];
+                if (points + commas < DecisiveVotes && text.ContainsAny('.', ','))
+                {
+                    bool withPoint = Cells.TryNumber(text, '.', out _), withComma = Cells.TryNumber(text, ',', out _);
+                    points += withPoint && !withComma ? 1 : 0;
+                    commas += withComma && !withPoint ? 1 : 0;
+                    if (withPoint && withComma && doubtful is null)
+                    {
+                        doubtful = (new(Origin, block.FirstLine + row.LineNumberFrom - 1, CellKind.Ambiguous, text.ToString()), Header[column]);
+                    }
+                }
+            }
+        }
+
+        // Semicolons are the habit of countries where 1.234 is a whole number.
+        if (points + commas == 0 && layout.Delimiter == ';' && doubtful is var (cell, name))
+        {
+            throw cell.Fault(name);
+        }
+
+        // True numbers in a workbook say nothing of how its text cells were typed.
+        return commas > points ? new(',', points == 0) : new('.', points > 0 && commas == 0 && !isTyped);
+    }
+
+    private Chunk Parse(TextBlock block, Request request, NumberStyle style)
+    {
+        int headerLines = block.FirstLine == firstLine ? layout.HeaderLine : 0;
+        int lines = block.Lines - headerLines + (block.Text[^1] is (byte)'\n' or (byte)'\r' ? 0 : 1);
+
+        // A row takes a byte for each field, which bounds the memory that blank lines can claim.
+        int capacity = Math.Min(lines, (block.Length / Math.Max(1, namedFields)) + 1);
+        var chunk = new Chunk(Origin, block.FirstLine - 1, capacity, request, style) { Fraction = block.Fraction };
+        using (var reader = Fields.Open(block, layout.Delimiter))
+        {
+            while (reader.MoveNext())
+            {
+                var row = reader.Current;
+                if (row.LineNumberFrom > headerLines && IsData(row, block, request, chunk))
+                {
+                    ReadRow(row, request, style.Mark, chunk);
+                }
+            }
+        }
+
+        ArrayPool<byte>.Shared.Return(block.Buffer);
+        return chunk;
+    }
+
+    private bool IsData(SepReader.Row row, TextBlock block, Request request, Chunk chunk)
+    {
+        if (IsEmpty(row, 0))
+        {
+            bool isKept = request.KeepsEmptyRows && row.ColCount >= namedFields;
+            chunk.EmptyTail += isKept ? 1 : 0;
+            return isKept;
+        }
+
+        bool isComment = row[0].Span is ['#', ..] and not "#N/A" && (row.ColCount != Header.Length || row[0].Span is "#" or ['#', ' ', ..] || IsEmpty(row, 1));
+        if (isComment && !isTyped)
+        {
+            return false;
+        }
+
+        if (row.ColCount < namedFields || !IsEmpty(row, Header.Length))
+        {
+            long line = block.FirstLine + row.LineNumberFrom - 1;
+            throw row.ColCount < namedFields
+                ? Origin.Fault($"the row is cut short, with {row.ColCount} of {namedFields} fields", line, Header[row.ColCount])
+                : Origin.Fault($"the row has {row.ColCount} fields and the header {Header.Length}; a value that holds the delimiter needs quotes, or set --delimiter", line, Header[^1]);
+        }
+
+        chunk.EmptyTail = 0;
+        return true;
+    }
+
+    private static void ReadRow(SepReader.Row row, Request request, char mark, Chunk chunk)
+    {
+        var numbers = chunk.AddRow(row.LineNumberFrom);
+        int[] columns = request.Numbers;
+        uint count = (uint)row.ColCount;
+        for (int slot = 0; slot < columns.Length; slot++)
+        {
+            var text = (uint)columns[slot] < count ? row[columns[slot]].Span : [];
+            numbers[slot] = text is [.., >= '0' and <= '9']
+                && FastDoubleParser.TryParseDouble(text, out int used, out double value, NumberStyles.Float, mark)
+                && used == text.Length
+                && double.IsFinite(value)
+                ? value
+                : chunk.Interpret(slot, text);
+        }
+
+        for (int k = 0; k < request.Labels.Length; k++)
+        {
+            chunk.Labels[k].Set(chunk.Rows - 1, (uint)request.Labels[k] < count ? row[request.Labels[k]].Span : []);
+        }
+    }
+}
