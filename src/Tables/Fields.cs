@@ -27,6 +27,9 @@ internal static class Fields
         return options.From(new StreamReader(bytes, encoding, detectEncodingFromByteOrderMarks: false, bufferSize: 1 << 14));
     }
 
+    /// <summary>A row's line within its block. Without a header, Sep counts the first row as starting where it ends.</summary>
+    public static int Line(SepReader.Row row) => Math.Min(row.LineNumberFrom, row.LineNumberToExcl - 1);
+
     /// <summary>A name or label without its padding.</summary>
     public static string Clean(ReadOnlySpan<char> field) => field.Trim().Trim("\uFEFF\u200B").Trim().ToString().Replace(TextBlocks.PlainQuote, '"');
 

@@ -86,7 +86,7 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
                 fields[j] = Fields.Clean(row[j].Span);
             }
 
-            var line = Line.Of(row.LineNumberFrom, fields, delimiter);
+            var line = Line.Of(Fields.Line(row), fields, delimiter);
             if (line.Filled > 0 && !fields[0].StartsWith("sep=", StringComparison.OrdinalIgnoreCase))
             {
                 lines.Add(line);

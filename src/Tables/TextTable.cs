@@ -79,7 +79,7 @@ internal sealed class TextTable : ITable
         while (points + commas < DecisiveVotes && reader.MoveNext())
         {
             var row = reader.Current;
-            foreach (int column in row.LineNumberFrom > layout.HeaderLine ? columns : [])
+            foreach (int column in Fields.Line(row) > layout.HeaderLine ? columns : [])
             {
                 var text = column >= 0 && column < row.ColCount ? row[column].Span.Trim() : [];
                 if (points + commas < DecisiveVotes && text.ContainsAny('.', ','))
@@ -89,7 +89,7 @@ internal sealed class TextTable : ITable
                     commas += withComma && !withPoint ? 1 : 0;
                     if (withPoint && withComma && doubtful is null)
                     {
-                        doubtful = (new(Origin, block.FirstLine + row.LineNumberFrom - 1, CellKind.Ambiguous, text.ToString()), Header[column]);
+                        doubtful = (new(Origin, block.FirstLine + Fields.Line(row) - 1, CellKind.Ambiguous, text.ToString()), Header[column]);
                     }
                 }
             }
@@ -118,7 +118,7 @@ internal sealed class TextTable : ITable
             while (reader.MoveNext())
             {
                 var row = reader.Current;
-                if (row.LineNumberFrom > headerLines && IsData(row, block, request, chunk))
+                if (Fields.Line(row) > headerLines && IsData(row, block, request, chunk))
                 {
                     ReadRow(row, request, style.Mark, chunk);
                 }
@@ -146,7 +146,7 @@ internal sealed class TextTable : ITable
 
         if (row.ColCount < namedFields || !IsEmpty(row, Header.Length))
         {
-            long line = block.FirstLine + row.LineNumberFrom - 1;
+            long line = block.FirstLine + Fields.Line(row) - 1;
             throw row.ColCount < namedFields
                 ? Origin.Fault($"the row is cut short, with {row.ColCount} of {namedFields} fields", line, Header[row.ColCount])
                 : Origin.Fault($"the row has {row.ColCount} fields and the header {Header.Length}; a value that holds the delimiter needs quotes, or set --delimiter", line, Header[^1]);
@@ -158,7 +158,7 @@ internal sealed class TextTable : ITable
 
     private static void ReadRow(SepReader.Row row, Request request, char mark, Chunk chunk)
     {
-        var numbers = chunk.AddRow(row.LineNumberFrom);
+        var numbers = chunk.AddRow(Fields.Line(row));
         int[] columns = request.Numbers;
         uint count = (uint)row.ColCount;
         for (int slot = 0; slot < columns.Length; slot++)
