@@ -1,0 +1,31 @@
+using System.Runtime.InteropServices;
+using Benchmarks;
+
+var sections = new Dictionary<string, Action<Workspace>>
+{
+    ["moments"] = _ => MomentRaces.Run(),
+    ["path"] = PathRaces.Run,
+    ["csv"] = ToolRaces.TallFile,
+    ["screen"] = ToolRaces.Screen,
+    ["start"] = ToolRaces.StartUp,
+    ["growth"] = _ => Growth.InMemory(),
+    ["size"] = Growth.FromFiles,
+};
+if (args.Length == 0 || !args.Skip(1).All(sections.ContainsKey))
+{
+    Console.Error.WriteLine($"Usage: benchmarks/run [{string.Join("] [", sections.Keys)}]");
+    return 2;
+}
+
+string processor = File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name")) ?? ":";
+Console.WriteLine(
+    $"{processor.Split(':')[1].Trim()}, {Environment.ProcessorCount} cores, "
+        + $"{CausalDantzig.Kernels.Routes.Best}, {RuntimeInformation.FrameworkDescription}");
+
+using var workspace = new Workspace(args[0]);
+foreach (string name in args.Length > 1 ? args[1..] : [.. sections.Keys])
+{
+    sections[name](workspace);
+}
+
+return 0;

@@ -1,0 +1,36 @@
+namespace Benchmarks;
+
+/// <summary>Prints results as Markdown tables.</summary>
+internal static class Scoreboard
+{
+    private static string current = "";
+
+    /// <summary>The ratio is the peer's time over ours, and the target is the least that it should be.</summary>
+    public static void Race(string work, Cost ours, string peerName, Cost peer, double target)
+    {
+        double ratio = peer.Seconds / ours.Seconds;
+        Row(
+            ["Work", "Ours", "Peer", "Peer's cost", "Peer's time / ours", "Target"],
+            [work, $"{ours}", peerName, $"{peer}", $"{ratio:g3}", $"{target:g3}, {(ratio >= target ? "met" : "**missed**")}"]);
+    }
+
+    public static void Growth(string work, Cost small, string step, Cost large) =>
+        Row(
+            ["Work", "Cost", "Ten times the", "Cost then", "Ratio of times"],
+            [work, $"{small}", step, $"{large}", $"{large.Seconds / small.Seconds:g2}"]);
+
+    public static void Memory(string work, Cost cost, double limit) =>
+        Row(["Work", "Cost", "Memory limit"], [work, $"{cost}", $"{limit:n0} MB, {(cost.Megabytes < limit ? "met" : "**missed**")}"]);
+
+    private static void Row(string[] headings, string[] cells)
+    {
+        static string Line(IEnumerable<string> items) => $"| {string.Join(" | ", items)} |";
+        if (Line(headings) != current)
+        {
+            current = Line(headings);
+            Console.WriteLine($"\n{current}\n{Line(headings.Select(_ => "---"))}");
+        }
+
+        Console.WriteLine(Line(cells));
+    }
+}
