@@ -5,8 +5,8 @@ module internal CausalDantzig.Names
 open System
 open System.Collections.Generic
 
-/// Names with one key differ only by case or padding.
-let key (name: string) : string = name.Trim().ToUpperInvariant()
+/// Names with one key differ only by case, padding or how their accents are encoded.
+let key (name: string) : string = (Accents.compose name).Trim().ToUpperInvariant()
 
 let private editDistance (left: string) (right: string) =
     let step (previous: int[]) (letter: char) =

@@ -33,10 +33,14 @@ module internal ScreenJobs =
     let private shiftOptions (options: ScreenOptions) : ShiftOptions =
         { Centering = options.Centering; Scale = options.Scale; Standardize = options.Standardize }
 
-    let private closedForm (execution: Execution) (options: ScreenOptions) (rows: ScreenRows) (target: int) (columns: int[]) =
-        let narrow = rows.Cells |> Array.map (Data.pickColumns rows.Names.Length (Array.append columns [| target |]))
-        let kept = Array.init rows.KnockedOut.Length id |> Array.filter (fun row -> rows.KnockedOut[row] <> target)
-        let data = Data.ofGroups (columns.Length + 1) [| narrow[0]; Data.pickRows (columns.Length + 1) kept narrow[1] |]
+    let private closedForm (execution: Execution) (options: ScreenOptions) (rows: ScreenRows) (stores: ColumnStore[]) (target: int) (columns: int[]) =
+        let picked = Array.append columns [| target |]
+        let kept = [| Array.init stores[0].Rows id; Array.init stores[1].Rows id |> Array.filter (fun row -> rows.KnockedOut[row] <> target) |]
+
+        let data =
+            [| for group in 0..1 do
+                   for cells in stores[group].Gather(kept[group], picked) -> { Group = group; Cells = cells; Folds = [||] } |]
+            |> Data.ofBlocks picked.Length (kept |> Array.map _.LongLength)
 
         result {
             let! study = Assembly.study (Array.map (Array.get rows.Names) columns) rows.Names[target] [] [| "baseline"; "pooled" |] data
@@ -66,7 +70,7 @@ module internal ScreenJobs =
 
         require (Data.rowCells data < 2e9 && (matrices = 0.0 || data.Width <= Data.widestMoments)) (fun () ->
             FitError.TooLarge $"a screen takes at most 2 billion values and {Text.count Data.widestMoments} columns")
-        |> Result.bind (fun () -> Data.requireMemory execution "the screen" (matrices * square (float data.Width) + 3.0 * Data.rowCells data))
+        |> Result.bind (fun () -> Data.requireMemory execution "the screen" (matrices * square (float data.Width) + 4.0 * Data.rowCells data))
 
     let private onlySelected (causes: Causes) =
         let effects = causes.Effects
@@ -86,7 +90,7 @@ module internal ScreenJobs =
             else
                 Summary.ofRows width blocks
 
-        let fit (rows: ScreenRows) (summaries: Summary[]) inner target =
+        let fit (rows: ScreenRows) (stores: Lazy<ColumnStore[]>) (summaries: Summary[]) inner target =
             let own = Array.init rows.KnockedOut.Length id |> Array.filter (fun row -> rows.KnockedOut[row] = target)
             let left, baseline = rows.KnockedOut.Length - own.Length, rows.Cells[0].Length / width
 
@@ -106,17 +110,18 @@ module internal ScreenJobs =
                         if lassoOnly || selected.Indices.Length = 0 then
                             Ok { Effects = selected; StdErrors = [||] }
                         else
-                            closedForm inner options rows target selected.Indices
+                            closedForm inner options rows stores.Value target selected.Indices
             }
 
         [| for round in first / targets.Length .. (if last > first then (last - 1) / targets.Length else -1) do
                let rows = if round = 0 then all else resample options.Seed round all
                let start, stop = max first (round * targets.Length), min last ((round + 1) * targets.Length)
                let summaries = groupsFor options.Mode rows |> Array.mapi summarise
+               let stores = lazy (rows.Cells |> Array.map (fun cells -> ColumnStore(cells, width)))
                let overall stage share = execution.Progress stage ((float (start - first) + share * float (stop - start)) / float (last - first))
 
                yield!
                    Jobs.run { execution with Progress = overall } "screen" (stop - start) (fun inner job ->
-                       fit rows summaries inner targets[(start + job) % targets.Length]
+                       fit rows stores summaries inner targets[(start + job) % targets.Length]
                        |> Result.map (if round = 0 then id else onlySelected)
                        |> Result.mapError FitError.message) |]

@@ -201,7 +201,7 @@ let internal summarise (execution: Execution) (study: Study) : Result<Summary[],
             not (size = 0.0 || (size > 1e-60 && size < 1e60))
 
         return!
-            match Seq.init study.Data.Width id |> Seq.tryFind isOutOfRange with
+            match Array.init study.Data.Width id |> Array.tryFind isOutOfRange with
             | Some j ->
                 Error(FitError.InvalidValue($"column '{columnName study j}'", "its size is outside 1e-60 to 1e60; rescale it"))
             | None -> Ok summaries

@@ -12,7 +12,7 @@ let notIdentified (columns: string[]) : Warning =
 
 let weakShift (columns: string[]) (strength: float) : Warning =
     warning "weak-shift" (
-        $"The environments barely move {Text.names columns} (strength {Text.digits 2 strength}; 10 or more is safe). "
+        $"The environments barely move {Text.names columns} (strength {Text.number (floor (10.0 * strength) / 10.0)}; 10 or more is safe). "
         + "The estimates may be far off, and Wald intervals too short. Try --intervals robust, or add environments that shift them."
     )
 

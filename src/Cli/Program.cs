@@ -22,11 +22,20 @@ internal static class Program
         }
     }
 
-    private static int Main(string[] args) => Run(args, Terminal.OfConsole());
+    private static int Main(string[] args)
+    {
+        if (args is ["fit" or "compare", ..])
+        {
+            WarmUp.Start();
+        }
+
+        return Run(args, Terminal.OfConsole());
+    }
 
     private static int Dispatch(string[] args, Terminal terminal)
     {
-        Verb[] verbs = [new FitVerb(), new CompareVerb(), new PredictVerb(), new ScreenVerb(), new MergeVerb(), new SimulateVerb()];
+        // A fit is often small enough for the other commands' set-up to show in its time.
+        Verb[] verbs = args is ["fit", ..] ? [new FitVerb()] : AllVerbs();
         var root = new RootCommand("Direct causal effects from data in several environments, despite hidden confounders.");
         Array.ForEach(verbs, verb => root.Subcommands.Add(verb.Command));
         var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
@@ -50,6 +59,8 @@ internal static class Program
         chosen.Run(new Call(parsed, args, terminal));
         return 0;
     }
+
+    private static Verb[] AllVerbs() => [new FitVerb(), new CompareVerb(), new PredictVerb(), new ScreenVerb(), new MergeVerb(), new SimulateVerb()];
 
     private static int Help(ParseResult parsed, Stream stream)
     {

@@ -16,7 +16,7 @@ internal abstract class Verb(string name, string description)
 
     protected void Names(string name, string description) => Command.Options.Add(new Option<string[]>(name) { HelpName = "A,B", Description = description });
 
-    protected void Flag(string name, string description) => Command.Options.Add(new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero });
+    protected void Flag(string name, string description) => Command.Options.Add(new Option<string>(name) { Description = description, Arity = ArgumentArity.Zero });
 
     protected void ShiftOptions()
     {

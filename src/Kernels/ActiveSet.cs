@@ -12,6 +12,7 @@ internal sealed unsafe class ActiveSet(int length) : IDisposable
     private const int Strip = 1024;
 
     private readonly List<Member> members = [];
+    private readonly List<AlignedBuffer> slabs = [];
 
     public int Count { get; private set; }
 
@@ -22,16 +23,23 @@ internal sealed unsafe class ActiveSet(int length) : IDisposable
 
     public double Sign(int slot) => members[slot].Sign;
 
-    public Span<double> Entries(int slot) => new(members[slot].Buffer.Pointer, length);
+    public Span<double> Entries(int slot) => new(members[slot].Pointer, length);
 
     /// <summary>Space for the next member's entries, which join the set on <see cref="Admit"/>.</summary>
     public Span<double> Candidate()
     {
         if (members.Count == Count)
         {
-            members.Add(new Member(new AlignedBuffer(PaddedLength)));
+            // Large slabs are reused by the allocator, where many small ones would be fresh pages for every walk.
+            int added = Math.Clamp(Count, 8, 64);
+            slabs.Add(new AlignedBuffer((long)added * PaddedLength, zeroed: false));
+            for (long k = 0; k < added; k++)
+            {
+                members.Add(new Member(slabs[^1].Pointer + (k * PaddedLength)));
+            }
         }
 
+        new Span<double>(members[Count].Pointer + length, PaddedLength - length).Clear();
         return Entries(Count);
     }
 
@@ -86,7 +94,7 @@ internal sealed unsafe class ActiveSet(int length) : IDisposable
         }
     }
 
-    public void Dispose() => members.ForEach(member => member.Buffer.Dispose());
+    public void Dispose() => slabs.ForEach(slab => slab.Dispose());
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Combine<TLanes, TVector>(double[] a, double[] b, double* first, double* second)
@@ -122,12 +130,12 @@ internal sealed unsafe class ActiveSet(int length) : IDisposable
     {
         first = TLanes.Broadcast(slot < Count ? a[slot] : 0);
         second = TLanes.Broadcast(slot < Count ? b[slot] : 0);
-        return members[Math.Min(slot, Count - 1)].Buffer.Pointer;
+        return members[Math.Min(slot, Count - 1)].Pointer;
     }
 
-    private sealed class Member(AlignedBuffer buffer)
+    private sealed class Member(double* pointer)
     {
-        public AlignedBuffer Buffer { get; } = buffer;
+        public double* Pointer { get; } = pointer;
 
         public int Index { get; set; }
 

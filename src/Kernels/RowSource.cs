@@ -41,7 +41,7 @@ internal sealed class RowSource
             return rows;
         }
 
-        map.Apply(rows, inputWidth, scratch);
+        map.Apply(rows, scratch);
         return scratch.AsSpan(0, count * Width);
     }
 }

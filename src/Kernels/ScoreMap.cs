@@ -7,59 +7,83 @@ namespace CausalDantzig.Kernels;
 /// Products of a row with linear combinations of it. With z = row − mean and r = z · weights,
 /// each combination gives (z[j] − rowOffset[j]) (r − offset[j]) for every column j, followed by r.
 /// </summary>
-internal sealed class ScoreMap(double[] mean, double[] rowOffset, double[][] weights, double[][] offsets)
+internal sealed unsafe class ScoreMap(double[] mean, double[] rowOffset, double[][] weights, double[][] offsets)
 {
+    // Narrower rows stay in precompiled scalar code, which spares small fits the JIT.
     private const int NarrowWidth = 8;
 
     public int Width { get; } = weights.Length * (mean.Length + 1);
 
-    public void Apply(ReadOnlySpan<double> rows, int width, Span<double> scores)
+    public void Apply(ReadOnlySpan<double> rows, Span<double> scores)
     {
-        var centred = new double[width];
-        for (int start = 0; start < rows.Length; start += width)
+        int width = mean.Length, count = rows.Length / width;
+        scores = scores[..(count * Width)];
+        for (int k = 0; k < weights.Length; k++)
         {
-            var row = rows.Slice(start, width);
-            for (int j = width < NarrowWidth ? 0 : CentreVectors(row, centred); j < width; j++)
+            fixed (double* source = rows, output = scores, centre = mean, shift = rowOffset, weight = weights[k], offset = offsets[k])
             {
-                centred[j] = row[j] - mean[j];
-            }
-
-            for (int k = 0; k < weights.Length; k++, scores = scores[(width + 1)..])
-            {
-                double combination = Spans.Dot(centred, weights[k]);
-                double[] offset = offsets[k];
-                for (int j = width < NarrowWidth ? 0 : ProductVectors(centred, combination, offset, scores); j < width; j++)
+                var terms = new Terms(width, centre, shift, weight, offset);
+                if (width < NarrowWidth)
                 {
-                    scores[j] = (centred[j] - rowOffset[j]) * (combination - offset[j]);
+                    ApplyScalars(terms, source, count, output + (k * (width + 1)));
                 }
-
-                scores[width] = combination;
+                else
+                {
+                    ApplyVectors(terms, source, count, output + (k * (width + 1)));
+                }
             }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int CentreVectors(ReadOnlySpan<double> row, double[] centred)
+    private void ApplyScalars(Terms terms, double* row, int count, double* scores)
     {
-        int j = 0;
-        for (; j <= row.Length - Vector<double>.Count; j += Vector<double>.Count)
+        for (int i = 0; i < count; i++, row += terms.Width, scores += Width)
         {
-            (new Vector<double>(row[j..]) - new Vector<double>(mean, j)).CopyTo(centred, j);
+            terms.Finish(row, 0, 0, scores);
         }
-
-        return j;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ProductVectors(double[] centred, double combination, double[] offset, Span<double> scores)
+    private void ApplyVectors(Terms terms, double* row, int count, double* scores)
     {
-        int j = 0;
-        for (; j <= centred.Length - Vector<double>.Count; j += Vector<double>.Count)
+        int whole = terms.Width - (terms.Width % Vector<double>.Count);
+        for (int i = 0; i < count; i++, row += terms.Width, scores += Width)
         {
-            var left = new Vector<double>(centred, j) - new Vector<double>(rowOffset, j);
-            (left * (new Vector<double>(combination) - new Vector<double>(offset, j))).CopyTo(scores[j..]);
-        }
+            Vector<double> sum = default;
+            for (int j = 0; j < whole; j += Vector<double>.Count)
+            {
+                sum += (Vector.Load(row + j) - Vector.Load(terms.Mean + j)) * Vector.Load(terms.Weight + j);
+            }
 
-        return j;
+            var combination = new Vector<double>(terms.Finish(row, whole, Vector.Sum(sum), scores));
+            for (int j = 0; j < whole; j += Vector<double>.Count)
+            {
+                var left = Vector.Load(row + j) - Vector.Load(terms.Mean + j) - Vector.Load(terms.RowOffset + j);
+                (left * (combination - Vector.Load(terms.Offset + j))).Store(scores + j);
+            }
+        }
+    }
+
+    private readonly struct Terms(int width, double* mean, double* rowOffset, double* weight, double* offset)
+    {
+        public readonly int Width = width;
+        public readonly double* Mean = mean, RowOffset = rowOffset, Weight = weight, Offset = offset;
+
+        /// <summary>Completes the combination with the columns from <paramref name="start"/> on, and writes their scores.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double Finish(double* row, int start, double combination, double* scores)
+        {
+            for (int j = start; j < Width; j++)
+            {
+                combination += (row[j] - Mean[j]) * Weight[j];
+            }
+
+            for (int j = start; j < Width; j++)
+            {
+                scores[j] = (row[j] - Mean[j] - RowOffset[j]) * (combination - Offset[j]);
+            }
+
+            return scores[Width] = combination;
+        }
     }
 }

@@ -14,8 +14,8 @@ internal static class Fields
 
     public static SepReader Open(TextBlock block, char delimiter)
     {
-        var bytes = delimiter == Spaces ? SpacesToTabs(block.Text) : new MemoryStream(block.Buffer, 0, block.Length);
-        var encoding = Utf8.IsValid(block.Text) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(WesternCodePage)!;
+        var text = Utf8.IsValid(block.Text) ? new ArraySegment<byte>(block.Buffer, 0, block.Length) : WesternToUtf8(block.Text);
+        var bytes = delimiter == Spaces ? SpacesToTabs(text) : new MemoryStream(text.Array!, 0, text.Count);
         bool hasQuotes = block.Text.Contains((byte)'"');
         var options = new SepReaderOptions(new Sep(delimiter == Spaces ? '\t' : delimiter))
         {
@@ -24,14 +24,30 @@ internal static class Fields
             Unescape = hasQuotes,
             Trim = hasQuotes ? SepTrim.Outer : SepTrim.None,
         };
-        return options.From(new StreamReader(bytes, encoding, detectEncodingFromByteOrderMarks: false, bufferSize: 1 << 14));
+        return options.From(new StreamReader(bytes, Encoding.UTF8, detectEncodingFromByteOrderMarks: false, bufferSize: 1 << 14));
     }
 
     /// <summary>A row's line within its block. Without a header, Sep counts the first row as starting where it ends.</summary>
     public static int Line(SepReader.Row row) => Math.Min(row.LineNumberFrom, row.LineNumberToExcl - 1);
 
-    /// <summary>A name or label without its padding.</summary>
-    public static string Clean(ReadOnlySpan<char> field) => field.Trim().Trim("\uFEFF\u200B").Trim().ToString().Replace(TextBlocks.PlainQuote, '"');
+    /// <summary>A name or label without its padding, and with its accents composed.</summary>
+    public static string Clean(ReadOnlySpan<char> field) =>
+        Accents.compose(field.Trim().Trim("\uFEFF\u200B").Trim().ToString().Replace(TextBlocks.PlainQuote, '"'));
+
+    /// <summary>Field by field, since one stray byte must not turn the UTF-8 around it into other labels.</summary>
+    private static byte[] WesternToUtf8(ReadOnlySpan<byte> text)
+    {
+        var western = CodePagesEncodingProvider.Instance.GetEncoding(WesternCodePage)!;
+        var converted = new MemoryStream();
+        while (!text.IsEmpty)
+        {
+            var field = text.IndexOfAny(",;|\t\r\n"u8) is >= 0 and var end ? text[..(end + 1)] : text;
+            converted.Write(Utf8.IsValid(field) ? field : Encoding.UTF8.GetBytes(western.GetString(field)));
+            text = text[field.Length..];
+        }
+
+        return converted.ToArray();
+    }
 
     private static MemoryStream SpacesToTabs(ReadOnlySpan<byte> text)
     {

@@ -168,7 +168,7 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
         {
             var present = expected.Length > 8 ? new HashSet<string>(Fields, StringComparer.OrdinalIgnoreCase) : null;
             bool Has(string name) => present?.Contains(name) ?? Array.Exists(Fields, field => field.Equals(name, StringComparison.OrdinalIgnoreCase));
-            return Array.FindAll(expected, name => Has(name.Trim())).Length;
+            return Array.FindAll(expected, name => Has(Tables.Fields.Clean(name))).Length;
         }
 
         public int NumericLetters()
