@@ -14,13 +14,14 @@ internal sealed unsafe class DantzigWalk : IDisposable
     private const double LeastPivot = 1e-11;
     private const int UpdatesPerRefactoring = 200;
     private const int PatienceWithTies = 30;
+    private const int MostRetries = 3;
 
     private readonly StackedGram matrix;
     private readonly double[] z, bound, penalty;
     private readonly ActiveSet rows, columns;
     private readonly Basis basis;
     private readonly bool[] isActiveRow, isActiveColumn;
-    private readonly double[] beta, betaSlope, multipliers, multiplierSlope, rightSide;
+    private readonly double[] beta, negatedBeta, betaSlope, multipliers, multiplierSlope, rightSide;
     private readonly AlignedBuffer scratch;
 
     // residual = z − Gβ falls by residualSlope as λ falls by one; gradient = Gᵀu grows by gradientSlope along a dual step.
@@ -36,7 +37,7 @@ internal sealed unsafe class DantzigWalk : IDisposable
         basis = new Basis(rows, columns, most);
         (isActiveRow, isActiveColumn) = (new bool[matrix.Rows], new bool[matrix.Columns]);
         (beta, betaSlope, rightSide) = (new double[most], new double[most], new double[most]);
-        (multipliers, multiplierSlope) = (new double[most], new double[most]);
+        (negatedBeta, multipliers, multiplierSlope) = (new double[most], new double[most], new double[most]);
         scratch = new AlignedBuffer(2L * (rows.PaddedLength + columns.PaddedLength));
         residual = scratch.Pointer;
         residualSlope = residual + columns.PaddedLength;
@@ -69,10 +70,10 @@ internal sealed unsafe class DantzigWalk : IDisposable
 
         List<WalkKnot> knots = [new(lambda, [], [], [], [])];
         long limit = 10_000 + (200L * (matrix.Rows + matrix.Columns));
-        int pivots = 0;
+        int pivots = 0, retries = 0;
         Walk Finish(WalkEnd end) => new(knots.ToArray(), end, pivots);
 
-        while (lambda > lowest)
+        while (knots[^1].Lambda > lowest)
         {
             cancellation.ThrowIfCancellationRequested();
             if (pivots > limit || stalls > 1000 + (20 * matrix.Columns))
@@ -86,18 +87,27 @@ internal sealed unsafe class DantzigWalk : IDisposable
                 basis.Refines = false;
             }
 
-            bool isAccurate = SolvePrimal();
+            bool isAccurate = SweepPrimal();
             var (leaving, next) = PrimalRatioTest(lowest);
-            isAccurate &= SolveDual(leaving);
-            var knot = next < lambda ? CertifiedKnot(leaving, next) : null;
+            isAccurate &= SweepDual(leaving);
+            bool advances = next < knots[^1].Lambda;
+            var knot = advances ? CertifiedKnot(leaving, next) : null;
             var entering = next > lowest ? DualRatioTest(leaving) : Move.None;
-            bool isUncertified = next < lambda && knot is null, isDeadEnd = next > lowest && entering == Move.None;
+            bool isUncertified = advances && knot is null, isDeadEnd = next > lowest && entering.IsNone;
 
             // Neither a failure nor infeasibility is believed until a fresh, refined factorisation repeats it.
             if ((!isAccurate || isUncertified || isDeadEnd) && !(basis.Refines && basis.Updates == 0))
             {
                 basis.Refactor();
                 basis.Refines = true;
+                continue;
+            }
+
+            // A knot that is reached from a far larger β inherits its rounding error, so it is approached from closer by.
+            if (isUncertified && retries++ < MostRetries)
+            {
+                lambda = next + ((lambda - next) / 1000);
+                SolveAfresh();
                 continue;
             }
 
@@ -121,77 +131,83 @@ internal sealed unsafe class DantzigWalk : IDisposable
             if (lambda > lowest)
             {
                 Pivot(leaving, entering);
-                pivots++;
+                (pivots, retries) = (pivots + 1, 0);
             }
         }
 
         return Finish(WalkEnd.Reached);
     }
 
-    /// <summary>β and its residuals at λ, with their slopes. False if the active equations have drifted.</summary>
-    private bool SolvePrimal()
+    /// <summary>
+    /// β and the multipliers from the basis alone. They are otherwise carried from step to step,
+    /// since nearly collinear columns would turn the rounding error of each new solution into a jump.
+    /// </summary>
+    private void SolveAfresh()
     {
         for (int t = 0; t < Size; t++)
         {
-            rightSide[t] = rows.Sign(t) * bound[rows.Index(t)];
-        }
-
-        basis.Solve(rightSide, betaSlope);
-
-        // Solving for −β lets the sweep give −Gβ, to which z is added.
-        for (int t = 0; t < Size; t++)
-        {
-            rightSide[t] = (lambda * rightSide[t]) - z[rows.Index(t)];
+            rightSide[t] = z[rows.Index(t)] - (lambda * rows.Sign(t) * bound[rows.Index(t)]);
         }
 
         basis.Solve(rightSide, beta);
-        columns.Combine(beta, betaSlope, residual, residualSlope);
-        Spans.AddScaled(1, z, new Span<double>(residual, z.Length));
-        double error = 0, slopeError = 0;
-        for (int t = 0; t < Size; t++)
-        {
-            int i = rows.Index(t);
-            beta[t] = -beta[t];
-            error = Math.Max(error, Math.Abs(residual[i] - (lambda * rows.Sign(t) * bound[i])));
-            slopeError = Math.Max(slopeError, Math.Abs(residualSlope[i] - (rows.Sign(t) * bound[i])));
-        }
-
-        return error <= Drift * (1 + Norm(beta)) && slopeError <= Drift * Norm(betaSlope);
-    }
-
-    /// <summary>What ends this segment, a row that becomes tight or a coefficient that reaches zero, and at which λ.</summary>
-    private (Move Leaving, double Lambda) PrimalRatioTest(double lowest)
-    {
-        double slack = TieBreaker() * Slack * (1 + Norm(beta)), leastRate = LeastPivot * Norm(betaSlope), best = lowest;
-        var (move, next) = (Move.None, lowest);
-        for (int q = 0; q < Size; q++)
-        {
-            double rate = -columns.Sign(q) * betaSlope[q], room = columns.Sign(q) * beta[q];
-            if (rate > leastRate && lambda - ((room + slack) / rate) > best)
-            {
-                (move, best, next) = (new Move(IsRow: false, q, columns.Sign(q)), lambda - ((room + slack) / rate), lambda - (room / rate));
-            }
-        }
-
-        int i = RatioTests.FirstTightRow(residual, residualSlope, bound, isActiveRow, lambda, slack, leastRate, ref best);
-        if (i >= 0)
-        {
-            double atZero = residual[i] - (lambda * residualSlope[i]), sign = atZero < 0 ? -1 : 1;
-            (move, next) = (new Move(IsRow: true, i, sign), Math.Abs(atZero) / (bound[i] - (sign * residualSlope[i])));
-        }
-
-        return (move, Math.Min(lambda, next));
-    }
-
-    /// <summary>The multipliers and Gᵀu, with their slopes along the dual step that the move opens. False on drift.</summary>
-    private bool SolveDual(Move leaving)
-    {
         for (int q = 0; q < Size; q++)
         {
             rightSide[q] = columns.Sign(q) * penalty[columns.Index(q)];
         }
 
         basis.SolveTransposed(rightSide, multipliers);
+    }
+
+    /// <summary>β's slope, and the residuals with theirs. False if the factorisation has drifted.</summary>
+    private bool SweepPrimal()
+    {
+        for (int t = 0; t < Size; t++)
+        {
+            rightSide[t] = rows.Sign(t) * bound[rows.Index(t)];
+            negatedBeta[t] = -beta[t];
+        }
+
+        basis.Solve(rightSide, betaSlope);
+        columns.Combine(negatedBeta, betaSlope, residual, residualSlope);
+        Spans.AddScaled(1, z, new Span<double>(residual, z.Length));
+        return Mismatch(rows, residualSlope) <= Drift * Norm(betaSlope);
+    }
+
+    /// <summary>What ends this segment, a row that becomes tight or a coefficient that reaches zero, and at which λ.</summary>
+    private (Move Leaving, double Lambda) PrimalRatioTest(double lowest)
+    {
+        double slack = TieBreaker() * Slack * (1 + Norm(beta)), leastRate = LeastPivot * Norm(betaSlope), best = lambda - lowest;
+        var move = Move.None with { Step = best };
+        for (int q = 0; q < Size; q++)
+        {
+            double rate = -columns.Sign(q) * betaSlope[q], room = columns.Sign(q) * beta[q];
+            if (rate > leastRate && room + slack < best * rate)
+            {
+                (move, best) = (new Move(IsRow: false, q, columns.Sign(q), Math.Max(0, room) / rate), (room + slack) / rate);
+            }
+        }
+
+        double highest = move.IsNone ? lowest : lambda - best;
+        int i = RatioTests.FirstTightRow(residual, residualSlope, bound, isActiveRow, lambda, slack, leastRate, ref highest);
+        if (i >= 0)
+        {
+            // Whichever is the smaller, the step or the λ that it leads to, is found without subtracting from λ.
+            double atZero = residual[i] - (lambda * residualSlope[i]), sign = atZero < 0 ? -1 : 1;
+            double rate = bound[i] - (sign * residualSlope[i]), step = Math.Max(0, (lambda * bound[i]) - (sign * residual[i])) / rate;
+            if (step > lambda / 2)
+            {
+                return (new Move(IsRow: true, i, sign, lambda - (Math.Abs(atZero) / rate)), Math.Abs(atZero) / rate);
+            }
+
+            move = move.IsNone || step <= best ? new Move(IsRow: true, i, sign, step) : move;
+        }
+
+        return (move, move.IsNone ? lowest : lambda - move.Step);
+    }
+
+    /// <summary>Gᵀu, with its slope and the multipliers' along the dual step that the move opens. False on drift.</summary>
+    private bool SweepDual(Move leaving)
+    {
         var newRow = leaving.IsRow ? rows.Candidate() : [];
         if (leaving.IsRow)
         {
@@ -205,16 +221,21 @@ internal sealed unsafe class DantzigWalk : IDisposable
 
         basis.SolveTransposed(rightSide, multiplierSlope);
         rows.Combine(multipliers, multiplierSlope, gradient, gradientSlope);
-        double error = 0, slopeError = 0;
-        for (int q = 0; q < Size; q++)
+        double mismatch = Mismatch(columns, gradientSlope);
+        Spans.AddScaled(leaving.Sign, newRow, new Span<double>(gradientSlope, matrix.Columns));
+        return mismatch <= Drift * (1 + Norm(multiplierSlope));
+    }
+
+    /// <summary>How far a sweep's active entries are from the right side that was solved for.</summary>
+    private double Mismatch(ActiveSet set, double* swept)
+    {
+        double sum = 0;
+        for (int slot = 0; slot < Size; slot++)
         {
-            int j = columns.Index(q);
-            error = Math.Max(error, Math.Abs(gradient[j] - (columns.Sign(q) * penalty[j])));
-            slopeError = Math.Max(slopeError, Math.Abs(gradientSlope[j] - rightSide[q]));
+            sum += Math.Abs(swept[set.Index(slot)] - rightSide[slot]);
         }
 
-        Spans.AddScaled(leaving.Sign, newRow, new Span<double>(gradientSlope, matrix.Columns));
-        return error <= Drift * Norm(multipliers) && slopeError <= Drift * (1 + Norm(multiplierSlope));
+        return sum;
     }
 
     /// <summary>The row slot that is freed or the column that is admitted; none if the dual is unbounded.</summary>
@@ -225,10 +246,10 @@ internal sealed unsafe class DantzigWalk : IDisposable
         var move = Move.None;
         for (int t = 0; t < Size; t++)
         {
-            double rate = -rows.Sign(t) * multiplierSlope[t], room = Math.Max(0, rows.Sign(t) * multipliers[t]) + slack;
-            if (rate > leastRate && room < best * rate)
+            double rate = -rows.Sign(t) * multiplierSlope[t], room = Math.Max(0, rows.Sign(t) * multipliers[t]);
+            if (rate > leastRate && room + slack < best * rate)
             {
-                (move, best) = (new Move(IsRow: true, t, rows.Sign(t)), room / rate);
+                (move, best) = (new Move(IsRow: true, t, rows.Sign(t), room / rate), (room + slack) / rate);
             }
         }
 
@@ -237,39 +258,48 @@ internal sealed unsafe class DantzigWalk : IDisposable
         SetActive(released, false);
         int j = RatioTests.FirstTightColumn(gradient, gradientSlope, penalty, isActiveColumn, slack, leastRate, ref best);
         SetActive(released, true);
-        return j < 0 ? move : new Move(IsRow: false, j, gradientSlope[j] < 0 ? -1 : 1);
+        if (j < 0)
+        {
+            return move;
+        }
+
+        double sign = gradientSlope[j] < 0 ? -1 : 1;
+        return new Move(IsRow: false, j, sign, Math.Max(0, penalty[j] - (sign * gradient[j])) / (sign * gradientSlope[j]));
     }
 
     /// <summary>The knot at the segment's end, if it is primal feasible, dual feasible and without a duality gap.</summary>
     private WalkKnot? CertifiedKnot(Move leaving, double next)
     {
-        double step = lambda - next, gap = 0;
-        var coefficients = new double[Size];
+        double gap = 0, roundedAway = 0, dualSize = Norm(multipliers);
+        double[] coefficients = beta[..Size];
+        Spans.AddScaled(leaving.Step, betaSlope.AsSpan(0, Size), coefficients);
+        double size = Norm(coefficients);
         for (int slot = 0; slot < Size; slot++)
         {
+            if ((!leaving.IsRow && leaving.Place == slot) || columns.Sign(slot) * coefficients[slot] <= Slack * size)
+            {
+                (roundedAway, coefficients[slot]) = (roundedAway + Math.Abs(coefficients[slot]), 0);
+            }
+
             int i = rows.Index(slot);
-            coefficients[slot] = beta[slot] + (step * betaSlope[slot]);
             gap += penalty[columns.Index(slot)] * Math.Abs(coefficients[slot]);
             gap -= (z[i] * multipliers[slot]) - (next * bound[i] * Math.Abs(multipliers[slot]));
         }
 
-        double primalSize = 1 + Norm(coefficients), dualSize = Norm(multipliers);
         bool isCertified =
-            RatioTests.WorstExcess(residual, residualSlope, -step, bound, next) <= CertificateTolerance * primalSize
+            roundedAway + RatioTests.WorstExcess(residual, residualSlope, -leaving.Step, bound, next) <= CertificateTolerance * (1 + size)
             && RatioTests.WorstExcess(gradient, gradientSlope, 0, penalty, 1) <= CertificateTolerance * dualSize
-            && Math.Abs(gap) <= CertificateTolerance * primalSize * dualSize;
-        for (int q = 0; q < Size; q++)
-        {
-            bool isZero = (leaving is { IsRow: false } && leaving.Place == q) || Math.Abs(coefficients[q]) <= Slack * (primalSize - 1);
-            coefficients[q] = isZero ? 0 : coefficients[q];
-        }
-
-        return isCertified ? new WalkKnot(next, columns.Indices(), coefficients, rows.Indices(), multipliers.AsSpan(0, Size).ToArray()) : null;
+            && Math.Abs(gap) <= CertificateTolerance * (1 + size) * dualSize;
+        return isCertified ? new WalkKnot(next, columns.Indices(), coefficients, rows.Indices(), multipliers[..Size]) : null;
     }
 
     private void Pivot(Move leaving, Move entering)
     {
+        Spans.AddScaled(leaving.Step, betaSlope.AsSpan(0, Size), beta);
+        Spans.AddScaled(entering.Step, multiplierSlope.AsSpan(0, Size), multipliers);
         int rowSlot = entering.IsRow ? entering.Place : Size, columnSlot = leaving.IsRow ? Size : leaving.Place;
+        multipliers[rowSlot] = leaving.IsRow ? leaving.Sign * entering.Step : entering.IsRow ? multipliers[Size - 1] : 0;
+        beta[columnSlot] = !leaving.IsRow && entering.IsRow ? beta[Size - 1] : 0;
         if (!entering.IsRow)
         {
             matrix.Column(entering.Place, columns.Candidate());
@@ -294,7 +324,7 @@ internal sealed unsafe class DantzigWalk : IDisposable
             isActive[set.Index(slot)] = false;
         }
 
-        if (added != Move.None)
+        if (!added.IsNone)
         {
             isActive[added.Place] = true;
             set.Admit(slot, added.Place, added.Sign);
@@ -319,8 +349,10 @@ internal sealed unsafe class DantzigWalk : IDisposable
     private double Norm(double[] values) => Spans.SumOfMagnitudes(values.AsSpan(0, Size));
 
     /// <summary>One half of a pivot. The place is a slot for what is active, and an index for what is not.</summary>
-    private readonly record struct Move(bool IsRow, int Place, double Sign)
+    private readonly record struct Move(bool IsRow, int Place, double Sign, double Step)
     {
-        public static Move None => new(IsRow: false, -1, 0);
+        public static Move None => new(IsRow: false, -1, 0, 0);
+
+        public bool IsNone => Place < 0;
     }
 }

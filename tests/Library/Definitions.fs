@@ -33,6 +33,8 @@ let problem (options: ShiftOptions) (tables: float[][][]) =
 
     let seconds = Array.map (secondMoments origin) tables
     let units = Array.init (p + 1) (fun j -> sqrt (seconds |> Array.averageBy (fun second -> second[j][j])))
+    // The origin is itself rounded, which shows in a column that barely varies.
+    let sizes = Array.map2 (fun unit level -> unit + 1e-7 * abs level) units origin
     let ofOthers e term = Seq.init count id |> Seq.filter ((<>) e) |> Seq.averageBy term
 
     let rows =
@@ -40,14 +42,14 @@ let problem (options: ShiftOptions) (tables: float[][][]) =
                for k in 0 .. p - 1 do
                    let noise f = seconds[f].[k].[k] / float tables[f].Length
                    let scale = if options.Scale && units[k] > 0.0 then sqrt (noise e + ofOthers e noise / float (count - 1)) else 1.0
-                   Array.init (p + 1) (fun j -> (seconds[e].[k].[j] - ofOthers e (fun f -> seconds[f].[k].[j])) / scale), units[k] / scale |]
+                   Array.init (p + 1) (fun j -> (seconds[e].[k].[j] - ofOthers e (fun f -> seconds[f].[k].[j])) / scale), sizes[k] / scale |]
 
     let variances = secondMoments (means pooled) pooled
 
     { G = rows |> Array.map (fst >> Array.take p)
       Z = rows |> Array.map (fst >> Array.last)
       Penalties = Array.init p (fun j -> if not options.Standardize || units[j] = 0.0 then 1.0 elif isConstant j then 1.0 else sqrt (variances[j][j]))
-      Units = units
+      Units = sizes
       RowUnits = Array.map snd rows }
 
 let private combine (terms: (int * float) list) (entry: int -> float) = terms |> List.sumBy (fun (k, value) -> value * entry k)

@@ -42,6 +42,14 @@ let tests =
                     | Outcome.Optimal _ -> failtest "A smaller lambda is feasible."
                     | _ -> ())
 
+        for name, seed in
+            [ "two nearly equal columns in the basis", 727
+              "such a column reaching zero", 93
+              "a row that is nearly a copy of an active one", 2836
+              "a knot reached from a far larger β", 770
+              "a column that varies only in its last digits", 2265 ] do
+            test $"it copes with {name}" { Expect.equal (Stress.outcome (Stress.case seed)) "certified" "the outcome" }
+
         test "the certificate check rejects a knot that is off" {
             let tables = tablesOf { Seed = 1; Environments = 2; Predictors = 5; LeastRows = 30; Duplicates = false; NearlyCollinear = false; Integers = false; Decades = 0 }
             let knot = (Path.knots (certify ShiftOptions.defaults tables))[2]
