@@ -22,18 +22,20 @@ let weakShift (conditions: Conditions) (criterion: Criterion) : Warning list =
     let count = Conditions.predictors conditions
     let statistics, directions = spectrum conditions criterion
     let df = float (max 1 (criterion.Restrictions - count + 1))
+    // In standard errors the bias is about df / √statistic, so many conditions need more strength in each.
+    let needed = max safeStrength df
     let spreads = Conditions.within count conditions |> Dense.diagonal |> Array.map sqrt
 
     let movedLeast (direction: float[]) =
         let loadings = Array.init count (fun j -> abs direction[j] * spreads[j])
         [| for j in 0 .. count - 1 do if loadings[j] >= 0.5 * Array.max loadings then j |]
 
-    if statistics[0] >= safeStrength * df then
+    if statistics[0] >= needed * df then
         []
     else
-        let columns = directions |> Array.mapi (fun k direction -> if statistics[k] < safeStrength * df then movedLeast direction else [||])
+        let columns = directions |> Array.mapi (fun k direction -> if statistics[k] < needed * df then movedLeast direction else [||])
         let names = Array.concat columns |> Array.distinct |> Array.sort |> Array.map (Array.get conditions.Study.Predictors)
-        [ Warnings.weakShift names (max 0.0 statistics[0] / df) ]
+        [ Warnings.weakShift names (max 0.0 statistics[0] / df) needed ]
 
 /// Compares the precision of the fit with that of one that uses the means too. The residual's variance cancels.
 let meanShiftUnused (conditions: Conditions) (plain: Criterion) : Warning list =

@@ -74,7 +74,7 @@ module internal Text =
     let number (value: float) : string = digits 6 value
     let integer (value: int64) : string = value.ToString(CultureInfo.InvariantCulture)
     let count (value: int) : string = integer (int64 value)
-    let quote (name: string) : string = "'" + name + "'"
+    let pValue (value: float) : string = if value < 2e-16 then "p < 2e-16" else "p = " + digits 3 value
 
     /// The first few names, and how many more there are.
     let names (all: string seq) : string =

@@ -64,7 +64,7 @@ let private setting (fit: Fit) =
       if fit.RowsDropped > 0L then
           "Rows dropped: " + Text.integer fit.RowsDropped ]
 
-let private testLine (test: InvarianceTest) = $"chi-square {number test.Statistic} on {Text.count test.Df} df, p = {pValue test.PValue}"
+let private testLine (test: InvarianceTest) = $"chi-square {number test.Statistic} on {Text.count test.Df} df, {Text.pValue test.PValue}"
 
 let private columns (fit: Fit) : (string * (Coefficient -> string)) list =
     let percent = Text.digits 6 (100.0 * fit.Options.Level) + "%"

@@ -10,9 +10,9 @@ let notIdentified (columns: string[]) : Warning =
         + "Shown is the solution of least L1 norm, without intervals. Try --lambda cv, --preselect, or fewer predictors."
     )
 
-let weakShift (columns: string[]) (strength: float) : Warning =
+let weakShift (columns: string[]) (strength: float) (needed: float) : Warning =
     warning "weak-shift" (
-        $"The environments barely move {Text.names columns} (strength {Text.number (floor (10.0 * strength) / 10.0)}; 10 or more is safe). "
+        $"The environments barely move {Text.names columns} (strength {Text.number (floor (10.0 * strength) / 10.0)}; {Text.number needed} or more is safe). "
         + "The estimates may be far off, and Wald intervals too short. Try --intervals robust, or add environments that shift them."
     )
 
@@ -26,7 +26,7 @@ let invarianceRejected (test: InvarianceTest) : Warning =
     let worst = test.Disagreements |> List.truncate 3 |> List.map (fun part -> $"{part.Environment} ({Text.digits 3 part.Contribution})")
 
     warning "invariance-rejected" (
-        $"No coefficients fit all the environments (chi-square {Text.digits 4 test.Statistic} on {Text.count test.Df} df, p = {Text.digits 2 test.PValue}). "
+        $"No coefficients fit all the environments (chi-square {Text.digits 4 test.Statistic} on {Text.count test.Df} df, {Text.pValue test.PValue}). "
         + "An environment may act on the target itself, a cause may be missing, or an effect may not be linear, so the estimates may be biased. "
         + $"These disagree most: {Text.names worst}. Try leaving them out, --controls or --transform."
     )

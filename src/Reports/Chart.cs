@@ -46,7 +46,7 @@ internal sealed class Chart
     public Chart Across(string title, double least = double.NaN, double most = double.NaN) =>
         With(new LinearAxis { Position = AxisPosition.Bottom, Minimum = least, Maximum = most }, title);
 
-    public Chart Up(string title) => With(new LinearAxis { Position = AxisPosition.Left }, title);
+    public Chart Up(string title) => With(new LinearAxis { Position = AxisPosition.Left, IntervalLength = 35 }, title);
 
     /// <summary>λ falls from left to right, so that the fit grows richer as one reads.</summary>
     public Chart AcrossLambda(double least, double most) => With(
@@ -58,18 +58,14 @@ internal sealed class Chart
         var axis = new CategoryAxis { Position = AxisPosition.Left, StartPosition = 1, EndPosition = 0, IsTickCentered = true, Minimum = -0.6, Maximum = names.Count - 0.4 };
         axis.Labels.AddRange(names.Select(Label));
         Model.Axes.Add(axis);
-
-        // Other fonts are wider than the one that OxyPlot measures with.
-        int longest = axis.Labels.Select(label => label.Sum(letter => letter < 0x1100 ? 1 : 2)).DefaultIfEmpty().Max();
-        Model.PlotMargins = new OxyThickness(Math.Min(380, 24 + (8.2 * longest)), double.NaN, double.NaN, double.NaN);
         height = 90 + (rowHeight * Math.Max(2, names.Count));
         return this;
     }
 
     public Chart WithLegend()
     {
-        Model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopLeft, LegendOrientation = LegendOrientation.Horizontal, LegendItemSpacing = 36 });
-        height += 40;
+        Model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopLeft, LegendOrientation = LegendOrientation.Horizontal, LegendItemSpacing = 16 });
+        height += 50;
         return this;
     }
 
@@ -94,7 +90,7 @@ internal sealed class Chart
 
     public Plot ToPlot(string name, string title, string caption)
     {
-        string svg = SvgExporter.ExportToString(Model, Width, height, isDocument: false).TrimStart('\uFEFF');
+        string svg = SvgExporter.ExportToString(Model, Width, height, isDocument: false, new TextMeasurer()).TrimStart('\uFEFF');
 
         // Several plots share a page, so their ids must differ. The view box lets them shrink with it.
         svg = svg.Replace("<clipPath id=\"", $"<clipPath id=\"{name}-", StringComparison.Ordinal).Replace("clip-path=\"url(#", $"clip-path=\"url(#{name}-", StringComparison.Ordinal);

@@ -35,8 +35,8 @@ internal static class EnvironmentPlots
         }
 
         string caption = "If the model holds, each predictor's line is vertical but for noise; it need not be at zero, since confounders move it. "
-            + (fit.Environments.Count == 2 && fit.Options.Method is CSharp.Method.Dantzig or CSharp.Method.Gmm && fit.Covariance is not null
-                ? "With two environments this fit makes its predictors' lines vertical, so they test nothing."
+            + (fit.Environments.Count == 2 && fit.Options.Method is CSharp.Method.Dantzig or CSharp.Method.Gmm && fit.Covariance?.Predictors.Count == fit.Coefficients.Count
+                ? "With two environments this fit makes the lines vertical, so they test nothing."
                 : "A kink marks an environment that disagrees.");
         return chart.ToPlot("inner-products", "Inner products by environment", caption + (predictors.Length < fit.Coefficients.Count ? " Shown are the five predictors that vary most." : ""));
     }

@@ -13,7 +13,8 @@ internal sealed class Page
         .answer { font-size: 1.1em; } .warning { background: #fff4e0; border-left: 4px solid #e69f00; padding: .5em .8em; }
         figure { margin: 0; } svg { max-width: 100%; height: auto; }
         table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: .92em; }
-        th, td { padding: .15em .8em; text-align: right; border-bottom: 1px solid #e4e4e4; } th:first-child, td:first-child { text-align: left; padding-left: 0; }
+        th, td { padding: .15em .6em; text-align: right; white-space: nowrap; border-bottom: 1px solid #e4e4e4; }
+        th:first-child, td:first-child { text-align: left; padding-left: 0; } td.words { white-space: normal; min-width: 8em; }
         pre { background: #f5f5f5; padding: .6em; white-space: pre-wrap; }
         """;
 
@@ -69,7 +70,7 @@ internal sealed class Page
         foreach (var (index, row) in all.Prepend(headings).Index())
         {
             html.Append("<tr>");
-            Array.ForEach(filled, column => Add(index == 0 ? "th" : "td", row[column]));
+            Array.ForEach(filled, column => Add(index == 0 ? "th" : "td", row[column], index > 0 && row[column].Length > 20 ? "words" : null));
             html.Append("</tr>\n");
         }
 

@@ -96,7 +96,7 @@ internal static class Pages
             : $"One unit more of a predictor, with the others held fixed, {verb} {target} as follows: {string.Join("; ", clear.Take(3).Select(Describe))}"
                 + (clear.Length > 3 ? $"; and {clear.Length - 3} more." : ".")
                 + (fit.Covariance is null ? " These estimates have no intervals." : clear.Length < fit.Coefficients.Count ? $" No other effect differs from zero at the {level} level." : $" The level is {level}.");
-        return effects + (fit.InvarianceTest is { } test ? $" The test of the model gives p = {Text.digits(2, test.PValue)}." : "");
+        return effects + (fit.InvarianceTest is { } test ? $" The test of the model gives {Text.pValue(test.PValue)}." : "");
     }
 
     private static IEnumerable<(string, object?)> Options(CSharp.Fit fit)

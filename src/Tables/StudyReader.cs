@@ -124,7 +124,17 @@ internal sealed class StudyReader
             reading.Report((part.Table + part.Chunk.Fraction) / tables.Length);
             (size, total) = (size + part.Chunk.Size, total + part.Chunk.Rows);
             rows[part.Table] += part.Chunk.Rows;
-            kept = size <= budget ? kept : null;
+
+            // A table that is sure to outgrow the budget is not kept even for a while.
+            double expected = (double)part.Chunk.Size / Math.Max(1, part.Chunk.Rows) * rows[part.Table] / part.Chunk.Fraction;
+            if (kept is not null && (size > budget || (size > budget / 10 && expected > 2.0 * budget)))
+            {
+                // Until it runs, the collector takes the rows for live, and lets as much garbage again pile up beside them.
+                kept.Clear();
+                kept = null;
+                GC.Collect();
+            }
+
             kept?.Enqueue(part);
         }
 

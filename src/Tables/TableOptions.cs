@@ -26,7 +26,7 @@ public sealed record ReadOptions
     public string? Encoding { get; init; }
 
     /// <summary>The bytes of rows that are kept in memory. A larger table is read again for each pass of a fit.</summary>
-    public long MemoryBudget { get; init; } = 256_000_000;
+    public long MemoryBudget { get; init; } = 200_000_000;
 
     /// <summary>By default every core. No result depends on it.</summary>
     public int? Threads { get; init; }

@@ -1,0 +1,20 @@
+namespace Evidence;
+
+internal static class Program
+{
+    private static int Main(string[] args)
+    {
+        switch (args)
+        {
+            case ["paper", var figures]:
+                PaperTables.Print(figures);
+                return 0;
+            case ["inference"]:
+                InferenceTables.Print();
+                return 0;
+            default:
+                Console.Error.WriteLine("Usage: dotnet run --project evidence -- paper FOLDER_FOR_FIGURES | inference");
+                return 2;
+        }
+    }
+}

@@ -1,0 +1,78 @@
+using System.CommandLine.Parsing;
+using System.Text.RegularExpressions;
+
+namespace Tests;
+
+/// <summary>The manual's commands are run. Its C# and F# are excerpts of the samples, which are run too.</summary>
+public class ManualTests
+{
+    private const string FromSource = "dotnet run --project src/Cli -- ";
+
+    public static TheoryData<string> Pages =>
+        ["README.md", .. Directory.GetFiles(Path.Combine(Root, "docs"), "*.md").Select(path => "docs/" + Path.GetFileName(path))];
+
+    [Fact]
+    public void TheCSharpSampleRuns()
+    {
+        string output = Dotnet(Root, Path.Combine(AppContext.BaseDirectory, "Sample.dll")).Succeeded().Output;
+        Assert.Contains("X2 at 90%: 0.74 to 1.07", output);
+        Assert.Contains("Try 0.926 or more.", output);
+        Assert.Matches(@"X2 halfway: (\S+) by the path, \1 by CLP", output);
+    }
+
+    [Fact]
+    public void TheFSharpScriptRuns()
+    {
+        string output = Dotnet(Root, "fsi", "samples/tour.fsx").Succeeded().Output;
+        Assert.Matches(@"X2 +0\.9077 +0\.1002", output);
+        Assert.Contains("\n1.000", output);
+        Assert.Contains("Predicted 0.91;", output);
+    }
+
+    [Theory]
+    [MemberData(nameof(Pages))]
+    public void APageIsTrue(string page)
+    {
+        using var scratch = new Scratch();
+        Directory.CreateDirectory(scratch["samples/data"]);
+        Array.ForEach(["example", "chain", "four_sites"], name => File.Copy(SamplePath(name), scratch[$"samples/data/{name}.csv"]));
+        string text = File.ReadAllText(Path.Combine(Root, page)), printed = "";
+        foreach (Match link in Regex.Matches(text, @"\]\((?!https:)([^)#]+)"))
+        {
+            Assert.True(Path.Exists(Path.Combine(Root, Path.GetDirectoryName(page)!, link.Groups[1].Value)), link.Value);
+        }
+
+        foreach (Match block in Regex.Matches(text, @"^```(\w+)\n(.*?)^```", RegexOptions.Singleline | RegexOptions.Multiline))
+        {
+            string code = block.Groups[2].Value;
+            switch (block.Groups[1].Value)
+            {
+                case "sh": printed = RunCommands(code, scratch.Folder); break;
+                case "text": Assert.All(code.Split('\n'), line => Assert.Contains(Squeeze(line), Squeeze(printed))); break;
+                case "csharp": AssertExcerpt(code, "samples/CSharp/Program.cs"); break;
+                case "fsharp": AssertExcerpt(code, "samples/tour.fsx"); break;
+            }
+        }
+    }
+
+    private static string RunCommands(string code, string folder)
+    {
+        string printed = "";
+        foreach (string line in code.Replace("\\\n", " ").Replace(FromSource, "causal-dantzig ").Split('\n').Where(line => line.StartsWith("causal-dantzig ")))
+        {
+            var args = CommandLineParser.SplitCommandLine(line).Skip(1).Select(arg => arg.StartsWith("$DATA/") ? RealData(arg[6..]) : arg);
+            var run = Dotnet(folder, [BuiltTool, .. args]).Succeeded();
+            printed += run.Output + run.Error;
+        }
+
+        return printed;
+    }
+
+    private static void AssertExcerpt(string code, string sample)
+    {
+        string whole = Squeeze(File.ReadAllText(Path.Combine(Root, sample)));
+        Assert.All(code.Split("\n\n"), paragraph => Assert.Contains(Squeeze(paragraph), whole));
+    }
+
+    private static string Squeeze(string text) => Regex.Replace(text, @"\s+", "");
+}

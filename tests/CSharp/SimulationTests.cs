@@ -1,0 +1,70 @@
+using Evidence;
+
+namespace Tests;
+
+/// <summary>The first runs of the studies in evidence/. Each range is its nominal value give or take three Monte Carlo errors.</summary>
+public class SimulationTests
+{
+    private const int Runs = 400;
+
+    [Theory]
+    [InlineData("A")]
+    [InlineData("B")]
+    public void IntervalsCoverInThePapersModels(string model)
+    {
+        var found = PaperStudies.Coverage(seed => model == "A" ? Presets.A(seed) : Presets.B(seed), totalRows: 500, runs: 1500);
+        Assert.InRange(found.Coverage.Value, 0.93, 0.97);
+    }
+
+    [Fact]
+    public void OnlyTheCausalDantzigIsConsistentUnderAShiftInSpread()
+    {
+        static double Gain(Sem sem, FitOptions options) =>
+            PaperStudies.Error(sem, options, 100, 100).Median / PaperStudies.Error(sem, options, 10_000, 100).Median;
+
+        // A hundred times the rows divides a consistent estimator's squared error by about a hundred.
+        Assert.InRange(Gain(Presets.Instrument(2, 0), PaperStudies.Iv), 30, 300);
+        Assert.InRange(Gain(Presets.Instrument(2, 0), PaperStudies.Uncentred), 30, 300);
+        Assert.InRange(Gain(Presets.Instrument(0, 2), PaperStudies.Uncentred), 30, 300);
+        Assert.InRange(Gain(Presets.Instrument(0, 2), PaperStudies.Iv), 0.3, 3);
+    }
+
+    [Fact]
+    public void TheChainsCauseStandsOut() => Assert.True(PaperStudies.Chain(50, 200, 2.5, runs: 20).CauseIsLargest.Value >= 0.9);
+
+    [Theory]
+    [InlineData(2, "plain")]
+    [InlineData(4, "unequal")]
+    [InlineData(4, "heavy tails")]
+    [InlineData(4, "measurement error")]
+    [InlineData(20, "plain")]
+    public void StrongShiftsGiveHonestIntervalsAndAnHonestTest(int environments, string data)
+    {
+        var scenario = new Scenario(environments, Moves.Both, 1)
+        {
+            IsUnequal = data == "unequal",
+            StudentT = data == "heavy tails" ? 5 : null,
+            MeasurementError = data == "measurement error" ? 1 : 0,
+        };
+        var found = scenario.Measure(Runs, withRobustSets: false);
+        Assert.InRange(found.Coverage.Value, 0.917, 0.983);
+        Assert.InRange(found.Rejections.Value, 0.017, 0.083);
+        Assert.True((scenario with { Violation = 1 }).Measure(20, withRobustSets: false).Rejections.Value >= 0.9);
+    }
+
+    [Fact]
+    public void ManyWeakShiftsThatBiasTheIntervalsAreWarnedOf()
+    {
+        var found = new Scenario(20, Moves.Mean, 0.1).Measure(60, withRobustSets: false);
+        Assert.True(found.Coverage.Value < 0.9);
+        Assert.True(found.SilentMisses.Value <= 0.05);
+    }
+
+    [Fact]
+    public void WithoutAShiftRobustSetsStillCoverAndTheUserIsWarned()
+    {
+        var found = new Scenario(2, Moves.Spread, 0) { Method = Method.Dantzig, Rows = 200 }.Measure(Runs);
+        Assert.InRange(found.RobustCoverage.Value, 0.917, 0.983);
+        Assert.True(found.Warned.Value > 0.99);
+    }
+}
