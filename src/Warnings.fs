@@ -19,7 +19,7 @@ let weakShift (columns: string[]) (strength: float) (needed: float) : Warning =
 let meanShiftUnused (narrowing: float) (remedy: string) : Warning =
     warning "mean-shift-unused" (
         "The environments shift the predictors' means, and this fit discards that. "
-        + $"Using it would narrow an interval about {Text.digits 2 narrowing} times. Try {remedy}."
+        + $"Using it would narrow an interval about {Text.number (round narrowing)} times. Try {remedy}."
     )
 
 let invarianceRejected (test: InvarianceTest) : Warning =
