@@ -10,17 +10,36 @@ internal static class Growth
         const string ClosedForm = "Closed form with intervals; 2 × 100,000 rows, p = 20";
         Scoreboard.Growth(ClosedForm, closedForm, "rows", FitCost(new(), 1_000_000, 20, 2));
         Scoreboard.Growth(ClosedForm, closedForm, "predictors", FitCost(new(), 100_000, 200, 2));
-        Scoreboard.Growth("`hybrid`; 10 × 10,000 rows, p = 20", FitCost(hybrid, 10_000, 20, 10), "environments", FitCost(hybrid, 10_000, 20, 100));
+        Scoreboard.Growth(
+            "`hybrid`; 10 × 10,000 rows, p = 20",
+            FitCost(hybrid, 10_000, 20, 10),
+            "environments",
+            FitCost(hybrid, 10_000, 20, 100)
+        );
 
         var cv = new FitOptions { Lambda = Lambda.Cv };
-        Scoreboard.Growth("Cross-validated; 2 × 100 rows, p = 100", FitCost(cv, 100, 100, 2), "predictors", FitCost(cv, 100, 1000, 2));
-        Scoreboard.Growth("Cross-validated; 4 × 200 rows, p = 50", FitCost(cv, 200, 50, 4), "environments", FitCost(cv, 200, 50, 40));
+        Scoreboard.Growth(
+            "Cross-validated; 2 × 100 rows, p = 100",
+            FitCost(cv, 100, 100, 2),
+            "predictors",
+            FitCost(cv, 100, 1000, 2)
+        );
+        Scoreboard.Growth(
+            "Cross-validated; 4 × 200 rows, p = 50",
+            FitCost(cv, 200, 50, 4),
+            "environments",
+            FitCost(cv, 200, 50, 40)
+        );
     }
 
     public static void FromFiles(Workspace workspace)
     {
         Cost Fit(string file, string options, int rounds) =>
-            Measuring.Race(0, rounds, () => workspace.Run(workspace.Tool, $"fit {file} --target Y --env env {options}"))[0];
+            Measuring.Race(
+                0,
+                rounds,
+                () => workspace.Run(workspace.Tool, $"fit {file} --target Y --env env {options}")
+            )[0];
 
         workspace.Simulate("million.csv", "chain --n 500000 --p 19");
         workspace.Simulate("three.csv", "chain --n 1500000 --p 19");
@@ -33,7 +52,11 @@ internal static class Growth
             Scoreboard.Memory("the same, 10,000,000 rows", Fit("ten.csv", options, 3), 500);
         }
 
-        Scoreboard.Memory("`fit` cross-validated, 200 rows × 20,000 predictors", Fit("wide.csv", "--lambda cv", 1), 1000);
+        Scoreboard.Memory(
+            "`fit` cross-validated, 200 rows × 20,000 predictors",
+            Fit("wide.csv", "--lambda cv", 1),
+            1000
+        );
     }
 
     /// <summary>The chain, with each environment's shift a little larger. A new study has no moments yet.</summary>
@@ -41,13 +64,18 @@ internal static class Growth
     {
         var chain = Presets.Chain(predictors);
         var names = chain.Predictors();
-        SemEnvironment Shifted(int e) => new($"{e}", [.. names.Select(name => new Shift(name, StdDev: 2.5 * e / (environments - 1)))]);
+        SemEnvironment Shifted(int e) =>
+            new($"{e}", [.. names.Select(name => new Shift(name, StdDev: 2.5 * e / (environments - 1)))]);
         var sem = chain with { Environments = [.. Enumerable.Range(0, environments).Select(Shifted)] };
         RowBlock[] blocks = [.. sem.Rows(1, Enumerable.Repeat(rows, environments))];
-        return Measuring.Race(3, 5, () =>
-        {
-            var study = Study.FromBlocks(blocks, names);
-            return Measuring.InProcess(() => study.Fit(options));
-        })[0];
+        return Measuring.Race(
+            3,
+            5,
+            () =>
+            {
+                var study = Study.FromBlocks(blocks, names);
+                return Measuring.InProcess(() => study.Fit(options));
+            }
+        )[0];
     }
 }

@@ -26,21 +26,31 @@ internal static class Measuring
         return new(seconds, double.Parse(peak[6..^2]) * 1024 / 1e6);
     }
 
-    /// <summary>The contestants take turns, after rounds that do not count. Gives median times and largest peaks.</summary>
+    /// <summary>
+    /// The contestants take turns, after rounds that do not count. Gives median times and largest peaks.
+    /// </summary>
     public static Cost[] Race(int warmUps, int rounds, params Func<Cost>[] contestants)
     {
-        var runs = Enumerable.Range(0, warmUps + rounds).Select(_ => Array.ConvertAll(contestants, run => run())).ToArray()[warmUps..];
+        var runs = Enumerable
+            .Range(0, warmUps + rounds)
+            .Select(_ => Array.ConvertAll(contestants, run => run()))
+            .ToArray()[warmUps..];
         return
         [
-            .. contestants.Select((_, k) => new Cost(
-                runs.Select(run => run[k].Seconds).Order().ElementAt(rounds / 2),
-                runs.Max(run => run[k].Megabytes))),
+            .. contestants.Select(
+                (_, k) =>
+                    new Cost(
+                        runs.Select(run => run[k].Seconds).Order().ElementAt(rounds / 2),
+                        runs.Max(run => run[k].Megabytes)
+                    )
+            ),
         ];
     }
 
     public static void RequireClose(string what, IEnumerable<double> ours, IEnumerable<double> theirs, double tolerance)
     {
-        double[] left = [.. ours], right = [.. theirs];
+        double[] left = [.. ours],
+            right = [.. theirs];
         double gap = left.Zip(right, (a, b) => Math.Abs(a - b)).Max() / right.Max(Math.Abs);
         if (left.Length != right.Length || !(gap <= tolerance))
         {

@@ -7,7 +7,9 @@ namespace Benchmarks;
 internal static class MomentRaces
 {
     private const string OpenBlas = "libopenblas.so.0";
-    private const int RowMajor = 101, Upper = 121, Transposed = 112;
+    private const int RowMajor = 101,
+        Upper = 121,
+        Transposed = 112;
 
     public static void Run()
     {
@@ -20,8 +22,10 @@ internal static class MomentRaces
     private static void Race(int rows, int width, double target)
     {
         var random = new Random(1);
-        double[] table = new double[rows * width], mean = new double[width];
-        double[] centred = new double[width * width], raw = new double[width * width];
+        double[] table = new double[rows * width],
+            mean = new double[width];
+        double[] centred = new double[width * width],
+            raw = new double[width * width];
         for (int k = 0; k < table.Length; k++)
         {
             table[k] = random.NextDouble();
@@ -31,18 +35,47 @@ internal static class MomentRaces
         var costs = Measuring.Race(
             warmUps: 3,
             rounds: 11,
-            () => Measuring.InProcess(() => MomentKernel.Compute(source, mean, centred, Environment.ProcessorCount, default)),
-            () => Measuring.InProcess(() => Dsyrk(RowMajor, Upper, Transposed, width, rows, 1, table, width, 0, raw, width)));
+            () =>
+                Measuring.InProcess(() =>
+                    MomentKernel.Compute(source, mean, centred, Environment.ProcessorCount, default)
+                ),
+            () =>
+                Measuring.InProcess(() =>
+                    Dsyrk(RowMajor, Upper, Transposed, width, rows, 1, table, width, 0, raw, width)
+                )
+        );
 
         int[] upper = [.. Enumerable.Range(0, raw.Length).Where(k => k / width <= k % width)];
         string work = $"Moments, {rows:n0} × {width:n0}";
-        Measuring.RequireClose(work, upper.Select(k => centred[k] + (rows * mean[k / width] * mean[k % width])), upper.Select(k => raw[k]), 1e-11);
-        Scoreboard.Race(work, costs[0], $"OpenBLAS `dsyrk` ({Marshal.PtrToStringAnsi(CoreName())} kernel)", costs[1], target);
+        Measuring.RequireClose(
+            work,
+            upper.Select(k => centred[k] + (rows * mean[k / width] * mean[k % width])),
+            upper.Select(k => raw[k]),
+            1e-11
+        );
+        Scoreboard.Race(
+            work,
+            costs[0],
+            $"OpenBLAS `dsyrk` ({Marshal.PtrToStringAnsi(CoreName())} kernel)",
+            costs[1],
+            target
+        );
     }
 
     [DllImport(OpenBlas, EntryPoint = "cblas_dsyrk")]
     private static extern void Dsyrk(
-        int order, int triangle, int transpose, int n, int k, double alpha, double[] a, int aStride, double beta, [In, Out] double[] c, int cStride);
+        int order,
+        int triangle,
+        int transpose,
+        int n,
+        int k,
+        double alpha,
+        double[] a,
+        int aStride,
+        double beta,
+        [In, Out] double[] c,
+        int cStride
+    );
 
     [DllImport(OpenBlas, EntryPoint = "openblas_get_corename")]
     private static extern nint CoreName();

@@ -17,7 +17,8 @@ internal static class PathRaces
     {
         var shift = Presets.Chain(200).Sample(1, 60, 60).GramShift();
         double[] grid = [.. Enumerable.Range(0, 100).Select(k => shift.LambdaMax * Math.Pow(1000, -k / 99.0))];
-        double[] ours = new double[grid.Length], theirs = new double[grid.Length];
+        double[] ours = new double[grid.Length],
+            theirs = new double[grid.Length];
 
         void Walk()
         {
@@ -25,9 +26,20 @@ internal static class PathRaces
             ours = Array.ConvertAll(grid, lambda => path.At(lambda).Sum(Math.Abs));
         }
 
-        var costs = Measuring.Race(warmUps: 3, rounds: 7, () => Measuring.InProcess(Walk), () => WarmStartedClp(shift, grid, theirs));
+        var costs = Measuring.Race(
+            warmUps: 3,
+            rounds: 7,
+            () => Measuring.InProcess(Walk),
+            () => WarmStartedClp(shift, grid, theirs)
+        );
         Measuring.RequireClose("the grid's L1 norms", ours, theirs, 1e-6);
-        Scoreboard.Race("Path over the 100-point grid; chain, 60 rows, p = 200", costs[0], "CLP, warm-started", costs[1], 10);
+        Scoreboard.Race(
+            "Path over the 100-point grid; chain, 60 rows, p = 200",
+            costs[0],
+            "CLP, warm-started",
+            costs[1],
+            10
+        );
     }
 
     /// <summary>One ranged row for each of G's, whose bounds move with λ while the basis is kept.</summary>
@@ -37,20 +49,29 @@ internal static class PathRaces
         double[] z = shift.Vector();
         var parts = solver.MakeNumVarArray(2 * z.Length, 0, double.PositiveInfinity);
         Array.ForEach(parts, part => solver.Objective().SetCoefficient(part, 1));
-        var rows = Array.ConvertAll(shift.Matrix(), entries =>
-        {
-            var row = solver.MakeConstraint();
-            for (int j = 0; j < entries.Length; j++)
+        var rows = Array.ConvertAll(
+            shift.Matrix(),
+            entries =>
             {
-                row.SetCoefficient(parts[j], entries[j]);
-                row.SetCoefficient(parts[entries.Length + j], -entries[j]);
-            }
+                var row = solver.MakeConstraint();
+                for (int j = 0; j < entries.Length; j++)
+                {
+                    row.SetCoefficient(parts[j], entries[j]);
+                    row.SetCoefficient(parts[entries.Length + j], -entries[j]);
+                }
 
-            return row;
-        });
+                return row;
+            }
+        );
         using var warm = new MPSolverParameters();
-        warm.SetIntegerParam(MPSolverParameters.IntegerParam.PRESOLVE, (int)MPSolverParameters.PresolveValues.PRESOLVE_OFF);
-        warm.SetIntegerParam(MPSolverParameters.IntegerParam.LP_ALGORITHM, (int)MPSolverParameters.LpAlgorithmValues.DUAL);
+        warm.SetIntegerParam(
+            MPSolverParameters.IntegerParam.PRESOLVE,
+            (int)MPSolverParameters.PresolveValues.PRESOLVE_OFF
+        );
+        warm.SetIntegerParam(
+            MPSolverParameters.IntegerParam.LP_ALGORITHM,
+            (int)MPSolverParameters.LpAlgorithmValues.DUAL
+        );
         solver.Solve(warm);
 
         return Measuring.InProcess(() =>
@@ -71,7 +92,9 @@ internal static class PathRaces
     {
         var study = Presets.Chain(1000).Sample(1, 100, 100);
         var shift = study.GramShift();
-        double lambda = shift.LambdaMax / 1000, ourNorm = 0, theirNorm = 0;
+        double lambda = shift.LambdaMax / 1000,
+            ourNorm = 0,
+            theirNorm = 0;
         double[] problem = [lambda, .. shift.Vector(), .. shift.Matrix().SelectMany(row => row)];
         File.WriteAllBytes(workspace.PathOf("problem"), MemoryMarshal.AsBytes(problem.AsSpan()));
         workspace.Simulate("chain.csv", "chain --n 100 --p 1000 --seed 1");
@@ -88,12 +111,24 @@ internal static class PathRaces
             rounds: 5,
             () => Measuring.InProcess(() => ourNorm = shift.Trace(lambda).At(lambda).Sum(Math.Abs)),
             Highs,
-            () => workspace.Run(workspace.Tool, "fit chain.csv --target Y --env env --lambda cv --format json"));
+            () => workspace.Run(workspace.Tool, "fit chain.csv --target Y --env env --lambda cv --format json")
+        );
         Measuring.RequireClose("the last L1 norm", [ourNorm], [theirNorm], 1e-6);
         using var fit = JsonDocument.Parse(workspace.Output);
         double chosen = study.Fit(new FitOptions { Lambda = Lambda.Cv }).Lambda!.Value;
-        Measuring.RequireClose("the chosen lambda", [fit.RootElement.GetProperty("lambda").GetDouble()], [chosen], 1e-9);
-        Scoreboard.Race("Whole path to λ_max/1000; chain, 100 rows, p = 1,000", costs[0], "HiGHS (SciPy), last λ alone", costs[1], 20);
+        Measuring.RequireClose(
+            "the chosen lambda",
+            [fit.RootElement.GetProperty("lambda").GetDouble()],
+            [chosen],
+            1e-9
+        );
+        Scoreboard.Race(
+            "Whole path to λ_max/1000; chain, 100 rows, p = 1,000",
+            costs[0],
+            "HiGHS (SciPy), last λ alone",
+            costs[1],
+            20
+        );
         Scoreboard.Race("`fit --lambda cv` on that data, whole process", costs[2], "the same solve", costs[1], 2);
     }
 }

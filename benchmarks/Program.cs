@@ -20,7 +20,8 @@ if (args.Length == 0 || !args.Skip(1).All(sections.ContainsKey))
 string processor = File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name")) ?? ":";
 Console.WriteLine(
     $"{processor.Split(':')[1].Trim()}, {Environment.ProcessorCount} cores, "
-        + $"{CausalDantzig.Kernels.Routes.Best}, {RuntimeInformation.FrameworkDescription}");
+        + $"{CausalDantzig.Kernels.Routes.Best}, {RuntimeInformation.FrameworkDescription}"
+);
 
 using var workspace = new Workspace(args[0]);
 foreach (string name in args.Length > 1 ? args[1..] : [.. sections.Keys])

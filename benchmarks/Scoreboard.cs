@@ -11,16 +11,28 @@ internal static class Scoreboard
         double ratio = peer.Seconds / ours.Seconds;
         Row(
             ["Work", "Ours", "Peer", "Peer's cost", "Peer's time / ours", "Target"],
-            [work, $"{ours}", peerName, $"{peer}", $"{ratio:g3}", $"{target:g3}, {(ratio >= target ? "met" : "**missed**")}"]);
+            [
+                work,
+                $"{ours}",
+                peerName,
+                $"{peer}",
+                $"{ratio:g3}",
+                $"{target:g3}, {(ratio >= target ? "met" : "**missed**")}",
+            ]
+        );
     }
 
     public static void Growth(string work, Cost small, string step, Cost large) =>
         Row(
             ["Work", "Cost", "Ten times the", "Cost then", "Ratio of times"],
-            [work, $"{small}", step, $"{large}", $"{large.Seconds / small.Seconds:g2}"]);
+            [work, $"{small}", step, $"{large}", $"{large.Seconds / small.Seconds:g2}"]
+        );
 
     public static void Memory(string work, Cost cost, double limit) =>
-        Row(["Work", "Cost", "Memory limit"], [work, $"{cost}", $"{limit:n0} MB, {(cost.Megabytes < limit ? "met" : "**missed**")}"]);
+        Row(
+            ["Work", "Cost", "Memory limit"],
+            [work, $"{cost}", $"{limit:n0} MB, {(cost.Megabytes < limit ? "met" : "**missed**")}"]
+        );
 
     private static void Row(string[] headings, string[] cells)
     {

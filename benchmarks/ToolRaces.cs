@@ -13,9 +13,21 @@ internal static class ToolRaces
             warmUps: 1,
             rounds: 5,
             () => workspace.Run(workspace.Tool, "fit tall.csv --target Y --env env --output fit.csv"),
-            () => workspace.Run("Rscript", $"\"{Workspace.Peer("crossprod.R")}\" tall.csv"));
-        Measuring.RequireClose("the coefficients", Rows(workspace, "fit.csv").Select(row => double.Parse(row[1])), workspace.Numbers(), 1e-8);
-        Scoreboard.Race("`fit` with intervals, CSV of 1,000,000 × 21, whole process", costs[0], "`fread` and `crossprod`", costs[1], 2);
+            () => workspace.Run("Rscript", $"\"{Workspace.Peer("crossprod.R")}\" tall.csv")
+        );
+        Measuring.RequireClose(
+            "the coefficients",
+            Rows(workspace, "fit.csv").Select(row => double.Parse(row[1])),
+            workspace.Numbers(),
+            1e-8
+        );
+        Scoreboard.Race(
+            "`fit` with intervals, CSV of 1,000,000 × 21, whole process",
+            costs[0],
+            "`fread` and `crossprod`",
+            costs[1],
+            2
+        );
     }
 
     public static void Screen(Workspace workspace)
@@ -26,10 +38,16 @@ internal static class ToolRaces
             warmUps: 0,
             rounds: 3,
             () => workspace.Run(workspace.Tool, $"{Call} --output edges.csv"),
-            () => workspace.Run(workspace.Tool, $"{Call} --lambda-ratio 0.4 --output regularised.csv"));
+            () => workspace.Run(workspace.Tool, $"{Call} --lambda-ratio 0.4 --output regularised.csv")
+        );
 
         var sample = workspace.Run("Rscript", $"\"{Workspace.Peer("glmnet.R")}\" genes.csv {TimedTargets}");
-        string[][] timed = [.. workspace.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Trim().Split(' '))];
+        string[][] timed =
+        [
+            .. workspace
+                .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                .Select(line => line.Trim().Split(' ')),
+        ];
         var causes = Rows(workspace, "edges.csv").ToLookup(row => row[1], row => row[0]);
         if (timed.FirstOrDefault(line => line[2..].Except(causes[line[0]]).Any()) is { } odd)
         {
@@ -38,7 +56,13 @@ internal static class ToolRaces
 
         double perTarget = timed.Select(line => double.Parse(line[1])).Order().ElementAt(TimedTargets / 2);
         var glmnet = sample with { Seconds = perTarget * Genes / Environment.ProcessorCount };
-        Scoreboard.Race("`screen`, 1,639 × 6,170, whole process", costs[0], $"glmnet, from {TimedTargets} targets", glmnet, 400);
+        Scoreboard.Race(
+            "`screen`, 1,639 × 6,170, whole process",
+            costs[0],
+            $"glmnet, from {TimedTargets} targets",
+            glmnet,
+            400
+        );
         Scoreboard.Race("`screen --lambda-ratio 0.4`, whole process", costs[1], "the screen above", costs[0], 0.1);
     }
 
@@ -49,8 +73,15 @@ internal static class ToolRaces
             warmUps: 3,
             rounds: 41,
             () => workspace.Run(workspace.Tool, "fit example.csv --target Y --env env"),
-            () => workspace.Run(workspace.EmptyProgram, ""));
-        Scoreboard.Race("`fit` on the paper's example, whole process", costs[0], "an empty .NET program", costs[1], 1 / 3.0);
+            () => workspace.Run(workspace.EmptyProgram, "")
+        );
+        Scoreboard.Race(
+            "`fit` on the paper's example, whole process",
+            costs[0],
+            "an empty .NET program",
+            costs[1],
+            1 / 3.0
+        );
     }
 
     private static IEnumerable<string[]> Rows(Workspace workspace, string name) =>

@@ -39,7 +39,8 @@ internal sealed class Workspace(string published) : IDisposable
             : throw new InvalidOperationException($"{program} {arguments} failed: {errors.Result}");
     }
 
-    public double[] Numbers() => Array.ConvertAll(Output.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries), double.Parse);
+    public double[] Numbers() =>
+        Array.ConvertAll(Output.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries), double.Parse);
 
     public void Dispose() => folder.Delete(recursive: true);
 }

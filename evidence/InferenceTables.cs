@@ -6,10 +6,19 @@ namespace Evidence;
 internal static class InferenceTables
 {
     private const int Runs = 2000;
-    private const double Strong = 1, Weak = 0.1;
+    private const double Strong = 1,
+        Weak = 0.1;
 
     private static readonly int[] EnvironmentCounts = [2, 4, 20];
-    private static readonly string[] Measures = ["Wald coverage", "Robust coverage", "Median error", "Test's size", "Warned", "Missed, unwarned"];
+    private static readonly string[] Measures =
+    [
+        "Wald coverage",
+        "Robust coverage",
+        "Median error",
+        "Test's size",
+        "Warned",
+        "Missed, unwarned",
+    ];
 
     public static void Print()
     {
@@ -53,7 +62,19 @@ internal static class InferenceTables
     private static void SmallEnvironments()
     {
         Heading("Small environments", ["Environments", "Predictors", "Rows", .. Measures]);
-        foreach (var (count, predictors, rows) in new[] { (4, 1, 30), (4, 1, 100), (20, 1, 30), (20, 1, 100), (20, 1, 400), (4, 4, 100), (4, 4, 400), (4, 4, 2000) })
+        foreach (
+            var (count, predictors, rows) in new[]
+            {
+                (4, 1, 30),
+                (4, 1, 100),
+                (20, 1, 30),
+                (20, 1, 100),
+                (20, 1, 400),
+                (4, 4, 100),
+                (4, 4, 400),
+                (4, 4, 2000),
+            }
+        )
         {
             var found = new Scenario(count, Moves.Both, Strong) { Predictors = predictors, Rows = rows }.Measure(Runs);
             Row([$"{count}", $"{predictors}", $"{rows}", .. Cells(found)]);
@@ -65,10 +86,20 @@ internal static class InferenceTables
         Heading("The closed form as the shift fades", ["Added standard deviation", .. Measures]);
         foreach (double spread in new[] { 3, 2, 1.5, 1, 0.6, 0.3, 0 })
         {
-            Row([$"{spread}", .. Cells(new Scenario(2, Moves.Spread, spread / 3) { Method = Method.Dantzig, Rows = 200 }.Measure(Runs))]);
+            Row([
+                $"{spread}",
+                .. Cells(
+                    new Scenario(2, Moves.Spread, spread / 3) { Method = Method.Dantzig, Rows = 200 }.Measure(Runs)
+                ),
+            ]);
         }
 
-        var quiet = Share(Repeat(Runs, seed => Presets.Example().Sample(seed, 1000, 1000).Fit(new() { Threads = 1 }).Warnings.Count == 0));
+        var quiet = Share(
+            Repeat(
+                Runs,
+                seed => Presets.Example().Sample(seed, 1000, 1000).Fit(new() { Threads = 1 }).Warnings.Count == 0
+            )
+        );
         Console.WriteLine($"\nShare of samples of the paper's example without any warning: {quiet.AsShare()}.");
     }
 
@@ -79,5 +110,12 @@ internal static class InferenceTables
     }
 
     private static string[] Cells(Performance found) =>
-        [found.Coverage.AsShare(), found.RobustCoverage.AsShare(), $"{found.MedianError:g2}", found.Rejections.AsShare(), found.Warned.AsShare(), found.SilentMisses.AsShare()];
+        [
+            found.Coverage.AsShare(),
+            found.RobustCoverage.AsShare(),
+            $"{found.MedianError:g2}",
+            found.Rejections.AsShare(),
+            found.Warned.AsShare(),
+            found.SilentMisses.AsShare(),
+        ];
 }

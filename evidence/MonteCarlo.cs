@@ -13,13 +13,17 @@ internal sealed record Mean(double Value, double Error)
 internal static class MonteCarlo
 {
     /// <summary>Run k gets seed k, so a shorter study is the start of a longer one.</summary>
-    public static T[] Repeat<T>(int runs, Func<int, T> run) => [.. Enumerable.Range(1, runs).AsParallel().AsOrdered().Select(run)];
+    public static T[] Repeat<T>(int runs, Func<int, T> run) =>
+        [.. Enumerable.Range(1, runs).AsParallel().AsOrdered().Select(run)];
 
     public static Mean Mean(IEnumerable<double> values)
     {
         double[] all = [.. values];
         double mean = all.Sum() / all.Length;
-        return new(mean, Math.Sqrt(all.Sum(value => (value - mean) * (value - mean)) / (all.Length - 1.0) / all.Length));
+        return new(
+            mean,
+            Math.Sqrt(all.Sum(value => (value - mean) * (value - mean)) / (all.Length - 1.0) / all.Length)
+        );
     }
 
     public static Mean Share(IEnumerable<bool> events) => Mean(events.Select(happened => happened ? 1.0 : 0.0));

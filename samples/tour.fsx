@@ -11,7 +11,9 @@ open CausalDantzig.Reports
 open CausalDantzig.Tables
 
 // From a file
-let orStop result = result |> Result.defaultWith (FitError.message >> invalidOp)
+let orStop result =
+    result |> Result.defaultWith (FitError.message >> invalidOp)
+
 let roles = TableRoles(Target = "Y", Environment = "env")
 let study = FSharpTable.ReadStudy([ "samples/data/example.csv" ], roles) |> orStop
 let fit = study |> Fit.run FitOptions.defaults |> orStop

@@ -3,7 +3,8 @@
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.Accents
 
-/// Unicode's compositions in the Latin, modern Greek, Cyrillic and kana scripts: each letter, then that letter with the mark.
+/// Unicode's compositions in the Latin, modern Greek, Cyrillic and kana scripts: each letter, then that letter with the
+/// mark.
 let private pairs (mark: char) =
     match mark with
     | '\u0300' -> "AÀEÈIÌOÒUÙaàeèiìoòuùÜǛüǜNǸnǹЕЀИЍеѐиѝĒḔēḕŌṐōṑWẀwẁÂẦâầĂẰăằÊỀêềÔỒôồƠỜơờƯỪưừYỲyỳ"
@@ -49,4 +50,7 @@ let compose (text: string) : string =
         | Some pair -> composed.Remove(last, 1).Append pair[1]
         | None -> composed.Append letter
 
-    if String.forall (fun letter -> letter < '\u0300') text then text else string (Seq.fold append (System.Text.StringBuilder()) text)
+    if String.forall (fun letter -> letter < '\u0300') text then
+        text
+    else
+        string (Seq.fold append (System.Text.StringBuilder()) text)

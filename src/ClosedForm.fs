@@ -19,7 +19,9 @@ let covariance (inverse: float[][]) (noises: float[][][]) (conditions: Condition
 
     let throughSlopes =
         lazy
-            (let shift = Dense.subtract conditions.Rows[0] conditions.Rows[1] |> Dense.pick [| 0 .. count - 1 |] controls
+            (let shift =
+                Dense.subtract conditions.Rows[0] conditions.Rows[1] |> Dense.pick [| 0 .. count - 1 |] controls
+
              Dense.multiply shift (Dense.inverse (Dense.pick controls controls (Moments.covariance conditions.Pooled))))
 
     let variance e =
@@ -30,7 +32,12 @@ let covariance (inverse: float[][]) (noises: float[][][]) (conditions: Condition
             elif i = j then sign
             else 0.0
 
-        Dense.scale (1.0 / size) (if controls.Length = 0 then noises[e] else Dense.sandwich (Dense.init count noises[e].Length influence) noises[e])
+        Dense.scale
+            (1.0 / size)
+            (if controls.Length = 0 then
+                 noises[e]
+             else
+                 Dense.sandwich (Dense.init count noises[e].Length influence) noises[e])
 
     Dense.sandwich inverse (Dense.add (variance 0) (variance 1))
 
@@ -39,24 +46,39 @@ let private withoutIntervals (execution: Execution) (solver: Solver) (shift: Gra
     |> Result.map (fun beta -> { Estimate.point (Sparse.toDense shift.Names.Length beta) with Warnings = warnings })
 
 /// With `infers` false there are no standard errors or diagnostics, and so no pass over the rows.
-let estimate (execution: Execution) (infers: bool) (solver: Solver) (centering: Centering) (study: Study) (shift: GramShift) : Result<Estimate, FitError> =
-    let singular columns = withoutIntervals execution solver shift [ Warnings.notIdentified columns ]
-    let concerned () = Identification.concerned shift.Names (Identification.nullSpace shift)
+let estimate
+    (execution: Execution)
+    (infers: bool)
+    (solver: Solver)
+    (centering: Centering)
+    (study: Study)
+    (shift: GramShift)
+    : Result<Estimate, FitError> =
+    let singular columns =
+        withoutIntervals execution solver shift [ Warnings.notIdentified columns ]
+
+    let concerned () =
+        Identification.concerned shift.Names (Identification.nullSpace shift)
+
     let conditions = lazy (Conditions.create (Invariant.InnerProducts centering) study (study.Data.Moments execution))
-    let diagnose combinations = Diagnostics.withNoise execution combinations conditions.Value (Criterion.plain conditions.Value)
+
+    let diagnose combinations =
+        Diagnostics.withNoise execution combinations conditions.Value (Criterion.plain conditions.Value)
 
     if int64 shift.Names.Length > Array.sum study.Data.Counts then
         singular shift.Names
     elif study.Labels.Length > 2 then
         match (if infers then concerned () else [||]) with
-        | [||] when infers && not (Data.avoidsMoments study.Data) -> withoutIntervals execution solver shift (snd (diagnose [||]) @ [ Warnings.minimax ])
+        | [||] when infers && not (Data.avoidsMoments study.Data) ->
+            withoutIntervals execution solver shift (snd (diagnose [||]) @ [ Warnings.minimax ])
         | [||] -> withoutIntervals execution solver shift [ Warnings.minimax ]
         | columns -> singular columns
     else
         match trySolve shift with
         | None -> singular (concerned ())
         | Some(_, beta) when not infers -> Ok(Estimate.point beta)
-        | Some(_, beta) when study.Data.Blocks.IsNone -> Ok { Estimate.point beta with Warnings = snd (diagnose [||]) @ [ Warnings.momentsOnly ] }
+        | Some(_, beta) when study.Data.Blocks.IsNone ->
+            Ok { Estimate.point beta with Warnings = snd (diagnose [||]) @ [ Warnings.momentsOnly ] }
         | Some(inverse, beta) ->
             let noises, warnings = diagnose [| Conditions.residual conditions.Value beta |]
 

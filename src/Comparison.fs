@@ -17,7 +17,8 @@ module Comparison =
         | fits -> Ok { Fits = fits }
 
     /// As `runWith`, on every core.
-    let run (options: FitOptions) (study: Study) : Result<Comparison, FitError> = runWith Execution.defaults options study
+    let run (options: FitOptions) (study: Study) : Result<Comparison, FitError> =
+        runWith Execution.defaults options study
 
     /// Every method's warnings, once each, with the methods that they concern.
     let warnings (comparison: Comparison) : Warning list =
@@ -25,4 +26,5 @@ module Comparison =
               for fit in Result.toList outcome do
                   for warning in fit.Warnings -> warning, Method.name method ]
         |> List.groupBy fst
-        |> List.map (fun (warning, methods) -> { warning with Message = $"[{Text.names (List.map snd methods)}] {warning.Message}" })
+        |> List.map (fun (warning, methods) ->
+            { warning with Message = $"[{Text.names (List.map snd methods)}] {warning.Message}" })

@@ -13,12 +13,7 @@ type internal Invariant =
 
 /// Moment conditions that are linear in a combination γ of the columns: environment e's are Rows[e] γ.
 [<NoEquality; NoComparison>]
-type internal Conditions =
-    { Study: Study
-      Invariant: Invariant
-      Parts: Moments[]
-      Pooled: Moments
-      Rows: float[][][] }
+type internal Conditions = { Study: Study; Invariant: Invariant; Parts: Moments[]; Pooled: Moments; Rows: float[][][] }
 
 [<RequireQualifiedAccess>]
 module internal Conditions =
@@ -27,8 +22,12 @@ module internal Conditions =
 
     let create (invariant: Invariant) (study: Study) (parts: Moments[]) : Conditions =
         let count, width, pooled = study.Predictors.Length, study.Data.Width, Array.reduce Moments.join parts
-        let covariances (part: Moments) = Dense.init count width (fun i j -> part.Cross[i * width + j] / float part.Count)
-        let means (part: Moments) = [| Array.init width (fun j -> part.Mean[j] - pooled.Mean[j]) |]
+
+        let covariances (part: Moments) =
+            Dense.init count width (fun i j -> part.Cross[i * width + j] / float part.Count)
+
+        let means (part: Moments) =
+            [| Array.init width (fun j -> part.Mean[j] - pooled.Mean[j]) |]
 
         let rows =
             match invariant with
@@ -37,9 +36,17 @@ module internal Conditions =
             | Invariant.CovariancesAndMeans -> fun part -> Array.append (covariances part) (means part)
             | Invariant.InnerProducts centering ->
                 let origin = originOf centering study parts
-                fun part -> Dense.add (covariances part) (Dense.init count width (fun i j -> (part.Mean[i] - origin[i]) * (part.Mean[j] - origin[j])))
 
-        { Study = study; Invariant = invariant; Parts = parts; Pooled = pooled; Rows = Array.map rows parts }
+                fun part ->
+                    Dense.add
+                        (covariances part)
+                        (Dense.init count width (fun i j -> (part.Mean[i] - origin[i]) * (part.Mean[j] - origin[j])))
+
+        { Study = study
+          Invariant = invariant
+          Parts = parts
+          Pooled = pooled
+          Rows = Array.map rows parts }
 
     /// The number of conditions in each environment.
     let size (conditions: Conditions) : int = conditions.Rows[0].Length
@@ -48,7 +55,10 @@ module internal Conditions =
 
     /// The combination y − xβ.
     let residual (conditions: Conditions) (beta: float[]) : float[] =
-        Array.init conditions.Study.Data.Width (fun j -> if j < beta.Length then -beta[j] elif j = beta.Length then 1.0 else 0.0)
+        Array.init conditions.Study.Data.Width (fun j ->
+            if j < beta.Length then -beta[j]
+            elif j = beta.Length then 1.0
+            else 0.0)
 
     /// The combination xv.
     let direction (conditions: Conditions) (v: float[]) : float[] =
@@ -57,7 +67,9 @@ module internal Conditions =
     /// The pooled within-environment covariance of the first columns.
     let within (columns: int) (conditions: Conditions) : float[][] =
         let width, total = conditions.Study.Data.Width, float conditions.Pooled.Count
-        Dense.init columns columns (fun i j -> (conditions.Parts |> Array.sumBy (fun part -> part.Cross[i * width + j])) / total)
+
+        Dense.init columns columns (fun i j ->
+            (conditions.Parts |> Array.sumBy (fun part -> part.Cross[i * width + j])) / total)
 
     /// Where a row's scores hold the conditions, followed by the controls' products with the residual.
     let scoreEntries (conditions: Conditions) : int[] =
@@ -78,16 +90,21 @@ module internal Conditions =
         let centres =
             match conditions.Invariant with
             | Invariant.InnerProducts centering when parts.Length = 2 ->
-                // The paper's variance takes the origin as known. Its being estimated moves each centre along the gap in means.
+                // The paper's variance takes the origin as known. Its being estimated moves each centre along the gap
+                // in means.
                 let origin = originOf centering conditions.Study parts
                 let weights = Frame.weights centering (Study.baselineIndex conditions.Study) 2
-                Dense.init 2 origin.Length (fun e j -> origin[j] + weights[e] * (parts[e].Mean[j] - parts[1 - e].Mean[j]))
+
+                Dense.init 2 origin.Length (fun e j ->
+                    origin[j] + weights[e] * (parts[e].Mean[j] - parts[1 - e].Mean[j]))
             | Invariant.InnerProducts centering -> Array.create parts.Length (originOf centering conditions.Study parts)
             | _ -> parts |> Array.map _.Mean
 
         parts
         |> Array.mapi (fun e part ->
-            let from (centre: float[]) = Array.init centre.Length (fun j -> centre[j] - part.Mean[j])
+            let from (centre: float[]) =
+                Array.init centre.Length (fun j -> centre[j] - part.Mean[j])
+
             let own, pooled = from centres[e], from conditions.Pooled.Mean
 
             let offsets combination =
@@ -118,4 +135,6 @@ module internal Conditions =
             elif i > count && j > count then pooled[i][j]
             else 0.0
 
-        Array.create conditions.Parts.Length (Dense.init entries.Length entries.Length (fun a b -> entry entries[a] entries[b]))
+        Array.create
+            conditions.Parts.Length
+            (Dense.init entries.Length entries.Length (fun a b -> entry entries[a] entries[b]))

@@ -5,19 +5,13 @@ open System.Collections.Immutable
 open System.Threading
 
 /// The count, mean and centred cross-product of some rows. They determine every point estimate.
-type Moments =
-    internal
-        { Count: int64
-          Mean: float[]
-          Cross: float[] }
+type Moments = internal { Count: int64; Mean: float[]; Cross: float[] }
 
 /// An environment's label and how many rows it has.
 type EnvironmentSize = { Label: string; Rows: int64 }
 
 /// Some rows of one environment, row after row.
-type RowBlock =
-    { Environment: string
-      Values: ImmutableArray<float> }
+type RowBlock = { Environment: string; Values: ImmutableArray<float> }
 
 /// The one origin that is subtracted from every row of every environment.
 [<RequireQualifiedAccess>]
@@ -86,10 +80,7 @@ type FitError =
 [<RequireQualifiedAccess>]
 module ShiftOptions =
     /// The paper's advice: centre on the mean of the means, and scale the rows.
-    let defaults: ShiftOptions =
-        { Centering = Centering.Mean
-          Scale = true
-          Standardize = false }
+    let defaults: ShiftOptions = { Centering = Centering.Mean; Scale = true; Standardize = false }
 
 [<RequireQualifiedAccess>]
 module Execution =

@@ -16,7 +16,8 @@ type CrossValidation =
 [<RequireQualifiedAccess>]
 module internal Tuning =
     /// 100 values, geometric from the largest down to a thousandth of it.
-    let grid (largest: float) : float[] = Array.init 100 (fun k -> largest * 1000.0 ** (-float k / 99.0))
+    let grid (largest: float) : float[] =
+        Array.init 100 (fun k -> largest * 1000.0 ** (-float k / 99.0))
 
     /// `losses` has a row for each fold, as long as the grid was feasible there.
     let choose (lambdas: float[]) (losses: float[][]) : CrossValidation =
@@ -48,13 +49,16 @@ module internal Tuning =
 
         let walk inner job =
             if job = 0 then
-                Solving.onGrid inner solver lambdas shift |> Result.map (fun (solutions, path) -> Array.choose id solutions, path, [||])
+                Solving.onGrid inner solver lambdas shift
+                |> Result.map (fun (solutions, path) -> Array.choose id solutions, path, [||])
             else
                 let test = shiftOf heldOut[job - 1]
 
                 Solving.onGrid inner solver lambdas (shiftOf (Array.map2 Summary.without heldOut[job - 1] parts))
                 |> Result.map (fun (solutions, _) ->
-                    [||], None, solutions |> Array.choose (Option.map (fun beta -> GramShift.sparseDiscrepancy beta test)))
+                    [||],
+                    None,
+                    solutions |> Array.choose (Option.map (fun beta -> GramShift.sparseDiscrepancy beta test)))
 
         result {
             let! walks = Jobs.run execution "cross-validation" (heldOut.Length + 1) walk |> sequence
@@ -63,8 +67,13 @@ module internal Tuning =
 
             do!
                 require (solutions.Length > 0 && losses |> Array.forall (fun fold -> fold.Length > 0)) (fun () ->
-                    FitError.NotIdentified "no lambda on the grid is feasible in every fold, so the environments barely differ; try --pool or more --folds")
+                    FitError.NotIdentified(
+                        "no lambda on the grid is feasible in every fold, so the environments barely differ; "
+                        + "try --pool or more --folds"
+                    ))
 
-            let solutionAt lambda = solutions[Array.findIndex ((=) lambda) lambdas]
+            let solutionAt lambda =
+                solutions[Array.findIndex ((=) lambda) lambdas]
+
             return choose (Array.truncate solutions.Length lambdas) losses, solutionAt, path
         }

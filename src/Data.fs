@@ -8,11 +8,7 @@ type internal Block = { Group: int; Cells: float[]; Folds: int[] }
 
 /// Rows in groups. The blocks may come from a file, so each walk over them is a pass, and moments wait until asked for.
 [<NoEquality; NoComparison>]
-type internal Data =
-    { Width: int
-      Counts: int64[]
-      Blocks: Block seq option
-      Moments: Execution -> Moments[] }
+type internal Data = { Width: int; Counts: int64[]; Blocks: Block seq option; Moments: Execution -> Moments[] }
 
 [<RequireQualifiedAccess>]
 module internal Data =
@@ -71,17 +67,28 @@ module internal Data =
         let plain = [| Array.zeroCreate<ScoreMap> counts.Length |]
         { rows with Moments = once (fun execution -> (accumulate execution "moments" plain rows)[0]) }
 
-    let momentCells (data: Data) : float = float data.Counts.Length * square (float data.Width)
-    let rowCells (data: Data) : float = float (Array.sum data.Counts) * float data.Width
+    let momentCells (data: Data) : float =
+        float data.Counts.Length * square (float data.Width)
+
+    let rowCells (data: Data) : float =
+        float (Array.sum data.Counts) * float data.Width
 
     /// Whether the rows take less room than their moments would.
-    let isWide (data: Data) : bool = data.Blocks.IsSome && momentCells data > rowCells data
+    let isWide (data: Data) : bool =
+        data.Blocks.IsSome && momentCells data > rowCells data
 
     /// Whether `summaries` works from the rows and forms no moments.
-    let avoidsMoments (data: Data) : bool = isWide data && momentCells data > smallMomentCells
+    let avoidsMoments (data: Data) : bool =
+        isWide data && momentCells data > smallMomentCells
 
     /// New data whose moments follow from the old, unless the rows are the cheaper way to them.
-    let private derive width counts (mapBlock: Block -> Block option) (mapMoments: Moments[] -> Moments[]) (data: Data) =
+    let private derive
+        width
+        counts
+        (mapBlock: Block -> Block option)
+        (mapMoments: Moments[] -> Moments[])
+        (data: Data)
+        =
         let blocks = data.Blocks |> Option.map (Seq.choose mapBlock)
 
         if isWide data then
@@ -104,14 +111,25 @@ module internal Data =
         picked
 
     let select (columns: int[]) (data: Data) : Data =
-        let pick block = Some { block with Cells = pickColumns data.Width columns block.Cells }
+        let pick block =
+            Some { block with Cells = pickColumns data.Width columns block.Cells }
+
         derive columns.Length data.Counts pick (Array.map (Moments.select columns)) data
 
     /// Sends group e to groups[e], or drops it if that is negative.
     let regroup (groups: int[]) (data: Data) : Data =
-        let members = Array.init (Array.max groups + 1) (fun g -> [| for e in 0 .. groups.Length - 1 do if groups[e] = g then e |])
-        let move block = if groups[block.Group] < 0 then None else Some { block with Group = groups[block.Group] }
-        let merge (moments: Moments[]) = members |> Array.map (Array.map (Array.get moments) >> Array.reduce Moments.join)
+        let members =
+            Array.init (Array.max groups + 1) (fun g ->
+                [| for e in 0 .. groups.Length - 1 do
+                       if groups[e] = g then
+                           e |])
+
+        let move block =
+            if groups[block.Group] < 0 then None else Some { block with Group = groups[block.Group] }
+
+        let merge (moments: Moments[]) =
+            members |> Array.map (Array.map (Array.get moments) >> Array.reduce Moments.join)
+
         derive data.Width (members |> Array.map (Array.sumBy (Array.get data.Counts))) move merge data
 
     /// Replaces each row by a function of it, which overwrites a copy of the block.
@@ -148,7 +166,8 @@ module internal Data =
             let gigabytes (bytes: float) = Text.digits 3 (bytes / 1e9)
 
             FitError.TooLarge(
-                $"{what} would need {gigabytes (8.0 * cells)} GB of memory, and {gigabytes (float execution.MemoryBytes)} GB "
+                ($"{what} would need {gigabytes (8.0 * cells)} GB of memory, "
+                 + $"and {gigabytes (float execution.MemoryBytes)} GB ")
                 + "is available; use fewer predictors, or merge environments with --pool"
             ))
 
@@ -157,4 +176,7 @@ module internal Data =
         if data.Width > widestMoments then
             Error(FitError.TooLarge $"moments are limited to {Text.count widestMoments} columns")
         else
-            requireMemory execution "the moments" ((if isWide data then 1.0 else 2.0) * momentCells data + (if isWide data then rowCells data else 0.0))
+            requireMemory
+                execution
+                "the moments"
+                ((if isWide data then 1.0 else 2.0) * momentCells data + (if isWide data then rowCells data else 0.0))

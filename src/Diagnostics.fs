@@ -28,28 +28,49 @@ let weakShift (conditions: Conditions) (criterion: Criterion) : Warning list =
 
     let movedLeast (direction: float[]) =
         let loadings = Array.init count (fun j -> abs direction[j] * spreads[j])
-        [| for j in 0 .. count - 1 do if loadings[j] >= 0.5 * Array.max loadings then j |]
+
+        [| for j in 0 .. count - 1 do
+               if loadings[j] >= 0.5 * Array.max loadings then
+                   j |]
 
     if statistics[0] >= needed * df then
         []
     else
-        let columns = directions |> Array.mapi (fun k direction -> if statistics[k] < needed * df then movedLeast direction else [||])
-        let names = Array.concat columns |> Array.distinct |> Array.sort |> Array.map (Array.get conditions.Study.Predictors)
+        let columns =
+            directions
+            |> Array.mapi (fun k direction -> if statistics[k] < needed * df then movedLeast direction else [||])
+
+        let names =
+            Array.concat columns
+            |> Array.distinct
+            |> Array.sort
+            |> Array.map (Array.get conditions.Study.Predictors)
+
         [ Warnings.weakShift names (max 0.0 statistics[0] / df) needed ]
 
 /// Compares the precision of the fit with that of one that uses the means too. The residual's variance cancels.
 let meanShiftUnused (conditions: Conditions) (plain: Criterion) : Warning list =
     let count, study = Conditions.predictors conditions, conditions.Study
-    let plainOf invariant = Criterion.plain (Conditions.create invariant study conditions.Parts)
-    let variances (criterion: Criterion) = Dense.leading count criterion.Form |> Dense.inverse |> Dense.diagonal
+
+    let plainOf invariant =
+        Criterion.plain (Conditions.create invariant study conditions.Parts)
+
+    let variances (criterion: Criterion) =
+        Dense.leading count criterion.Form |> Dense.inverse |> Dense.diagonal
 
     let check remedy =
         let means, within = plainOf Invariant.Means, Conditions.within count conditions
-        let isShifted j = means.Form[j][j] > safeStrength * float means.Restrictions * within[j][j]
+
+        let isShifted j =
+            means.Form[j][j] > safeStrength * float means.Restrictions * within[j][j]
 
         if Seq.exists isShifted (seq { 0 .. count - 1 }) then
-            let ratio used best = if best > 0.0 then sqrt (used / best) else 1.0
-            let narrowing = Array.map2 ratio (variances plain) (variances (plainOf Invariant.CovariancesAndMeans)) |> Array.max
+            let ratio used best =
+                if best > 0.0 then sqrt (used / best) else 1.0
+
+            let narrowing =
+                Array.map2 ratio (variances plain) (variances (plainOf Invariant.CovariancesAndMeans)) |> Array.max
+
             if narrowing >= wastedNarrowing then [ Warnings.meanShiftUnused narrowing remedy ] else []
         else
             []
@@ -63,18 +84,30 @@ let meanShiftUnused (conditions: Conditions) (plain: Criterion) : Warning list =
 
 /// Whether every environment has the rows to estimate its noise at all.
 let canWeigh (conditions: Conditions) : bool =
-    conditions.Study.Data.Blocks.IsSome && Array.min conditions.Study.Data.Counts >= int64 (Conditions.size conditions + 2)
+    conditions.Study.Data.Blocks.IsSome
+    && Array.min conditions.Study.Data.Counts >= int64 (Conditions.size conditions + 2)
 
 let smallEnvironment (rowsPerCondition: int) (conditions: Conditions) : Warning list =
     let counts, advised = conditions.Study.Data.Counts, max 20 (rowsPerCondition * Conditions.size conditions)
     let smallest = Array.findIndex ((=) (Array.min counts)) counts
-    if counts[smallest] < int64 advised then [ Warnings.smallEnvironment conditions.Study.Labels[smallest] counts[smallest] advised ] else []
+
+    if counts[smallest] < int64 advised then
+        [ Warnings.smallEnvironment conditions.Study.Labels[smallest] counts[smallest] advised ]
+    else
+        []
 
 /// One pass for both needs: the noise of each given combination, and the warnings about the shifts.
-let withNoise (execution: Execution) (combinations: float[][]) (conditions: Conditions) (plain: Criterion) : float[][][][] * Warning list =
+let withNoise
+    (execution: Execution)
+    (combinations: float[][])
+    (conditions: Conditions)
+    (plain: Criterion)
+    : float[][][][] * Warning list =
     let noises, criterion =
         if canWeigh conditions then
-            let noises = Conditions.noise execution (Array.append combinations [| weakest conditions plain |]) conditions
+            let noises =
+                Conditions.noise execution (Array.append combinations [| weakest conditions plain |]) conditions
+
             Array.take combinations.Length noises, Criterion.create Noiseless.Enforce (Array.last noises) conditions
         elif combinations.Length > 0 then
             Conditions.noise execution combinations conditions, plain

@@ -12,12 +12,16 @@ let requireWeights (conditions: Conditions) : Result<unit, FitError> =
     let size = Conditions.size conditions
 
     Study.requireRows "the weight matrices" conditions.Study
-    |> Result.bind (fun () -> Study.requireSizes (size + 2) $"a weight matrix for {Text.count size} condition(s)" conditions.Study)
+    |> Result.bind (fun () ->
+        Study.requireSizes (size + 2) $"a weight matrix for {Text.count size} condition(s)" conditions.Study)
 
 let private test (conditions: Conditions) (criterion: Criterion) (beta: float[]) =
     let combination = Array.take (beta.Length + 1) (Conditions.residual conditions beta)
     let statistic, df = max 0.0 (Dense.quadratic criterion.Form combination), criterion.Restrictions - beta.Length
-    let parts = criterion.Terms combination |> Array.mapi (fun e term -> { Environment = conditions.Study.Labels[e]; Contribution = term })
+
+    let parts =
+        criterion.Terms combination
+        |> Array.mapi (fun e term -> { Environment = conditions.Study.Labels[e]; Contribution = term })
 
     if df > 0 then
         Some
@@ -29,19 +33,29 @@ let private test (conditions: Conditions) (criterion: Criterion) (beta: float[])
         None
 
 let private solve (conditions: Conditions) (residualVariance: float) (criterion: Criterion) =
-    let floor = Moments.covariance conditions.Pooled |> Dense.diagonal |> Array.map (fun variance -> 1e-20 * variance / residualVariance)
+    let floor =
+        Moments.covariance conditions.Pooled
+        |> Dense.diagonal
+        |> Array.map (fun variance -> 1e-20 * variance / residualVariance)
 
     Criterion.minimise floor criterion
-    |> Result.map (fun (beta, covariance) -> { Beta = beta; Covariance = Some covariance; Test = test conditions criterion beta; Warnings = [] })
+    |> Result.map (fun (beta, covariance) ->
+        { Beta = beta; Covariance = Some covariance; Test = test conditions criterion beta; Warnings = [] })
     |> Result.mapError (fun columns ->
         let names = Text.names (columns |> Array.map (Array.get conditions.Study.Predictors))
-        FitError.NotIdentified $"the environments do not move {names} independently of the other predictors; remove one, or try --method dantzig")
+
+        FitError.NotIdentified(
+            $"the environments do not move {names} independently of the other predictors; remove one, "
+            + "or try --method dantzig"
+        ))
 
 /// A constant predictor has covariance zero with any residual, which invariance extends to all environments.
 /// That holds for an unconfounded dummy and fails after a knockout, so the data decide whether to enforce it.
 let private secondStep (conditions: Conditions) (residualVariance: float) (noises: float[][][]) =
     let enforced = Criterion.create Noiseless.Enforce noises conditions
-    let statistic (estimate: Estimate) = estimate.Test |> Option.fold (fun _ test -> test.Statistic) 0.0
+
+    let statistic (estimate: Estimate) =
+        estimate.Test |> Option.fold (fun _ test -> test.Statistic) 0.0
 
     solve conditions residualVariance enforced
     |> Result.map (fun strict ->
@@ -49,7 +63,13 @@ let private secondStep (conditions: Conditions) (residualVariance: float) (noise
 
         if enforced.IsDegenerate && enforced.Restrictions > relaxed.Value.Restrictions then
             match solve conditions residualVariance relaxed.Value with
-            | Ok loose when Tails.chiSquare (enforced.Restrictions - relaxed.Value.Restrictions) (statistic strict - statistic loose) < 0.01 ->
+            | Ok loose when
+                Tails.chiSquare
+                    (enforced.Restrictions - relaxed.Value.Restrictions)
+                    (statistic strict - statistic loose)
+                    <
+                    0.01
+                ->
                 { loose with Warnings = [ Warnings.constantIgnored ] }
             | _ -> strict
         else
@@ -62,7 +82,8 @@ let estimate (execution: Execution) (infers: bool) (conditions: Conditions) : Re
         do!
             require ((environments - 1) * Conditions.size conditions >= count) (fun () ->
                 FitError.NotIdentified(
-                    $"iv needs more environments than predictors, and there are {Text.count environments} for {Text.count count}; try --method hybrid"
+                    ("iv needs more environments than predictors, "
+                     + $"and there are {Text.count environments} for {Text.count count}; try --method hybrid")
                 ))
 
         do! requireWeights conditions
@@ -73,13 +94,24 @@ let estimate (execution: Execution) (infers: bool) (conditions: Conditions) : Re
 
         do!
             require (residualVariance > 1e-14 * pooled[count][count]) (fun () ->
-                FitError.NotIdentified "the target is an exact linear function of the predictors, which leaves no noise to weigh by; try --method dantzig")
+                FitError.NotIdentified(
+                    "the target is an exact linear function of the predictors, "
+                    + "which leaves no noise to weigh by; try --method dantzig"
+                ))
 
         let noises, warnings =
-            if infers then Diagnostics.withNoise execution [| residual |] conditions plain else Conditions.noise execution [| residual |] conditions, []
+            if infers then
+                Diagnostics.withNoise execution [| residual |] conditions plain
+            else
+                Conditions.noise execution [| residual |] conditions, []
 
         let! second = secondStep conditions residualVariance noises[0]
-        let rejection = [ for test in Option.toList second.Test do if test.PValue < rejectionLevel then Warnings.invarianceRejected test ]
+
+        let rejection =
+            [ for test in Option.toList second.Test do
+                  if test.PValue < rejectionLevel then
+                      Warnings.invarianceRejected test ]
+
         let smallness = Diagnostics.smallEnvironment (if second.Test.IsSome then rowsPerCondition else 0) conditions
         return { second with Warnings = rejection @ warnings @ second.Warnings @ smallness }
     }

@@ -16,11 +16,9 @@ type InvarianceTest =
 /// What every estimator gives.
 [<NoEquality; NoComparison>]
 type internal Estimate =
-    { Beta: float[]
-      Covariance: float[][] option
-      Test: InvarianceTest option
-      Warnings: Warning list }
+    { Beta: float[]; Covariance: float[][] option; Test: InvarianceTest option; Warnings: Warning list }
 
 [<RequireQualifiedAccess>]
 module internal Estimate =
-    let point (beta: float[]) : Estimate = { Beta = beta; Covariance = None; Test = None; Warnings = [] }
+    let point (beta: float[]) : Estimate =
+        { Beta = beta; Covariance = None; Test = None; Warnings = [] }

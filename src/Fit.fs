@@ -58,7 +58,8 @@ module Coefficient =
 
     /// The Wald interval at any level, if there is a standard error.
     let interval (level: float) (coefficient: Coefficient) : Result<Interval option, FitError> =
-        Tails.requireLevel level |> Result.map (fun () -> coefficient.StdError |> Option.map (wald level coefficient.Estimate))
+        Tails.requireLevel level
+        |> Result.map (fun () -> coefficient.StdError |> Option.map (wald level coefficient.Estimate))
 
 [<RequireQualifiedAccess>]
 module Fit =
@@ -68,20 +69,28 @@ module Fit =
 
         List.init names.Length (fun j ->
             let slot, estimate = slots[j], found.Coefficients[j]
-            let inferred (values: 'T[] option) = if slot < 0 then None else values |> Option.map (fun values -> values[slot])
+
+            let inferred (values: 'T[] option) =
+                if slot < 0 then None else values |> Option.map (fun values -> values[slot])
+
             let stdError = inferred found.Estimate.Covariance |> Option.map (fun row -> sqrt (max 0.0 row[slot]))
 
             { Name = names[j]
               Estimate = estimate
               StdError = stdError
               Interval = stdError |> Option.map (Coefficient.wald level estimate)
-              PValue = stdError |> Option.map (fun error -> if estimate = 0.0 then 1.0 else Tails.normalTwoSided (estimate / error))
+              PValue =
+                stdError
+                |> Option.map (fun error -> if estimate = 0.0 then 1.0 else Tails.normalTwoSided (estimate / error))
               ConfidenceSet = inferred found.Sets
               Stability = stabilities |> Option.map (fun all -> all[j]) })
 
     let private environments (study: Study) (parts: Summary[]) (origin: float[]) (residual: Sparse) =
         let pooled = Summary.pool parts
-        let variance (part: Summary) = max 0.0 (Sparse.dot residual (Summary.times residual part.Products)) / part.Size
+
+        let variance (part: Summary) =
+            max 0.0 (Sparse.dot residual (Summary.times residual part.Products)) / part.Size
+
         let factors = Dense.inverseRoots (Summary.variances pooled)
         let ofResidual = (Dense.inverseRoots [| variance pooled |])[0]
 
@@ -97,12 +106,19 @@ module Fit =
     let private controlEffects (study: Study) (slopes: float[][]) (residual: Sparse) =
         let split (effects: float list) (control: Control) =
             let own, rest = List.splitAt (Assembly.controlWidth control) effects
-            { Control = control; Effects = if control.Levels.IsEmpty then own else List.truncate control.Levels.Length (0.0 :: own) }, rest
+
+            { Control = control
+              Effects = if control.Levels.IsEmpty then own else List.truncate control.Levels.Length (0.0 :: own) },
+            rest
 
         study.Controls |> List.mapFold split [ for row in slopes -> Sparse.dot residual row ] |> fst
 
     /// The study as the estimators see it, and the slopes of its controls.
-    let internal prepare (execution: Execution) (options: FitOptions) (study: Study) : Result<Study * float[][], FitError> =
+    let internal prepare
+        (execution: Execution)
+        (options: FitOptions)
+        (study: Study)
+        : Result<Study * float[][], FitError> =
         result {
             do! FitOptions.validate options
             let! study = options.Baseline |> Option.fold (fun _ label -> Study.withBaseline label study) (Ok study)
@@ -126,7 +142,9 @@ module Fit =
 
             let! stabilities, failures =
                 match options.Stability with
-                | Some rounds -> Bootstrap.stability execution options rounds found study |> Result.map (fun (all, failures) -> Some all, failures)
+                | Some rounds ->
+                    Bootstrap.stability execution options rounds found study
+                    |> Result.map (fun (all, failures) -> Some all, failures)
                 | None -> Ok(None, [])
 
             let origin =
@@ -147,7 +165,9 @@ module Fit =
                   Intercept = intercept
                   Covariance =
                     found.Estimate.Covariance
-                    |> Option.map (fun entries -> { Predictors = [ for j in found.Columns -> study.Predictors[j] ]; Entries = [ for row in entries -> List.ofArray row ] })
+                    |> Option.map (fun entries ->
+                        { Predictors = [ for j in found.Columns -> study.Predictors[j] ]
+                          Entries = [ for row in entries -> List.ofArray row ] })
                   Lambda = found.Penalty
                   Discrepancy = found.Discrepancy
                   InvarianceTest = found.Estimate.Test
@@ -164,11 +184,14 @@ module Fit =
         }
 
     /// Fits a study.
-    let run (options: FitOptions) (study: Study) : Result<Fit, FitError> = runWith Execution.defaults options study
+    let run (options: FitOptions) (study: Study) : Result<Fit, FitError> =
+        runWith Execution.defaults options study
 
     /// The estimates, in the order of the study's predictors.
-    let estimates (fit: Fit) : float[] = [| for coefficient in fit.Coefficients -> coefficient.Estimate |]
+    let estimates (fit: Fit) : float[] =
+        [| for coefficient in fit.Coefficients -> coefficient.Estimate |]
 
     /// One predictor's row.
     let coefficient (name: string) (fit: Fit) : Result<Coefficient, FitError> =
-        Names.find "predictor" [| for row in fit.Coefficients -> row.Name |] name |> Result.map (fun j -> fit.Coefficients[j])
+        Names.find "predictor" [| for row in fit.Coefficients -> row.Name |] name
+        |> Result.map (fun j -> fit.Coefficients[j])

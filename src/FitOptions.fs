@@ -127,12 +127,48 @@ module FitOptions =
                 | _ -> Ok()
 
             do! requireOption (options.Folds >= 2) "folds" "must be at least 2"
-            do! requireOption (options.RefitThreshold >= 0.0 && options.RefitThreshold <= 1.0) "refit-threshold" "must lie between 0 and 1"
-            do! requireOption (options.Lambda.IsSome || not options.Refit) "refit" "needs --lambda, which selects the predictors to refit"
-            do! requireOption (options.Method.IsDantzig || not isRegularised) "lambda" "regularises only the causal Dantzig; add --refit to fit another method on what it selects"
-            do! requireOption (options.Preselect.IsSome || options.PreselectOn.IsNone) "preselect-on" "needs --preselect"
+
+            do!
+                requireOption
+                    (options.RefitThreshold >= 0.0 && options.RefitThreshold <= 1.0)
+                    "refit-threshold"
+                    "must lie between 0 and 1"
+
+            do!
+                requireOption
+                    (options.Lambda.IsSome || not options.Refit)
+                    "refit"
+                    "needs --lambda, which selects the predictors to refit"
+
+            do!
+                requireOption
+                    (options.Method.IsDantzig || not isRegularised)
+                    "lambda"
+                    "regularises only the causal Dantzig; add --refit to fit another method on what it selects"
+
+            do!
+                requireOption
+                    (options.Preselect.IsSome || options.PreselectOn.IsNone)
+                    "preselect-on"
+                    "needs --preselect"
+
             do! requireOption (defaultArg options.Stability 1 >= 1) "stability" "must be at least 1"
-            do! requireOption (options.Stability.IsNone || options.Lambda.IsSome || options.Preselect.IsSome) "stability" "needs --lambda or --preselect, since otherwise nothing is selected"
-            do! requireOption (options.Intervals.IsWald || not isRegularised) "intervals robust" "needs an unregularised fit; add --refit"
-            return! requireOption (options.Intervals.IsWald || not options.Method.IsOls) "intervals robust" "does not apply to ols"
+
+            do!
+                requireOption
+                    (options.Stability.IsNone || options.Lambda.IsSome || options.Preselect.IsSome)
+                    "stability"
+                    "needs --lambda or --preselect, since otherwise nothing is selected"
+
+            do!
+                requireOption
+                    (options.Intervals.IsWald || not isRegularised)
+                    "intervals robust"
+                    "needs an unregularised fit; add --refit"
+
+            return!
+                requireOption
+                    (options.Intervals.IsWald || not options.Method.IsOls)
+                    "intervals robust"
+                    "does not apply to ols"
         }

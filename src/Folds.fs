@@ -25,7 +25,10 @@ let private cut (seed: int) (folds: int) (data: Data) =
 
         for block in data.Blocks.Value do
             let count = block.Cells.Length / data.Width
-            let assigned = if block.Folds.Length > 0 then block.Folds else deal seed folds block.Group seen[block.Group] count
+
+            let assigned =
+                if block.Folds.Length > 0 then block.Folds else deal seed folds block.Group seen[block.Group] count
+
             let members = Array.init folds (fun _ -> ResizeArray<int>())
             assigned |> Array.iteri (fun row fold -> members[fold].Add row)
             seen[block.Group] <- seen[block.Group] + int64 count
@@ -41,7 +44,10 @@ let private cut (seed: int) (folds: int) (data: Data) =
 let heldOut (execution: Execution) (seed: int) (dealt: int) (study: Study) : Result<Summary[][], FitError> =
     result {
         let isGiven = study.FoldNames.Length > 0
-        let folds, groups, width = (if isGiven then study.FoldNames.Length else dealt), study.Labels.Length, study.Data.Width
+
+        let folds, groups, width =
+            (if isGiven then study.FoldNames.Length else dealt), study.Labels.Length, study.Data.Width
+
         do! Study.requireRows "cross-validation" study
         do! requireOption (folds >= 2) (if isGiven then "fold-column" else "folds") "must give at least two folds"
         do! Study.requireSizes folds $"cross-validation with {Text.count folds} folds (see --folds)" study
@@ -51,13 +57,20 @@ let heldOut (execution: Execution) (seed: int) (dealt: int) (study: Study) : Res
 
         let parts =
             if Data.isWide data then
-                Data.collect data |> Array.map (fun rows -> if rows.Length = 0 then None else Some(Summary.ofRows width rows))
+                Data.collect data
+                |> Array.map (fun rows -> if rows.Length = 0 then None else Some(Summary.ofRows width rows))
             else
-                data.Moments execution |> Array.map (fun part -> if part.Count = 0L then None else Some(Summary.ofMoments part))
+                data.Moments execution
+                |> Array.map (fun part -> if part.Count = 0L then None else Some(Summary.ofMoments part))
 
         return!
             match parts |> Array.tryFindIndex Option.isNone with
             | Some g ->
-                Error(FitError.InvalidValue($"fold '{study.FoldNames[g / groups]}'", $"environment '{study.Labels[g % groups]}' has no rows, and every fold needs some of each"))
+                Error(
+                    FitError.InvalidValue(
+                        $"fold '{study.FoldNames[g / groups]}'",
+                        $"environment '{study.Labels[g % groups]}' has no rows, and every fold needs some of each"
+                    )
+                )
             | None -> Ok(parts |> Array.choose id |> Array.chunkBySize groups)
     }

@@ -21,12 +21,7 @@ type internal Frame =
 /// The matrix G and the vector Z of differences between the environments' second moments.
 /// At the causal coefficients, Z − Gβ is zero but for sampling noise.
 [<NoEquality; NoComparison>]
-type GramShift =
-    internal
-        { Names: string[]
-          Frame: Frame
-          Matrix: StackedGram
-          Z: float[] }
+type GramShift = internal { Names: string[]; Frame: Frame; Matrix: StackedGram; Z: float[] }
 
 [<RequireQualifiedAccess>]
 module internal Frame =
@@ -61,8 +56,13 @@ module internal Frame =
                     allNoise[j] <- allNoise[j] + meanSquare * perRow
                     meanSquare * perRow))
 
-        let unit j = sqrt (Summary.denoise origin[j] (meanSquares[j] / float count))
-        let inverseUnits = Array.init width (fun j -> let size = unit j in if j < candidates && j <> target && size > 0.0 then 1.0 / size else 0.0)
+        let unit j =
+            sqrt (Summary.denoise origin[j] (meanSquares[j] / float count))
+
+        let inverseUnits =
+            Array.init width (fun j ->
+                let size = unit j in if j < candidates && j <> target && size > 0.0 then 1.0 / size else 0.0)
+
         let targetUnit = if unit target > 0.0 then unit target else 1.0
         let bounds = Array.create ((if count = 2 then 1 else count) * width) 1.0
         let otherShare = 1.0 / square (float (count - 1))
@@ -93,11 +93,15 @@ module internal Frame =
     let rowFactor (frame: Frame) (row: int) : float = 1.0 / frame.Bounds[row]
 
     /// Turns coefficient j from inner units into the user's.
-    let columnFactor (frame: Frame) (column: int) : float = frame.TargetUnit * frame.InverseUnits[column]
+    let columnFactor (frame: Frame) (column: int) : float =
+        frame.TargetUnit * frame.InverseUnits[column]
 
     /// The weight of |β_j| in the L1 norm: one, or a standard deviation.
     let penaltyWeight (frame: Frame) (column: int) : float =
-        if frame.InverseUnits[column] > 0.0 then frame.Penalties[column] / frame.InverseUnits[column] else 1.0
+        if frame.InverseUnits[column] > 0.0 then
+            frame.Penalties[column] / frame.InverseUnits[column]
+        else
+            1.0
 
 [<RequireQualifiedAccess>]
 module GramShift =
@@ -115,7 +119,11 @@ module GramShift =
         if parts.Length = 2 then
             ofBlocks names frame [| seconds[0] |] (seconds[1].Times -1.0)
         else
-            ofBlocks names frame (seconds |> Array.map _.Times((others + 1.0) / others)) ((Gram.Sum seconds).Times(-1.0 / others))
+            ofBlocks
+                names
+                frame
+                (seconds |> Array.map _.Times((others + 1.0) / others))
+                ((Gram.Sum seconds).Times(-1.0 / others))
 
     let internal create (options: ShiftOptions) (study: Study) (parts: Summary[]) : GramShift =
         let count = study.Predictors.Length
@@ -123,7 +131,12 @@ module GramShift =
 
     let internal adjusted (study: Study) : Result<Study * Summary[], FitError> =
         result {
-            let! study = if study.Controls.IsEmpty then Ok study else Controls.partialOut Execution.defaults study |> Result.map fst
+            let! study =
+                if study.Controls.IsEmpty then
+                    Ok study
+                else
+                    Controls.partialOut Execution.defaults study |> Result.map fst
+
             let! parts = Study.summarise Execution.defaults study
             return study, parts
         }
@@ -146,7 +159,8 @@ module GramShift =
 
     /// The stacked rows that belong to predictors.
     let internal rows (shift: GramShift) : int[] =
-        [| for start in 0 .. shift.Matrix.Columns .. shift.Matrix.Rows - 1 do yield! seq { start .. start + shift.Names.Length - 1 } |]
+        [| for start in 0 .. shift.Matrix.Columns .. shift.Matrix.Rows - 1 do
+               yield! seq { start .. start + shift.Names.Length - 1 } |]
 
     /// G in inner units.
     let internal innerMatrix (shift: GramShift) : float[][] =
@@ -165,13 +179,18 @@ module GramShift =
         let inner, rows = innerMatrix shift, rows shift
 
         Dense.init rows.Length shift.Names.Length (fun i j ->
-            if inner[i][j] = 0.0 then 0.0 else inner[i][j] * Frame.rowFactor shift.Frame rows[i] / Frame.columnFactor shift.Frame j)
+            if inner[i][j] = 0.0 then
+                0.0
+            else
+                inner[i][j] * Frame.rowFactor shift.Frame rows[i] / Frame.columnFactor shift.Frame j)
 
     /// Z, in the order and scale of G's rows.
-    let vector (shift: GramShift) : float[] = rows shift |> Array.map (fun i -> shift.Z[i] * Frame.rowFactor shift.Frame i)
+    let vector (shift: GramShift) : float[] =
+        rows shift |> Array.map (fun i -> shift.Z[i] * Frame.rowFactor shift.Frame i)
 
     /// The weight of each coefficient in the L1 norm: one, or its predictor's pooled standard deviation.
-    let penalties (shift: GramShift) : float[] = Array.init shift.Names.Length (Frame.penaltyWeight shift.Frame)
+    let penalties (shift: GramShift) : float[] =
+        Array.init shift.Names.Length (Frame.penaltyWeight shift.Frame)
 
     let private largest (shift: GramShift) (residuals: float[]) =
         let mutable worst = 0.0

@@ -24,18 +24,26 @@ module Identification =
         else
             // Squaring loses half of the digits, so the eigenvectors are judged on G itself.
             let _, vectors = Dense.eigen (Dense.multiply (Dense.transpose g) g)
-            vectors |> Array.filter (fun vector -> Dense.apply g vector |> Array.forall (fun entry -> abs entry <= 1e-9))
+
+            vectors
+            |> Array.filter (fun vector -> Dense.apply g vector |> Array.forall (fun entry -> abs entry <= 1e-9))
 
     /// The predictors that the null space moves.
     let internal concerned (names: string[]) (nulls: float[][]) : string[] =
-        [| for j in 0 .. names.Length - 1 do if nulls |> Array.sumBy (fun vector -> square vector[j]) > 1e-10 then names[j] |]
+        [| for j in 0 .. names.Length - 1 do
+               if nulls |> Array.sumBy (fun vector -> square vector[j]) > 1e-10 then
+                   names[j] |]
 
     /// What the environments determine when G may be singular.
     let solutionSet (shift: GramShift) : Result<SolutionSet, FitError> =
         let nulls, frame = nullSpace shift, shift.Frame
 
         let inUserUnits (vector: float[]) =
-            let scaled = vector |> Array.mapi (fun j entry -> if frame.InverseUnits[j] > 0.0 then entry * Frame.columnFactor frame j else entry)
+            let scaled =
+                vector
+                |> Array.mapi (fun j entry ->
+                    if frame.InverseUnits[j] > 0.0 then entry * Frame.columnFactor frame j else entry)
+
             let length = Math.Sqrt(Dense.dot scaled scaled)
             [ for entry in scaled -> entry / length ]
 

@@ -7,8 +7,13 @@ open System.Text.Json
 open System.Text.Json.Nodes
 
 let record (fields: (string * JsonNode) list) : JsonNode = JsonObject(dict fields)
-let list (write: 'T -> JsonNode) (items: 'T seq) : JsonNode = JsonArray([| for item in items -> write item |])
-let optional (write: 'T -> JsonNode) (value: 'T option) : JsonNode = value |> Option.map write |> Option.toObj
+
+let list (write: 'T -> JsonNode) (items: 'T seq) : JsonNode =
+    JsonArray([| for item in items -> write item |])
+
+let optional (write: 'T -> JsonNode) (value: 'T option) : JsonNode =
+    value |> Option.map write |> Option.toObj
+
 let text (value: string) : JsonNode = JsonValue.Create value
 let number (value: float) : JsonNode = JsonValue.Create value
 let integer (value: int) : JsonNode = JsonValue.Create value
@@ -21,22 +26,42 @@ let field (name: string) (read: JsonElement -> 'T) (element: JsonElement) : 'T =
     | true, value -> read value
     | _ -> damaged $"'{name}' is missing"
 
-let readText (element: JsonElement) : string = element.GetString() |> Option.ofObj |> Option.defaultWith (fun () -> damaged "a name is null")
-let readNumber (element: JsonElement) : float = if Double.IsFinite(element.GetDouble()) then element.GetDouble() else damaged "a number is not finite"
+let readText (element: JsonElement) : string =
+    element.GetString() |> Option.ofObj |> Option.defaultWith (fun () -> damaged "a name is null")
+
+let readNumber (element: JsonElement) : float =
+    if Double.IsFinite(element.GetDouble()) then
+        element.GetDouble()
+    else
+        damaged "a number is not finite"
+
 let readInteger (element: JsonElement) : int = element.GetInt32()
 let readFlag (element: JsonElement) : bool = element.GetBoolean()
-let readList (read: JsonElement -> 'T) (element: JsonElement) : 'T list = [ for item in element.EnumerateArray() -> read item ]
-let readOptional (read: JsonElement -> 'T) (element: JsonElement) : 'T option = if element.ValueKind = JsonValueKind.Null then None else Some(read element)
+
+let readList (read: JsonElement -> 'T) (element: JsonElement) : 'T list =
+    [ for item in element.EnumerateArray() -> read item ]
+
+let readOptional (read: JsonElement -> 'T) (element: JsonElement) : 'T option =
+    if element.ValueKind = JsonValueKind.Null then None else Some(read element)
 
 let readChoice (name: 'T -> string) (choices: 'T list) (element: JsonElement) : 'T =
-    choices |> List.tryFind (name >> (=) (readText element)) |> Option.defaultWith (fun () -> damaged $"'{readText element}' is unknown")
+    choices
+    |> List.tryFind (name >> (=) (readText element))
+    |> Option.defaultWith (fun () -> damaged $"'{readText element}' is unknown")
 
 /// The fields that open every saved file.
-let heading (kind: string) (version: int) : (string * JsonNode) list = [ "format", text $"causal-dantzig-{kind}"; "version", integer version ]
+let heading (kind: string) (version: int) : (string * JsonNode) list =
+    [ "format", text $"causal-dantzig-{kind}"; "version", integer version ]
 
 /// Reads a saved file with the reader for its version; the first reader is for version 1.
-let readVersioned (kind: string) (readers: (JsonElement -> 'T) list) (name: string) (json: string) : Result<'T, FitError> =
-    let invalid problem = Error(FitError.InvalidFile(name, problem))
+let readVersioned
+    (kind: string)
+    (readers: (JsonElement -> 'T) list)
+    (name: string)
+    (json: string)
+    : Result<'T, FitError> =
+    let invalid problem =
+        Error(FitError.InvalidFile(name, problem))
 
     try
         use document = JsonDocument.Parse json
@@ -45,7 +70,10 @@ let readVersioned (kind: string) (readers: (JsonElement -> 'T) list) (name: stri
         | true, format when format.ValueEquals $"causal-dantzig-{kind}" ->
             match document.RootElement |> field "version" readInteger with
             | version when version > readers.Length ->
-                invalid $"its format version {Text.count version} is newer than this release reads ({Text.count readers.Length}); upgrade CausalDantzig"
+                invalid (
+                    $"its format version {Text.count version} is newer than this release reads "
+                    + $"({Text.count readers.Length}); upgrade CausalDantzig"
+                )
             | version when version >= 1 -> Ok(List.item (version - 1) readers document.RootElement)
             | version -> damaged $"there is no format version {Text.count version}"
         | _ -> invalid $"it is not a saved {kind}"
@@ -53,4 +81,5 @@ let readVersioned (kind: string) (readers: (JsonElement -> 'T) list) (name: stri
     | :? JsonException
     | :? InvalidOperationException
     | :? ArgumentException
-    | :? FormatException as error -> invalid $"it is truncated, damaged or not a saved {kind} ({error.Message.TrimEnd '.'})"
+    | :? FormatException as error ->
+        invalid $"it is truncated, damaged or not a saved {kind} ({error.Message.TrimEnd '.'})"

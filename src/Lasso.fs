@@ -13,7 +13,14 @@ let private units (target: int) (candidates: int) (summary: Summary) =
     Array.Clear(factors, candidates, factors.Length - candidates)
     factors, ofTarget
 
-let private trace (execution: Execution) (target: int) (factors: float[], ofTarget: float) lowest most (summary: Summary) =
+let private trace
+    (execution: Execution)
+    (target: int)
+    (factors: float[], ofTarget: float)
+    lowest
+    most
+    (summary: Summary)
+    =
     let matrix = StackedGram([| summary.Products.Times(1.0 / summary.Size) |], Gram.Zero factors.Length, factors)
     let z = Array.zeroCreate factors.Length
     matrix.Product(ReadOnlySpan [| target |], ReadOnlySpan [| ofTarget |], Span z)
@@ -25,21 +32,36 @@ let private trace (execution: Execution) (target: int) (factors: float[], ofTarg
         Error(FitError.SolverFailed("Lasso", "ties stalled it; remove collinear predictors"))
 
 /// The active set when the path first holds `count` predictors, with standardised coefficients.
-let firstHolding (execution: Execution) (count: int) (target: int) (candidates: int) (summary: Summary) : Result<Sparse, FitError> =
+let firstHolding
+    (execution: Execution)
+    (count: int)
+    (target: int)
+    (candidates: int)
+    (summary: Summary)
+    : Result<Sparse, FitError> =
     trace execution target (units target candidates summary) 0.0 count summary
     |> Result.map (fun knots ->
         let last = Array.last knots
         let order = Array.init last.Columns.Length id |> Array.sortBy (Array.get last.Columns)
-        { Indices = Array.map (Array.get last.Columns) order; Values = Array.map (Array.get last.Coefficients) order })
+
+        { Indices = Array.map (Array.get last.Columns) order
+          Values = Array.map (Array.get last.Coefficients) order })
 
 /// The active set at the λ with the least held-out squared error.
-let crossValidated (execution: Execution) (target: int) (heldOut: Summary[]) (summary: Summary) : Result<Sparse, FitError> =
+let crossValidated
+    (execution: Execution)
+    (target: int)
+    (heldOut: Summary[])
+    (summary: Summary)
+    : Result<Sparse, FitError> =
     let factors, ofTarget = units target target summary
 
     result {
         let! first = trace execution target (factors, ofTarget) 0.0 0 summary
         let lambdas = Tuning.grid first[0].Lambda
-        let walk inner = trace inner target (factors, ofTarget) (Array.last lambdas) Int32.MaxValue
+
+        let walk inner =
+            trace inner target (factors, ofTarget) (Array.last lambdas) Int32.MaxValue
 
         let losses inner fold =
             let training = Summary.without heldOut[fold] summary
@@ -48,7 +70,14 @@ let crossValidated (execution: Execution) (target: int) (heldOut: Summary[]) (su
             let loss knots lambda =
                 let beta = Knots.interpolate knots lambda
                 let residual = Sparse.residual target beta
-                let scaled = { residual with Values = residual.Indices |> Array.mapi (fun k j -> residual.Values[k] * (if j = target then ofTarget else factors[j])) }
+
+                let scaled =
+                    { residual with
+                        Values =
+                            residual.Indices
+                            |> Array.mapi (fun k j ->
+                                residual.Values[k] * (if j = target then ofTarget else factors[j])) }
+
                 Sparse.dot scaled (Summary.times scaled errors)
 
             walk inner training |> Result.map (fun knots -> lambdas |> Array.map (loss knots))

@@ -6,7 +6,12 @@ module internal CausalDantzig.LeastSquares
 let estimate (execution: Execution) (infers: bool) (study: Study) : Result<Estimate, FitError> =
     result {
         let count = study.Predictors.Length
-        let pooled = { study with Labels = [| "pooled" |]; Data = Data.regroup (Array.zeroCreate study.Labels.Length) study.Data }
+
+        let pooled =
+            { study with
+                Labels = [| "pooled" |]
+                Data = Data.regroup (Array.zeroCreate study.Labels.Length) study.Data }
+
         do! Study.requireSizes (count + 2) "least squares" pooled
         let conditions = Conditions.create Invariant.Covariances pooled (pooled.Data.Moments execution)
         let covariance = Moments.covariance conditions.Pooled

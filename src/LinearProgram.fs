@@ -9,10 +9,7 @@ type Decision = { Name: string; Minimum: float; Maximum: float }
 type Constraint = { Terms: (int * float) list; Limit: float }
 
 /// Minimise the objective, which has a cost for each decision, subject to the constraints.
-type LinearProgram =
-    { Decisions: Decision list
-      Constraints: Constraint list
-      Objective: float list }
+type LinearProgram = { Decisions: Decision list; Constraints: Constraint list; Objective: float list }
 
 /// Why a back end stopped.
 [<RequireQualifiedAccess>]
@@ -31,7 +28,8 @@ type Backend = { Name: string; Solve: LinearProgram -> Outcome }
 module LinearProgram =
     let private tolerance = 1e-6
 
-    let internal nonNegative (name: string) : Decision = { Name = name; Minimum = 0.0; Maximum = infinity }
+    let internal nonNegative (name: string) : Decision =
+        { Name = name; Minimum = 0.0; Maximum = infinity }
 
     /// The terms of sign · row · (plus − minus), where the minus parts follow the plus parts.
     let internal splitTerms (sign: float) (row: float[]) : (int * float) list =
@@ -41,7 +39,8 @@ module LinearProgram =
                       half * row.Length + j, (if half = 0 then sign else -sign) * row[j] ]
 
     let internal splitDecisions (names: string[]) : Decision list =
-        [ for suffix in [ "+"; "-" ] do for name in names -> nonNegative (name + suffix) ]
+        [ for suffix in [ "+"; "-" ] do
+              for name in names -> nonNegative (name + suffix) ]
 
     /// The paper's program. Its decisions are γ⁺ and then γ⁻, both at least zero, and β = γ⁺ − γ⁻.
     let ofGramShift (lambda: float) (shift: GramShift) : LinearProgram =
@@ -67,18 +66,25 @@ module LinearProgram =
         let values = Array.ofList values
         let slack = tolerance * (values |> Array.fold (fun most value -> max most (abs value)) 0.0)
         let limits = program.Constraints |> List.fold (fun most row -> max most (abs row.Limit)) 0.0
-        let isWithin (decision: Decision) value = Double.IsFinite value && value >= decision.Minimum - slack && value <= decision.Maximum + slack
+
+        let isWithin (decision: Decision) value =
+            Double.IsFinite value && value >= decision.Minimum - slack && value <= decision.Maximum + slack
 
         let holds (row: Constraint) =
             let size = row.Terms |> List.sumBy (fun (j, coefficient) -> abs (coefficient * values[j]))
-            (row.Terms |> List.sumBy (fun (j, coefficient) -> coefficient * values[j])) - row.Limit <= tolerance * (size + abs row.Limit + tolerance * limits)
 
-        values.Length = program.Decisions.Length && Seq.forall2 isWithin program.Decisions values && List.forall holds program.Constraints
+            (row.Terms |> List.sumBy (fun (j, coefficient) -> coefficient * values[j])) - row.Limit
+            <= tolerance * (size + abs row.Limit + tolerance * limits)
+
+        values.Length = program.Decisions.Length
+        && Seq.forall2 isWithin program.Decisions values
+        && List.forall holds program.Constraints
 
     /// The back end's outcome, except that an optimum which is not feasible becomes a failure.
     let solve (backend: Backend) (program: LinearProgram) : Outcome =
         match backend.Solve program with
-        | Outcome.Optimal values when not (isFeasible values program) -> Outcome.Failed "its answer breaks the constraints"
+        | Outcome.Optimal values when not (isFeasible values program) ->
+            Outcome.Failed "its answer breaks the constraints"
         | outcome -> outcome
 
     /// The optimum of a program that is bounded, or None if it is infeasible.

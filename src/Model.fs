@@ -17,16 +17,29 @@ type Model =
 [<RequireQualifiedAccess>]
 module Model =
     /// The numeric columns that a prediction reads: the predictors whose coefficient is not zero.
-    let inputs (model: Model) : string list = [ for name, value in model.Coefficients do if value <> 0.0 then name ]
+    let inputs (model: Model) : string list =
+        [ for name, value in model.Coefficients do
+              if value <> 0.0 then
+                  name ]
 
     let private column (columns: (string * 'T) list) : string -> Result<'T, FitError> =
         let names, values = columns |> Array.ofList |> Array.unzip
         let locate = Names.index names
-        fun name -> if locate name >= 0 then Ok values[locate name] else Names.find "column" names name |> Result.map (Array.get values)
+
+        fun name ->
+            if locate name >= 0 then
+                Ok values[locate name]
+            else
+                Names.find "column" names name |> Result.map (Array.get values)
 
     let private mapRows (name: string) (rows: int) (term: 'T -> Result<float, string>) (values: 'T[]) =
-        let atRow row value = term value |> Result.mapError (fun problem -> FitError.InvalidValue($"row {Text.count (row + 1)}, column '{name}'", problem))
-        requireLength $"column '{name}'" rows values.Length |> Result.bind (fun () -> Array.mapi atRow values |> sequence)
+        let atRow row value =
+            term value
+            |> Result.mapError (fun problem ->
+                FitError.InvalidValue($"row {Text.count (row + 1)}, column '{name}'", problem))
+
+        requireLength $"column '{name}'" rows values.Length
+        |> Result.bind (fun () -> Array.mapi atRow values |> sequence)
 
     let private scaled (transform: Transform option) (slope: float) (value: float) =
         match transform |> Option.fold (fun value transform -> Transform.apply transform value) value with
@@ -51,7 +64,11 @@ module Model =
 
     /// A prediction for each row, from columns matched by name. Text controls are among the categories.
     /// A missing value, NaN or null, gives NaN.
-    let predict (numbers: (string * float[]) list) (categories: (string * string[]) list) (model: Model) : Result<float[], FitError> =
+    let predict
+        (numbers: (string * float[]) list)
+        (categories: (string * string[]) list)
+        (model: Model)
+        : Result<float[], FitError> =
         let number, category, rows = column numbers, column categories, rowCount numbers categories
 
         [| for name, slope in model.Coefficients do
@@ -65,12 +82,20 @@ module Model =
                else
                    category name |> Result.bind (mapRows name rows (offset effect)) |]
         |> sequence
-        |> Result.map (fun terms -> Array.init rows (fun row -> terms |> Array.fold (fun total term -> total + term[row]) model.Intercept))
+        |> Result.map (fun terms ->
+            Array.init rows (fun row -> terms |> Array.fold (fun total term -> total + term[row]) model.Intercept))
 
     /// The target, which must be among the numbers, minus its prediction.
-    let residuals (numbers: (string * float[]) list) (categories: (string * string[]) list) (model: Model) : Result<float[], FitError> =
+    let residuals
+        (numbers: (string * float[]) list)
+        (categories: (string * string[]) list)
+        (model: Model)
+        : Result<float[], FitError> =
         result {
-            let! observed = column numbers model.Target |> Result.bind (mapRows model.Target (rowCount numbers categories) (scaled model.Transform 1.0))
+            let! observed =
+                column numbers model.Target
+                |> Result.bind (mapRows model.Target (rowCount numbers categories) (scaled model.Transform 1.0))
+
             let! predicted = predict numbers categories model
             return Array.map2 (-) observed predicted
         }

@@ -6,7 +6,8 @@ open System.Text.Json
 
 /// The model as JSON, with every number in full.
 let toJson (model: Model) : string =
-    let coefficient (name, value) = Json.record [ "name", Json.text name; "estimate", Json.number value ]
+    let coefficient (name, value) =
+        Json.record [ "name", Json.text name; "estimate", Json.number value ]
 
     let control (effect: ControlEffect) =
         Json.record
@@ -27,7 +28,9 @@ let toJson (model: Model) : string =
     root.ToJsonString(JsonSerializerOptions(WriteIndented = true, NewLine = "\n")) + "\n"
 
 let private readControl (element: JsonElement) =
-    let name, levels = element |> Json.field "name" Json.readText, element |> Json.field "levels" (Json.readList Json.readText)
+    let name, levels =
+        element |> Json.field "name" Json.readText, element |> Json.field "levels" (Json.readList Json.readText)
+
     let effects = element |> Json.field "effects" (Json.readList Json.readNumber)
 
     if effects.Length = max 1 levels.Length then
@@ -36,14 +39,20 @@ let private readControl (element: JsonElement) =
         Json.damaged $"the effects of '{name}' do not match its levels"
 
 let private readVersion1 (root: JsonElement) : Model =
-    let readCoefficient item = Json.field "name" Json.readText item, Json.field "estimate" Json.readNumber item
+    let readCoefficient item =
+        Json.field "name" Json.readText item, Json.field "estimate" Json.readNumber item
+
     let coefficients = root |> Json.field "coefficients" (Json.readList readCoefficient)
     let readTransform = Json.readChoice Transform.name [ Transform.Log; Transform.Log1p; Transform.Asinh ]
 
     if Result.isError (Names.requireDistinct "column" (List.map fst coefficients)) then
         Json.damaged "a predictor is repeated"
 
-    { Method = root |> Json.field "method" (Json.readChoice Method.name [ Method.Dantzig; Method.Gmm; Method.Hybrid; Method.Iv; Method.Ols ])
+    { Method =
+        root
+        |> Json.field
+            "method"
+            (Json.readChoice Method.name [ Method.Dantzig; Method.Gmm; Method.Hybrid; Method.Iv; Method.Ols ])
       Target = root |> Json.field "target" Json.readText
       Transform = root |> Json.field "transform" (Json.readOptional readTransform)
       Intercept = root |> Json.field "intercept" Json.readNumber
@@ -51,4 +60,5 @@ let private readVersion1 (root: JsonElement) : Model =
       Controls = root |> Json.field "controls" (Json.readList readControl) }
 
 /// Reads a model of this or any earlier format version. The name is for messages.
-let ofJson (name: string) (json: string) : Result<Model, FitError> = Json.readVersioned "model" [ readVersion1 ] name json
+let ofJson (name: string) (json: string) : Result<Model, FitError> =
+    Json.readVersioned "model" [ readVersion1 ] name json

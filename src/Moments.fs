@@ -4,7 +4,8 @@ module CausalDantzig.Moments
 open System
 open CausalDantzig.Kernels
 
-let internal newCross (width: int) : float[] = GC.AllocateUninitializedArray<float>(width * width)
+let internal newCross (width: int) : float[] =
+    GC.AllocateUninitializedArray<float>(width * width)
 
 /// The moments take over the given array.
 let internal ofSourceInto (cross: float[]) (execution: Execution) (source: RowSource) : Moments =
@@ -12,7 +13,8 @@ let internal ofSourceInto (cross: float[]) (execution: Execution) (source: RowSo
     MomentKernel.Compute(source, mean, cross, execution.Threads, execution.Cancellation)
     { Count = source.Count; Mean = mean; Cross = cross }
 
-let internal ofSource (execution: Execution) (source: RowSource) : Moments = ofSourceInto (newCross source.Width) execution source
+let internal ofSource (execution: Execution) (source: RowSource) : Moments =
+    ofSourceInto (newCross source.Width) execution source
 
 let private requireTable (what: string) (width: int) (rows: float[][]) =
     let check i (row: float[]) =
@@ -20,7 +22,8 @@ let private requireTable (what: string) (width: int) (rows: float[][]) =
 
         requireLength place width row.Length
         |> Result.bind (fun () ->
-            require (Array.forall Double.IsFinite row) (fun () -> FitError.InvalidValue(place, "a value is not finite")))
+            require (Array.forall Double.IsFinite row) (fun () ->
+                FitError.InvalidValue(place, "a value is not finite")))
 
     rows |> Array.mapi check |> sequence |> Result.map ignore
 
@@ -42,11 +45,16 @@ let create (count: int64) (mean: float[]) (covariance: float[][]) : Result<Momen
 
         let isValid i j =
             let size = sqrt (covariance[i][i] * covariance[j][j])
-            covariance[i][i] >= 0.0 && abs (covariance[i][j] - covariance[j][i]) <= 1e-9 * size && abs (covariance[i][j]) <= 1.000001 * size
+
+            covariance[i][i] >= 0.0
+            && abs (covariance[i][j] - covariance[j][i]) <= 1e-9 * size
+            && abs (covariance[i][j]) <= 1.000001 * size
 
         do!
-            require (Seq.forall (fun i -> Seq.forall (isValid i) (seq { 0..i })) (seq { 0 .. mean.Length - 1 })) (fun () ->
-                FitError.InvalidValue("the covariance", "it must be symmetric, with correlations between -1 and 1"))
+            require
+                (Seq.forall (fun i -> Seq.forall (isValid i) (seq { 0..i })) (seq { 0 .. mean.Length - 1 }))
+                (fun () ->
+                    FitError.InvalidValue("the covariance", "it must be symmetric, with correlations between -1 and 1"))
 
         return
             { Count = count
@@ -79,15 +87,14 @@ let private update (sign: int64) (left: Moments) (right: Moments) =
     for i in 0 .. width - 1 do
         Spans.AddScaled(float left.Count * share * gap[i], ReadOnlySpan gap, Span(cross, i * width, width))
 
-    { Count = count
-      Mean = Array.init width (fun j -> left.Mean[j] + share * gap[j])
-      Cross = cross }
+    { Count = count; Mean = Array.init width (fun j -> left.Mean[j] + share * gap[j]); Cross = cross }
 
 let internal join (left: Moments) (right: Moments) : Moments = update 1L left right
 
 /// The moments of both sets of rows together.
 let merge (left: Moments) (right: Moments) : Result<Moments, FitError> =
-    requireLength "the mean" left.Mean.Length right.Mean.Length |> Result.map (fun () -> join left right)
+    requireLength "the mean" left.Mean.Length right.Mean.Length
+    |> Result.map (fun () -> join left right)
 
 /// The moments of the rows that remain when a part of them is taken away.
 let subtract (whole: Moments) (part: Moments) : Result<Moments, FitError> =

@@ -6,7 +6,8 @@ open System
 open System.Collections.Generic
 
 /// Names with one key differ only by case, padding or how their accents are encoded.
-let key (name: string) : string = (Accents.compose name).Trim().ToUpperInvariant()
+let key (name: string) : string =
+    (Accents.compose name).Trim().ToUpperInvariant()
 
 let private editDistance (left: string) (right: string) =
     let step (previous: int[]) (letter: char) =
@@ -21,7 +22,8 @@ let private editDistance (left: string) (right: string) =
     Seq.fold step [| 0 .. right.Length |] left |> Array.last
 
 let nearest (names: string[]) (name: string) : string option =
-    let head (text: string) = (key text).Substring(0, min 100 (key text).Length)
+    let head (text: string) =
+        (key text).Substring(0, min 100 (key text).Length)
 
     if names.Length = 0 then
         None

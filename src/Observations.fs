@@ -48,13 +48,30 @@ module internal Assembly =
     /// Numbers values in the order in which they are first met.
     let encode (values: string[]) : string[] * int[] =
         let codes = Dictionary<string, int>(StringComparer.Ordinal)
-        let encoded = values |> Array.map (fun value -> if codes.TryAdd(value, codes.Count) then codes.Count - 1 else codes[value])
+
+        let encoded =
+            values
+            |> Array.map (fun value -> if codes.TryAdd(value, codes.Count) then codes.Count - 1 else codes[value])
+
         Array.ofSeq codes.Keys, encoded
 
-    let study (predictors: string[]) (target: string) (controls: Control list) (labels: string[]) (data: Data) : Result<Study, FitError> =
+    let study
+        (predictors: string[])
+        (target: string)
+        (controls: Control list)
+        (labels: string[])
+        (data: Data)
+        : Result<Study, FitError> =
         result {
-            do! require (predictors.Length > 0) (fun () -> FitError.InvalidValue("the study", "there are no predictors"))
-            do! Names.requireDistinct "column" (Array.concat [ predictors; [| target |]; [| for c in controls -> c.Name |] ])
+            do!
+                require (predictors.Length > 0) (fun () ->
+                    FitError.InvalidValue("the study", "there are no predictors"))
+
+            do!
+                Names.requireDistinct
+                    "column"
+                    (Array.concat [ predictors; [| target |]; [| for c in controls -> c.Name |] ])
+
             do! Names.requireDistinct "environment" labels
             do! require (labels.Length > 1) (fun () -> FitError.TooFewEnvironments(List.ofArray labels))
 
@@ -72,11 +89,20 @@ module internal Assembly =
         }
 
     /// What a reader knows besides the rows, which it has already transformed.
-    let fromTable (transform: Transform option) (folds: string[]) (dropped: int64) (notes: Warning list) (study: Study) : Study =
+    let fromTable
+        (transform: Transform option)
+        (folds: string[])
+        (dropped: int64)
+        (notes: Warning list)
+        (study: Study)
+        : Study =
         { study with Transform = transform; FoldNames = folds; RowsDropped = dropped; Notes = notes }
 
     let notFinite (row: int64) (column: string) (value: float) : FitError =
-        FitError.InvalidValue($"row {Text.integer (row + 1L)}, column '{column}'", $"{Text.number value} is not a finite number")
+        FitError.InvalidValue(
+            $"row {Text.integer (row + 1L)}, column '{column}'",
+            $"{Text.number value} is not a finite number"
+        )
 
     let requireLabels (what: string) (labels: string[]) : Result<unit, FitError> =
         match labels |> Array.tryFindIndex isNull with
@@ -100,7 +126,10 @@ module internal Assembly =
             match cells |> Array.tryFindIndex (Double.IsFinite >> not) with
             | Some k -> Error(notFinite (int64 rows[k / width]) names[k % width] cells[k])
             | None ->
-                Ok { Group = group; Cells = cells; Folds = if folds.Length = 0 then folds else rows |> Array.map (Array.get folds) }
+                Ok
+                    { Group = group
+                      Cells = cells
+                      Folds = if folds.Length = 0 then folds else rows |> Array.map (Array.get folds) }
 
         members
         |> Array.mapi (fun group rows -> rows.ToArray() |> Array.chunkBySize rowsPerBlock |> Array.map (block group))
@@ -117,4 +146,6 @@ module internal Assembly =
             |> Result.map (fun () ->
                 let levels, codes = encode categories
                 let control = { Name = name; Levels = List.ofArray levels }
-                control, Dense.init (controlWidth control) codes.Length (fun k row -> if codes[row] = k + 1 then 1.0 else 0.0))
+
+                control,
+                Dense.init (controlWidth control) codes.Length (fun k row -> if codes[row] = k + 1 then 1.0 else 0.0))

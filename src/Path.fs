@@ -21,7 +21,8 @@ type Path = internal { Predictors: string[]; Scales: Frame; Walk: Walk }
 module internal Knots =
     /// The coefficients at λ, in the solver's units. Below the last knot they are that knot's.
     let interpolate (knots: WalkKnot[]) (lambda: float) : Sparse =
-        let sparse (knot: WalkKnot) share = { Indices = knot.Columns; Values = knot.Coefficients |> Array.map ((*) share) }
+        let sparse (knot: WalkKnot) share =
+            { Indices = knot.Columns; Values = knot.Coefficients |> Array.map ((*) share) }
 
         let parts =
             match knots |> Array.tryFindIndex (fun knot -> knot.Lambda <= lambda) with
@@ -31,15 +32,18 @@ module internal Knots =
                 let share = (lambda - knots[k].Lambda) / (knots[k - 1].Lambda - knots[k].Lambda)
                 [| sparse knots[k - 1] share; sparse knots[k] (1.0 - share) |]
 
-        let totals = Collections.Generic.Dictionary<int, float>()
+        let indices = parts |> Array.collect _.Indices
+        let values = parts |> Array.collect _.Values
+        Array.Sort(indices, values)
 
-        for part in parts do
-            for k in 0 .. part.Indices.Length - 1 do
-                if part.Values[k] <> 0.0 && not (totals.TryAdd(part.Indices[k], part.Values[k])) then
-                    totals[part.Indices[k]] <- totals[part.Indices[k]] + part.Values[k]
+        // A column that both knots hold now stands twice in a row.
+        for k in 1 .. indices.Length - 1 do
+            if indices[k] = indices[k - 1] then
+                values[k] <- values[k] + values[k - 1]
+                values[k - 1] <- 0.0
 
-        let indices = Array.sort (Array.ofSeq totals.Keys)
-        { Indices = indices; Values = indices |> Array.map (fun j -> totals[j]) }
+        let kept = Sparse.ofDense values
+        { kept with Indices = kept.Indices |> Array.map (fun k -> indices[k]) }
 
 [<RequireQualifiedAccess>]
 module Path =
@@ -51,16 +55,21 @@ module Path =
         result {
             do! requireLambda lowest
             let frame = shift.Frame
-            let walk = DantzigWalk.Trace(shift.Matrix, shift.Z, frame.Bounds, frame.Penalties, lowest, execution.Cancellation)
+
+            let walk =
+                DantzigWalk.Trace(shift.Matrix, shift.Z, frame.Bounds, frame.Penalties, lowest, execution.Cancellation)
 
             do!
                 require (walk.End = WalkEnd.Reached || walk.End = WalkEnd.Infeasible) (fun () ->
-                    let cause = if walk.End = WalkEnd.Stalled then "ties stalled it" else "rounding error left no certificate"
+                    let cause =
+                        if walk.End = WalkEnd.Stalled then "ties stalled it" else "rounding error left no certificate"
+
                     let last = Text.number (Array.last walk.Knots).Lambda
 
                     FitError.SolverFailed(
                         "path",
-                        $"{cause} below lambda = {last}. Use a larger lambda, remove nearly collinear predictors, or try --standardize"
+                        ($"{cause} below lambda = {last}. Use a larger lambda, "
+                         + "remove nearly collinear predictors, or try --standardize")
                     ))
 
             return { Predictors = shift.Names; Scales = frame; Walk = walk }
@@ -77,12 +86,18 @@ module Path =
 
     let internal sparseAt (lambda: float) (path: Path) : Sparse =
         let inner = Knots.interpolate path.Walk.Knots lambda
-        { inner with Values = inner.Values |> Array.mapi (fun k value -> value * Frame.columnFactor path.Scales inner.Indices[k]) }
+
+        { inner with
+            Values = inner.Values |> Array.mapi (fun k value -> value * Frame.columnFactor path.Scales inner.Indices[k]) }
 
     /// Whether the last knot meets λ, to the accuracy of its certificate.
     let internal reaches (lambda: float) (path: Path) : bool =
         let shortfall, frame = lowestLambda path - lambda, path.Scales
-        let isMet i = frame.InverseUnits[i % frame.Origin.Length] = 0.0 || shortfall * frame.Bounds[i] <= DantzigWalk.CertificateTolerance / 10.0
+
+        let isMet i =
+            frame.InverseUnits[i % frame.Origin.Length] = 0.0
+            || shortfall * frame.Bounds[i] <= DantzigWalk.CertificateTolerance / 10.0
+
         shortfall <= 0.0 || Seq.forall isMet (seq { 0 .. frame.Bounds.Length - 1 })
 
     /// The coefficients at λ, in the user's units.
@@ -95,7 +110,10 @@ module Path =
                     if path.Walk.End = WalkEnd.Infeasible then
                         FitError.Infeasible(lambda, lowestLambda path)
                     else
-                        FitError.InvalidOption("lambda", $"is below {Text.number (lowestLambda path)}, where this path was stopped"))
+                        FitError.InvalidOption(
+                            "lambda",
+                            $"is below {Text.number (lowestLambda path)}, where this path was stopped"
+                        ))
 
             return sparseAt lambda path |> Sparse.toDense path.Predictors.Length
         }
@@ -105,11 +123,15 @@ module Path =
         let frame, width = path.Scales, path.Scales.Origin.Length
 
         let entries (indices: int[]) (values: float[]) (convert: int -> float -> int * float) =
-            [ for k in 0 .. indices.Length - 1 do if values[k] <> 0.0 then convert indices[k] values[k] ] |> List.sortBy fst
+            [ for k in 0 .. indices.Length - 1 do
+                  if values[k] <> 0.0 then
+                      convert indices[k] values[k] ]
+            |> List.sortBy fst
 
         [ for knot in path.Walk.Knots ->
               { Lambda = knot.Lambda
-                Coefficients = entries knot.Columns knot.Coefficients (fun j value -> j, value * Frame.columnFactor frame j)
+                Coefficients =
+                  entries knot.Columns knot.Coefficients (fun j value -> j, value * Frame.columnFactor frame j)
                 Multipliers =
                   entries knot.Rows knot.Multipliers (fun i value ->
                       i / width * path.Predictors.Length + i % width, value * frame.Bounds[i] * frame.TargetUnit) } ]

@@ -29,7 +29,15 @@ module internal Prelude =
 
     /// All the values, or the first error.
     let sequence (results: Result<'T, FitError>[]) : Result<'T[], FitError> =
-        match results |> Array.tryPick (Result.map ignore >> function | Error error -> Some error | Ok() -> None) with
+        match
+            results
+            |> Array.tryPick (
+                Result.map ignore
+                >> function
+                    | Error error -> Some error
+                    | Ok() -> None
+            )
+        with
         | Some error -> Error error
         | None -> Ok(results |> Array.choose Result.toOption)
 
@@ -53,10 +61,7 @@ module internal Jobs =
         let results = Array.zeroCreate count
         let finished = ref 0
 
-        let inner =
-            { execution with
-                Threads = (if count = 1 then execution.Threads else 1)
-                Progress = fun _ _ -> () }
+        let inner = { execution with Threads = (if count = 1 then execution.Threads else 1); Progress = fun _ _ -> () }
 
         let runOne index =
             results[index] <- job inner index
@@ -72,9 +77,14 @@ module internal Text =
         value.ToString("g" + count.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
 
     let number (value: float) : string = digits 6 value
-    let integer (value: int64) : string = value.ToString(CultureInfo.InvariantCulture)
+
+    let integer (value: int64) : string =
+        value.ToString(CultureInfo.InvariantCulture)
+
     let count (value: int) : string = integer (int64 value)
-    let pValue (value: float) : string = if value < 2e-16 then "p < 2e-16" else "p = " + digits 3 value
+
+    let pValue (value: float) : string =
+        if value < 2e-16 then "p < 2e-16" else "p = " + digits 3 value
 
     /// The first few names, and how many more there are.
     let names (all: string seq) : string =

@@ -6,13 +6,25 @@ open System
 
 /// The first column is set left and the others right.
 let internal table (rows: string[] list) : string list =
-    let widths = Array.init rows.Head.Length (fun column -> rows |> List.fold (fun most row -> max most row[column].Length) 0)
-    let pad column (cell: string) = if column = 0 then cell.PadRight widths[0] else cell.PadLeft widths[column]
+    let widths =
+        Array.init rows.Head.Length (fun column -> rows |> List.fold (fun most row -> max most row[column].Length) 0)
+
+    let pad column (cell: string) =
+        if column = 0 then cell.PadRight widths[0] else cell.PadLeft widths[column]
+
     [ for row in rows -> String.Join("  ", Array.mapi pad row).TrimEnd() ]
 
-let private number (value: float) = if abs value >= 1e4 && abs value < 1e9 then Text.integer (int64 (round value)) else Text.digits 4 (value + 0.0)
-let private optional (show: 'T -> string) (value: 'T option) = value |> Option.fold (fun _ value -> show value) ""
-let private pValue (value: float) = if value < 2e-16 then "<2e-16" else Text.digits 3 value
+let private number (value: float) =
+    if abs value >= 1e4 && abs value < 1e9 then
+        Text.integer (int64 (round value))
+    else
+        Text.digits 4 (value + 0.0)
+
+let private optional (show: 'T -> string) (value: 'T option) =
+    value |> Option.fold (fun _ value -> show value) ""
+
+let private pValue (value: float) =
+    if value < 2e-16 then "<2e-16" else Text.digits 3 value
 
 let private stars (value: float) =
     if value < 0.001 then "***"
@@ -35,10 +47,13 @@ let confidenceSet (set: Interval list) : string =
 
 /// The estimate, with its standard error and robust set if it has them.
 let coefficient (row: Coefficient) : string =
-    number row.Estimate + optional (fun error -> $" ({number error})") row.StdError + optional (fun set -> " " + confidenceSet set) row.ConfidenceSet
+    number row.Estimate
+    + optional (fun error -> $" ({number error})") row.StdError
+    + optional (fun set -> " " + confidenceSet set) row.ConfidenceSet
 
 /// Each warning on a new line, to follow a table.
-let warnings (warnings: Warning list) : string = String.concat "" [ for warning in warnings -> $"\nWarning ({warning.Code}): {warning.Message}" ]
+let warnings (warnings: Warning list) : string =
+    String.concat "" [ for warning in warnings -> $"\nWarning ({warning.Code}): {warning.Message}" ]
 
 /// The estimator's name in words.
 let title (fit: Fit) : string =
@@ -52,19 +67,26 @@ let title (fit: Fit) : string =
         | Method.Iv -> "Instrumental variables"
         | Method.Ols -> "Pooled least squares (not causal)"
 
-    name + (if fit.Options.Refit then ", refitted on the selected set" elif fit.Options.Preselect.IsSome then ", after Lasso preselection" else "")
+    name
+    + (if fit.Options.Refit then ", refitted on the selected set"
+       elif fit.Options.Preselect.IsSome then ", after Lasso preselection"
+       else "")
 
 let private setting (fit: Fit) =
-    let transformed = fit.Model.Transform |> optional (fun transform -> $" ({Transform.name transform} of the target and the predictors)")
+    let transformed =
+        fit.Model.Transform
+        |> optional (fun transform -> $" ({Transform.name transform} of the target and the predictors)")
 
     [ "Target: " + fit.Target + transformed
-      "Environments: " + Text.names [ for e in fit.Environments -> $"{e.Label} ({Text.integer e.Rows} rows)" ]
+      "Environments: "
+      + Text.names [ for e in fit.Environments -> $"{e.Label} ({Text.integer e.Rows} rows)" ]
       if not fit.Model.Controls.IsEmpty then
           "Controls: " + Text.names [ for effect in fit.Model.Controls -> effect.Control.Name ]
       if fit.RowsDropped > 0L then
           "Rows dropped: " + Text.integer fit.RowsDropped ]
 
-let private testLine (test: InvarianceTest) = $"chi-square {number test.Statistic} on {Text.count test.Df} df, {Text.pValue test.PValue}"
+let private testLine (test: InvarianceTest) =
+    $"chi-square {number test.Statistic} on {Text.count test.Df} df, {Text.pValue test.PValue}"
 
 let private columns (fit: Fit) : (string * (Coefficient -> string)) list =
     let percent = Text.digits 6 (100.0 * fit.Options.Level) + "%"
@@ -89,7 +111,10 @@ let private columns (fit: Fit) : (string * (Coefficient -> string)) list =
 
 /// Long tables leave out the coefficients that are zero and seldom selected.
 let private isShown (count: int) (row: Coefficient) =
-    count <= 20 || row.Estimate <> 0.0 || row.StdError.IsSome || row.Stability |> Option.exists (fun stability -> stability.Frequency >= 0.2)
+    count <= 20
+    || row.Estimate <> 0.0
+    || row.StdError.IsSome
+    || row.Stability |> Option.exists (fun stability -> stability.Frequency >= 0.2)
 
 /// The summary of a fit.
 let fit (fit: Fit) : string =
@@ -108,7 +133,9 @@ let fit (fit: Fit) : string =
       ""
       "Intercept: " + number fit.Intercept
       if fit.Lambda.IsSome then
-          "Lambda: " + Text.number fit.Lambda.Value + (if fit.CrossValidation.IsSome then " (cross-validated)" else "")
+          "Lambda: "
+          + Text.number fit.Lambda.Value
+          + (if fit.CrossValidation.IsSome then " (cross-validated)" else "")
       if fit.Covariance.IsNone && fit.Discrepancy.IsSome then
           "Discrepancy: " + Text.number fit.Discrepancy.Value
       if fit.InvarianceTest.IsSome then
@@ -117,7 +144,10 @@ let fit (fit: Fit) : string =
 
 /// The methods side by side, as estimate (standard error), with the reason for each one that does not apply.
 let comparison (comparison: Comparison) : string =
-    let fits = [| for _, outcome in comparison.Fits do yield! Result.toList outcome |]
+    let fits =
+        [| for _, outcome in comparison.Fits do
+               yield! Result.toList outcome |]
+
     let rows = fits |> Array.map (fun fit -> Array.ofList fit.Coefficients)
 
     [ "Estimates (standard errors) by method"
@@ -133,28 +163,48 @@ let comparison (comparison: Comparison) : string =
       for method, outcome in comparison.Fits do
           match outcome with
           | Error error -> $"{Method.name method} does not apply. {FitError.message error}"
-          | Ok fit when fit.InvarianceTest.IsSome -> $"Invariance test of {Method.name method}: {testLine fit.InvarianceTest.Value}"
+          | Ok fit when fit.InvarianceTest.IsSome ->
+              $"Invariance test of {Method.name method}: {testLine fit.InvarianceTest.Value}"
           | Ok _ -> () ]
     |> String.concat "\n"
     |> _.TrimEnd()
 
 /// The best edges of a screen.
 let screen (top: int) (screen: Screen) : string =
-    let row (edge: Edge) = [| edge.Cause + " -> " + edge.Effect; number edge.Estimate; optional number edge.StdError; number edge.Score |]
+    let row (edge: Edge) =
+        [| edge.Cause + " -> " + edge.Effect
+           number edge.Estimate
+           optional number edge.StdError
+           number edge.Score |]
 
-    [ $"Screen of {Text.count screen.Targets} targets: the best {Text.count (min top screen.Edges.Length)} of {Text.count screen.Edges.Length} edges"
+    [ $"Screen of {Text.count screen.Targets} targets: "
+      + $"the best {Text.count (min top screen.Edges.Length)} of {Text.count screen.Edges.Length} edges"
       ""
       yield! table ([| ""; "Estimate"; "StdErr"; "Score" |] :: List.map row (List.truncate top screen.Edges)) ]
     |> String.concat "\n"
 
 /// The validation curve at round numbers of pairs, and at its end.
 let validation (validation: Validation) : string =
-    let isRound (top: int) = top >= 5 && List.contains ((Text.count top).TrimEnd '0') [ "1"; "2"; "5" ]
-    let last = validation.Curve.Length
-    let row (point: ValidationPoint) = [| Text.count point.Top; optional Text.count point.Hits; optional Text.count point.LassoHits; Text.digits 3 point.Chance |]
+    let isRound (top: int) =
+        top >= 5 && List.contains ((Text.count top).TrimEnd '0') [ "1"; "2"; "5" ]
 
-    [ $"A pair is true if {validation.Rule}: {Text.count validation.TruePairs} of {Text.integer validation.Pairs} pairs."
+    let last = validation.Curve.Length
+
+    let row (point: ValidationPoint) =
+        [| Text.count point.Top
+           optional Text.count point.Hits
+           optional Text.count point.LassoHits
+           Text.digits 3 point.Chance |]
+
+    [ $"A pair is true if {validation.Rule}: {Text.count validation.TruePairs} of "
+      + $"{Text.integer validation.Pairs} pairs."
       "True pairs among the best of each ranking:"
       ""
-      yield! table ([| "Best"; "Causal Dantzig"; "Lasso"; "Chance" |] :: [ for point in validation.Curve do if isRound point.Top || point.Top = last then row point ]) ]
+      yield!
+          table (
+              [| "Best"; "Causal Dantzig"; "Lasso"; "Chance" |]
+              :: [ for point in validation.Curve do
+                       if isRound point.Top || point.Top = last then
+                           row point ]
+          ) ]
     |> String.concat "\n"

@@ -31,7 +31,10 @@ module internal Procedure =
           Curve = None }
 
     let private ofEstimate (estimate: Estimate) =
-        { nothing [] with Coefficients = estimate.Beta; Columns = Array.init estimate.Beta.Length id; Estimate = estimate }
+        { nothing [] with
+            Coefficients = estimate.Beta
+            Columns = Array.init estimate.Beta.Length id
+            Estimate = estimate }
 
     /// Runs a step on some predictors, and puts its findings back among all of them.
     let private onColumns (columns: int[]) (study: Study) (step: Study -> Result<Findings, FitError>) =
@@ -40,15 +43,23 @@ module internal Procedure =
             let selection = if found.Estimate.Covariance.IsSome then [ Warnings.postSelection ] else []
 
             { found with
-                Coefficients = Sparse.toDense study.Predictors.Length { Indices = columns; Values = found.Coefficients }
+                Coefficients =
+                    Sparse.toDense study.Predictors.Length { Indices = columns; Values = found.Coefficients }
                 Columns = found.Columns |> Array.map (Array.get columns)
                 Estimate = { found.Estimate with Warnings = List.except selection found.Estimate.Warnings @ selection } })
 
     let private unregularised (execution: Execution) (infers: bool) (options: FitOptions) (study: Study) =
         result {
             let! parts = Study.summarise execution study
-            let isSingularByShape = options.Method.IsDantzig && int64 study.Predictors.Length > Array.sum study.Data.Counts
-            do! if isSingularByShape then Ok() else Data.requireMemory execution "an unregularised fit" (8.0 * Data.momentCells study.Data)
+
+            let isSingularByShape =
+                options.Method.IsDantzig && int64 study.Predictors.Length > Array.sum study.Data.Counts
+
+            do!
+                if isSingularByShape then
+                    Ok()
+                else
+                    Data.requireMemory execution "an unregularised fit" (8.0 * Data.momentCells study.Data)
 
             let invariant =
                 match options.Method with
@@ -60,11 +71,16 @@ module internal Procedure =
             let isRobust = infers && options.Intervals.IsRobust
 
             do!
-                requireOption (not isRobust || not options.Method.IsDantzig || parts.Length = 2) "intervals robust" "needs --method hybrid, --method gmm or --pool when there are more than two environments"
+                requireOption
+                    (not isRobust || not options.Method.IsDantzig || parts.Length = 2)
+                    "intervals robust"
+                    "needs --method hybrid, --method gmm or --pool when there are more than two environments"
 
             do!
                 match options.Method with
-                | Method.Gmm | Method.Hybrid -> Study.requireSizes (study.Predictors.Length + 2) "a weight matrix for these predictors" study
+                | Method.Gmm
+                | Method.Hybrid ->
+                    Study.requireSizes (study.Predictors.Length + 2) "a weight matrix for these predictors" study
                 | _ -> Ok()
 
             let conditions = lazy (Conditions.create invariant study (study.Data.Moments execution))
@@ -72,14 +88,33 @@ module internal Procedure =
 
             let! estimate =
                 match options.Method with
-                | Method.Dantzig -> ClosedForm.estimate execution infers options.Solver options.Centering study shift.Value
+                | Method.Dantzig ->
+                    ClosedForm.estimate execution infers options.Solver options.Centering study shift.Value
                 | Method.Ols -> LeastSquares.estimate execution infers study
                 | _ -> Efficient.estimate execution infers conditions.Value
 
-            let! sets = if isRobust then RobustSets.compute execution options.Level conditions.Value estimate |> Result.map Some else Ok None
-            let isUnexplained = sets |> Option.exists (Array.exists List.isEmpty) && estimate.Warnings |> List.forall (fun w -> w.Code <> Warnings.emptySet.Code)
-            let estimate = if isUnexplained then { estimate with Warnings = Warnings.emptySet :: estimate.Warnings } else estimate
-            let discrepancy = if options.Method.IsDantzig then Some(GramShift.sparseDiscrepancy (Sparse.ofDense estimate.Beta) shift.Value) else None
+            let! sets =
+                if isRobust then
+                    RobustSets.compute execution options.Level conditions.Value estimate |> Result.map Some
+                else
+                    Ok None
+
+            let isUnexplained =
+                sets |> Option.exists (Array.exists List.isEmpty)
+                && estimate.Warnings |> List.forall (fun w -> w.Code <> Warnings.emptySet.Code)
+
+            let estimate =
+                if isUnexplained then
+                    { estimate with Warnings = Warnings.emptySet :: estimate.Warnings }
+                else
+                    estimate
+
+            let discrepancy =
+                if options.Method.IsDantzig then
+                    Some(GramShift.sparseDiscrepancy (Sparse.ofDense estimate.Beta) shift.Value)
+                else
+                    None
+
             return { ofEstimate estimate with Sets = sets; Discrepancy = discrepancy }
         }
 
@@ -90,7 +125,8 @@ module internal Procedure =
 
             let! lambda, (beta, path), curve =
                 match rule with
-                | Lambda.Fixed lambda -> Solving.at execution options.Solver lambda shift |> Result.map (fun solved -> lambda, solved, None)
+                | Lambda.Fixed lambda ->
+                    Solving.at execution options.Solver lambda shift |> Result.map (fun solved -> lambda, solved, None)
                 | Lambda.Cv
                 | Lambda.CvOneStdError ->
                     Folds.heldOut execution options.Seed options.Folds study
@@ -105,13 +141,26 @@ module internal Procedure =
                 let largest = Text.number (GramShift.lambdaMax shift)
 
                 match rule with
-                | Lambda.Fixed _ -> Warnings.allZero $"lambda is not below {largest}, where the first one leaves zero; try a smaller one, or --lambda cv"
-                | _ -> Warnings.allZero "no smaller lambda did clearly better on held-out rows; try more rows, --center baseline or --preselect"
+                | Lambda.Fixed _ ->
+                    Warnings.allZero (
+                        $"lambda is not below {largest}, where the first one leaves zero; try a smaller one, "
+                        + "or --lambda cv"
+                    )
+                | _ ->
+                    Warnings.allZero (
+                        "no smaller lambda did clearly better on held-out rows; try more rows, "
+                        + "--center baseline or --preselect"
+                    )
 
             let! found =
                 if options.Refit && sizes.Length > 0 then
                     let least = options.RefitThreshold * Array.max sizes
-                    let kept = [| for k in 0 .. sizes.Length - 1 do if sizes[k] >= least then beta.Indices[k] |]
+
+                    let kept =
+                        [| for k in 0 .. sizes.Length - 1 do
+                               if sizes[k] >= least then
+                                   beta.Indices[k] |]
+
                     onColumns kept study (unregularised execution infers options)
                 else
                     let warnings = if sizes.Length = 0 then [ explanation () ] else []
@@ -124,7 +173,10 @@ module internal Procedure =
     let private preselect (execution: Execution) (options: FitOptions) (rule: Preselect) (study: Study) =
         result {
             let onBaseline = options.PreselectOn |> Option.fold (fun _ rows -> rows.IsBaseline) study.Baseline.IsSome
-            let rowsOf (parts: Summary[]) = if onBaseline then parts[Study.baselineIndex study] else Summary.pool parts
+
+            let rowsOf (parts: Summary[]) =
+                if onBaseline then parts[Study.baselineIndex study] else Summary.pool parts
+
             let! parts = Study.summarise execution study
             let target = study.Predictors.Length
 
@@ -133,7 +185,8 @@ module internal Procedure =
                 | Preselect.Count count -> Lasso.firstHolding execution count target target (rowsOf parts)
                 | Preselect.Cv ->
                     Folds.heldOut execution options.Seed options.Folds study
-                    |> Result.bind (fun heldOut -> Lasso.crossValidated execution target (Array.map rowsOf heldOut) (rowsOf parts))
+                    |> Result.bind (fun heldOut ->
+                        Lasso.crossValidated execution target (Array.map rowsOf heldOut) (rowsOf parts))
         }
 
     /// With `infers` false only the coefficients are wanted, as in a bootstrap sample.
@@ -149,7 +202,10 @@ module internal Procedure =
             preselect execution options rule study
             |> Result.bind (fun selected ->
                 if selected.Indices.Length = 0 then
-                    let warning = Warnings.allZero "the Lasso selected no predictor; try a count for --preselect, or --preselect-on pooled"
+                    let warning =
+                        Warnings.allZero
+                            "the Lasso selected no predictor; try a count for --preselect, or --preselect-on pooled"
+
                     Ok { nothing [ warning ] with Coefficients = Array.zeroCreate study.Predictors.Length }
                 else
                     onColumns selected.Indices study estimate

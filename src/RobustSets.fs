@@ -1,4 +1,5 @@
-/// Confidence sets after Anderson and Rubin: the β that a χ² test does not reject when the noise is measured at β itself.
+/// Confidence sets after Anderson and Rubin: the β that a χ² test does not reject when the noise is measured at β
+/// itself.
 /// With several predictors, each coefficient's set is the projection of the joint set.
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.RobustSets
@@ -15,26 +16,50 @@ let private criterionAt (execution: Execution) (conditions: Conditions) : float[
     let columns, stride = Conditions.predictors conditions + 1, conditions.Study.Data.Width + 1
     let entries = Conditions.scoreEntries conditions
     let units = Dense.identity columns |> Array.map (Conditions.direction conditions)
-    let allEntries = [| for k in 0 .. columns - 1 do for entry in entries -> k * stride + entry |]
-    let scores = Data.accumulate execution "robust sets" [| Conditions.scoreMaps units conditions |] conditions.Study.Data
+
+    let allEntries =
+        [| for k in 0 .. columns - 1 do
+               for entry in entries -> k * stride + entry |]
+
+    let scores =
+        Data.accumulate execution "robust sets" [| Conditions.scoreMaps units conditions |] conditions.Study.Data
 
     // Row (k, l) holds the covariance of column k's scores with column l's, flattened.
     let blocks =
         scores[0]
         |> Array.map (fun part ->
             let joint, size = Conditions.scoreCovariance allEntries part, entries.Length
-            Dense.init (columns * columns) (size * size) (fun pair cell -> joint[pair / columns * size + cell / size][pair % columns * size + cell % size]))
+
+            Dense.init (columns * columns) (size * size) (fun pair cell ->
+                joint[pair / columns * size + cell / size][pair % columns * size + cell % size]))
 
     fun combination ->
         execution.Cancellation.ThrowIfCancellationRequested()
-        let products = Array.init (columns * columns) (fun pair -> combination[pair / columns] * combination[pair % columns])
-        Criterion.create Noiseless.Enforce (blocks |> Array.map (Dense.combine products >> Array.chunkBySize entries.Length)) conditions
+
+        let products =
+            Array.init (columns * columns) (fun pair -> combination[pair / columns] * combination[pair % columns])
+
+        Criterion.create
+            Noiseless.Enforce
+            (blocks |> Array.map (Dense.combine products >> Array.chunkBySize entries.Length))
+            conditions
 
 /// The least statistic over the combinations that the rows of the basis span. It stops early once that is clearly
 /// on one side of the critical value. Working on the span, not on β, lets the other coefficients go to infinity.
-let private profile (criterionAt: float[] -> Criterion) (plain: Criterion) (spread: float[][]) (critical: float) (basis: float[][]) =
-    let statistic combination = Dense.quadratic (criterionAt combination).Form combination
-    let axes (criterion: Criterion) = Dense.multiply (snd (Dense.relativeEigen (Dense.sandwich basis criterion.Form) (Dense.sandwich basis spread))) basis
+let private profile
+    (criterionAt: float[] -> Criterion)
+    (plain: Criterion)
+    (spread: float[][])
+    (critical: float)
+    (basis: float[][])
+    =
+    let statistic combination =
+        Dense.quadratic (criterionAt combination).Form combination
+
+    let axes (criterion: Criterion) =
+        Dense.multiply
+            (snd (Dense.relativeEigen (Dense.sandwich basis criterion.Form) (Dense.sandwich basis spread)))
+            basis
 
     // If the noise were proportional to the combination's variance, the first eigenvector would be the global minimum.
     let start = lazy (axes (criterionAt (axes plain).[0]))
@@ -47,10 +72,18 @@ let private profile (criterionAt: float[] -> Criterion) (plain: Criterion) (spre
             best.Value <- min best.Value value
             value
 
-        let vector value = MathNet.Numerics.LinearAlgebra.Double.DenseVector(Array.create (basis.Length - 1) value)
+        let vector value =
+            MathNet.Numerics.LinearAlgebra.Double.DenseVector(Array.create (basis.Length - 1) value)
 
         try
-            NelderMeadSimplex.Minimum(ObjectiveFunction.Value objective, vector 0.0, vector 0.02, 1e-6, 60 * basis.Length) |> ignore
+            NelderMeadSimplex.Minimum(
+                ObjectiveFunction.Value objective,
+                vector 0.0,
+                vector 0.02,
+                1e-6,
+                60 * basis.Length
+            )
+            |> ignore
         with :? MaximumIterationsException ->
             ()
 
@@ -68,23 +101,32 @@ let private sublevelSet (points: int) (excess: float -> float) (centre: float) (
     let valueAt angle = centre + fine * tan angle
     let atAngle angle = excess (valueAt angle)
     let evenly = [| for k in 0..points -> Math.PI * (float k / float points - 0.5) |]
-    let angles = Array.append evenly (evenly |> Array.map (fun angle -> atan (coarse / fine * tan angle))) |> Array.distinct |> Array.sort
+
+    let angles =
+        Array.append evenly (evenly |> Array.map (fun angle -> atan (coarse / fine * tan angle)))
+        |> Array.distinct
+        |> Array.sort
+
     let scanned = angles |> Array.map (fun angle -> angle, atAngle angle)
 
-    let rec extremum sign (low: float) (high: float) steps =
-        let left, right = high - 0.618 * (high - low), low + 0.618 * (high - low)
+    let extremum sign (bracket: float * float) =
+        let narrow (low, high) _ =
+            let left, right = high - 0.618 * (high - low), low + 0.618 * (high - low)
+            if sign * atAngle left < sign * atAngle right then low, right else left, high
 
-        if steps = 0 then left, atAngle left
-        elif sign * atAngle left < sign * atAngle right then extremum sign low right (steps - 1)
-        else extremum sign left high (steps - 1)
+        let low, high = List.fold narrow bracket [ 1..15 ]
+        (low + high) / 2.0, atAngle ((low + high) / 2.0)
 
     let hidden =
         [| for k in 1 .. scanned.Length - 2 do
                let before, value, after = snd scanned[k - 1], snd scanned[k], snd scanned[k + 1]
                let sign = if value > 0.0 then 1.0 else -1.0
 
-               if sign * value < min (sign * before) (sign * after) && abs value < max (abs (before - value)) (abs (after - value)) then
-                   extremum sign (fst scanned[k - 1]) (fst scanned[k + 1]) 15 |]
+               if
+                   sign * value < min (sign * before) (sign * after)
+                   && abs value < max (abs (before - value)) (abs (after - value))
+               then
+                   extremum sign (fst scanned[k - 1], fst scanned[k + 1]) |]
 
     let all = Array.append scanned hidden |> Array.sortBy fst
 
@@ -93,17 +135,34 @@ let private sublevelSet (points: int) (excess: float -> float) (centre: float) (
         | true, root -> valueAt root
         | false, root -> valueAt (Math.Clamp((if Double.IsFinite root then root else low), low, high))
 
-    [ if snd all[0] <= 0.0 then -infinity
-      yield! all |> Array.pairwise |> Array.filter (fun ((_, left), (_, right)) -> (left <= 0.0) <> (right <= 0.0)) |> Array.map crossing
-      if snd (Array.last all) <= 0.0 then infinity ]
+    [ if snd all[0] <= 0.0 then
+          -infinity
+      yield!
+          all
+          |> Array.pairwise
+          |> Array.filter (fun ((_, left), (_, right)) -> (left <= 0.0) <> (right <= 0.0))
+          |> Array.map crossing
+      if snd (Array.last all) <= 0.0 then
+          infinity ]
     |> List.chunkBySize 2
     |> List.map (fun ends -> { Lower = ends[0]; Upper = ends[1] })
 
 /// Each coefficient's set, as intervals in order.
-let compute (execution: Execution) (level: float) (conditions: Conditions) (estimate: Estimate) : Result<Interval list[], FitError> =
+let compute
+    (execution: Execution)
+    (level: float)
+    (conditions: Conditions)
+    (estimate: Estimate)
+    : Result<Interval list[], FitError> =
     result {
         let count = Conditions.predictors conditions
-        do! requireOption (count <= mostPredictors) "intervals robust" $"takes at most {Text.count mostPredictors} predictors; choose some with --predictors or --preselect"
+
+        do!
+            requireOption
+                (count <= mostPredictors)
+                "intervals robust"
+                $"takes at most {Text.count mostPredictors} predictors; choose some with --predictors or --preselect"
+
         do! Efficient.requireWeights conditions
         let scoreCount = float (count + 1) * float (conditions.Study.Data.Width + 1)
         do! Data.requireMemory execution "the robust sets" (float (conditions.Parts.Length + 20) * square scoreCount)
@@ -115,10 +174,19 @@ let compute (execution: Execution) (level: float) (conditions: Conditions) (esti
 
         let setOf _ j =
             let coarse = if pooled[j][j] > 0.0 then sqrt (pooled[count][count] / pooled[j][j]) else 1.0
-            let fine = estimate.Covariance |> Option.fold (fun _ covariance -> max (1e-12 * coarse) (4.0 * sqrt (abs (covariance[j][j])))) coarse
+
+            let fine =
+                estimate.Covariance
+                |> Option.fold (fun _ covariance -> max (1e-12 * coarse) (4.0 * sqrt (abs (covariance[j][j])))) coarse
 
             let excess value =
-                let pinned = Array.init (count + 1) (fun k -> (if k = j then -value elif k = count then 1.0 else 0.0) / (1.0 + abs value / coarse))
+                let pinned =
+                    Array.init (count + 1) (fun k ->
+                        (if k = j then -value
+                         elif k = count then 1.0
+                         else 0.0)
+                        / (1.0 + abs value / coarse))
+
                 let basis = Dense.identity (count + 1) |> Array.take count |> Array.updateAt j pinned
                 profile criterionAt plain spread critical basis - critical
 

@@ -4,12 +4,7 @@ open System
 
 /// An estimated direct effect. The score is |estimate| / standard error, |estimate| when regularised,
 /// or the share of bootstrap samples that selected the edge.
-type Edge =
-    { Cause: string
-      Effect: string
-      Estimate: float
-      StdError: float option
-      Score: float }
+type Edge = { Cause: string; Effect: string; Estimate: float; StdError: float option; Score: float }
 
 /// A target that could not be fitted.
 type TargetFailure = { Target: string; Reason: string }
@@ -28,17 +23,26 @@ type Screen =
 
 [<RequireQualifiedAccess>]
 module Screen =
-    let internal jobCount (options: ScreenOptions) (targets: int[]) : int = (1 + defaultArg options.Bootstrap 0) * targets.Length
+    let internal jobCount (options: ScreenOptions) (targets: int[]) : int =
+        (1 + defaultArg options.Bootstrap 0) * targets.Length
 
     /// The study with its baseline, and the targets' columns in order.
-    let internal prepare (execution: Execution) (options: ScreenOptions) (study: Study) : Result<Study * int[], FitError> =
+    let internal prepare
+        (execution: Execution)
+        (options: ScreenOptions)
+        (study: Study)
+        : Result<Study * int[], FitError> =
         result {
             let names = ScreenJobs.variables study
             do! ScreenOptions.validate options
             do! requireOption study.Controls.IsEmpty "controls" "does not apply to a screen"
             do! Study.requireRows "a screen" study
             let! study = options.Baseline |> Option.fold (fun _ label -> Study.withBaseline label study) (Ok study)
-            let! targets = options.Targets |> Option.fold (fun _ wanted -> Names.findAll "column" names wanted) (Ok(Array.init names.Length id))
+
+            let! targets =
+                options.Targets
+                |> Option.fold (fun _ wanted -> Names.findAll "column" names wanted) (Ok(Array.init names.Length id))
+
             let targets = Array.sort (Array.distinct targets)
             do! Study.requireSizes 2 "a screen" (Study.pool study)
             do! ScreenJobs.requireMemory execution options.Mode targets.Length study.Data
@@ -46,15 +50,30 @@ module Screen =
         }
 
     /// Each cause of one target, with its rank on the whole data to break ties in the score.
-    let private edgesOf (names: string[]) (target: int) (onData: Result<Causes, string>) (resampled: Result<Causes, string>[]) =
-        let edge cause estimate error score = { Cause = names[cause]; Effect = names[target]; Estimate = estimate; StdError = error; Score = score }
+    let private edgesOf
+        (names: string[])
+        (target: int)
+        (onData: Result<Causes, string>)
+        (resampled: Result<Causes, string>[])
+        =
+        let edge cause estimate error score =
+            { Cause = names[cause]
+              Effect = names[target]
+              Estimate = estimate
+              StdError = error
+              Score = score }
 
         let direct =
             [| for causes in Result.toList onData do
                    for k in 0 .. causes.Effects.Indices.Length - 1 do
                        let estimate, error = causes.Effects.Values[k], Array.tryItem k causes.StdErrors
                        // An exact fit has no standard error to divide by.
-                       let score = error |> Option.fold (fun size error -> size / max error (1e-16 * size + Double.Epsilon)) (abs estimate)
+                       let score =
+                           error
+                           |> Option.fold
+                               (fun size error -> size / max error (1e-16 * size + Double.Epsilon))
+                               (abs estimate)
+
                        causes.Effects.Indices[k], edge causes.Effects.Indices[k] estimate error score |]
 
         if resampled.Length = 0 then
@@ -62,11 +81,15 @@ module Screen =
         else
             let selections =
                 resampled
-                |> Array.collect (Result.toArray >> Array.collect (fun causes -> Array.zip causes.Effects.Indices causes.Effects.Values))
+                |> Array.collect (
+                    Result.toArray
+                    >> Array.collect (fun causes -> Array.zip causes.Effects.Indices causes.Effects.Values)
+                )
                 |> Array.groupBy fst
                 |> Map.ofArray
 
-            let frequency cause = float (defaultArg (selections.TryFind cause) [||]).Length / float resampled.Length
+            let frequency cause =
+                float (defaultArg (selections.TryFind cause) [||]).Length / float resampled.Length
 
             [| for cause, edge in direct do
                    { edge with Score = frequency cause }, edge.Score
@@ -74,14 +97,33 @@ module Screen =
                    edge cause (Array.averageBy snd selections[cause]) None (frequency cause), 0.0 |]
 
     /// Ranks the outcomes of all the jobs.
-    let internal rank (options: ScreenOptions) (names: string[]) (targets: int[]) (notes: Warning list) (outcomes: Result<Causes, string>[]) : Screen =
+    let internal rank
+        (options: ScreenOptions)
+        (names: string[])
+        (targets: int[])
+        (notes: Warning list)
+        (outcomes: Result<Causes, string>[])
+        : Screen =
         let rounds = defaultArg options.Bootstrap 0
-        let scored = targets |> Array.mapi (fun k target -> edgesOf names target outcomes[k] (Array.init rounds (fun round -> outcomes[(round + 1) * targets.Length + k]))) |> Array.concat
+
+        let scored =
+            targets
+            |> Array.mapi (fun k target ->
+                edgesOf
+                    names
+                    target
+                    outcomes[k]
+                    (Array.init rounds (fun round -> outcomes[(round + 1) * targets.Length + k])))
+            |> Array.concat
+
         let order = Array.init scored.Length id
 
         let bestFirst left right =
             let (a, tieA), (b, tieB) = scored[left], scored[right]
-            if a.Score <> b.Score then compare b.Score a.Score elif tieA <> tieB then compare tieB tieA else compare left right
+
+            if a.Score <> b.Score then compare b.Score a.Score
+            elif tieA <> tieB then compare tieB tieA
+            else compare left right
 
         Array.Sort(order, Comparison<int> bestFirst)
 
@@ -104,14 +146,21 @@ module Screen =
                   Warnings.samplesFailed failedResamples (rounds * targets.Length)
               yield! notes ] }
 
-    let internal runJobs (execution: Execution) (lassoOnly: bool) (options: ScreenOptions) (study: Study) : Result<Screen, FitError> =
+    let internal runJobs
+        (execution: Execution)
+        (lassoOnly: bool)
+        (options: ScreenOptions)
+        (study: Study)
+        : Result<Screen, FitError> =
         prepare execution options study
         |> Result.map (fun (study, targets) ->
             ScreenJobs.run execution options lassoOnly targets (0, jobCount options targets) (ScreenJobs.rows study)
             |> rank options (ScreenJobs.variables study) targets study.Notes)
 
     /// Takes each column of the study in turn as the target, leaving out the rows whose label is that column's name.
-    let runWith (execution: Execution) (options: ScreenOptions) (study: Study) : Result<Screen, FitError> = runJobs execution false options study
+    let runWith (execution: Execution) (options: ScreenOptions) (study: Study) : Result<Screen, FitError> =
+        runJobs execution false options study
 
     /// As `runWith`, on every core.
-    let run (options: ScreenOptions) (study: Study) : Result<Screen, FitError> = runWith Execution.defaults options study
+    let run (options: ScreenOptions) (study: Study) : Result<Screen, FitError> =
+        runWith Execution.defaults options study

@@ -40,11 +40,17 @@ module ScreenOptions =
     /// Finds values that no data could make right, so that it can be called before any is read.
     let validate (options: ScreenOptions) : Result<unit, FitError> =
         result {
-            do! requireOption (defaultArg options.Bootstrap 1 >= 1 && defaultArg options.Bootstrap 1 <= 10_000) "bootstrap" "must lie between 1 and 10000"
+            do!
+                requireOption
+                    (defaultArg options.Bootstrap 1 >= 1 && defaultArg options.Bootstrap 1 <= 10_000)
+                    "bootstrap"
+                    "must lie between 1 and 10000"
+
             do! requireOption (options.Targets <> Some []) "targets" "names no column"
 
             return!
                 match options.Mode with
                 | ScreenMode.Preselect count -> requireOption (count >= 1) "preselect" "must be at least 1"
-                | ScreenMode.LambdaRatio ratio -> requireOption (ratio > 0.0 && ratio <= 1.0) "lambda-ratio" "must be above 0 and at most 1"
+                | ScreenMode.LambdaRatio ratio ->
+                    requireOption (ratio > 0.0 && ratio <= 1.0) "lambda-ratio" "must be above 0 and at most 1"
         }

@@ -38,10 +38,7 @@ type Sem =
     }
 
 /// One environment, by column. The target is the last column.
-type internal Sources =
-    { Label: string
-      Shifts: (int * float * float)[]
-      Factors: Sparse[] }
+type internal Sources = { Label: string; Shifts: (int * float * float)[]; Factors: Sparse[] }
 
 [<NoEquality; NoComparison>]
 type internal CompiledSem =
@@ -98,14 +95,28 @@ module Sem =
         let names = columns |> Array.map _.Name
         let shifts = sem.Environments |> List.collect _.Shifts
         let loadings = sem.Confounders @ (sem.Environments |> List.collect _.Factors) |> List.collect _.Loadings
-        let mentioned = sem.Target :: List.map _.From sem.Effects @ List.map _.To sem.Effects @ List.map _.Variable shifts @ List.map fst loadings
-        let spreads = List.map _.Noise sem.Variables @ List.map _.MeasurementError sem.Variables @ List.map _.StdDev shifts
+
+        let mentioned =
+            sem.Target :: List.map _.From sem.Effects
+            @ List.map _.To sem.Effects
+            @ List.map _.Variable shifts
+            @ List.map fst loadings
+
+        let spreads =
+            List.map _.Noise sem.Variables
+            @ List.map _.MeasurementError sem.Variables
+            @ List.map _.StdDev shifts
+
         let numbers = spreads @ List.map _.Size sem.Effects @ List.map _.Mean shifts @ List.map snd loadings
-        let check condition problem = require condition (fun () -> FitError.InvalidValue("the model", problem))
+
+        let check condition problem =
+            require condition (fun () -> FitError.InvalidValue("the model", problem))
+
         let locate = Names.index names
 
         let sparse (factor: Factor) =
-            { Indices = [| for name, _ in factor.Loadings -> locate name |]; Values = [| for _, loading in factor.Loadings -> loading |] }
+            { Indices = [| for name, _ in factor.Loadings -> locate name |]
+              Values = [| for _, loading in factor.Loadings -> loading |] }
 
         result {
             do! Names.requireDistinct "variable" names
@@ -115,10 +126,15 @@ module Sem =
 
             do!
                 match sem.Distribution with
-                | Noise.StudentT df -> check (df > 2.0 && Double.IsFinite df) "t-distributed noise needs more than 2 degrees of freedom"
+                | Noise.StudentT df ->
+                    check (df > 2.0 && Double.IsFinite df) "t-distributed noise needs more than 2 degrees of freedom"
                 | Noise.Normal -> Ok()
 
-            let! propagate = propagation names.Length [| for effect in sem.Effects -> locate effect.From, locate effect.To, effect.Size |]
+            let! propagate =
+                propagation
+                    names.Length
+                    [| for effect in sem.Effects -> locate effect.From, locate effect.To, effect.Size |]
+
             let confounders = [| for factor in sem.Confounders -> sparse factor |]
 
             let sources (environment: SemEnvironment) =
@@ -126,16 +142,24 @@ module Sem =
                   Shifts = [| for shift in environment.Shifts -> locate shift.Variable, shift.Mean, shift.StdDev |]
                   Factors = Array.append confounders [| for factor in environment.Factors -> sparse factor |] }
 
-            return { Columns = columns; Sources = [| for environment in sem.Environments -> sources environment |]; Propagate = propagate }
+            return
+                { Columns = columns
+                  Sources = [| for environment in sem.Environments -> sources environment |]
+                  Propagate = propagate }
         }
 
     /// The variables other than the target, in the order of a study's predictors.
-    let predictors (sem: Sem) : string list = [ for variable in sem.Variables do if variable.Name <> sem.Target then variable.Name ]
+    let predictors (sem: Sem) : string list =
+        [ for variable in sem.Variables do
+              if variable.Name <> sem.Target then
+                  variable.Name ]
 
     /// The true direct effects of the predictors on the target.
     let coefficients (sem: Sem) : float[] =
         let onTarget = sem.Effects |> List.filter (fun effect -> effect.To = sem.Target)
-        [| for name in predictors sem -> onTarget |> List.sumBy (fun effect -> if effect.From = name then effect.Size else 0.0) |]
+
+        [| for name in predictors sem ->
+               onTarget |> List.sumBy (fun effect -> if effect.From = name then effect.Size else 0.0) |]
 
     /// A study of the exact moments. The number of rows only sets the scale of the Gram shift's rows.
     let population (rows: int64) (sem: Sem) : Result<Study, FitError> =
@@ -147,12 +171,25 @@ module Sem =
                 model.Propagate row
                 row
 
-            let single j spread = { Indices = [| j |]; Values = [| spread |] }
+            let single j spread =
+                { Indices = [| j |]; Values = [| spread |] }
+
             let own = model.Columns |> Array.mapi (fun j variable -> single j variable.Noise)
-            let paths = Array.concat [ own; sources.Factors; [| for j, _, spread in sources.Shifts -> single j spread |] ] |> Array.map propagated
-            let errors = Dense.init width width (fun i j -> if i = j then square model.Columns[i].MeasurementError else 0.0)
-            let mean = propagated { Indices = [| for j, _, _ in sources.Shifts -> j |]; Values = [| for _, mean, _ in sources.Shifts -> mean |] }
-            Moments.create rows mean (Dense.add (Dense.multiply (Dense.transpose paths) paths) errors) |> Result.map (fun part -> sources.Label, part)
+
+            let paths =
+                Array.concat [ own; sources.Factors; [| for j, _, spread in sources.Shifts -> single j spread |] ]
+                |> Array.map propagated
+
+            let errors =
+                Dense.init width width (fun i j -> if i = j then square model.Columns[i].MeasurementError else 0.0)
+
+            let mean =
+                propagated
+                    { Indices = [| for j, _, _ in sources.Shifts -> j |]
+                      Values = [| for _, mean, _ in sources.Shifts -> mean |] }
+
+            Moments.create rows mean (Dense.add (Dense.multiply (Dense.transpose paths) paths) errors)
+            |> Result.map (fun part -> sources.Label, part)
 
         compile sem
         |> Result.bind (fun model -> model.Sources |> Array.map (moments model) |> sequence)
@@ -186,7 +223,8 @@ module Sem =
 
         { Environment = sources.Label; Values = ImmutableCollectionsMarshal.AsImmutableArray cells }
 
-    /// Seeded rows, drawn as they are asked for: the predictors and then the target. `sizes` has a count for each environment.
+    /// Seeded rows, drawn as they are asked for: the predictors and then the target. `sizes` has a count for each
+    /// environment.
     let rows (seed: int) (sizes: int list) (sem: Sem) : Result<RowBlock seq, FitError> =
         result {
             let! model = compile sem
@@ -199,7 +237,13 @@ module Sem =
                     for e, size in List.indexed sizes do
                         for block in 0 .. (size - 1) / perBlock do
                             let draws = Draws(seed, [ Purpose.sample; int64 e; int64 block ])
-                            drawBlock model sem.Distribution model.Sources[e] draws (min perBlock (size - block * perBlock))
+
+                            drawBlock
+                                model
+                                sem.Distribution
+                                model.Sources[e]
+                                draws
+                                (min perBlock (size - block * perBlock))
                 }
         }
 

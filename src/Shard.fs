@@ -35,7 +35,9 @@ module Shard =
 
     /// The jobs of a shard, as the first and one past the last. Consecutive jobs share a round, and so its moments.
     let internal jobs (shard: Shard) : int * int =
-        let boundary index = int (int64 (Screen.jobCount shard.Options shard.Targets) * int64 index / int64 shard.Count)
+        let boundary index =
+            int (int64 (Screen.jobCount shard.Options shard.Targets) * int64 index / int64 shard.Count)
+
         boundary (shard.Index - 1), boundary shard.Index
 
     let private plan (execution: Execution) (index: int) (count: int) (options: ScreenOptions) (study: Study) =
@@ -62,12 +64,21 @@ module Shard =
         }
 
     /// Runs shard `index` of `count`, counting from 1.
-    let runWith (execution: Execution) (index: int) (count: int) (options: ScreenOptions) (study: Study) : Result<Shard, FitError> =
+    let runWith
+        (execution: Execution)
+        (index: int)
+        (count: int)
+        (options: ScreenOptions)
+        (study: Study)
+        : Result<Shard, FitError> =
         plan execution index count options study
-        |> Result.map (fun (study, shard) -> { shard with Outcomes = ScreenJobs.run execution options false shard.Targets (jobs shard) (ScreenJobs.rows study) })
+        |> Result.map (fun (study, shard) ->
+            { shard with
+                Outcomes = ScreenJobs.run execution options false shard.Targets (jobs shard) (ScreenJobs.rows study) })
 
     /// As `runWith`, on every core.
-    let run (index: int) (count: int) (options: ScreenOptions) (study: Study) : Result<Shard, FitError> = runWith Execution.defaults index count options study
+    let run (index: int) (count: int) (options: ScreenOptions) (study: Study) : Result<Shard, FitError> =
+        runWith Execution.defaults index count options study
 
     /// Which shard this is, counting from 1, and of how many.
     let position (shard: Shard) : int * int = shard.Index, shard.Count
@@ -80,26 +91,36 @@ module Shard =
 
     /// Whether `run` with these arguments would only give this shard again.
     let isResultOf (index: int) (count: int) (options: ScreenOptions) (study: Study) (shard: Shard) : bool =
-        plan Execution.defaults index count options study |> Result.exists (fun (_, planned) -> shard.Index = index && (difference planned shard).IsNone)
+        plan Execution.defaults index count options study
+        |> Result.exists (fun (_, planned) -> shard.Index = index && (difference planned shard).IsNone)
 
     /// Exactly the unsharded screen. Each shard comes with a name, such as its file's, for messages.
     let merge (shards: (string * Shard) list) : Result<Screen, FitError> =
-        let refuse name problem = Error(FitError.InvalidFile(name, problem))
+        let refuse name problem =
+            Error(FitError.InvalidFile(name, problem))
 
         // The odd one out is the one that most others differ from.
-        let kinds = shards |> List.groupBy (fun (_, shard) -> shard.Fingerprint, shard.Options, shard.Count) |> List.map snd
+        let kinds =
+            shards
+            |> List.groupBy (fun (_, shard) -> shard.Fingerprint, shard.Options, shard.Count)
+            |> List.map snd
 
         match kinds |> List.sortByDescending List.length with
-        | ((name, usual) :: _) :: ((stranger, shard) :: _) :: _ -> refuse stranger $"it comes from {(difference usual shard).Value} than {name}"
+        | ((name, usual) :: _) :: ((stranger, shard) :: _) :: _ ->
+            refuse stranger $"it comes from {(difference usual shard).Value} than {name}"
         | [ (_, usual) :: _ ] ->
             let byIndex = shards |> List.groupBy (fun (_, shard) -> shard.Index) |> List.sortBy fst
             let total = Text.count usual.Count
 
             match byIndex |> List.tryFind (fun (_, copies) -> copies.Length > 1) with
-            | Some(index, copies) -> refuse (fst copies[1]) $"it repeats shard {Text.count index}/{total}, as does {fst copies[0]}"
+            | Some(index, copies) ->
+                refuse (fst copies[1]) $"it repeats shard {Text.count index}/{total}, as does {fst copies[0]}"
             | None when byIndex.Length < usual.Count ->
                 let missing = Seq.except (List.map fst byIndex) (seq { 1 .. usual.Count }) |> Seq.truncate 100_000
-                refuse "these shards" $"""missing are {Text.names (missing |> Seq.map (fun index -> Text.count index + "/" + total))}"""
+
+                refuse
+                    "these shards"
+                    $"""missing are {Text.names (missing |> Seq.map (fun index -> Text.count index + "/" + total))}"""
             | None ->
                 let outcomes = Array.concat [ for _, copies in byIndex -> (snd copies.Head).Outcomes ]
                 Ok(Screen.rank usual.Options usual.Variables usual.Targets usual.Notes outcomes)

@@ -12,7 +12,8 @@ let private centeringName (centering: Centering) =
     | Centering.Baseline -> "baseline"
     | Centering.None -> "none"
 
-let private checksum (content: string) = Convert.ToHexStringLower(SHA256.HashData(System.Text.Encoding.UTF8.GetBytes content))
+let private checksum (content: string) =
+    Convert.ToHexStringLower(SHA256.HashData(System.Text.Encoding.UTF8.GetBytes content))
 
 let private writeOptions (options: ScreenOptions) =
     let count, ratio =
@@ -34,7 +35,12 @@ let private writeOptions (options: ScreenOptions) =
 let private writeOutcome (outcome: Result<Causes, string>) =
     match outcome with
     | Error reason -> Json.text reason
-    | Ok causes -> Json.list id [ Json.list Json.integer causes.Effects.Indices; Json.list Json.number causes.Effects.Values; Json.list Json.number causes.StdErrors ]
+    | Ok causes ->
+        Json.list
+            id
+            [ Json.list Json.integer causes.Effects.Indices
+              Json.list Json.number causes.Effects.Values
+              Json.list Json.number causes.StdErrors ]
 
 /// The shard as one line of JSON.
 let toJson (shard: Shard) : string =
@@ -45,13 +51,21 @@ let toJson (shard: Shard) : string =
               "data", Json.text shard.Fingerprint
               "options", writeOptions shard.Options
               "variables", Json.list Json.text shard.Variables
-              "warnings", shard.Notes |> Json.list (fun note -> Json.record [ "code", Json.text note.Code; "message", Json.text note.Message ])
+              "warnings",
+              shard.Notes
+              |> Json.list (fun note -> Json.record [ "code", Json.text note.Code; "message", Json.text note.Message ])
               "jobs", Json.list writeOutcome shard.Outcomes ]
 
-    (Json.record (Json.heading "shard" 1 @ [ "sha256", Json.text (checksum (content.ToJsonString())); "content", content ])).ToJsonString() + "\n"
+    (Json.record (
+        Json.heading "shard" 1
+        @ [ "sha256", Json.text (checksum (content.ToJsonString())); "content", content ]
+    ))
+        .ToJsonString()
+    + "\n"
 
 let private readOptions (element: JsonElement) : ScreenOptions =
-    let optional name read = Json.field name (Json.readOptional read) element
+    let optional name read =
+        Json.field name (Json.readOptional read) element
 
     { Baseline = optional "baseline" Json.readText
       Mode =
@@ -61,17 +75,24 @@ let private readOptions (element: JsonElement) : ScreenOptions =
       Targets = optional "targets" (Json.readList Json.readText)
       Bootstrap = optional "bootstrap" Json.readInteger
       Seed = Json.field "seed" Json.readInteger element
-      Centering = Json.field "center" (Json.readChoice centeringName [ Centering.Mean; Centering.Baseline; Centering.None ]) element
+      Centering =
+        Json.field
+            "center"
+            (Json.readChoice centeringName [ Centering.Mean; Centering.Baseline; Centering.None ])
+            element
       Scale = Json.field "scale" Json.readFlag element
       Standardize = Json.field "standardize" Json.readFlag element }
 
 let private readOutcome (element: JsonElement) =
-    let part (index: int) read = Array.ofList (Json.readList read element[index])
+    let part (index: int) read =
+        Array.ofList (Json.readList read element[index])
 
     if element.ValueKind = JsonValueKind.String then
         Error(Json.readText element)
     else
-        Ok { Effects = { Indices = part 0 Json.readInteger; Values = part 1 Json.readNumber }; StdErrors = part 2 Json.readNumber }
+        Ok
+            { Effects = { Indices = part 0 Json.readInteger; Values = part 1 Json.readNumber }
+              StdErrors = part 2 Json.readNumber }
 
 let private readVersion1 (root: JsonElement) : Shard =
     let content = Json.field "content" id root
@@ -79,17 +100,26 @@ let private readVersion1 (root: JsonElement) : Shard =
     if Json.field "sha256" Json.readText root <> checksum (content.GetRawText()) then
         Json.damaged "its checksum is wrong"
 
-    let options, variables = Json.field "options" readOptions content, Array.ofList (Json.field "variables" (Json.readList Json.readText) content)
-    let readNote note = { Code = Json.field "code" Json.readText note; Message = Json.field "message" Json.readText note }
+    let options, variables =
+        Json.field "options" readOptions content,
+        Array.ofList (Json.field "variables" (Json.readList Json.readText) content)
+
+    let readNote note =
+        { Code = Json.field "code" Json.readText note; Message = Json.field "message" Json.readText note }
 
     { Index = Json.field "index" Json.readInteger content
       Count = Json.field "count" Json.readInteger content
       Fingerprint = Json.field "data" Json.readText content
       Options = options
       Variables = variables
-      Targets = options.Targets |> Option.fold (fun _ names -> Array.ofList (List.map (Names.index variables) names)) (Array.init variables.Length id)
+      Targets =
+        options.Targets
+        |> Option.fold
+            (fun _ names -> Array.ofList (List.map (Names.index variables) names))
+            (Array.init variables.Length id)
       Notes = Json.field "warnings" (Json.readList readNote) content
       Outcomes = Array.ofList (Json.field "jobs" (Json.readList readOutcome) content) }
 
 /// Reads a shard of this or any earlier format version. The name is for messages.
-let ofJson (name: string) (json: string) : Result<Shard, FitError> = Json.readVersioned "shard" [ readVersion1 ] name json
+let ofJson (name: string) (json: string) : Result<Shard, FitError> =
+    Json.readVersioned "shard" [ readVersion1 ] name json

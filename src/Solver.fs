@@ -20,7 +20,10 @@ module internal Solving =
     let private innerProgram (build: GramShift -> LinearProgram) (shift: GramShift) =
         let program, frame, count = build shift, shift.Frame, shift.Names.Length
         let rows = GramShift.rows shift
-        let unit j = if j >= 2 * count then GramShift.lambdaMax shift + 1e-300 else Frame.columnFactor frame (j % count)
+
+        let unit j =
+            if j >= 2 * count then GramShift.lambdaMax shift + 1e-300 else Frame.columnFactor frame (j % count)
+
         let costs = program.Objective |> List.mapi (fun j cost -> cost * unit j)
         let dearest = max 1e-300 (List.max costs)
 
@@ -36,20 +39,31 @@ module internal Solving =
     let private withBackend (backend: Backend) (lambda: float) (shift: GramShift) =
         let count = shift.Names.Length
         let program, toUserUnits = innerProgram (LinearProgram.ofGramShift lambda) shift
-        let difference (values: float[]) = Array.init count (fun j -> values[j] - values[count + j])
-        LinearProgram.optimum backend program |> Result.map (Option.map (toUserUnits >> difference >> Sparse.ofDense))
+
+        let difference (values: float[]) =
+            Array.init count (fun j -> values[j] - values[count + j])
+
+        LinearProgram.optimum backend program
+        |> Result.map (Option.map (toUserUnits >> difference >> Sparse.ofDense))
 
     let private leastLambda (backend: Backend) (shift: GramShift) =
         let program, toUserUnits = innerProgram LinearProgram.minimax shift
         LinearProgram.feasibleOptimum backend program |> Result.map (toUserUnits >> Array.last >> max 0.0)
 
     /// The solution at each of the falling λs, None where there is none, and the path if one was walked.
-    let onGrid (execution: Execution) (solver: Solver) (lambdas: float[]) (shift: GramShift) : Result<Sparse option[] * Path option, FitError> =
+    let onGrid
+        (execution: Execution)
+        (solver: Solver)
+        (lambdas: float[])
+        (shift: GramShift)
+        : Result<Sparse option[] * Path option, FitError> =
         match solver with
         | Solver.Path ->
             Path.traceWith execution (Array.last lambdas) shift
             |> Result.map (fun path ->
-                lambdas |> Array.map (fun lambda -> if Path.reaches lambda path then Some(Path.sparseAt lambda path) else None), Some path)
+                lambdas
+                |> Array.map (fun lambda -> if Path.reaches lambda path then Some(Path.sparseAt lambda path) else None),
+                Some path)
         | Solver.Backend backend ->
             let next (previous: Result<Sparse option, FitError>) lambda =
                 execution.Cancellation.ThrowIfCancellationRequested()
@@ -64,7 +78,12 @@ module internal Solving =
                 return solutions, None
             }
 
-    let at (execution: Execution) (solver: Solver) (lambda: float) (shift: GramShift) : Result<Sparse * Path option, FitError> =
+    let at
+        (execution: Execution)
+        (solver: Solver)
+        (lambda: float)
+        (shift: GramShift)
+        : Result<Sparse * Path option, FitError> =
         onGrid execution solver [| lambda |] shift
         |> Result.bind (fun (solutions, path) ->
             match solutions[0], solver with

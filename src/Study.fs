@@ -17,20 +17,36 @@ let ofObservations (observations: Observations) : Result<Study, FitError> =
                    for dummy in dummies do
                        control.Name, dummy |]
 
-        let! _ = columns |> Array.map (fun (name, values) -> requireLength $"column '{name}'" rows values.Length) |> sequence
+        let! _ =
+            columns
+            |> Array.map (fun (name, values) -> requireLength $"column '{name}'" rows values.Length)
+            |> sequence
+
         do! requireLength "the folds" rows (observations.Folds |> Option.fold (fun _ folds -> folds.Length) rows)
         do! Assembly.requireLabels "the environments" observations.Environments
         let labels, groups = Assembly.encode observations.Environments
         let foldNames, folds = defaultArg observations.Folds [||] |> Array.map Text.count |> Assembly.encode
         let! data = Assembly.ofCells (Array.map fst columns) groups folds (fun row column -> (snd columns[column])[row])
         let predictors = [| for name, _ in observations.Predictors -> name |]
-        let! study = Assembly.study predictors (fst observations.Target) [ for control, _ in controls -> control ] labels data
+
+        let! study =
+            Assembly.study predictors (fst observations.Target) [ for control, _ in controls -> control ] labels data
+
         return { study with FoldNames = foldNames }
     }
 
 /// A study of named columns and each row's environment. The arrays are copied.
-let ofColumns (predictors: (string * float[]) list) (target: string * float[]) (environments: string[]) : Result<Study, FitError> =
-    ofObservations { Predictors = predictors; Target = target; Environments = environments; Controls = []; Folds = None }
+let ofColumns
+    (predictors: (string * float[]) list)
+    (target: string * float[])
+    (environments: string[])
+    : Result<Study, FitError> =
+    ofObservations
+        { Predictors = predictors
+          Target = target
+          Environments = environments
+          Controls = []
+          Folds = None }
 
 /// A study for a screen, which takes every column in turn as the target. Elsewhere the last column is the target.
 let ofVariables (columns: (string * float[]) list) (environments: string[]) : Result<Study, FitError> =
@@ -47,7 +63,13 @@ let internal ofCells (predictors: string[]) (target: string) (environments: stri
     }
 
 /// A study of rows of predictors, with each row's target and environment. The arrays are copied.
-let ofRows (predictors: string list) (target: string) (x: float[][]) (y: float[]) (environments: string[]) : Result<Study, FitError> =
+let ofRows
+    (predictors: string list)
+    (target: string)
+    (x: float[][])
+    (y: float[])
+    (environments: string[])
+    : Result<Study, FitError> =
     result {
         let names = Array.ofList predictors
         do! requireLength "the target" x.Length y.Length
@@ -55,18 +77,30 @@ let ofRows (predictors: string list) (target: string) (x: float[][]) (y: float[]
 
         do!
             match x |> Array.tryFindIndex (fun row -> isNull row || row.Length <> names.Length) with
-            | Some row -> requireLength $"row {Text.count (row + 1)}" names.Length (if isNull x[row] then 0 else x[row].Length)
+            | Some row ->
+                requireLength $"row {Text.count (row + 1)}" names.Length (if isNull x[row] then 0 else x[row].Length)
             | None -> Ok()
 
-        return! ofCells names target environments (fun row column -> if column < names.Length then x[row][column] else y[row])
+        return!
+            ofCells names target environments (fun row column ->
+                if column < names.Length then x[row][column] else y[row])
     }
 
 /// A study of each environment's moments, with the target last. It gives point estimates, but nothing that needs rows.
-let ofMoments (predictors: string list) (target: string) (environments: (string * Moments) list) : Result<Study, FitError> =
+let ofMoments
+    (predictors: string list)
+    (target: string)
+    (environments: (string * Moments) list)
+    : Result<Study, FitError> =
     result {
         let labels, moments = environments |> Array.ofList |> Array.unzip
         do! require (labels.Length > 1) (fun () -> FitError.TooFewEnvironments(List.ofArray labels))
-        let! _ = moments |> Array.map (fun part -> requireLength "the mean" (predictors.Length + 1) part.Mean.Length) |> sequence
+
+        let! _ =
+            moments
+            |> Array.map (fun part -> requireLength "the mean" (predictors.Length + 1) part.Mean.Length)
+            |> sequence
+
         return! Assembly.study (Array.ofList predictors) target [] labels (Data.ofMoments moments)
     }
 
@@ -76,7 +110,10 @@ let ofBlocks (predictors: string list) (target: string) (blocks: RowBlock seq) :
     let names = Array.ofList (predictors @ [ target ])
     let groups = Dictionary<string, int>(StringComparer.Ordinal)
     let counts = ResizeArray<int64>()
-    let cellsOf (block: RowBlock) = Runtime.InteropServices.ImmutableCollectionsMarshal.AsArray block.Values
+
+    let cellsOf (block: RowBlock) =
+        Runtime.InteropServices.ImmutableCollectionsMarshal.AsArray block.Values
+
     let filled = blocks |> Seq.filter (fun block -> not block.Values.IsDefaultOrEmpty)
 
     let admit (block: RowBlock) =
@@ -113,11 +150,13 @@ let environments (study: Study) : EnvironmentSize list =
     List.init study.Labels.Length (fun e -> { Label = study.Labels[e]; Rows = study.Data.Counts[e] })
 
 /// Each environment's moments of the predictors, the target and any controls.
-let moments (study: Study) : Moments list = List.ofArray (study.Data.Moments Execution.defaults)
+let moments (study: Study) : Moments list =
+    List.ofArray (study.Data.Moments Execution.defaults)
 
 /// Names the observational environment, which is otherwise the first.
 let withBaseline (label: string) (study: Study) : Result<Study, FitError> =
-    Names.find "environment" study.Labels label |> Result.map (fun index -> { study with Baseline = Some index })
+    Names.find "environment" study.Labels label
+    |> Result.map (fun index -> { study with Baseline = Some index })
 
 let internal baselineIndex (study: Study) : int = defaultArg study.Baseline 0
 
@@ -131,7 +170,9 @@ let pool (study: Study) : Study =
         { study with
             Labels = [| baseline; (if baseline = "pooled" then "others" else "pooled") |]
             Baseline = study.Baseline |> Option.map (fun _ -> 0)
-            Data = study.Data |> Data.regroup (study.Labels |> Array.map (fun label -> if label = baseline then 0 else 1)) }
+            Data =
+                study.Data
+                |> Data.regroup (study.Labels |> Array.map (fun label -> if label = baseline then 0 else 1)) }
 
 let internal keep (columns: int[]) (study: Study) : Study =
     let others = [| study.Predictors.Length .. study.Data.Width - 1 |]
@@ -158,7 +199,10 @@ let internal requireSizes (needed: int) (purpose: string) (study: Study) : Resul
     | None -> Ok()
 
 let internal columnName (study: Study) (column: int) : string =
-    let controls = [| for control in study.Controls do yield! Array.create (Assembly.controlWidth control) control.Name |]
+    let controls =
+        [| for control in study.Controls do
+               yield! Array.create (Assembly.controlWidth control) control.Name |]
+
     (Array.concat [ study.Predictors; [| study.Target |]; controls ])[column]
 
 /// Transforms the target and the predictors. Models saved from the study repeat it.
@@ -203,6 +247,11 @@ let internal summarise (execution: Execution) (study: Study) : Result<Summary[],
         return!
             match Array.init study.Data.Width id |> Array.tryFind isOutOfRange with
             | Some j ->
-                Error(FitError.InvalidValue($"column '{columnName study j}'", "its size is outside 1e-60 to 1e60; rescale it"))
+                Error(
+                    FitError.InvalidValue(
+                        $"column '{columnName study j}'",
+                        "its size is outside 1e-60 to 1e60; rescale it"
+                    )
+                )
             | None -> Ok summaries
     }

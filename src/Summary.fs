@@ -25,7 +25,11 @@ module internal Sparse =
         dense
 
     let ofDense (values: float[]) : Sparse =
-        let indices = [| for j in 0 .. values.Length - 1 do if values[j] <> 0.0 then j |]
+        let indices =
+            [| for j in 0 .. values.Length - 1 do
+                   if values[j] <> 0.0 then
+                       j |]
+
         { Indices = indices; Values = indices |> Array.map (fun j -> values[j]) }
 
     let dot (vector: Sparse) (dense: float[]) : float =
@@ -124,7 +128,8 @@ module internal Summary =
         matrix.AddProduct(ReadOnlySpan vector.Indices, ReadOnlySpan vector.Values, Span product)
         product
 
-    let row (index: int) (matrix: Gram) : float[] = times { Indices = [| index |]; Values = [| 1.0 |] } matrix
+    let row (index: int) (matrix: Gram) : float[] =
+        times { Indices = [| index |]; Values = [| 1.0 |] } matrix
 
     /// A mean square, or zero where it is only the rounding error of values near the given level.
     let inline denoise (level: float) (meanSquare: float) : float =

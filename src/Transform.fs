@@ -20,4 +20,6 @@ let apply (transform: Transform) (value: float) : float =
 
 let internal domainProblem (transform: Transform) (value: float) : string =
     let bound, remedy = if transform.IsLog then "0", "log1p or asinh" else "-1", "asinh"
-    $"{Text.number value} is outside the domain of {name transform}, which needs values above {bound}; try --transform {remedy}"
+
+    ($"{Text.number value} is outside the domain of {name transform}, which needs values above {bound}; "
+     + $"try --transform {remedy}")

@@ -12,7 +12,17 @@ var (lower, upper) = fit["X2"].Interval(0.9);
 Console.WriteLine($"X2 at 90%: {lower:f2} to {upper:f2}");
 
 // From arrays
-double[][] dose = [[1.0], [2.1], [2.9], [4.2], [7.1], [8.0], [9.2], [9.9]];
+double[][] dose =
+[
+    [1.0],
+    [2.1],
+    [2.9],
+    [4.2],
+    [7.1],
+    [8.0],
+    [9.2],
+    [9.9],
+];
 double[] response = [2.3, 4.0, 6.1, 8.2, 14.5, 15.8, 18.6, 19.7];
 string[] site = ["a", "a", "a", "a", "b", "b", "b", "b"];
 var trial = Study.FromRows(dose, response, site, predictors: ["dose"]);

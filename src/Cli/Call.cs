@@ -17,10 +17,18 @@ internal sealed class Call
             string[] tokens = [.. child.Tokens.Select(token => token.Value)];
 
             // The parser takes any word for a value or a file, even one that is meant as an option.
-            if (Array.Find(tokens, token => token.StartsWith("--", StringComparison.Ordinal)) is { } stray && !args.Contains("--") && !args.Contains($"{name}={stray}"))
+            if (
+                Array.Find(tokens, token => token.StartsWith("--", StringComparison.Ordinal)) is { } stray
+                && !args.Contains("--")
+                && !args.Contains($"{name}={stray}")
+            )
             {
                 string command = parsed.CommandResult.Command.Name;
-                throw new UsageException(child is OptionResult ? $"{name} needs a value." : $"{command} has no option {stray}. See 'causal-dantzig {command} --help'.");
+                throw new UsageException(
+                    child is OptionResult
+                        ? $"{name} needs a value."
+                        : $"{command} has no option {stray}. See 'causal-dantzig {command} --help'."
+                );
             }
 
             if (child is not OptionResult { Implicit: true })
@@ -33,8 +41,16 @@ internal sealed class Call
     public Terminal Terminal { get; }
 
     /// <summary>The call as a shell would take it.</summary>
-    public string Spelled => "causal-dantzig " + string.Join(' ', args.Select(arg =>
-        arg != "" && arg.All(letter => char.IsLetterOrDigit(letter) || "-_./,=+:".Contains(letter)) ? arg : $"'{arg.Replace("'", "'\\''")}'"));
+    public string Spelled =>
+        "causal-dantzig "
+        + string.Join(
+            ' ',
+            args.Select(arg =>
+                arg != "" && arg.All(letter => char.IsLetterOrDigit(letter) || "-_./,=+:".Contains(letter))
+                    ? arg
+                    : $"'{arg.Replace("'", "'\\''")}'"
+            )
+        );
 
     public bool Has(string name) => values.ContainsKey(name);
 
@@ -55,25 +71,39 @@ internal sealed class Call
                 if (end == list.Length || (list[end] == ',' && !isQuoted))
                 {
                     string item = list[start..end].Trim();
-                    names.AddRange(item is ['"', .. var inner, '"'] ? [inner] : item == "" ? [] : [item]);
+                    names.AddRange(
+                        item is ['"', .. var inner, '"'] ? [inner]
+                        : item == "" ? []
+                        : [item]
+                    );
                     start = end + 1;
                 }
             }
         }
 
-        return !Has(name) ? null : names.Count > 0 ? names : throw new UsageException($"{name} names no column.");
+        return !Has(name) ? null
+            : names.Count > 0 ? names
+            : throw new UsageException($"{name} names no column.");
     }
 
-    public int? Integer(string name, string expected = "a whole number", int least = int.MinValue, int most = int.MaxValue) =>
+    public int? Integer(
+        string name,
+        string expected = "a whole number",
+        int least = int.MinValue,
+        int most = int.MaxValue
+    ) =>
         Text(name) is not { } text ? null
-        : !int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value) ? throw Refuse(name, expected)
+        : !int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value)
+            ? throw Refuse(name, expected)
         : value < least ? throw Refuse(name, $"at least {least}")
         : value > most ? throw Refuse(name, $"at most {most}")
         : value;
 
     public double? Number(string name, string expected = "a number, with a decimal point") =>
         Text(name) is not { } text ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value)
+            ? value
         : throw Refuse(name, expected);
 
     /// <summary>The value's place among the choices, which are in the order of their enum.</summary>
@@ -82,7 +112,8 @@ internal sealed class Call
         : Array.IndexOf(choices, text.ToLowerInvariant()) is >= 0 and var index ? index
         : throw Refuse(name, $"{string.Join(", ", choices[..^1])} or {choices[^1]}");
 
-    public UsageException Refuse(string name, string expected) => new($"{name} must be {expected}, not '{Text(name)}'.");
+    public UsageException Refuse(string name, string expected) =>
+        new($"{name} must be {expected}, not '{Text(name)}'.");
 
     public void RequireAny(string name, params string[] companions)
     {

@@ -5,7 +5,8 @@ internal static class CsvResults
 {
     public static void Write(Stream stream, Fit[] fits, bool withMethod)
     {
-        bool isRobust = fits.Any(fit => fit.Options.Intervals == Intervals.Robust), hasStability = fits[0].Options.Stability is not null;
+        bool isRobust = fits.Any(fit => fit.Options.Intervals == Intervals.Robust),
+            hasStability = fits[0].Options.Stability is not null;
         string[] header = ["name", "estimate", "stdError", "lower", "upper", "pValue"];
         header = withMethod ? ["method", .. header] : header;
         header = isRobust ? [.. header, "confidenceSet"] : header;
@@ -15,9 +16,16 @@ internal static class CsvResults
             foreach (var row in fit.Coefficients)
             {
                 (withMethod ? csv.Text(JsonResults.Spell(fit.Options.Method)) : csv)
-                    .Text(row.Name).Number(row.Estimate).Number(row.StdError).Number(row.Lower).Number(row.Upper).Number(row.PValue);
+                    .Text(row.Name)
+                    .Number(row.Estimate)
+                    .Number(row.StdError)
+                    .Number(row.Lower)
+                    .Number(row.Upper)
+                    .Number(row.PValue);
                 _ = isRobust ? csv.Text(Describe(row.ConfidenceSet)) : csv;
-                (hasStability ? csv.Number(row.Stability?.Frequency).Number(row.Stability?.MeanEstimate) : csv).EndRow();
+                (
+                    hasStability ? csv.Number(row.Stability?.Frequency).Number(row.Stability?.MeanEstimate) : csv
+                ).EndRow();
             }
         }
     }
@@ -27,7 +35,12 @@ internal static class CsvResults
         using var csv = new CsvWriter(stream, ["cause", "effect", "estimate", "stdError", "score"]);
         foreach (var edge in screen.Edges)
         {
-            csv.Text(edge.Cause).Text(edge.Effect).Number(edge.Estimate).Number(edge.StdError).Number(edge.Score).EndRow();
+            csv.Text(edge.Cause)
+                .Text(edge.Effect)
+                .Number(edge.Estimate)
+                .Number(edge.StdError)
+                .Number(edge.Score)
+                .EndRow();
         }
     }
 
@@ -51,8 +64,13 @@ internal static class CsvResults
 
     private static string Describe(IReadOnlyList<Interval>? set)
     {
-        static string End(double value) => double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : value < 0 ? "-inf" : "inf";
-        return set is null ? "" : set.Count == 0 ? "empty" : string.Join(" or ", set.Select(piece => $"[{End(piece.Lower)}, {End(piece.Upper)}]"));
+        static string End(double value) =>
+            double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture)
+            : value < 0 ? "-inf"
+            : "inf";
+        return set is null ? ""
+            : set.Count == 0 ? "empty"
+            : string.Join(" or ", set.Select(piece => $"[{End(piece.Lower)}, {End(piece.Upper)}]"));
     }
 }
 
@@ -80,7 +98,10 @@ internal sealed class CsvWriter : IDisposable
     {
         Span<char> digits = stackalloc char[32];
         int length = 0;
-        _ = value is { } number && double.IsFinite(number) && (number + 0.0).TryFormat(digits, out length, provider: CultureInfo.InvariantCulture);
+        _ =
+            value is { } number
+            && double.IsFinite(number)
+            && (number + 0.0).TryFormat(digits, out length, provider: CultureInfo.InvariantCulture);
         Next().Write(digits[..length]);
         return this;
     }

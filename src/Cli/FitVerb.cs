@@ -16,7 +16,11 @@ internal abstract class FittingVerb : Verb
         Names("--controls", "Exogenous covariates to partial out. Text ones become dummies.");
         if (hasOneMethod)
         {
-            Value("--method", "dantzig|gmm|hybrid|iv|ols", "Default: dantzig, the paper's. hybrid also uses shifts in means, and tests the model.");
+            Value(
+                "--method",
+                "dantzig|gmm|hybrid|iv|ols",
+                "Default: dantzig, the paper's. hybrid also uses shifts in means, and tests the model."
+            );
         }
 
         Flag("--pool", "Pool all other environments against the baseline.");
@@ -26,9 +30,17 @@ internal abstract class FittingVerb : Verb
         Value("--fold-column", "COLUMN", "Take the folds from a column.");
         Value("--solver", "path|clp|glop|highs", "Default: path, which is exact and the fastest.");
         Value("--preselect", "N|cv", "Let the Lasso choose the predictors first.");
-        Value("--preselect-on", "baseline|pooled", "Default: the baseline if --baseline is given, else the pooled rows.");
+        Value(
+            "--preselect-on",
+            "baseline|pooled",
+            "Default: the baseline if --baseline is given, else the pooled rows."
+        );
         Flag("--refit", "Fit again, unregularised, on what --lambda selects.");
-        Value("--refit-threshold", "SHARE", "A refit drops coefficients below this share of the largest. Default: 0.1.");
+        Value(
+            "--refit-threshold",
+            "SHARE",
+            "A refit drops coefficients below this share of the largest. Default: 0.1."
+        );
         Value("--stability", "B", "Selection frequencies over B bootstrap samples.");
         Value("--level", "LEVEL", "The confidence level. Default: 0.95.");
         Value("--intervals", "wald|robust", "Robust sets keep their coverage however weak the shift. Default: wald.");
@@ -63,7 +75,9 @@ internal abstract class FittingVerb : Verb
             },
             Folds = call.Integer("--folds") ?? usual.Folds,
             Seed = call.Integer("--seed") ?? usual.Seed,
-            Solver = call.Choice("--solver", "path", "clp", "glop", "highs") is > 0 and var solver ? Backend(solver) : null,
+            Solver = call.Choice("--solver", "path", "clp", "glop", "highs") is > 0 and var solver
+                ? Backend(solver)
+                : null,
             Preselect = call.Text("--preselect") switch
             {
                 null => null,
@@ -84,10 +98,18 @@ internal abstract class FittingVerb : Verb
 
     // Apart, so that OR-Tools is loaded only if it is asked for.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static ILinearSolver Backend(int choice) => choice == 1 ? OrToolsSolver.Clp : choice == 2 ? OrToolsSolver.Glop : OrToolsSolver.Highs;
+    private static ILinearSolver Backend(int choice) =>
+        choice == 1 ? OrToolsSolver.Clp
+        : choice == 2 ? OrToolsSolver.Glop
+        : OrToolsSolver.Highs;
 }
 
-internal sealed class FitVerb() : FittingVerb("fit", "Estimate the direct effects on one variable. Example: fit data.csv --target Y --env site", hasOneMethod: true)
+internal sealed class FitVerb()
+    : FittingVerb(
+        "fit",
+        "Estimate the direct effects on one variable. Example: fit data.csv --target Y --env site",
+        hasOneMethod: true
+    )
 {
     public override void Run(Call call)
     {
@@ -95,14 +117,19 @@ internal sealed class FitVerb() : FittingVerb("fit", "Estimate the direct effect
         string[] paths = Inputs.Paths(call, "FILE");
         var outputs = new Outputs(call, paths);
         var fit = Inputs.ReadStudy(call, paths).Fit(options, call.Terminal);
-        outputs.WriteResult(fit.Summary, stream => JsonResults.Write(stream, fit), stream => CsvResults.Write(stream, [fit], withMethod: false));
+        outputs.WriteResult(
+            fit.Summary,
+            stream => JsonResults.Write(stream, fit),
+            stream => CsvResults.Write(stream, [fit], withMethod: false)
+        );
         outputs.WriteIfAsked("--save", () => fit.Model.ToJson());
         outputs.WriteIfAsked("--report", () => Report.Html(fit, call.Spelled));
         call.Terminal.Warn(fit.Warnings);
     }
 }
 
-internal sealed class CompareVerb() : FittingVerb("compare", "Fit dantzig, hybrid, iv and ols side by side.", hasOneMethod: false)
+internal sealed class CompareVerb()
+    : FittingVerb("compare", "Fit dantzig, hybrid, iv and ols side by side.", hasOneMethod: false)
 {
     public override void Run(Call call)
     {
@@ -113,7 +140,13 @@ internal sealed class CompareVerb() : FittingVerb("compare", "Fit dantzig, hybri
         outputs.WriteResult(
             comparison.Summary,
             stream => JsonResults.Write(stream, comparison),
-            stream => CsvResults.Write(stream, [.. comparison.Fits.Select(result => result.Fit).OfType<Fit>()], withMethod: true));
+            stream =>
+                CsvResults.Write(
+                    stream,
+                    [.. comparison.Fits.Select(result => result.Fit).OfType<Fit>()],
+                    withMethod: true
+                )
+        );
         outputs.WriteIfAsked("--report", () => Report.Html(comparison, call.Spelled));
         foreach (var result in comparison.Fits.Where(result => result.Fit is null && outputs.Format == Format.Csv))
         {

@@ -5,7 +5,9 @@ internal static class Inputs
 {
     private const string StandardInput = "-";
 
-    /// <summary>The operands as existing files. Wildcards are expanded here too, since not every shell does that.</summary>
+    /// <summary>
+    /// The operands as existing files. Wildcards are expanded here too, since not every shell does that.
+    /// </summary>
     public static string[] Paths(Call call, string operand)
     {
         List<string> paths = [];
@@ -20,23 +22,30 @@ internal static class Inputs
             : throw new UsageException($"{repeated} is given twice, which would count its rows twice.");
     }
 
-    public static TableSource Source(Call call, string path) => path == StandardInput ? TableSource.FromStream(call.Terminal.Input, "standard input") : path;
+    public static TableSource Source(Call call, string path) =>
+        path == StandardInput ? TableSource.FromStream(call.Terminal.Input, "standard input") : path;
 
-    public static ReadOptions Options(Call call) => new()
-    {
-        Sheet = call.Text("--sheet"),
-        Delimiter = call.Text("--delimiter") switch
+    public static ReadOptions Options(Call call) =>
+        new()
         {
-            null => null,
-            "tab" or "\\t" => '\t',
-            "space" => ' ',
-            [var letter] => letter,
-            _ => throw call.Refuse("--delimiter", "one character, tab or space"),
-        },
-        Decimal = call.Text("--decimal") switch { "." => DecimalMark.Point, "," => DecimalMark.Comma, _ => (DecimalMark?)call.Choice("--decimal", "point", "comma") },
-        Encoding = call.Text("--encoding"),
-        Threads = call.Integer("--threads", least: 1),
-    };
+            Sheet = call.Text("--sheet"),
+            Delimiter = call.Text("--delimiter") switch
+            {
+                null => null,
+                "tab" or "\\t" => '\t',
+                "space" => ' ',
+                [var letter] => letter,
+                _ => throw call.Refuse("--delimiter", "one character, tab or space"),
+            },
+            Decimal = call.Text("--decimal") switch
+            {
+                "." => DecimalMark.Point,
+                "," => DecimalMark.Comma,
+                _ => (DecimalMark?)call.Choice("--decimal", "point", "comma"),
+            },
+            Encoding = call.Text("--encoding"),
+            Threads = call.Integer("--threads", least: 1),
+        };
 
     public static Study ReadStudy(Call call, string[] paths)
     {
@@ -51,7 +60,12 @@ internal static class Inputs
             Transform = (Transform?)call.Choice("--transform", "log", "log1p", "asinh"),
             ExactLabels = call.Has("--exact-labels"),
         };
-        return Table.ReadStudy(Array.ConvertAll(paths, path => Source(call, path)), roles, Options(call), call.Terminal);
+        return Table.ReadStudy(
+            Array.ConvertAll(paths, path => Source(call, path)),
+            roles,
+            Options(call),
+            call.Terminal
+        );
     }
 
     private static string[] Expand(string pattern)
@@ -62,7 +76,8 @@ internal static class Inputs
         }
 
         string folder = Path.GetDirectoryName(pattern) ?? "";
-        bool hasWildcard = Path.GetFileName(pattern).AsSpan().ContainsAny('*', '?') && Directory.Exists(folder == "" ? "." : folder);
+        bool hasWildcard =
+            Path.GetFileName(pattern).AsSpan().ContainsAny('*', '?') && Directory.Exists(folder == "" ? "." : folder);
         string[] found = hasWildcard ? Directory.GetFiles(folder == "" ? "." : folder, Path.GetFileName(pattern)) : [];
         return found.Length > 0
             ? [.. found.Select(path => Path.Combine(folder, Path.GetFileName(path))).Order(StringComparer.Ordinal)]

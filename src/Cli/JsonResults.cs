@@ -12,67 +12,122 @@ internal static class JsonResults
 
     public static void Write(Stream stream, Fit fit) => Document(stream, json => Fields(json, fit));
 
-    public static void Write(Stream stream, Validation validation) => Document(stream, json => Fields(json, validation));
+    public static void Write(Stream stream, Validation validation) =>
+        Document(stream, json => Fields(json, validation));
 
-    public static void Write(Stream stream, Comparison comparison) => Document(stream, json =>
-    {
-        json.List("fits", comparison.Fits.Select(result => result.Fit).OfType<Fit>(), fit => Fields(json, fit));
-        json.List("notApplicable", comparison.Fits.Where(result => result.Fit is null), result =>
-        {
-            json.WriteString("method", Spell(result.Method));
-            json.WriteString("reason", result.Reason);
-        });
-        json.Warnings(comparison.Warnings);
-    });
+    public static void Write(Stream stream, Comparison comparison) =>
+        Document(
+            stream,
+            json =>
+            {
+                json.List("fits", comparison.Fits.Select(result => result.Fit).OfType<Fit>(), fit => Fields(json, fit));
+                json.List(
+                    "notApplicable",
+                    comparison.Fits.Where(result => result.Fit is null),
+                    result =>
+                    {
+                        json.WriteString("method", Spell(result.Method));
+                        json.WriteString("reason", result.Reason);
+                    }
+                );
+                json.Warnings(comparison.Warnings);
+            }
+        );
 
-    public static void Write(Stream stream, Screen screen, Validation? validation) => Document(stream, json =>
-    {
-        json.Number("targets", screen.Targets);
-        json.List("edges", screen.Edges, edge =>
-        {
-            json.WriteString("cause", edge.Cause);
-            json.WriteString("effect", edge.Effect);
-            json.Number("estimate", edge.Estimate).Number("stdError", edge.StdError).Number("score", edge.Score);
-        });
-        json.List("failures", screen.Failures, failure =>
-        {
-            json.WriteString("target", failure.Target);
-            json.WriteString("reason", failure.Reason);
-        });
-        json.Optional("validation", validation, found => Fields(json, found));
-        json.Warnings(screen.Warnings);
-    });
+    public static void Write(Stream stream, Screen screen, Validation? validation) =>
+        Document(
+            stream,
+            json =>
+            {
+                json.Number("targets", screen.Targets);
+                json.List(
+                    "edges",
+                    screen.Edges,
+                    edge =>
+                    {
+                        json.WriteString("cause", edge.Cause);
+                        json.WriteString("effect", edge.Effect);
+                        json.Number("estimate", edge.Estimate)
+                            .Number("stdError", edge.StdError)
+                            .Number("score", edge.Score);
+                    }
+                );
+                json.List(
+                    "failures",
+                    screen.Failures,
+                    failure =>
+                    {
+                        json.WriteString("target", failure.Target);
+                        json.WriteString("reason", failure.Reason);
+                    }
+                );
+                json.Optional("validation", validation, found => Fields(json, found));
+                json.Warnings(screen.Warnings);
+            }
+        );
 
     private static void Fields(Utf8JsonWriter json, Fit fit)
     {
         json.WriteString("method", Spell(fit.Options.Method));
         json.WriteString("target", fit.Target);
         json.Number("rowsDropped", fit.RowsDropped);
-        json.List("environments", fit.Environments, environment =>
-        {
-            json.WriteString("label", environment.Label);
-            json.Number("rows", environment.Rows);
-        });
-        json.List("coefficients", fit.Coefficients, row => Fields(json, row, fit.Options));
-        json.Number("intercept", fit.Intercept).Number("level", fit.Options.Level).Number("lambda", fit.Lambda).Number("discrepancy", fit.Discrepancy);
-        json.Optional("invarianceTest", fit.InvarianceTest, test =>
-        {
-            json.Number("statistic", test.Statistic).Number("df", test.Df).Number("pValue", test.PValue);
-            json.List("disagreements", test.Disagreements, part =>
+        json.List(
+            "environments",
+            fit.Environments,
+            environment =>
             {
-                json.WriteString("environment", part.Environment);
-                json.Number("contribution", part.Contribution);
-            });
-        });
-        json.Optional("crossValidation", fit.CrossValidation, found => json.Number("best", found.Best).Number("oneStdError", found.OneStdError)
-            .List("curve", found.Curve, point => json.Number("lambda", point.Lambda).Number("loss", point.Loss).Number("stdError", point.StdError)));
+                json.WriteString("label", environment.Label);
+                json.Number("rows", environment.Rows);
+            }
+        );
+        json.List("coefficients", fit.Coefficients, row => Fields(json, row, fit.Options));
+        json.Number("intercept", fit.Intercept)
+            .Number("level", fit.Options.Level)
+            .Number("lambda", fit.Lambda)
+            .Number("discrepancy", fit.Discrepancy);
+        json.Optional(
+            "invarianceTest",
+            fit.InvarianceTest,
+            test =>
+            {
+                json.Number("statistic", test.Statistic).Number("df", test.Df).Number("pValue", test.PValue);
+                json.List(
+                    "disagreements",
+                    test.Disagreements,
+                    part =>
+                    {
+                        json.WriteString("environment", part.Environment);
+                        json.Number("contribution", part.Contribution);
+                    }
+                );
+            }
+        );
+        json.Optional(
+            "crossValidation",
+            fit.CrossValidation,
+            found =>
+                json.Number("best", found.Best)
+                    .Number("oneStdError", found.OneStdError)
+                    .List(
+                        "curve",
+                        found.Curve,
+                        point =>
+                            json.Number("lambda", point.Lambda)
+                                .Number("loss", point.Loss)
+                                .Number("stdError", point.StdError)
+                    )
+        );
         json.Warnings(fit.Warnings);
     }
 
     private static void Fields(Utf8JsonWriter json, Coefficient row, FitOptions options)
     {
         json.WriteString("name", row.Name);
-        json.Number("estimate", row.Estimate).Number("stdError", row.StdError).Number("lower", row.Lower).Number("upper", row.Upper).Number("pValue", row.PValue);
+        json.Number("estimate", row.Estimate)
+            .Number("stdError", row.StdError)
+            .Number("lower", row.Lower)
+            .Number("upper", row.Upper)
+            .Number("pValue", row.PValue);
         if (row.ConfidenceSet is { } set)
         {
             json.WriteStartArray("confidenceSet");
@@ -99,13 +154,31 @@ internal static class JsonResults
     {
         json.WriteString("rule", validation.Rule);
         json.Number("pairs", validation.Pairs).Number("truePairs", validation.TruePairs);
-        json.List("curve", validation.Curve, point => json.Number("top", point.Top).Number("hits", point.Hits).Number("lassoHits", point.LassoHits).Number("chance", point.Chance));
+        json.List(
+            "curve",
+            validation.Curve,
+            point =>
+                json.Number("top", point.Top)
+                    .Number("hits", point.Hits)
+                    .Number("lassoHits", point.LassoHits)
+                    .Number("chance", point.Chance)
+        );
         json.Warnings(validation.Warnings);
     }
 
     private static void Document(Stream stream, Action<Utf8JsonWriter> fields)
     {
-        using (var json = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var json = new Utf8JsonWriter(
+                stream,
+                new()
+                {
+                    Indented = true,
+                    NewLine = "\n",
+                    Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+                }
+            )
+        )
         {
             json.WriteStartObject();
             fields(json);
@@ -115,11 +188,16 @@ internal static class JsonResults
         stream.WriteByte((byte)'\n');
     }
 
-    private static void Warnings(this Utf8JsonWriter json, IEnumerable<Warning> warnings) => json.List("warnings", warnings, warning =>
-    {
-        json.WriteString("code", warning.Code);
-        json.WriteString("message", warning.Message);
-    });
+    private static void Warnings(this Utf8JsonWriter json, IEnumerable<Warning> warnings) =>
+        json.List(
+            "warnings",
+            warnings,
+            warning =>
+            {
+                json.WriteString("code", warning.Code);
+                json.WriteString("message", warning.Message);
+            }
+        );
 
     private static void List<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> fields)
     {

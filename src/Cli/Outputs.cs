@@ -10,10 +10,19 @@ internal enum Format
     Csv,
 }
 
-/// <summary>Where a call's results go. The places are checked at once, so that no long run ends with nowhere to write.</summary>
+/// <summary>
+/// Where a call's results go. The places are checked at once, so that no long run ends with nowhere to write.
+/// </summary>
 internal sealed class Outputs
 {
-    private static readonly string[] Options = ["--output", "--report", "--save", "--validation-output", "--edges-output"];
+    private static readonly string[] Options =
+    [
+        "--output",
+        "--report",
+        "--save",
+        "--validation-output",
+        "--edges-output",
+    ];
 
     private readonly Call call;
 
@@ -34,7 +43,13 @@ internal sealed class Outputs
 
     public Format Format { get; }
 
-    public static Format? FormatOf(string? path) => Path.GetExtension(path)?.ToLowerInvariant() switch { ".json" => Format.Json, ".csv" => Format.Csv, _ => null };
+    public static Format? FormatOf(string? path) =>
+        Path.GetExtension(path)?.ToLowerInvariant() switch
+        {
+            ".json" => Format.Json,
+            ".csv" => Format.Csv,
+            _ => null,
+        };
 
     /// <summary>Writes to the option's file, or to standard output if it names none.</summary>
     public void Write(string option, Action<Stream> write)
@@ -49,7 +64,8 @@ internal sealed class Outputs
         }
     }
 
-    public void Write(string option, string text) => Write(option, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+    public void Write(string option, string text) =>
+        Write(option, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
     public void WriteIfAsked(string option, Func<string> text)
     {
@@ -59,17 +75,28 @@ internal sealed class Outputs
         }
     }
 
-    public void WriteResult(Func<string> text, Action<Stream> json, Action<Stream> csv, string option = "--output", Format? format = null) =>
-        Write(option, (format ?? Format) switch
-        {
-            Format.Json => json,
-            Format.Csv => csv,
-            _ => stream => stream.Write(Encoding.UTF8.GetBytes(text() + "\n")),
-        });
+    public void WriteResult(
+        Func<string> text,
+        Action<Stream> json,
+        Action<Stream> csv,
+        string option = "--output",
+        Format? format = null
+    ) =>
+        Write(
+            option,
+            (format ?? Format) switch
+            {
+                Format.Json => json,
+                Format.Csv => csv,
+                _ => stream => stream.Write(Encoding.UTF8.GetBytes(text() + "\n")),
+            }
+        );
 
     private static Dictionary<string, string> Claim(string[] inputs)
     {
-        var taken = new Dictionary<string, string>(OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+        var taken = new Dictionary<string, string>(
+            OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase
+        );
         foreach (string input in inputs)
         {
             // Standard input may be a file too, and Linux says which.
@@ -82,7 +109,8 @@ internal sealed class Outputs
     private static void Check(string option, string path, Dictionary<string, string> taken)
     {
         string real = path == "" ? "" : Resolve(path);
-        string? problem = path == "" ? "names no file"
+        string? problem =
+            path == "" ? "names no file"
             : Directory.Exists(path) ? "is a folder"
             : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "is in a folder that does not exist"
             : real != "/dev/null" && !taken.TryAdd(real, option) ? $"would overwrite {taken[real]}"
@@ -102,15 +130,22 @@ internal sealed class Outputs
             return full;
         }
 
-        string folder = Resolve(parent, depth), place = Path.Combine(folder, Path.GetFileName(full));
+        string folder = Resolve(parent, depth),
+            place = Path.Combine(folder, Path.GetFileName(full));
         return new FileInfo(place).LinkTarget is { } target ? Resolve(Path.Combine(folder, target), depth + 1) : place;
     }
 
     /// <summary>Removes a half-written draft if Ctrl-C or a scheduler ends the process.</summary>
     private sealed class Cleanup(string draft) : IDisposable
     {
-        private readonly PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, _ => File.Delete(draft));
-        private readonly PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => File.Delete(draft));
+        private readonly PosixSignalRegistration interrupt = PosixSignalRegistration.Create(
+            PosixSignal.SIGINT,
+            _ => File.Delete(draft)
+        );
+        private readonly PosixSignalRegistration terminate = PosixSignalRegistration.Create(
+            PosixSignal.SIGTERM,
+            _ => File.Delete(draft)
+        );
 
         public void Dispose()
         {

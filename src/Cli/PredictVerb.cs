@@ -3,7 +3,10 @@ namespace CausalDantzig.Cli;
 internal sealed class PredictVerb : Verb
 {
     public PredictVerb()
-        : base("predict", "Apply a saved model to a file: CSV with a prediction for each row, empty where a value is missing.")
+        : base(
+            "predict",
+            "Apply a saved model to a file: CSV with a prediction for each row, empty where a value is missing."
+        )
     {
         Operand("MODEL", "A model written by fit --save.");
         Operand("FILE", "A table with the model's columns, in any order; - is standard input.");
@@ -25,18 +28,26 @@ internal sealed class PredictVerb : Verb
 
         // Every row is read before any is written, so that a fault leaves no partial result.
         var rows = Table.Predict(model, Inputs.Source(call, path), hasResiduals, Inputs.Options(call), call.Terminal);
-        outputs.Write("--output", stream =>
-        {
-            using var csv = new CsvWriter(stream, hasResiduals ? ["row", "prediction", "residual"] : ["row", "prediction"]);
-            for (int row = 0; row < rows.Values.Count; row++)
+        outputs.Write(
+            "--output",
+            stream =>
             {
-                csv.Number(row + 1).Number(rows.Values[row]);
-                (rows.Residuals is { } residuals ? csv.Number(residuals[row]) : csv).EndRow();
+                using var csv = new CsvWriter(
+                    stream,
+                    hasResiduals ? ["row", "prediction", "residual"] : ["row", "prediction"]
+                );
+                for (int row = 0; row < rows.Values.Count; row++)
+                {
+                    csv.Number(row + 1).Number(rows.Values[row]);
+                    (rows.Residuals is { } residuals ? csv.Number(residuals[row]) : csv).EndRow();
+                }
             }
-        });
+        );
         if (rows.Values.Count(double.IsNaN) is > 0 and var missing)
         {
-            call.Terminal.Say($"{missing} of {rows.Values.Count} rows have a missing value, and so an empty prediction.");
+            call.Terminal.Say(
+                $"{missing} of {rows.Values.Count} rows have a missing value, and so an empty prediction."
+            );
         }
     }
 }

@@ -36,9 +36,14 @@ internal static class Program
     {
         // A fit is often small enough for the other commands' set-up to show in its time.
         Verb[] verbs = args is ["fit", ..] ? [new FitVerb()] : AllVerbs();
-        var root = new RootCommand("Direct causal effects from data in several environments, despite hidden confounders.");
+        var root = new RootCommand(
+            "Direct causal effects from data in several environments, despite hidden confounders."
+        );
         Array.ForEach(verbs, verb => root.Subcommands.Add(verb.Command));
-        var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+        var parsed = root.Parse(
+            args,
+            new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false }
+        );
         var chosen = Array.Find(verbs, verb => verb.Command == parsed.CommandResult.Command);
         if (args.Length == 0)
         {
@@ -48,7 +53,10 @@ internal static class Program
 
         if (parsed.Errors.Count > 0)
         {
-            throw new UsageException($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See 'causal-dantzig {(chosen is null ? "" : chosen.Command.Name + " ")}--help'.");
+            throw new UsageException(
+                $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See 'causal-dantzig "
+                    + $"{(chosen is null ? "" : chosen.Command.Name + " ")}--help'."
+            );
         }
 
         if (parsed.Action is not null || chosen is null)
@@ -60,7 +68,8 @@ internal static class Program
         return 0;
     }
 
-    private static Verb[] AllVerbs() => [new FitVerb(), new CompareVerb(), new PredictVerb(), new ScreenVerb(), new MergeVerb(), new SimulateVerb()];
+    private static Verb[] AllVerbs() =>
+        [new FitVerb(), new CompareVerb(), new PredictVerb(), new ScreenVerb(), new MergeVerb(), new SimulateVerb()];
 
     private static int Help(ParseResult parsed, Stream stream)
     {
@@ -68,12 +77,23 @@ internal static class Program
         return parsed.Invoke(new InvocationConfiguration { Output = writer });
     }
 
-    private static (string Message, int Code) Explain(Exception error) => error switch
-    {
-        UsageException or InvalidOptionException or UnknownNameException => (error.Message, WrongCall),
-        FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException => (error.Message, WrongCall),
-        CausalDantzigException or IOException => (error.Message, CannotBeFitted),
-        OutOfMemoryException => ("There is not enough memory. Use fewer predictors, or merge environments with --pool.", CannotBeFitted),
-        _ => ($"Something unforeseen went wrong, which is a fault in this program: {error.GetType().Name}: {error.Message}", CannotBeFitted),
-    };
+    private static (string Message, int Code) Explain(Exception error) =>
+        error switch
+        {
+            UsageException or InvalidOptionException or UnknownNameException => (error.Message, WrongCall),
+            FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException => (
+                error.Message,
+                WrongCall
+            ),
+            CausalDantzigException or IOException => (error.Message, CannotBeFitted),
+            OutOfMemoryException => (
+                "There is not enough memory. Use fewer predictors, or merge environments with --pool.",
+                CannotBeFitted
+            ),
+            _ => (
+                $"Something unforeseen went wrong, which is a fault in this program: {error.GetType().Name}: "
+                    + $"{error.Message}",
+                CannotBeFitted
+            ),
+        };
 }

@@ -5,9 +5,11 @@ using System.Text;
 namespace CausalDantzig.Cli;
 
 /// <summary>The standard streams, in UTF-8 whatever the locale, and the one line of progress.</summary>
-internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, Func<bool> isInteractive) : IProgress<ProgressReport>
+internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, Func<bool> isInteractive)
+    : IProgress<ProgressReport>
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(0.5), Refresh = TimeSpan.FromSeconds(0.1);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(0.5),
+        Refresh = TimeSpan.FromSeconds(0.1);
 
     private readonly long started = Stopwatch.GetTimestamp();
     private readonly Lock gate = new();
@@ -35,7 +37,12 @@ internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, 
             Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
         }
 
-        return new(Console.OpenStandardInput, Console.OpenStandardOutput(), Console.OpenStandardError(), () => !Console.IsErrorRedirected);
+        return new(
+            Console.OpenStandardInput,
+            Console.OpenStandardOutput(),
+            Console.OpenStandardError(),
+            () => !Console.IsErrorRedirected
+        );
     }
 
     public void Say(string line)

@@ -7,21 +7,38 @@ internal abstract class Verb(string name, string description)
 
     public abstract void Run(Call call);
 
-    protected void Operands(string name, string description) => Command.Arguments.Add(new Argument<string[]>(name) { Description = description, Arity = ArgumentArity.OneOrMore });
+    protected void Operands(string name, string description) =>
+        Command.Arguments.Add(
+            new Argument<string[]>(name) { Description = description, Arity = ArgumentArity.OneOrMore }
+        );
 
-    protected void Operand(string name, string description) => Command.Arguments.Add(new Argument<string>(name) { Description = description });
+    protected void Operand(string name, string description) =>
+        Command.Arguments.Add(new Argument<string>(name) { Description = description });
 
     protected void Value(string name, string form, string description, bool isRequired = false) =>
-        Command.Options.Add(new Option<string>(name) { HelpName = form, Description = description, Required = isRequired });
+        Command.Options.Add(
+            new Option<string>(name)
+            {
+                HelpName = form,
+                Description = description,
+                Required = isRequired,
+            }
+        );
 
-    protected void Names(string name, string description) => Command.Options.Add(new Option<string[]>(name) { HelpName = "A,B", Description = description });
+    protected void Names(string name, string description) =>
+        Command.Options.Add(new Option<string[]>(name) { HelpName = "A,B", Description = description });
 
-    protected void Flag(string name, string description) => Command.Options.Add(new Option<string>(name) { Description = description, Arity = ArgumentArity.Zero });
+    protected void Flag(string name, string description) =>
+        Command.Options.Add(new Option<string>(name) { Description = description, Arity = ArgumentArity.Zero });
 
     protected void ShiftOptions()
     {
         Value("--baseline", "LABEL", "The observational environment. Default: the first.");
-        Value("--center", "mean|baseline|none", "The origin of all rows. The default, mean, erases a shift in means between two environments.");
+        Value(
+            "--center",
+            "mean|baseline|none",
+            "The origin of all rows. The default, mean, erases a shift in means between two environments."
+        );
         Flag("--no-scale", "Do not scale the Gram shift's rows by their noise.");
         Flag("--standardize", "Put the L1 penalty on standard deviations. Coefficients keep their units.");
         Value("--seed", "K", "The seed of folds and bootstrap samples. Default: 1.");

@@ -87,7 +87,10 @@ public sealed record Lambda
     public static Lambda Fixed(double value) => new(Core.Lambda.NewFixed(value));
 
     /// <summary>As the command line spells it.</summary>
-    public override string ToString() => Inner is Core.Lambda.Fixed given ? given.Item.ToString(CultureInfo.InvariantCulture) : Inner.IsCv ? "cv" : "cv-1se";
+    public override string ToString() =>
+        Inner is Core.Lambda.Fixed given ? given.Item.ToString(CultureInfo.InvariantCulture)
+        : Inner.IsCv ? "cv"
+        : "cv-1se";
 }
 
 /// <summary>How many predictors the Lasso keeps. An integer converts to a count.</summary>
@@ -107,5 +110,6 @@ public sealed record Preselect
     public static Preselect Count(int count) => new(Core.Preselect.NewCount(count));
 
     /// <summary>As the command line spells it.</summary>
-    public override string ToString() => Inner is Core.Preselect.Count given ? given.Item.ToString(CultureInfo.InvariantCulture) : "cv";
+    public override string ToString() =>
+        Inner is Core.Preselect.Count given ? given.Item.ToString(CultureInfo.InvariantCulture) : "cv";
 }

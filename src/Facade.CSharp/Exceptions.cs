@@ -8,18 +8,19 @@ public abstract class CausalDantzigException : Exception
 
     internal FitError Error { get; }
 
-    internal static CausalDantzigException From(FitError error) => error switch
-    {
-        FitError.InvalidOption invalid => new InvalidOptionException(error, invalid.option),
-        FitError.UnknownName unknown => new UnknownNameException(error, unknown.name, unknown.nearest?.Value),
-        FitError.EnvironmentTooSmall small => new EnvironmentTooSmallException(error, small.label, small.needed),
-        FitError.Infeasible infeasible => new InfeasibleLambdaException(error, infeasible.leastFeasible),
-        FitError.NotIdentified => new NotIdentifiedException(error),
-        FitError.SolverFailed => new SolverException(error),
-        FitError.TooLarge => new ProblemTooLargeException(error),
-        FitError.InvalidFile file => new InvalidFileException(error, file.name),
-        _ => new InvalidInputException(error),
-    };
+    internal static CausalDantzigException From(FitError error) =>
+        error switch
+        {
+            FitError.InvalidOption invalid => new InvalidOptionException(error, invalid.option),
+            FitError.UnknownName unknown => new UnknownNameException(error, unknown.name, unknown.nearest?.Value),
+            FitError.EnvironmentTooSmall small => new EnvironmentTooSmallException(error, small.label, small.needed),
+            FitError.Infeasible infeasible => new InfeasibleLambdaException(error, infeasible.leastFeasible),
+            FitError.NotIdentified => new NotIdentifiedException(error),
+            FitError.SolverFailed => new SolverException(error),
+            FitError.TooLarge => new ProblemTooLargeException(error),
+            FitError.InvalidFile file => new InvalidFileException(error, file.name),
+            _ => new InvalidInputException(error),
+        };
 }
 
 /// <summary>An option has a value, or a companion, that no data could make right.</summary>
@@ -45,13 +46,13 @@ public sealed class UnknownNameException : CausalDantzigException
     public string? Nearest { get; }
 }
 
-/// <summary>The data cannot be used: lengths differ, a value is not finite, there is one environment, and the like.</summary>
+/// <summary>
+/// The data cannot be used: lengths differ, a value is not finite, there is one environment, and the like.
+/// </summary>
 public sealed class InvalidInputException : CausalDantzigException
 {
     internal InvalidInputException(FitError error)
-        : base(error)
-    {
-    }
+        : base(error) { }
 }
 
 /// <summary>An environment has too few rows for what was asked.</summary>
@@ -81,33 +82,33 @@ public sealed class InfeasibleLambdaException : CausalDantzigException
 public sealed class NotIdentifiedException : CausalDantzigException
 {
     internal NotIdentifiedException(FitError error)
-        : base(error)
-    {
-    }
+        : base(error) { }
 }
 
 /// <summary>A solver gave no answer that could be trusted.</summary>
 public sealed class SolverException : CausalDantzigException
 {
     internal SolverException(FitError error)
-        : base(error)
-    {
-    }
+        : base(error) { }
 }
 
 /// <summary>The work is beyond a stated limit, or beyond the memory that there is.</summary>
 public sealed class ProblemTooLargeException : CausalDantzigException
 {
     internal ProblemTooLargeException(FitError error)
-        : base(error)
-    {
-    }
+        : base(error) { }
 }
 
 /// <summary>A table, model or shard is damaged, ambiguous, too new, or does not belong with the others.</summary>
 public sealed class InvalidFileException : CausalDantzigException
 {
-    internal InvalidFileException(FitError error, string fileName, long? line = null, string? column = null, Exception? inner = null)
+    internal InvalidFileException(
+        FitError error,
+        string fileName,
+        long? line = null,
+        string? column = null,
+        Exception? inner = null
+    )
         : base(error, inner) => (FileName, Line, Column) = (fileName, line, column);
 
     /// <summary>The file.</summary>

@@ -1,11 +1,14 @@
 namespace CausalDantzig.CSharp;
 
-/// <summary>Estimated direct effects, with all that is known about their uncertainty. What does not apply is null.</summary>
+/// <summary>
+/// Estimated direct effects, with all that is known about their uncertainty. What does not apply is null.
+/// </summary>
 public sealed class Fit
 {
     private Func<string, int>? locate;
 
-    internal Fit(Core.Fit inner, FitOptions? options = null) => (Inner, Options) = (inner, options ?? FitOptions.From(inner.Options));
+    internal Fit(Core.Fit inner, FitOptions? options = null) =>
+        (Inner, Options) = (inner, options ?? FitOptions.From(inner.Options));
 
     /// <summary>What was asked for.</summary>
     public FitOptions Options { get; }
@@ -24,7 +27,9 @@ public sealed class Fit
 
     /// <summary>The covariance of the estimates.</summary>
     public Covariance? Covariance =>
-        field ??= Inner.Covariance?.Value is { } matrix ? new(matrix.Predictors.ToReadOnly(), matrix.Entries.Map(row => row.ToReadOnly())) : null;
+        field ??= Inner.Covariance?.Value is { } matrix
+            ? new(matrix.Predictors.ToReadOnly(), matrix.Entries.Map(row => row.ToReadOnly()))
+            : null;
 
     /// <summary>The λ that was given or chosen.</summary>
     public double? Lambda => Inner.Lambda.OrNull();
@@ -34,23 +39,40 @@ public sealed class Fit
 
     /// <summary>The environments as they were fitted, with their residuals.</summary>
     public IReadOnlyList<EnvironmentFit> Environments =>
-        field ??= Inner.Environments.Map(e => new EnvironmentFit(e.Label, e.Rows, e.ResidualMean, e.ResidualStdDev, e.InnerProducts.ToReadOnly()));
+        field ??= Inner.Environments.Map(e => new EnvironmentFit(
+            e.Label,
+            e.Rows,
+            e.ResidualMean,
+            e.ResidualStdDev,
+            e.InnerProducts.ToReadOnly()
+        ));
 
     /// <summary>The rows that a reader dropped for missing values.</summary>
     public long RowsDropped => Inner.RowsDropped;
 
     /// <summary>The test of the model, if the method has more conditions than coefficients.</summary>
-    public InvarianceTest? InvarianceTest => field ??= Inner.InvarianceTest?.Value is { } test
-        ? new(test.Statistic, test.Df, test.PValue, test.Disagreements.Map(part => new Disagreement(part.Environment, part.Contribution)))
-        : null;
+    public InvarianceTest? InvarianceTest =>
+        field ??= Inner.InvarianceTest?.Value is { } test
+            ? new(
+                test.Statistic,
+                test.Df,
+                test.PValue,
+                test.Disagreements.Map(part => new Disagreement(part.Environment, part.Contribution))
+            )
+            : null;
 
     /// <summary>The path, as far down as the fit needed it.</summary>
     public CoefficientPath? Path => field ??= Inner.Path?.Value is { } path ? new(path) : null;
 
     /// <summary>The curve that chose λ.</summary>
-    public CrossValidation? CrossValidation => field ??= Inner.CrossValidation?.Value is { } found
-        ? new(found.Curve.Map(point => new CrossValidationPoint(point.Lambda, point.Loss, point.StdError)), found.Best, found.OneStdError)
-        : null;
+    public CrossValidation? CrossValidation =>
+        field ??= Inner.CrossValidation?.Value is { } found
+            ? new(
+                found.Curve.Map(point => new CrossValidationPoint(point.Lambda, point.Loss, point.StdError)),
+                found.Best,
+                found.OneStdError
+            )
+            : null;
 
     /// <summary>What predicts, gives residuals and is saved.</summary>
     public Model Model => field ??= new(Inner.Model);
@@ -67,7 +89,9 @@ public sealed class Fit
         get
         {
             locate ??= Names.index([.. Coefficients.Select(row => row.Name)]).Invoke;
-            return locate(Guard.NotNull(name)) is >= 0 and var index ? Coefficients[index] : new(FitModule.coefficient(name, Inner).OrThrow());
+            return locate(Guard.NotNull(name)) is >= 0 and var index
+                ? Coefficients[index]
+                : new(FitModule.coefficient(name, Inner).OrThrow());
         }
     }
 
@@ -110,13 +134,16 @@ public sealed class Coefficient
     public IReadOnlyList<Interval>? ConfidenceSet => inner.ConfidenceSet?.Value.Map(Interop.ToFacade);
 
     /// <summary>Its behaviour over bootstrap samples.</summary>
-    public Stability? Stability => inner.Stability?.Value is { } found ? new(found.Frequency, found.MeanEstimate) : null;
+    public Stability? Stability =>
+        inner.Stability?.Value is { } found ? new(found.Frequency, found.MeanEstimate) : null;
 
     /// <summary>The Wald interval at any level.</summary>
     /// <exception cref="InvalidOperationException">This estimate has no standard error.</exception>
     public Interval Interval(double level = 0.95) =>
         CoefficientModule.interval(level, inner).OrThrow()?.Value.ToFacade()
-        ?? throw new InvalidOperationException($"'{Name}' has no standard error. Regularised and minimax fits have none; try Refit, or Method.Hybrid.");
+        ?? throw new InvalidOperationException(
+            $"'{Name}' has no standard error. Regularised and minimax fits have none; try Refit, or Method.Hybrid."
+        );
 
     /// <summary>The estimate, with its standard error and robust set if it has them.</summary>
     public override string ToString() => Printing.coefficient(inner);
@@ -136,9 +163,12 @@ public sealed class Comparison
     internal Comparison(Core.Comparison inner) => this.inner = inner;
 
     /// <summary>Each method's fit, or the reason that it has none.</summary>
-    public IReadOnlyList<MethodResult> Fits => field ??= inner.Fits.Map(pair => pair.Item2.IsOk
-        ? new MethodResult((Method)pair.Item1.Tag, new Fit(pair.Item2.ResultValue), null)
-        : new MethodResult((Method)pair.Item1.Tag, null, FitErrorModule.message(pair.Item2.ErrorValue)));
+    public IReadOnlyList<MethodResult> Fits =>
+        field ??= inner.Fits.Map(pair =>
+            pair.Item2.IsOk
+                ? new MethodResult((Method)pair.Item1.Tag, new Fit(pair.Item2.ResultValue), null)
+                : new MethodResult((Method)pair.Item1.Tag, null, FitErrorModule.message(pair.Item2.ErrorValue))
+        );
 
     /// <summary>Every method's warnings, once each, with the methods that they concern.</summary>
     public IReadOnlyList<Warning> Warnings => field ??= ComparisonModule.warnings(inner).ToWarnings();

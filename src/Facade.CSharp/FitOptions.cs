@@ -67,45 +67,52 @@ public sealed record FitOptions
         FitOptionsModule.validate(ToCore()).OrThrow();
     }
 
-    internal static FitOptions From(Core.FitOptions options) => new()
-    {
-        Method = (Method)options.Method.Tag,
-        Baseline = options.Baseline?.Value,
-        Pool = options.Pool,
-        Centering = (Centering)options.Centering.Tag,
-        Scale = options.Scale,
-        Standardize = options.Standardize,
-        Lambda = options.Lambda is null ? null : new Lambda(options.Lambda.Value),
-        Folds = options.Folds,
-        Seed = options.Seed,
-        Solver = options.Solver is Core.Solver.Backend backend ? new BackendSolver(backend.Item) : null,
-        Preselect = options.Preselect is null ? null : new Preselect(options.Preselect.Value),
-        PreselectOn = (PreselectOn?)options.PreselectOn?.Value.Tag,
-        Refit = options.Refit,
-        RefitThreshold = options.RefitThreshold,
-        Stability = options.Stability.OrNull(),
-        Level = options.Level,
-        Intervals = (Intervals)options.Intervals.Tag,
-    };
+    internal static FitOptions From(Core.FitOptions options) =>
+        new()
+        {
+            Method = (Method)options.Method.Tag,
+            Baseline = options.Baseline?.Value,
+            Pool = options.Pool,
+            Centering = (Centering)options.Centering.Tag,
+            Scale = options.Scale,
+            Standardize = options.Standardize,
+            Lambda = options.Lambda is null ? null : new Lambda(options.Lambda.Value),
+            Folds = options.Folds,
+            Seed = options.Seed,
+            Solver = options.Solver is Core.Solver.Backend backend ? new BackendSolver(backend.Item) : null,
+            Preselect = options.Preselect is null ? null : new Preselect(options.Preselect.Value),
+            PreselectOn = (PreselectOn?)options.PreselectOn?.Value.Tag,
+            Refit = options.Refit,
+            RefitThreshold = options.RefitThreshold,
+            Stability = options.Stability.OrNull(),
+            Level = options.Level,
+            Intervals = (Intervals)options.Intervals.Tag,
+        };
 
-    internal Core.FitOptions ToCore() => new(
-        Method.ToCore(),
-        Interop.SomeUnlessNull(Baseline),
-        Pool,
-        Centering.ToCore(),
-        Scale,
-        Standardize,
-        Interop.SomeUnlessNull(Lambda?.Inner),
-        Folds,
-        Seed,
-        Solver is null ? Core.Solver.Path : Core.Solver.NewBackend(BackendSolver.ToBackend(Solver)),
-        Interop.SomeUnlessNull(Preselect?.Inner),
-        Interop.SomeUnlessNull(PreselectOn is null ? null : PreselectOn == CSharp.PreselectOn.Baseline ? Core.PreselectOn.Baseline : Core.PreselectOn.Pooled),
-        Refit,
-        RefitThreshold,
-        Stability.ToOption(),
-        Level,
-        Intervals == Intervals.Robust ? Core.Intervals.Robust : Core.Intervals.Wald);
+    internal Core.FitOptions ToCore() =>
+        new(
+            Method.ToCore(),
+            Interop.SomeUnlessNull(Baseline),
+            Pool,
+            Centering.ToCore(),
+            Scale,
+            Standardize,
+            Interop.SomeUnlessNull(Lambda?.Inner),
+            Folds,
+            Seed,
+            Solver is null ? Core.Solver.Path : Core.Solver.NewBackend(BackendSolver.ToBackend(Solver)),
+            Interop.SomeUnlessNull(Preselect?.Inner),
+            Interop.SomeUnlessNull(
+                PreselectOn is null ? null
+                : PreselectOn == CSharp.PreselectOn.Baseline ? Core.PreselectOn.Baseline
+                : Core.PreselectOn.Pooled
+            ),
+            Refit,
+            RefitThreshold,
+            Stability.ToOption(),
+            Level,
+            Intervals == Intervals.Robust ? Core.Intervals.Robust : Core.Intervals.Wald
+        );
 }
 
 /// <summary>How the environments' moments become a Gram shift.</summary>

@@ -22,24 +22,32 @@ public sealed class GramShift
     /// <summary>Z, in the order and scale of G's rows.</summary>
     public double[] Vector() => GramShiftModule.vector(Inner);
 
-    /// <summary>The weight of each coefficient in the L1 norm: one, or its predictor's pooled standard deviation.</summary>
+    /// <summary>
+    /// The weight of each coefficient in the L1 norm: one, or its predictor's pooled standard deviation.
+    /// </summary>
     public double[] Penalties() => GramShiftModule.penalties(Inner);
 
     /// <summary>‖Z − Gβ‖∞.</summary>
-    public double Discrepancy(ReadOnlySpan<double> beta) => GramShiftModule.discrepancy(beta.ToArray(), Inner).OrThrow();
+    public double Discrepancy(ReadOnlySpan<double> beta) =>
+        GramShiftModule.discrepancy(beta.ToArray(), Inner).OrThrow();
 
     /// <summary>The path from λ_max down to the given λ, or to the least feasible one if that comes first.</summary>
     public CoefficientPath Trace(double lowestLambda = 0, CancellationToken cancellationToken = default) =>
         new(PathModule.traceWith(Interop.ToExecution(null, null, cancellationToken), lowestLambda, Inner).OrThrow());
 
     /// <summary>The paper's program. Its decisions are γ⁺ and then γ⁻, both at least zero, and β = γ⁺ − γ⁻.</summary>
-    public LinearProgram LinearProgram(double lambda) => CSharp.LinearProgram.From(LinearProgramModule.ofGramShift(lambda, Inner));
+    public LinearProgram LinearProgram(double lambda) =>
+        CSharp.LinearProgram.From(LinearProgramModule.ofGramShift(lambda, Inner));
 
     /// <summary>What the environments determine when G may be singular.</summary>
     public SolutionSet SolutionSet()
     {
         var set = Identification.solutionSet(Inner).OrThrow();
-        return new(set.Solution.ToReadOnly(), set.NullSpace.Map(vector => vector.ToReadOnly()), set.Identified.ToReadOnly());
+        return new(
+            set.Solution.ToReadOnly(),
+            set.NullSpace.Map(vector => vector.ToReadOnly()),
+            set.Identified.ToReadOnly()
+        );
     }
 }
 
@@ -47,13 +55,23 @@ public sealed class GramShift
 /// <param name="Solution">The minimiser of the discrepancy that has the least L1 norm.</param>
 /// <param name="NullSpace">A basis of G's null space, each vector of length one.</param>
 /// <param name="Identified">The predictors whose coefficient is the same throughout the set.</param>
-public sealed record SolutionSet(IReadOnlyList<double> Solution, IReadOnlyList<IReadOnlyList<double>> NullSpace, IReadOnlyList<string> Identified);
+public sealed record SolutionSet(
+    IReadOnlyList<double> Solution,
+    IReadOnlyList<IReadOnlyList<double>> NullSpace,
+    IReadOnlyList<string> Identified
+);
 
 /// <summary>A corner of the path. Between two knots the coefficients are linear in λ.</summary>
 /// <param name="Lambda">Its λ.</param>
 /// <param name="Coefficients">The coefficients that are not zero, by the predictor's position.</param>
-/// <param name="Multipliers">The dual certificate u, by row of G: |Gᵀu| is within the penalties, and Zᵀu − λ‖u‖₁ is the L1 norm.</param>
-public sealed record Knot(double Lambda, IReadOnlyList<(int Index, double Value)> Coefficients, IReadOnlyList<(int Index, double Value)> Multipliers);
+/// <param name="Multipliers">
+/// The dual certificate u, by row of G: |Gᵀu| is within the penalties, and Zᵀu − λ‖u‖₁ is the L1 norm.
+/// </param>
+public sealed record Knot(
+    double Lambda,
+    IReadOnlyList<(int Index, double Value)> Coefficients,
+    IReadOnlyList<(int Index, double Value)> Multipliers
+);
 
 /// <summary>The exact solution of "least L1 norm with discrepancy at most λ", for every λ in a range.</summary>
 public sealed class CoefficientPath
@@ -69,8 +87,14 @@ public sealed class CoefficientPath
     public double LowestLambda => PathModule.lowestLambda(inner);
 
     /// <summary>The knots, from λ_max down. The solver checked each one's certificate.</summary>
-    public IReadOnlyList<Knot> Knots => field ??= PathModule.knots(inner).Map(knot =>
-        new Knot(knot.Lambda, knot.Coefficients.Map(entry => entry.ToValueTuple()), knot.Multipliers.Map(entry => entry.ToValueTuple())));
+    public IReadOnlyList<Knot> Knots =>
+        field ??= PathModule
+            .knots(inner)
+            .Map(knot => new Knot(
+                knot.Lambda,
+                knot.Coefficients.Map(entry => entry.ToValueTuple()),
+                knot.Multipliers.Map(entry => entry.ToValueTuple())
+            ));
 
     /// <summary>The coefficients at λ, in the data's units.</summary>
     /// <exception cref="InfeasibleLambdaException">No coefficients meet so small a λ.</exception>

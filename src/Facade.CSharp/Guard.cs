@@ -16,5 +16,6 @@ internal static class Guard
         return missing < 0 ? all : throw new ArgumentException($"Item {missing + 1} is null.", name);
     }
 
-    public static double[][] Table(double[][]? rows, [CallerArgumentExpression(nameof(rows))] string? name = null) => Items(rows, name);
+    public static double[][] Table(double[][]? rows, [CallerArgumentExpression(nameof(rows))] string? name = null) =>
+        Items(rows, name);
 }

@@ -22,7 +22,14 @@ internal static class Interop
     public static FSharpList<T> ToFSharp<T>(this IEnumerable<T> items) => ListModule.OfSeq(items);
 
     public static FSharpList<Tuple<string, T>> ToPairs<T>(this IEnumerable<KeyValuePair<string, T>>? items) =>
-        (items ?? []).Select(pair => Tuple.Create(pair.Key, pair.Value ?? throw new ArgumentException($"'{pair.Key}' is null.", nameof(items)))).ToFSharp();
+        (items ?? [])
+            .Select(pair =>
+                Tuple.Create(
+                    pair.Key,
+                    pair.Value ?? throw new ArgumentException($"'{pair.Key}' is null.", nameof(items))
+                )
+            )
+            .ToFSharp();
 
     public static IReadOnlyList<TResult> Map<T, TResult>(this FSharpList<T> items, Func<T, TResult> convert)
     {
@@ -42,37 +49,49 @@ internal static class Interop
 
     public static Interval ToFacade(this Core.Interval interval) => new(interval.Lower, interval.Upper);
 
-    public static Core.Centering ToCore(this Centering centering) => centering switch
-    {
-        Centering.Mean => Core.Centering.Mean,
-        Centering.Baseline => Core.Centering.Baseline,
-        Centering.None => Core.Centering.None,
-        _ => throw new ArgumentOutOfRangeException(nameof(centering)),
-    };
+    public static Core.Centering ToCore(this Centering centering) =>
+        centering switch
+        {
+            Centering.Mean => Core.Centering.Mean,
+            Centering.Baseline => Core.Centering.Baseline,
+            Centering.None => Core.Centering.None,
+            _ => throw new ArgumentOutOfRangeException(nameof(centering)),
+        };
 
-    public static Core.Method ToCore(this Method method) => method switch
-    {
-        Method.Dantzig => Core.Method.Dantzig,
-        Method.Gmm => Core.Method.Gmm,
-        Method.Hybrid => Core.Method.Hybrid,
-        Method.Iv => Core.Method.Iv,
-        Method.Ols => Core.Method.Ols,
-        _ => throw new ArgumentOutOfRangeException(nameof(method)),
-    };
+    public static Core.Method ToCore(this Method method) =>
+        method switch
+        {
+            Method.Dantzig => Core.Method.Dantzig,
+            Method.Gmm => Core.Method.Gmm,
+            Method.Hybrid => Core.Method.Hybrid,
+            Method.Iv => Core.Method.Iv,
+            Method.Ols => Core.Method.Ols,
+            _ => throw new ArgumentOutOfRangeException(nameof(method)),
+        };
 
-    public static Core.Transform ToCore(this Transform transform) => transform switch
-    {
-        Transform.Log => Core.Transform.Log,
-        Transform.Log1p => Core.Transform.Log1p,
-        Transform.Asinh => Core.Transform.Asinh,
-        _ => throw new ArgumentOutOfRangeException(nameof(transform)),
-    };
+    public static Core.Transform ToCore(this Transform transform) =>
+        transform switch
+        {
+            Transform.Log => Core.Transform.Log,
+            Transform.Log1p => Core.Transform.Log1p,
+            Transform.Asinh => Core.Transform.Asinh,
+            _ => throw new ArgumentOutOfRangeException(nameof(transform)),
+        };
 
-    public static Execution ToExecution(int? threads, IProgress<ProgressReport>? progress, CancellationToken cancellation)
+    public static Execution ToExecution(
+        int? threads,
+        IProgress<ProgressReport>? progress,
+        CancellationToken cancellation
+    )
     {
         RequireThreads(threads);
         cancellation.ThrowIfCancellationRequested();
-        return new(threads ?? Environment.ProcessorCount, cancellation, new Reporter(progress), GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+        return new(
+            threads ?? Environment.ProcessorCount,
+            cancellation,
+            new Reporter(progress),
+            GC.GetGCMemoryInfo().TotalAvailableMemoryBytes
+        );
     }
 
     public static void RequireThreads(int? threads)
@@ -83,7 +102,8 @@ internal static class Interop
         }
     }
 
-    private sealed class Reporter(IProgress<ProgressReport>? progress) : OptimizedClosures.FSharpFunc<string, double, Unit>
+    private sealed class Reporter(IProgress<ProgressReport>? progress)
+        : OptimizedClosures.FSharpFunc<string, double, Unit>
     {
         public override Unit Invoke(string stage, double fraction)
         {

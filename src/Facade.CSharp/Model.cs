@@ -6,7 +6,9 @@ namespace CausalDantzig.CSharp;
 /// <param name="Effects">An offset for each level, or the one slope.</param>
 public sealed record ControlEffect(string Name, IReadOnlyList<string> Levels, IReadOnlyList<double> Effects);
 
-/// <summary>All that is needed to predict from a fit. With a transform, predictions are of the transformed target.</summary>
+/// <summary>
+/// All that is needed to predict from a fit. With a transform, predictions are of the transformed target.
+/// </summary>
 public sealed class Model
 {
     internal Model(Core.Model inner) => Inner = inner;
@@ -24,14 +26,19 @@ public sealed class Model
     public double Intercept => Inner.Intercept;
 
     /// <summary>Each predictor's coefficient.</summary>
-    public IReadOnlyDictionary<string, double> Coefficients => field ??= Inner.Coefficients.ToDictionary(pair => pair.Item1, pair => pair.Item2).AsReadOnly();
+    public IReadOnlyDictionary<string, double> Coefficients =>
+        field ??= Inner.Coefficients.ToDictionary(pair => pair.Item1, pair => pair.Item2).AsReadOnly();
 
     /// <summary>The predictors that a prediction reads: those whose coefficient is not zero.</summary>
     public IReadOnlyList<string> Inputs => field ??= ModelModule.inputs(Inner).ToReadOnly();
 
     /// <summary>The controls, which a prediction reads too.</summary>
     public IReadOnlyList<ControlEffect> Controls =>
-        field ??= Inner.Controls.Map(effect => new ControlEffect(effect.Control.Name, effect.Control.Levels.ToReadOnly(), effect.Effects.ToReadOnly()));
+        field ??= Inner.Controls.Map(effect => new ControlEffect(
+            effect.Control.Name,
+            effect.Control.Levels.ToReadOnly(),
+            effect.Effects.ToReadOnly()
+        ));
 
     internal Core.Model Inner { get; }
 
@@ -48,11 +55,17 @@ public sealed class Model
     /// <summary>Writes the JSON, so that the file appears whole or not at all.</summary>
     public void Save(string path) => AtomicFile.WriteText(path, ToJson());
 
-    /// <summary>A prediction for each row, from columns matched by name. A missing value, NaN or null, gives NaN.</summary>
-    public double[] Predict(IEnumerable<KeyValuePair<string, double[]>> columns, IEnumerable<KeyValuePair<string, string?[]>>? textControls = null) =>
-        ModelModule.predict(Guard.NotNull(columns).ToPairs(), textControls.ToPairs(), Inner).OrThrow();
+    /// <summary>
+    /// A prediction for each row, from columns matched by name. A missing value, NaN or null, gives NaN.
+    /// </summary>
+    public double[] Predict(
+        IEnumerable<KeyValuePair<string, double[]>> columns,
+        IEnumerable<KeyValuePair<string, string?[]>>? textControls = null
+    ) => ModelModule.predict(Guard.NotNull(columns).ToPairs(), textControls.ToPairs(), Inner).OrThrow();
 
     /// <summary>The target, which must be among the columns, minus its prediction.</summary>
-    public double[] Residuals(IEnumerable<KeyValuePair<string, double[]>> columns, IEnumerable<KeyValuePair<string, string?[]>>? textControls = null) =>
-        ModelModule.residuals(Guard.NotNull(columns).ToPairs(), textControls.ToPairs(), Inner).OrThrow();
+    public double[] Residuals(
+        IEnumerable<KeyValuePair<string, double[]>> columns,
+        IEnumerable<KeyValuePair<string, string?[]>>? textControls = null
+    ) => ModelModule.residuals(Guard.NotNull(columns).ToPairs(), textControls.ToPairs(), Inner).OrThrow();
 }

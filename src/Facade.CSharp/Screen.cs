@@ -1,6 +1,9 @@
 namespace CausalDantzig.CSharp;
 
-/// <summary>Everything that a screen can be asked for. The defaults give the paper's: the Lasso keeps eight, and the closed form follows.</summary>
+/// <summary>
+/// Everything that a screen can be asked for. The defaults give the paper's: the Lasso keeps eight, and the closed form
+/// follows.
+/// </summary>
 public sealed record ScreenOptions
 {
     /// <summary>The observational environment; by default the first. All others are pooled against it.</summary>
@@ -40,18 +43,19 @@ public sealed record ScreenOptions
         ScreenOptionsModule.validate(ToCore()).OrThrow();
     }
 
-    internal static ScreenOptions From(Core.ScreenOptions options) => new()
-    {
-        Baseline = options.Baseline?.Value,
-        Preselect = (options.Mode as ScreenMode.Preselect)?.count,
-        LambdaRatio = (options.Mode as ScreenMode.LambdaRatio)?.ratio,
-        Targets = options.Targets?.Value.ToReadOnly(),
-        Bootstrap = options.Bootstrap.OrNull(),
-        Seed = options.Seed,
-        Centering = (Centering)options.Centering.Tag,
-        Scale = options.Scale,
-        Standardize = options.Standardize,
-    };
+    internal static ScreenOptions From(Core.ScreenOptions options) =>
+        new()
+        {
+            Baseline = options.Baseline?.Value,
+            Preselect = (options.Mode as ScreenMode.Preselect)?.count,
+            LambdaRatio = (options.Mode as ScreenMode.LambdaRatio)?.ratio,
+            Targets = options.Targets?.Value.ToReadOnly(),
+            Bootstrap = options.Bootstrap.OrNull(),
+            Seed = options.Seed,
+            Centering = (Centering)options.Centering.Tag,
+            Scale = options.Scale,
+            Standardize = options.Standardize,
+        };
 
     internal Core.ScreenOptions ToCore()
     {
@@ -60,10 +64,21 @@ public sealed record ScreenOptions
             (null, null) => ScreenOptionsModule.defaults.Mode,
             ({ } count, null) => ScreenMode.NewPreselect(count),
             (null, { } ratio) => ScreenMode.NewLambdaRatio(ratio),
-            _ => throw CausalDantzigException.From(FitError.NewInvalidOption("lambda-ratio", "and --preselect are the two modes of a screen; choose one")),
+            _ => throw CausalDantzigException.From(
+                FitError.NewInvalidOption("lambda-ratio", "and --preselect are the two modes of a screen; choose one")
+            ),
         };
         var targets = Targets is null ? null : Guard.Items(Targets).ToFSharp();
-        return new(Interop.SomeUnlessNull(Baseline), mode, Interop.SomeUnlessNull(targets), Bootstrap.ToOption(), Seed, Centering.ToCore(), Scale, Standardize);
+        return new(
+            Interop.SomeUnlessNull(Baseline),
+            mode,
+            Interop.SomeUnlessNull(targets),
+            Bootstrap.ToOption(),
+            Seed,
+            Centering.ToCore(),
+            Scale,
+            Standardize
+        );
     }
 }
 
@@ -72,7 +87,9 @@ public sealed record ScreenOptions
 /// <param name="Effect">The target.</param>
 /// <param name="Estimate">The coefficient.</param>
 /// <param name="StdError">Its standard error, which does not allow for the selection.</param>
-/// <param name="Score">|Estimate| / StdError, |Estimate| when regularised, or the share of bootstrap samples that selected the edge.</param>
+/// <param name="Score">
+/// |Estimate| / StdError, |Estimate| when regularised, or the share of bootstrap samples that selected the edge.
+/// </param>
 public sealed record Edge(string Cause, string Effect, double Estimate, double? StdError, double Score);
 
 /// <summary>A target that could not be fitted.</summary>
@@ -94,10 +111,18 @@ public sealed class Screen
     public int Targets => inner.Targets;
 
     /// <summary>The edges, best first.</summary>
-    public IReadOnlyList<Edge> Edges => field ??= inner.Edges.Map(edge => new Edge(edge.Cause, edge.Effect, edge.Estimate, edge.StdError.OrNull(), edge.Score));
+    public IReadOnlyList<Edge> Edges =>
+        field ??= inner.Edges.Map(edge => new Edge(
+            edge.Cause,
+            edge.Effect,
+            edge.Estimate,
+            edge.StdError.OrNull(),
+            edge.Score
+        ));
 
     /// <summary>The targets that could not be fitted.</summary>
-    public IReadOnlyList<TargetFailure> Failures => field ??= inner.Failures.Map(failure => new TargetFailure(failure.Target, failure.Reason));
+    public IReadOnlyList<TargetFailure> Failures =>
+        field ??= inner.Failures.Map(failure => new TargetFailure(failure.Target, failure.Reason));
 
     /// <summary>The reasons to doubt this screen.</summary>
     public IReadOnlyList<Warning> Warnings => field ??= inner.Warnings.ToWarnings();
@@ -136,9 +161,15 @@ public sealed class Shard
     public static Shard FromJson(string json) => new(ShardFile.ofJson("the shard", Guard.NotNull(json)).OrThrow());
 
     /// <summary>Exactly the unsharded screen.</summary>
-    /// <exception cref="InvalidFileException">A shard is missing or repeated, or comes from other data or options.</exception>
+    /// <exception cref="InvalidFileException">
+    /// A shard is missing or repeated, or comes from other data or options.
+    /// </exception>
     public static Screen Merge(params IEnumerable<Shard> shards) =>
-        new(ShardModule.merge(Guard.Items(shards).Select(shard => Tuple.Create(shard.name, shard.inner)).ToFSharp()).OrThrow());
+        new(
+            ShardModule
+                .merge(Guard.Items(shards).Select(shard => Tuple.Create(shard.name, shard.inner)).ToFSharp())
+                .OrThrow()
+        );
 
     /// <summary>The shard as versioned JSON.</summary>
     public string ToJson() => ShardFile.toJson(inner);
@@ -146,7 +177,9 @@ public sealed class Shard
     /// <summary>Writes the JSON, so that the file appears whole or not at all.</summary>
     public void Save(string path) => AtomicFile.WriteText(path, ToJson());
 
-    /// <summary>Whether <see cref="Study.ScreenShard"/> with these arguments would only give this shard again.</summary>
+    /// <summary>
+    /// Whether <see cref="Study.ScreenShard"/> with these arguments would only give this shard again.
+    /// </summary>
     public bool IsResultOf(Study study, int index, int count, ScreenOptions? options = null) =>
         ShardModule.isResultOf(index, count, (options ?? new()).ToCore(), Guard.NotNull(study).Inner, inner);
 }

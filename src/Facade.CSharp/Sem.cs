@@ -28,9 +28,15 @@ public sealed record Shift(string Variable, double Mean = 0, double StdDev = 0);
 /// <param name="Label">Its label.</param>
 /// <param name="Shifts">Independent additions.</param>
 /// <param name="Factors">Correlated additions.</param>
-public sealed record SemEnvironment(string Label, IReadOnlyList<Shift>? Shifts = null, IReadOnlyList<Factor>? Factors = null);
+public sealed record SemEnvironment(
+    string Label,
+    IReadOnlyList<Shift>? Shifts = null,
+    IReadOnlyList<Factor>? Factors = null
+);
 
-/// <summary>A linear structural equation model, X = AX + noise + shift. Cycles are allowed if I − A is invertible.</summary>
+/// <summary>
+/// A linear structural equation model, X = AX + noise + shift. Cycles are allowed if I − A is invertible.
+/// </summary>
 public sealed record Sem
 {
     /// <summary>The variables, with the target among them.</summary>
@@ -48,7 +54,9 @@ public sealed record Sem
     /// <summary>Hidden confounders. Any covariance of the noise can be written with them.</summary>
     public IReadOnlyList<Factor> Confounders { get; init; } = [];
 
-    /// <summary>Degrees of freedom that make all noise t-distributed, with the same variance; null for normal noise.</summary>
+    /// <summary>
+    /// Degrees of freedom that make all noise t-distributed, with the same variance; null for normal noise.
+    /// </summary>
     public double? StudentT { get; init; }
 
     /// <summary>The variables other than the target, in the order of a study's predictors.</summary>
@@ -57,45 +65,76 @@ public sealed record Sem
     /// <summary>The true direct effects of the predictors on the target.</summary>
     public double[] Coefficients() => SemModule.coefficients(ToCore());
 
-    /// <summary>A study of the exact moments. The number of rows only sets the scale of the Gram shift's rows.</summary>
+    /// <summary>
+    /// A study of the exact moments. The number of rows only sets the scale of the Gram shift's rows.
+    /// </summary>
     public Study Population(long rows) => new(SemModule.population(rows, ToCore()).OrThrow());
 
     /// <summary>A seeded sample, with a number of rows for each environment.</summary>
-    public Study Sample(int seed, params IEnumerable<int> sizes) => new(SemModule.sample(seed, Guard.NotNull(sizes).ToFSharp(), ToCore()).OrThrow());
+    public Study Sample(int seed, params IEnumerable<int> sizes) =>
+        new(SemModule.sample(seed, Guard.NotNull(sizes).ToFSharp(), ToCore()).OrThrow());
 
     /// <summary>The same rows, drawn as they are asked for.</summary>
     public IEnumerable<RowBlock> Rows(int seed, params IEnumerable<int> sizes) =>
-        SemModule.rows(seed, Guard.NotNull(sizes).ToFSharp(), ToCore()).OrThrow().Select(block => new RowBlock(block.Environment, block.Values));
+        SemModule
+            .rows(seed, Guard.NotNull(sizes).ToFSharp(), ToCore())
+            .OrThrow()
+            .Select(block => new RowBlock(block.Environment, block.Values));
 
-    internal static Sem From(Core.Sem sem) => new()
-    {
-        Variables = sem.Variables.Map(variable => new Variable(variable.Name, variable.Noise, variable.MeasurementError)),
-        Target = sem.Target,
-        Effects = sem.Effects.Map(effect => new DirectEffect(effect.From, effect.To, effect.Size)),
-        Confounders = From(sem.Confounders),
-        Environments = sem.Environments.Map(e => new SemEnvironment(e.Label, e.Shifts.Map(shift => new Shift(shift.Variable, shift.Mean, shift.StdDev)), From(e.Factors))),
-        StudentT = (sem.Distribution as Noise.StudentT)?.df,
-    };
+    internal static Sem From(Core.Sem sem) =>
+        new()
+        {
+            Variables = sem.Variables.Map(variable => new Variable(
+                variable.Name,
+                variable.Noise,
+                variable.MeasurementError
+            )),
+            Target = sem.Target,
+            Effects = sem.Effects.Map(effect => new DirectEffect(effect.From, effect.To, effect.Size)),
+            Confounders = From(sem.Confounders),
+            Environments = sem.Environments.Map(e => new SemEnvironment(
+                e.Label,
+                e.Shifts.Map(shift => new Shift(shift.Variable, shift.Mean, shift.StdDev)),
+                From(e.Factors)
+            )),
+            StudentT = (sem.Distribution as Noise.StudentT)?.df,
+        };
 
-    private static IReadOnlyList<Factor> From(FSharpList<Core.Factor> factors) => factors.Map(factor => new Factor(factor.Loadings.Map(pair => pair.ToValueTuple())));
+    private static IReadOnlyList<Factor> From(FSharpList<Core.Factor> factors) =>
+        factors.Map(factor => new Factor(factor.Loadings.Map(pair => pair.ToValueTuple())));
 
     private static FSharpList<Core.Factor> ToCore(IReadOnlyList<Factor>? factors) =>
-        (factors ?? []).Select(factor => new Core.Factor(factor.Loadings.Select(pair => pair.ToTuple()).ToFSharp())).ToFSharp();
+        (factors ?? [])
+            .Select(factor => new Core.Factor(factor.Loadings.Select(pair => pair.ToTuple()).ToFSharp()))
+            .ToFSharp();
 
-    private Core.Sem ToCore() => new(
-        Variables.Select(variable => new Core.Variable(variable.Name, variable.Noise, variable.MeasurementError)).ToFSharp(),
-        Target,
-        Effects.Select(effect => new Core.DirectEffect(effect.From, effect.To, effect.Size)).ToFSharp(),
-        ToCore(Confounders),
-        Environments.Select(e => new Core.SemEnvironment(
-            e.Label, (e.Shifts ?? []).Select(shift => new Core.Shift(shift.Variable, shift.Mean, shift.StdDev)).ToFSharp(), ToCore(e.Factors))).ToFSharp(),
-        StudentT is { } df ? Noise.NewStudentT(df) : Noise.Normal);
+    private Core.Sem ToCore() =>
+        new(
+            Variables
+                .Select(variable => new Core.Variable(variable.Name, variable.Noise, variable.MeasurementError))
+                .ToFSharp(),
+            Target,
+            Effects.Select(effect => new Core.DirectEffect(effect.From, effect.To, effect.Size)).ToFSharp(),
+            ToCore(Confounders),
+            Environments
+                .Select(e => new Core.SemEnvironment(
+                    e.Label,
+                    (e.Shifts ?? [])
+                        .Select(shift => new Core.Shift(shift.Variable, shift.Mean, shift.StdDev))
+                        .ToFSharp(),
+                    ToCore(e.Factors)
+                ))
+                .ToFSharp(),
+            StudentT is { } df ? Noise.NewStudentT(df) : Noise.Normal
+        );
 }
 
 /// <summary>The paper's models.</summary>
 public static class Presets
 {
-    /// <summary>The strong instrument: a shift in the mean alone. <see cref="Centering.Mean"/> would erase it.</summary>
+    /// <summary>
+    /// The strong instrument: a shift in the mean alone. <see cref="Centering.Mean"/> would erase it.
+    /// </summary>
     public static Sem IvStrong => Sem.From(Core.Presets.ivStrong);
 
     /// <summary>The weak instrument: mostly a shift in spread.</summary>
@@ -116,6 +155,10 @@ public static class Presets
     /// <summary>One confounded predictor with effect 2, whose mean and spread the second environment shifts.</summary>
     public static Sem Instrument(double mean, double stdDev) => Sem.From(Core.Presets.instrument(mean, stdDev));
 
-    /// <summary>A random gene network, with "control" and then an environment for each of the first genes that lowers it by the depth.</summary>
-    public static Sem Knockout(int seed, int genes, int knockouts, double depth = 8) => Sem.From(Core.Presets.knockout(seed, genes, knockouts, depth));
+    /// <summary>
+    /// A random gene network, with "control" and then an environment for each of the first genes that lowers it by the
+    /// depth.
+    /// </summary>
+    public static Sem Knockout(int seed, int genes, int knockouts, double depth = 8) =>
+        Sem.From(Core.Presets.knockout(seed, genes, knockouts, depth));
 }

@@ -17,27 +17,59 @@ public sealed class Study
     public string Target => StudyModule.target(Inner);
 
     /// <summary>The environments, in the order in which they were first met.</summary>
-    public IReadOnlyList<EnvironmentSize> Environments => field ??= StudyModule.environments(Inner).Map(e => new EnvironmentSize(e.Label, e.Rows));
+    public IReadOnlyList<EnvironmentSize> Environments =>
+        field ??= StudyModule.environments(Inner).Map(e => new EnvironmentSize(e.Label, e.Rows));
 
     internal Core.Study Inner { get; }
 
-    /// <summary>A study of rows of predictors, with each row's target and environment. The predictors are X1, X2… unless named.</summary>
-    public static Study FromRows(double[][] x, ReadOnlySpan<double> y, IEnumerable<string> environments, IEnumerable<string>? predictors = null, string target = "Y")
+    /// <summary>
+    /// A study of rows of predictors, with each row's target and environment. The predictors are X1, X2… unless named.
+    /// </summary>
+    public static Study FromRows(
+        double[][] x,
+        ReadOnlySpan<double> y,
+        IEnumerable<string> environments,
+        IEnumerable<string>? predictors = null,
+        string target = "Y"
+    )
     {
         string[] names = NamesOrDefault(predictors, Guard.Table(x).FirstOrDefault()?.Length ?? 1);
-        return new(StudyModule.ofRows(names.ToFSharp(), Guard.NotNull(target), x, y.ToArray(), Guard.Items(environments)).OrThrow());
+        return new(
+            StudyModule
+                .ofRows(names.ToFSharp(), Guard.NotNull(target), x, y.ToArray(), Guard.Items(environments))
+                .OrThrow()
+        );
     }
 
     /// <summary>A study of a matrix with a row for each observation.</summary>
-    public static Study FromRows(double[,] x, ReadOnlySpan<double> y, IEnumerable<string> environments, IEnumerable<string>? predictors = null, string target = "Y")
+    public static Study FromRows(
+        double[,] x,
+        ReadOnlySpan<double> y,
+        IEnumerable<string> environments,
+        IEnumerable<string>? predictors = null,
+        string target = "Y"
+    )
     {
         double[] Row(int row) => [.. Enumerable.Range(0, x.GetLength(1)).Select(column => x[row, column])];
-        return FromRows([.. Enumerable.Range(0, Guard.NotNull(x).GetLength(0)).Select(Row)], y, environments, predictors, target);
+        return FromRows(
+            [.. Enumerable.Range(0, Guard.NotNull(x).GetLength(0)).Select(Row)],
+            y,
+            environments,
+            predictors,
+            target
+        );
     }
 
-    /// <summary>A study of predictors that lie row after row in one span, with as many rows as there are targets.</summary>
+    /// <summary>
+    /// A study of predictors that lie row after row in one span, with as many rows as there are targets.
+    /// </summary>
     public static Study FromRowMajor(
-        ReadOnlySpan<double> x, ReadOnlySpan<double> y, IEnumerable<string> environments, IEnumerable<string>? predictors = null, string target = "Y")
+        ReadOnlySpan<double> x,
+        ReadOnlySpan<double> y,
+        IEnumerable<string> environments,
+        IEnumerable<string>? predictors = null,
+        string target = "Y"
+    )
     {
         string[] names = NamesOrDefault(predictors, Math.Max(1, x.Length / Math.Max(1, y.Length)));
         Prelude.requireLength("the predictors", names.Length * y.Length, x.Length).OrThrow();
@@ -52,38 +84,67 @@ public sealed class Study
 
     /// <summary>A study of named columns. All but the target and the controls are predictors.</summary>
     public static Study FromColumns(
-        IEnumerable<KeyValuePair<string, double[]>> columns, string target, IEnumerable<string> environments, ColumnRoles? roles = null)
+        IEnumerable<KeyValuePair<string, double[]>> columns,
+        string target,
+        IEnumerable<string> environments,
+        ColumnRoles? roles = null
+    )
     {
         var all = Guard.NotNull(columns).ToPairs().ToArray();
         string[] names = [.. all.Select(column => column.Item1)];
-        int[] taken = Names.findAll("column", names, [Guard.NotNull(target), .. Guard.Items(roles?.Controls ?? [])]).OrThrow();
+        int[] taken = Names
+            .findAll("column", names, [Guard.NotNull(target), .. Guard.Items(roles?.Controls ?? [])])
+            .OrThrow();
         var numeric = taken.Skip(1).Select(j => Tuple.Create(names[j], ControlValues.NewNumbers(all[j].Item2)));
-        var text = (roles?.TextControls).ToPairs().Select(control => Tuple.Create(control.Item1, ControlValues.NewCategories(control.Item2)));
+        var text = (roles?.TextControls)
+            .ToPairs()
+            .Select(control => Tuple.Create(control.Item1, ControlValues.NewCategories(control.Item2)));
         var observations = new Observations(
             all.Where((_, j) => !taken.Contains(j)).ToFSharp(),
             all[taken[0]],
             Guard.Items(environments),
             numeric.Concat(text).ToFSharp(),
-            Interop.SomeUnlessNull(roles?.Folds?.ToArray()));
+            Interop.SomeUnlessNull(roles?.Folds?.ToArray())
+        );
         return new(StudyModule.ofObservations(observations).OrThrow());
     }
 
-    /// <summary>A study for a screen, which takes every column in turn as the target. Elsewhere the last column is the target.</summary>
-    public static Study FromVariables(IEnumerable<KeyValuePair<string, double[]>> columns, IEnumerable<string> environments) =>
-        new(StudyModule.ofVariables(Guard.NotNull(columns).ToPairs(), Guard.Items(environments)).OrThrow());
+    /// <summary>
+    /// A study for a screen, which takes every column in turn as the target. Elsewhere the last column is the target.
+    /// </summary>
+    public static Study FromVariables(
+        IEnumerable<KeyValuePair<string, double[]>> columns,
+        IEnumerable<string> environments
+    ) => new(StudyModule.ofVariables(Guard.NotNull(columns).ToPairs(), Guard.Items(environments)).OrThrow());
 
-    /// <summary>A study of each environment's moments, with the target last. It gives point estimates, but nothing that needs rows.</summary>
-    public static Study FromMoments(IEnumerable<KeyValuePair<string, Moments>> environments, IEnumerable<string> predictors, string target = "Y")
+    /// <summary>
+    /// A study of each environment's moments, with the target last. It gives point estimates, but nothing that needs
+    /// rows.
+    /// </summary>
+    public static Study FromMoments(
+        IEnumerable<KeyValuePair<string, Moments>> environments,
+        IEnumerable<string> predictors,
+        string target = "Y"
+    )
     {
         var parts = Guard.NotNull(environments).ToPairs().Select(part => Tuple.Create(part.Item1, part.Item2.Inner));
-        return new(StudyModule.ofMoments(Guard.Items(predictors).ToFSharp(), Guard.NotNull(target), parts.ToFSharp()).OrThrow());
+        return new(
+            StudyModule.ofMoments(Guard.Items(predictors).ToFSharp(), Guard.NotNull(target), parts.ToFSharp()).OrThrow()
+        );
     }
 
-    /// <summary>A study too tall for memory. The blocks are enumerated here and for each pass of a fit, and must be the same every time.</summary>
+    /// <summary>
+    /// A study too tall for memory. The blocks are enumerated here and for each pass of a fit, and must be the same
+    /// every time.
+    /// </summary>
     public static Study FromBlocks(IEnumerable<RowBlock> blocks, IEnumerable<string> predictors, string target = "Y")
     {
-        var converted = Guard.NotNull(blocks).Select(block => new Core.RowBlock(Guard.NotNull(Guard.NotNull(block).Environment), block.Values));
-        return new(StudyModule.ofBlocks(Guard.Items(predictors).ToFSharp(), Guard.NotNull(target), converted).OrThrow());
+        var converted = Guard
+            .NotNull(blocks)
+            .Select(block => new Core.RowBlock(Guard.NotNull(Guard.NotNull(block).Environment), block.Values));
+        return new(
+            StudyModule.ofBlocks(Guard.Items(predictors).ToFSharp(), Guard.NotNull(target), converted).OrThrow()
+        );
     }
 
     /// <summary>Names the observational environment, which is otherwise the first.</summary>
@@ -93,7 +154,8 @@ public sealed class Study
     public Study Pool() => new(StudyModule.pool(Inner));
 
     /// <summary>The same study with only the named predictors.</summary>
-    public Study Select(params IEnumerable<string> predictors) => new(StudyModule.select(Guard.Items(predictors).ToFSharp(), Inner).OrThrow());
+    public Study Select(params IEnumerable<string> predictors) =>
+        new(StudyModule.select(Guard.Items(predictors).ToFSharp(), Inner).OrThrow());
 
     /// <summary>Transforms the target and the predictors. Models saved from the study repeat it.</summary>
     public Study Transform(Transform transform) => new(StudyModule.transform(transform.ToCore(), Inner).OrThrow());
@@ -102,57 +164,147 @@ public sealed class Study
     public IReadOnlyList<Moments> Moments() => StudyModule.moments(Inner).Map(part => new Moments(part));
 
     /// <summary>Estimates the direct effects on the target.</summary>
-    /// <exception cref="CausalDantzigException">The options are wrong, or the data cannot be fitted with them.</exception>
-    public Fit Fit(FitOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
+    /// <exception cref="CausalDantzigException">
+    /// The options are wrong, or the data cannot be fitted with them.
+    /// </exception>
+    public Fit Fit(
+        FitOptions? options = null,
+        IProgress<ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         options ??= new();
-        return new(FitModule.runWith(Interop.ToExecution(options.Threads, progress, cancellationToken), options.ToCore(), Inner).OrThrow(), options);
+        return new(
+            FitModule
+                .runWith(Interop.ToExecution(options.Threads, progress, cancellationToken), options.ToCore(), Inner)
+                .OrThrow(),
+            options
+        );
     }
 
-    /// <summary>Fits <c>dantzig</c>, <c>hybrid</c>, <c>iv</c> and <c>ols</c> with the same options. It throws only if all four fail.</summary>
-    public Comparison Compare(FitOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
+    /// <summary>
+    /// Fits <c>dantzig</c>, <c>hybrid</c>, <c>iv</c> and <c>ols</c> with the same options. It throws only if all four
+    /// fail.
+    /// </summary>
+    public Comparison Compare(
+        FitOptions? options = null,
+        IProgress<ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         options ??= new();
-        return new(ComparisonModule.runWith(Interop.ToExecution(options.Threads, progress, cancellationToken), options.ToCore(), Inner).OrThrow());
+        return new(
+            ComparisonModule
+                .runWith(Interop.ToExecution(options.Threads, progress, cancellationToken), options.ToCore(), Inner)
+                .OrThrow()
+        );
     }
 
     /// <summary>The Gram shift, with any controls partialled out.</summary>
-    public GramShift GramShift(ShiftOptions? options = null) => new(GramShiftModule.ofStudy((options ?? new()).ToCore(), Inner).OrThrow());
+    public GramShift GramShift(ShiftOptions? options = null) =>
+        new(GramShiftModule.ofStudy((options ?? new()).ToCore(), Inner).OrThrow());
 
-    /// <summary>The pooled XᵀX/n and XᵀY/n in the place of G and Z. Its path is that of the classical Dantzig selector, which is not causal.</summary>
-    public GramShift ClassicalDantzig(ShiftOptions? options = null) => new(GramShiftModule.classical((options ?? new()).ToCore(), Inner).OrThrow());
+    /// <summary>
+    /// The pooled XᵀX/n and XᵀY/n in the place of G and Z. Its path is that of the classical Dantzig selector, which is
+    /// not causal.
+    /// </summary>
+    public GramShift ClassicalDantzig(ShiftOptions? options = null) =>
+        new(GramShiftModule.classical((options ?? new()).ToCore(), Inner).OrThrow());
 
-    /// <summary>Invariant causal prediction, which assumes that nothing is confounded. It takes at most 14 predictors.</summary>
+    /// <summary>
+    /// Invariant causal prediction, which assumes that nothing is confounded. It takes at most 14 predictors.
+    /// </summary>
     public IcpResult Icp(double level = 0.95)
     {
         var found = Core.Icp.run(level, Inner).OrThrow();
-        return new(found.AcceptedSets.Map(set => set.ToReadOnly()), found.Causes.ToReadOnly(), found.Intervals.ToDictionary(pair => pair.Item1, pair => pair.Item2.ToFacade()).AsReadOnly());
+        return new(
+            found.AcceptedSets.Map(set => set.ToReadOnly()),
+            found.Causes.ToReadOnly(),
+            found.Intervals.ToDictionary(pair => pair.Item1, pair => pair.Item2.ToFacade()).AsReadOnly()
+        );
     }
 
-    /// <summary>Takes each column in turn as the target, leaving out the rows whose label is that column's name.</summary>
-    public Screen Screen(ScreenOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
-        new(Screening(options, progress, cancellationToken, (execution, core) => ScreenModule.runWith(execution, core, Inner)));
+    /// <summary>
+    /// Takes each column in turn as the target, leaving out the rows whose label is that column's name.
+    /// </summary>
+    public Screen Screen(
+        ScreenOptions? options = null,
+        IProgress<ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        new(
+            Screening(
+                options,
+                progress,
+                cancellationToken,
+                (execution, core) => ScreenModule.runWith(execution, core, Inner)
+            )
+        );
 
     /// <summary>Runs part <paramref name="index"/> of <paramref name="count"/> of a screen, counting from 1.</summary>
-    public Shard ScreenShard(int index, int count, ScreenOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
-        new(Screening(options, progress, cancellationToken, (execution, core) => ShardModule.runWith(execution, index, count, core, Inner)));
+    public Shard ScreenShard(
+        int index,
+        int count,
+        ScreenOptions? options = null,
+        IProgress<ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        new(
+            Screening(
+                options,
+                progress,
+                cancellationToken,
+                (execution, core) => ShardModule.runWith(execution, index, count, core, Inner)
+            )
+        );
 
-    /// <summary>Holds out the knockouts in five folds, and scores the predicted pairs against their strong effects.</summary>
+    /// <summary>
+    /// Holds out the knockouts in five folds, and scores the predicted pairs against their strong effects.
+    /// </summary>
     public Validation ValidateOnKnockouts(
-        ScreenOptions? options = null, StrongEffect? rule = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
-        new(Screening(options, progress, cancellationToken, (execution, core) => ValidationModule.holdOutWith(execution, (rule ?? StrongEffect.OutsideRange).Inner, core, Inner)));
+        ScreenOptions? options = null,
+        StrongEffect? rule = null,
+        IProgress<ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        new(
+            Screening(
+                options,
+                progress,
+                cancellationToken,
+                (execution, core) =>
+                    ValidationModule.holdOutWith(execution, (rule ?? StrongEffect.OutsideRange).Inner, core, Inner)
+            )
+        );
 
     /// <summary>Scores the screen of all the rows against known edges, whose names must be columns.</summary>
     public Validation ValidateOnEdges(
-        IEnumerable<(string Cause, string Effect)> known, ScreenOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
+        IEnumerable<(string Cause, string Effect)> known,
+        ScreenOptions? options = null,
+        IProgress<ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
-        var pairs = Guard.NotNull(known).Select(edge => Tuple.Create(Guard.NotNull(edge.Cause), Guard.NotNull(edge.Effect))).ToFSharp();
-        return new(Screening(options, progress, cancellationToken, (execution, core) => ValidationModule.againstEdgesWith(execution, pairs, core, Inner)));
+        var pairs = Guard
+            .NotNull(known)
+            .Select(edge => Tuple.Create(Guard.NotNull(edge.Cause), Guard.NotNull(edge.Effect)))
+            .ToFSharp();
+        return new(
+            Screening(
+                options,
+                progress,
+                cancellationToken,
+                (execution, core) => ValidationModule.againstEdgesWith(execution, pairs, core, Inner)
+            )
+        );
     }
 
     private static T Screening<T>(
-        ScreenOptions? options, IProgress<ProgressReport>? progress, CancellationToken cancellation, Func<Execution, Core.ScreenOptions, FSharpResult<T, FitError>> run) =>
-        run(Interop.ToExecution(options?.Threads, progress, cancellation), (options ?? new()).ToCore()).OrThrow();
+        ScreenOptions? options,
+        IProgress<ProgressReport>? progress,
+        CancellationToken cancellation,
+        Func<Execution, Core.ScreenOptions, FSharpResult<T, FitError>> run
+    ) => run(Interop.ToExecution(options?.Threads, progress, cancellation), (options ?? new()).ToCore()).OrThrow();
 
     private static string[] NamesOrDefault(IEnumerable<string>? predictors, int count) =>
         Guard.Items(predictors ?? Enumerable.Range(1, count).Select(j => $"X{j}"));

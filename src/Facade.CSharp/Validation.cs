@@ -10,7 +10,10 @@ public sealed record StrongEffect
 
     internal Core.StrongEffect Inner { get; }
 
-    /// <summary>The gene's mean differs from the baseline's by more than this many standard errors. It suits many rows a knockout.</summary>
+    /// <summary>
+    /// The gene's mean differs from the baseline's by more than this many standard errors. It suits many rows a
+    /// knockout.
+    /// </summary>
     public static StrongEffect StdErrors(double z) => new(Core.StrongEffect.NewStdErrors(z));
 }
 
@@ -38,7 +41,13 @@ public sealed class Validation
     public int TruePairs => inner.TruePairs;
 
     /// <summary>A point for each length of the rankings.</summary>
-    public IReadOnlyList<ValidationPoint> Curve => field ??= inner.Curve.Map(point => new ValidationPoint(point.Top, point.Hits.OrNull(), point.LassoHits.OrNull(), point.Chance));
+    public IReadOnlyList<ValidationPoint> Curve =>
+        field ??= inner.Curve.Map(point => new ValidationPoint(
+            point.Top,
+            point.Hits.OrNull(),
+            point.LassoHits.OrNull(),
+            point.Chance
+        ));
 
     /// <summary>The reasons to doubt this validation.</summary>
     public IReadOnlyList<Warning> Warnings => field ??= inner.Warnings.ToWarnings();

@@ -29,13 +29,23 @@ public sealed record EnvironmentSize(string Label, long Rows);
 /// <param name="Values">Row after row: the predictors, and then the target.</param>
 public sealed record RowBlock(string Environment, System.Collections.Immutable.ImmutableArray<double> Values);
 
-/// <summary>The residual in one environment. If the model holds, its mean and inner products are alike in all of them.</summary>
+/// <summary>
+/// The residual in one environment. If the model holds, its mean and inner products are alike in all of them.
+/// </summary>
 /// <param name="Label">The environment.</param>
 /// <param name="Rows">Its number of rows.</param>
 /// <param name="ResidualMean">The residual's mean.</param>
 /// <param name="ResidualStdDev">The residual's standard deviation.</param>
-/// <param name="InnerProducts">The mean of each centred predictor times the residual, in pooled standard deviations of both.</param>
-public sealed record EnvironmentFit(string Label, long Rows, double ResidualMean, double ResidualStdDev, IReadOnlyList<double> InnerProducts);
+/// <param name="InnerProducts">
+/// The mean of each centred predictor times the residual, in pooled standard deviations of both.
+/// </param>
+public sealed record EnvironmentFit(
+    string Label,
+    long Rows,
+    double ResidualMean,
+    double ResidualStdDev,
+    IReadOnlyList<double> InnerProducts
+);
 
 /// <summary>One environment's part of the invariance test's statistic.</summary>
 /// <param name="Environment">Its label.</param>
@@ -71,8 +81,16 @@ public sealed record CrossValidationPoint(double Lambda, double Loss, double Std
 /// <param name="OneStdError">The largest λ whose loss is within one standard error of the least.</param>
 public sealed record CrossValidation(IReadOnlyList<CrossValidationPoint> Curve, double Best, double OneStdError);
 
-/// <summary>What invariant causal prediction found. If no set is accepted, its model is rejected and the rest is empty.</summary>
+/// <summary>
+/// What invariant causal prediction found. If no set is accepted, its model is rejected and the rest is empty.
+/// </summary>
 /// <param name="AcceptedSets">The sets of predictors whose residuals look alike in all environments.</param>
 /// <param name="Causes">The predictors that are in every accepted set.</param>
-/// <param name="Intervals">Each predictor's hull of intervals over the accepted sets, with zero where it is left out.</param>
-public sealed record IcpResult(IReadOnlyList<IReadOnlyList<string>> AcceptedSets, IReadOnlyList<string> Causes, IReadOnlyDictionary<string, Interval> Intervals);
+/// <param name="Intervals">
+/// Each predictor's hull of intervals over the accepted sets, with zero where it is left out.
+/// </param>
+public sealed record IcpResult(
+    IReadOnlyList<IReadOnlyList<string>> AcceptedSets,
+    IReadOnlyList<string> Causes,
+    IReadOnlyDictionary<string, Interval> Intervals
+);

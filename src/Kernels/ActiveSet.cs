@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics;
 
 namespace CausalDantzig.Kernels;
 
-/// <summary>The active rows or columns of a path solver: their indices, their signs and copies of their entries.</summary>
+/// <summary>
+/// The active rows or columns of a path solver: their indices, their signs and copies of their entries.
+/// </summary>
 internal sealed unsafe class ActiveSet(int length) : IDisposable
 {
     private const int Unroll = 4;
@@ -88,9 +90,15 @@ internal sealed unsafe class ActiveSet(int length) : IDisposable
         new Span<double>(second, PaddedLength).Clear();
         switch (Routes.Best)
         {
-            case Route.Vector512: Combine<Lanes512, Vector512<double>>(firstWeights, secondWeights, first, second); break;
-            case Route.Vector256: Combine<Lanes256, Vector256<double>>(firstWeights, secondWeights, first, second); break;
-            default: Combine<LanePair, LanePair>(firstWeights, secondWeights, first, second); break;
+            case Route.Vector512:
+                Combine<Lanes512, Vector512<double>>(firstWeights, secondWeights, first, second);
+                break;
+            case Route.Vector256:
+                Combine<Lanes256, Vector256<double>>(firstWeights, secondWeights, first, second);
+                break;
+            default:
+                Combine<LanePair, LanePair>(firstWeights, secondWeights, first, second);
+                break;
         }
     }
 
@@ -112,7 +120,10 @@ internal sealed unsafe class ActiveSet(int length) : IDisposable
                 double* v3 = Term<TLanes, TVector>(slot + 3, a, b, out TVector a3, out TVector b3);
                 for (nint i = start; i < end; i += TLanes.Count)
                 {
-                    TVector x0 = TLanes.Load(v0 + i), x1 = TLanes.Load(v1 + i), x2 = TLanes.Load(v2 + i), x3 = TLanes.Load(v3 + i);
+                    TVector x0 = TLanes.Load(v0 + i),
+                        x1 = TLanes.Load(v1 + i),
+                        x2 = TLanes.Load(v2 + i),
+                        x3 = TLanes.Load(v3 + i);
                     TVector p = TLanes.MultiplyAdd(a1, x1, TLanes.MultiplyAdd(a0, x0, TLanes.Load(first + i)));
                     TVector q = TLanes.MultiplyAdd(b1, x1, TLanes.MultiplyAdd(b0, x0, TLanes.Load(second + i)));
                     TLanes.Store(TLanes.MultiplyAdd(a3, x3, TLanes.MultiplyAdd(a2, x2, p)), first + i);

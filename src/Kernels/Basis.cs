@@ -3,14 +3,17 @@ using System.Runtime.CompilerServices;
 namespace CausalDantzig.Kernels;
 
 /// <summary>
-/// The inverse of the square matrix B where the active rows and columns cross, under the four changes that a pivot can make.
+/// The inverse of the square matrix B where the active rows and columns cross, under the four changes that a pivot can
+/// make.
 /// Each change is a rank-one update. Slots move as they do in <see cref="ActiveSet"/>, which is changed afterwards.
 /// </summary>
 internal sealed class Basis(ActiveSet rows, ActiveSet columns, int largest)
 {
     private const int Refinements = 2;
 
-    private readonly double[] gathered = new double[largest + 1], across = new double[largest + 1], down = new double[largest + 1];
+    private readonly double[] gathered = new double[largest + 1],
+        across = new double[largest + 1],
+        down = new double[largest + 1];
 
     // Row q of the inverse belongs to column slot q, and its entry t to row slot t.
     private double[] inverse = new double[16 * 16];
@@ -164,7 +167,8 @@ internal sealed class Basis(ActiveSet rows, ActiveSet columns, int largest)
         for (int pass = 0; Refines && pass < Refinements; pass++)
         {
             var (equations, unknowns) = transposed ? (columns, rows) : (rows, columns);
-            double[] error = new double[Size], equation = new double[Size];
+            double[] error = new double[Size],
+                equation = new double[Size];
             for (int slot = 0; slot < Size; slot++)
             {
                 unknowns.Gather(equations.Entries(slot), equation);

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace CausalDantzig.Kernels;
 
-/// <summary>A wide table kept column after column, so that taking a few columns does not miss the cache in every row.</summary>
+/// <summary>
+/// A wide table kept column after column, so that taking a few columns does not miss the cache in every row.
+/// </summary>
 internal sealed class ColumnStore
 {
     private const int RowsPerSweep = 16;

@@ -4,79 +4,36 @@ namespace CausalDantzig.Kernels;
 /// The parametric dual simplex for: minimise Σ penalty[j] |β[j]| subject to |z − Gβ|[i] ≤ λ bound[i], as λ falls.
 /// G and z must be equilibrated to entries of order one, since the tolerances are relative to that.
 /// </summary>
-internal sealed unsafe class DantzigWalk : IDisposable
+internal static class DantzigWalk
 {
     /// <summary>Each knot is optimal for a G and z that differ from the given ones by about this much.</summary>
     public const double CertificateTolerance = 1e-9;
 
-    private const double Slack = 1e-12;
-    private const double Drift = 1e-11;
-    private const double LeastPivot = 1e-11;
     private const int UpdatesPerRefactoring = 200;
-    private const int PatienceWithTies = 30;
     private const int MostRetries = 3;
 
-    private readonly StackedGram matrix;
-    private readonly double[] z, bound, penalty;
-    private readonly ActiveSet rows, columns;
-    private readonly Basis basis;
-    private readonly bool[] isActiveRow, isActiveColumn;
-    private readonly double[] beta, negatedBeta, betaSlope, multipliers, multiplierSlope, rightSide;
-    private readonly AlignedBuffer scratch;
-
-    // residual = z − Gβ falls by residualSlope as λ falls by one; gradient = Gᵀu grows by gradientSlope along a dual step.
-    private readonly double* residual, residualSlope, gradient, gradientSlope;
-    private double lambda;
-    private int stalls;
-
-    private DantzigWalk(StackedGram matrix, double[] z, double[] bound, double[] penalty)
-    {
-        (this.matrix, this.z, this.bound, this.penalty) = (matrix, z, bound, penalty);
-        (rows, columns) = (new ActiveSet(matrix.Columns), new ActiveSet(matrix.Rows));
-        int most = matrix.Columns + 1;
-        basis = new Basis(rows, columns, most);
-        (isActiveRow, isActiveColumn) = (new bool[matrix.Rows], new bool[matrix.Columns]);
-        (beta, betaSlope, rightSide) = (new double[most], new double[most], new double[most]);
-        (negatedBeta, multipliers, multiplierSlope) = (new double[most], new double[most], new double[most]);
-        scratch = new AlignedBuffer(2L * (rows.PaddedLength + columns.PaddedLength));
-        residual = scratch.Pointer;
-        residualSlope = residual + columns.PaddedLength;
-        gradient = residualSlope + columns.PaddedLength;
-        gradientSlope = gradient + rows.PaddedLength;
-    }
-
-    private int Size => basis.Size;
-
     /// <summary>Walks from the λ where β leaves zero down to <paramref name="lowest"/>.</summary>
-    public static Walk Trace(StackedGram matrix, double[] z, double[] bound, double[] penalty, double lowest, CancellationToken cancellation)
+    public static Walk Trace(
+        StackedGram matrix,
+        double[] z,
+        double[] bound,
+        double[] penalty,
+        double lowest,
+        CancellationToken cancellation
+    )
     {
-        using var walk = new DantzigWalk(matrix, z, bound, penalty);
-        return walk.Run(lowest, cancellation);
-    }
-
-    public void Dispose()
-    {
-        rows.Dispose();
-        columns.Dispose();
-        scratch.Dispose();
-    }
-
-    private Walk Run(double lowest, CancellationToken cancellation)
-    {
-        for (int i = 0; i < z.Length; i++)
-        {
-            lambda = Math.Max(lambda, Math.Abs(z[i]) / bound[i]);
-        }
-
-        List<WalkKnot> knots = [new(lambda, [], [], [], [])];
-        long limit = 10_000 + (200L * (matrix.Rows + matrix.Columns));
-        int pivots = 0, retries = 0;
+        using var simplex = new Simplex(matrix, z, bound, penalty);
+        var basis = simplex.Basis;
+        List<WalkKnot> knots = [new(simplex.Lambda, [], [], [], [])];
+        long mostPivots = 10_000 + (200L * (matrix.Rows + matrix.Columns));
+        int pivots = 0,
+            retries = 0;
         Walk Finish(WalkEnd end) => new(knots.ToArray(), end, pivots);
 
         while (knots[^1].Lambda > lowest)
         {
             cancellation.ThrowIfCancellationRequested();
-            if (pivots > limit || stalls > 1000 + (20 * matrix.Columns))
+            if (pivots > mostPivots || simplex.Stalls > 1000 + (20 * matrix.Columns))
             {
                 return Finish(WalkEnd.Stalled);
             }
@@ -87,13 +44,14 @@ internal sealed unsafe class DantzigWalk : IDisposable
                 basis.Refines = false;
             }
 
-            bool isAccurate = SweepPrimal();
-            var (leaving, next) = PrimalRatioTest(lowest);
-            isAccurate &= SweepDual(leaving);
+            bool isAccurate = simplex.SweepPrimal();
+            var (leaving, next) = simplex.PrimalRatioTest(lowest);
+            isAccurate &= simplex.SweepDual(leaving);
             bool advances = next < knots[^1].Lambda;
-            var knot = advances ? CertifiedKnot(leaving, next) : null;
-            var entering = next > lowest ? DualRatioTest(leaving) : Move.None;
-            bool isUncertified = advances && knot is null, isDeadEnd = next > lowest && entering.IsNone;
+            var knot = advances ? simplex.CertifiedKnot(leaving, next) : null;
+            var entering = next > lowest ? simplex.DualRatioTest(leaving) : Move.None;
+            bool isUncertified = advances && knot is null;
+            bool isDeadEnd = next > lowest && entering.IsNone;
 
             // Neither a failure nor infeasibility is believed until a fresh, refined factorisation repeats it.
             if ((!isAccurate || isUncertified || isDeadEnd) && !(basis.Refines && basis.Updates == 0))
@@ -103,11 +61,11 @@ internal sealed unsafe class DantzigWalk : IDisposable
                 continue;
             }
 
-            // A knot that is reached from a far larger β inherits its rounding error, so it is approached from closer by.
+            // A knot that is reached from a far larger β inherits its rounding error, so it is approached from closer
+            // by.
             if (isUncertified && retries++ < MostRetries)
             {
-                lambda = next + ((lambda - next) / 1000);
-                SolveAfresh();
+                simplex.SolveAfreshAt(next + ((simplex.Lambda - next) / 1000));
                 continue;
             }
 
@@ -116,11 +74,9 @@ internal sealed unsafe class DantzigWalk : IDisposable
                 return Finish(WalkEnd.Uncertified);
             }
 
-            stalls = next < lambda * (1 - Slack) ? 0 : stalls + 1;
             if (knot is not null)
             {
                 knots.Add(knot);
-                lambda = next;
             }
 
             if (isDeadEnd)
@@ -128,231 +84,13 @@ internal sealed unsafe class DantzigWalk : IDisposable
                 return Finish(WalkEnd.Infeasible);
             }
 
-            if (lambda > lowest)
+            if (next > lowest)
             {
-                Pivot(leaving, entering);
+                simplex.Pivot(leaving, entering, next);
                 (pivots, retries) = (pivots + 1, 0);
             }
         }
 
         return Finish(WalkEnd.Reached);
-    }
-
-    /// <summary>
-    /// β and the multipliers from the basis alone. They are otherwise carried from step to step,
-    /// since nearly collinear columns would turn the rounding error of each new solution into a jump.
-    /// </summary>
-    private void SolveAfresh()
-    {
-        for (int t = 0; t < Size; t++)
-        {
-            rightSide[t] = z[rows.Index(t)] - (lambda * rows.Sign(t) * bound[rows.Index(t)]);
-        }
-
-        basis.Solve(rightSide, beta);
-        for (int q = 0; q < Size; q++)
-        {
-            rightSide[q] = columns.Sign(q) * penalty[columns.Index(q)];
-        }
-
-        basis.SolveTransposed(rightSide, multipliers);
-    }
-
-    /// <summary>β's slope, and the residuals with theirs. False if the factorisation has drifted.</summary>
-    private bool SweepPrimal()
-    {
-        for (int t = 0; t < Size; t++)
-        {
-            rightSide[t] = rows.Sign(t) * bound[rows.Index(t)];
-            negatedBeta[t] = -beta[t];
-        }
-
-        basis.Solve(rightSide, betaSlope);
-        columns.Combine(negatedBeta, betaSlope, residual, residualSlope);
-        Spans.AddScaled(1, z, new Span<double>(residual, z.Length));
-        return Mismatch(rows, residualSlope) <= Drift * Norm(betaSlope);
-    }
-
-    /// <summary>What ends this segment, a row that becomes tight or a coefficient that reaches zero, and at which λ.</summary>
-    private (Move Leaving, double Lambda) PrimalRatioTest(double lowest)
-    {
-        double slack = TieBreaker() * Slack * (1 + Norm(beta)), leastRate = LeastPivot * Norm(betaSlope), best = lambda - lowest;
-        var move = Move.None with { Step = best };
-        for (int q = 0; q < Size; q++)
-        {
-            double rate = -columns.Sign(q) * betaSlope[q], room = columns.Sign(q) * beta[q];
-            if (rate > leastRate && room + slack < best * rate)
-            {
-                (move, best) = (new Move(IsRow: false, q, columns.Sign(q), Math.Max(0, room) / rate), (room + slack) / rate);
-            }
-        }
-
-        double highest = move.IsNone ? lowest : lambda - best;
-        int i = RatioTests.FirstTightRow(residual, residualSlope, bound, isActiveRow, lambda, slack, leastRate, ref highest);
-        if (i >= 0)
-        {
-            // Whichever is the smaller, the step or the λ that it leads to, is found without subtracting from λ.
-            double atZero = residual[i] - (lambda * residualSlope[i]), sign = atZero < 0 ? -1 : 1;
-            double rate = bound[i] - (sign * residualSlope[i]), step = Math.Max(0, (lambda * bound[i]) - (sign * residual[i])) / rate;
-            if (step > lambda / 2)
-            {
-                return (new Move(IsRow: true, i, sign, lambda - (Math.Abs(atZero) / rate)), Math.Abs(atZero) / rate);
-            }
-
-            move = move.IsNone || step <= best ? new Move(IsRow: true, i, sign, step) : move;
-        }
-
-        return (move, move.IsNone ? lowest : lambda - move.Step);
-    }
-
-    /// <summary>Gᵀu, with its slope and the multipliers' along the dual step that the move opens. False on drift.</summary>
-    private bool SweepDual(Move leaving)
-    {
-        var newRow = leaving.IsRow ? rows.Candidate() : [];
-        if (leaving.IsRow)
-        {
-            matrix.Row(leaving.Place, newRow);
-        }
-
-        for (int q = 0; q < Size; q++)
-        {
-            rightSide[q] = -leaving.Sign * (leaving.IsRow ? newRow[columns.Index(q)] : q == leaving.Place ? 1 : 0);
-        }
-
-        basis.SolveTransposed(rightSide, multiplierSlope);
-        rows.Combine(multipliers, multiplierSlope, gradient, gradientSlope);
-        double mismatch = Mismatch(columns, gradientSlope);
-        Spans.AddScaled(leaving.Sign, newRow, new Span<double>(gradientSlope, matrix.Columns));
-        return mismatch <= Drift * (1 + Norm(multiplierSlope));
-    }
-
-    /// <summary>How far a sweep's active entries are from the right side that was solved for.</summary>
-    private double Mismatch(ActiveSet set, double* swept)
-    {
-        double sum = 0;
-        for (int slot = 0; slot < Size; slot++)
-        {
-            sum += Math.Abs(swept[set.Index(slot)] - rightSide[slot]);
-        }
-
-        return sum;
-    }
-
-    /// <summary>The row slot that is freed or the column that is admitted; none if the dual is unbounded.</summary>
-    private Move DualRatioTest(Move leaving)
-    {
-        double slack = (TieBreaker() * Slack * Norm(multipliers)) + double.Epsilon, best = double.MaxValue;
-        double leastRate = LeastPivot * ((leaving.IsRow ? 1 : 0) + Norm(multiplierSlope));
-        var move = Move.None;
-        for (int t = 0; t < Size; t++)
-        {
-            double rate = -rows.Sign(t) * multiplierSlope[t], room = Math.Max(0, rows.Sign(t) * multipliers[t]);
-            if (rate > leastRate && room + slack < best * rate)
-            {
-                (move, best) = (new Move(IsRow: true, t, rows.Sign(t), room / rate), (room + slack) / rate);
-            }
-        }
-
-        // A coefficient that reached zero may pass through it and come back with the other sign.
-        int released = leaving.IsRow ? -1 : columns.Index(leaving.Place);
-        SetActive(released, false);
-        int j = RatioTests.FirstTightColumn(gradient, gradientSlope, penalty, isActiveColumn, slack, leastRate, ref best);
-        SetActive(released, true);
-        if (j < 0)
-        {
-            return move;
-        }
-
-        double sign = gradientSlope[j] < 0 ? -1 : 1;
-        return new Move(IsRow: false, j, sign, Math.Max(0, penalty[j] - (sign * gradient[j])) / (sign * gradientSlope[j]));
-    }
-
-    /// <summary>The knot at the segment's end, if it is primal feasible, dual feasible and without a duality gap.</summary>
-    private WalkKnot? CertifiedKnot(Move leaving, double next)
-    {
-        double gap = 0, roundedAway = 0, dualSize = Norm(multipliers);
-        double[] coefficients = beta[..Size];
-        Spans.AddScaled(leaving.Step, betaSlope.AsSpan(0, Size), coefficients);
-        double size = Norm(coefficients);
-        for (int slot = 0; slot < Size; slot++)
-        {
-            if ((!leaving.IsRow && leaving.Place == slot) || columns.Sign(slot) * coefficients[slot] <= Slack * size)
-            {
-                (roundedAway, coefficients[slot]) = (roundedAway + Math.Abs(coefficients[slot]), 0);
-            }
-
-            int i = rows.Index(slot);
-            gap += penalty[columns.Index(slot)] * Math.Abs(coefficients[slot]);
-            gap -= (z[i] * multipliers[slot]) - (next * bound[i] * Math.Abs(multipliers[slot]));
-        }
-
-        bool isCertified =
-            roundedAway + RatioTests.WorstExcess(residual, residualSlope, -leaving.Step, bound, next) <= CertificateTolerance * (1 + size)
-            && RatioTests.WorstExcess(gradient, gradientSlope, 0, penalty, 1) <= CertificateTolerance * dualSize
-            && Math.Abs(gap) <= CertificateTolerance * (1 + size) * dualSize;
-        return isCertified ? new WalkKnot(next, columns.Indices(), coefficients, rows.Indices(), multipliers[..Size]) : null;
-    }
-
-    private void Pivot(Move leaving, Move entering)
-    {
-        Spans.AddScaled(leaving.Step, betaSlope.AsSpan(0, Size), beta);
-        Spans.AddScaled(entering.Step, multiplierSlope.AsSpan(0, Size), multipliers);
-        int rowSlot = entering.IsRow ? entering.Place : Size, columnSlot = leaving.IsRow ? Size : leaving.Place;
-        multipliers[rowSlot] = leaving.IsRow ? leaving.Sign * entering.Step : entering.IsRow ? multipliers[Size - 1] : 0;
-        beta[columnSlot] = !leaving.IsRow && entering.IsRow ? beta[Size - 1] : 0;
-        if (!entering.IsRow)
-        {
-            matrix.Column(entering.Place, columns.Candidate());
-        }
-
-        switch (leaving.IsRow, entering.IsRow)
-        {
-            case (true, false): basis.Grow(rows.Candidate(), columns.Candidate(), rows.Candidate()[entering.Place]); break;
-            case (true, true): basis.ReplaceRow(rowSlot, rows.Candidate()); break;
-            case (false, false): basis.ReplaceColumn(columnSlot, columns.Candidate()); break;
-            case (false, true): basis.Shrink(rowSlot, columnSlot); break;
-        }
-
-        Exchange(rows, isActiveRow, rowSlot, removes: entering.IsRow, added: leaving.IsRow ? leaving : Move.None);
-        Exchange(columns, isActiveColumn, columnSlot, removes: !leaving.IsRow, added: entering.IsRow ? Move.None : entering);
-    }
-
-    private static void Exchange(ActiveSet set, bool[] isActive, int slot, bool removes, Move added)
-    {
-        if (removes)
-        {
-            isActive[set.Index(slot)] = false;
-        }
-
-        if (!added.IsNone)
-        {
-            isActive[added.Place] = true;
-            set.Admit(slot, added.Place, added.Sign);
-        }
-        else if (removes)
-        {
-            set.Remove(slot);
-        }
-    }
-
-    private void SetActive(int column, bool isActive)
-    {
-        if (column >= 0)
-        {
-            isActiveColumn[column] = isActive;
-        }
-    }
-
-    /// <summary>A factor on the slack that varies once λ stands still, so that a cycle of ties cannot repeat itself.</summary>
-    private double TieBreaker() => stalls < PatienceWithTies ? 1 : Math.Pow(100, stalls * 0.6180339887498949 % 1);
-
-    private double Norm(double[] values) => Spans.SumOfMagnitudes(values.AsSpan(0, Size));
-
-    /// <summary>One half of a pivot. The place is a slot for what is active, and an index for what is not.</summary>
-    private readonly record struct Move(bool IsRow, int Place, double Sign, double Step)
-    {
-        public static Move None => new(IsRow: false, -1, 0, 0);
-
-        public bool IsNone => Place < 0;
     }
 }

@@ -30,7 +30,8 @@ internal sealed class Gram
         return new(parts[0].Size, all.ToArray());
     }
 
-    public Gram Times(double weight) => new(Size, Array.ConvertAll(terms, term => term with { Weight = term.Weight * weight }));
+    public Gram Times(double weight) =>
+        new(Size, Array.ConvertAll(terms, term => term with { Weight = term.Weight * weight }));
 
     /// <summary>Adds this matrix times the sparse vector to the destination.</summary>
     public void AddProduct(ReadOnlySpan<int> indices, ReadOnlySpan<double> values, Span<double> destination)
@@ -58,7 +59,9 @@ internal sealed class Gram
     private sealed record Term(double[] Entries, bool IsFactor, double Weight);
 }
 
-/// <summary>Blocks D (own[b] + shared) D, one below the other, for a diagonal D. A zero in D takes a variable out.</summary>
+/// <summary>
+/// Blocks D (own[b] + shared) D, one below the other, for a diagonal D. A zero in D takes a variable out.
+/// </summary>
 internal sealed class StackedGram(Gram[] own, Gram shared, double[] diagonal)
 {
     public int Columns => shared.Size;
@@ -77,7 +80,9 @@ internal sealed class StackedGram(Gram[] own, Gram shared, double[] diagonal)
 
     public void Column(int column, Span<double> destination) => Product([column], [diagonal[column]], destination);
 
-    /// <summary>The blocks D (own[b] + shared) times a sparse vector, which is thus in the variables' own units.</summary>
+    /// <summary>
+    /// The blocks D (own[b] + shared) times a sparse vector, which is thus in the variables' own units.
+    /// </summary>
     public void Product(ReadOnlySpan<int> indices, ReadOnlySpan<double> values, Span<double> destination)
     {
         var first = destination[..Columns];

@@ -53,8 +53,11 @@ internal readonly unsafe struct Lanes512 : ILanes<Vector512<double>>
     public static Vector512<double> Subtract(Vector512<double> left, Vector512<double> right) => left - right;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector512<double> MultiplyAdd(Vector512<double> left, Vector512<double> right, Vector512<double> addend) =>
-        Vector512.MultiplyAddEstimate(left, right, addend);
+    public static Vector512<double> MultiplyAdd(
+        Vector512<double> left,
+        Vector512<double> right,
+        Vector512<double> addend
+    ) => Vector512.MultiplyAddEstimate(left, right, addend);
 }
 
 internal readonly unsafe struct Lanes256 : ILanes<Vector256<double>>
@@ -72,14 +75,18 @@ internal readonly unsafe struct Lanes256 : ILanes<Vector256<double>>
     public static Vector256<double> Subtract(Vector256<double> left, Vector256<double> right) => left - right;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector256<double> MultiplyAdd(Vector256<double> left, Vector256<double> right, Vector256<double> addend) =>
-        Vector256.MultiplyAddEstimate(left, right, addend);
+    public static Vector256<double> MultiplyAdd(
+        Vector256<double> left,
+        Vector256<double> right,
+        Vector256<double> addend
+    ) => Vector256.MultiplyAddEstimate(left, right, addend);
 }
 
 /// <summary>Four lanes as two 128-bit registers: a 4 × 12 tile then fills 24 of Arm's 32.</summary>
 internal readonly unsafe struct LanePair(Vector128<double> low, Vector128<double> high) : ILanes<LanePair>
 {
-    private readonly Vector128<double> low = low, high = high;
+    private readonly Vector128<double> low = low,
+        high = high;
 
     public static int Count => 4;
 
@@ -103,7 +110,9 @@ internal readonly unsafe struct LanePair(Vector128<double> low, Vector128<double
     public static LanePair Subtract(LanePair left, LanePair right) => new(left.low - right.low, left.high - right.high);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static LanePair MultiplyAdd(LanePair left, LanePair right, LanePair addend) => new(
-        Vector128.MultiplyAddEstimate(left.low, right.low, addend.low),
-        Vector128.MultiplyAddEstimate(left.high, right.high, addend.high));
+    public static LanePair MultiplyAdd(LanePair left, LanePair right, LanePair addend) =>
+        new(
+            Vector128.MultiplyAddEstimate(left.low, right.low, addend.low),
+            Vector128.MultiplyAddEstimate(left.high, right.high, addend.high)
+        );
 }

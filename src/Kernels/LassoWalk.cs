@@ -13,14 +13,25 @@ internal static unsafe class LassoWalk
     /// Walks down to <paramref name="lowest"/>, or to the end of the first segment
     /// that has <paramref name="mostColumns"/> active columns.
     /// </summary>
-    public static Walk Trace(StackedGram matrix, double[] z, double lowest, int mostColumns, CancellationToken cancellation)
+    public static Walk Trace(
+        StackedGram matrix,
+        double[] z,
+        double lowest,
+        int mostColumns,
+        CancellationToken cancellation
+    )
     {
-        int width = matrix.Columns, most = Math.Min(mostColumns, width) + 1;
+        int width = matrix.Columns,
+            most = Math.Min(mostColumns, width) + 1;
         using var active = new ActiveSet(width);
         using var scratch = new AlignedBuffer(2L * active.PaddedLength);
-        double* residual = scratch.Pointer, residualSlope = residual + active.PaddedLength;
+        double* residual = scratch.Pointer,
+            residualSlope = residual + active.PaddedLength;
         var basis = new Basis(active, active, most);
-        double[] negated = new double[most], slope = new double[most], rightSide = new double[most], ones = GC.AllocateUninitializedArray<double>(width);
+        double[] negated = new double[most],
+            slope = new double[most],
+            rightSide = new double[most],
+            ones = GC.AllocateUninitializedArray<double>(width);
         Array.Fill(ones, 1);
         var skipped = new bool[width];
         List<int> redundant = [];
@@ -69,8 +80,18 @@ internal static unsafe class LassoWalk
                 }
             }
 
-            int added = RatioTests.FirstTightRow(residual, residualSlope, ones, skipped, lambda, Slack, LeastNovelty, ref best);
-            double atZero = added < 0 ? 0 : residual[added] - (lambda * residualSlope[added]), sign = atZero < 0 ? -1 : 1;
+            int added = RatioTests.FirstTightRow(
+                residual,
+                residualSlope,
+                ones,
+                skipped,
+                lambda,
+                Slack,
+                LeastNovelty,
+                ref best
+            );
+            double atZero = added < 0 ? 0 : residual[added] - (lambda * residualSlope[added]),
+                sign = atZero < 0 ? -1 : 1;
             double next = Math.Min(lambda, added < 0 ? best : Math.Abs(atZero) / (1 - (sign * residualSlope[added])));
             var coefficients = new double[active.Count];
             for (int q = 0; q < active.Count; q++)

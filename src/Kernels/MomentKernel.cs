@@ -18,7 +18,13 @@ internal static unsafe class MomentKernel
     private const int ColumnsPerJob = 192;
 
     /// <summary>Overwrites the mean and the full symmetric cross-product.</summary>
-    public static void Compute(RowSource rows, double[] mean, double[] cross, int threads, CancellationToken cancellation)
+    public static void Compute(
+        RowSource rows,
+        double[] mean,
+        double[] cross,
+        int threads,
+        CancellationToken cancellation
+    )
     {
         if (rows.Count * rows.Width * rows.Width < SmallWork)
         {
@@ -30,22 +36,35 @@ internal static unsafe class MomentKernel
         }
     }
 
-    public static void Compute(RowSource rows, double[] mean, double[] cross, Route route, int threads, CancellationToken cancellation)
+    public static void Compute(
+        RowSource rows,
+        double[] mean,
+        double[] cross,
+        Route route,
+        int threads,
+        CancellationToken cancellation
+    )
     {
         int width = rows.Width;
         var product = PanelProduct.For(route);
         double[] origin = Origin(rows);
-        int segments = width > NarrowWidth ? 1 : (int)Math.Clamp(rows.Count / Math.Max(4096, 8 * width), 1, MostSegments);
+        int segments =
+            width > NarrowWidth ? 1 : (int)Math.Clamp(rows.Count / Math.Max(4096, 8 * width), 1, MostSegments);
         segments = 1 << int.Log2(segments);
         var sums = new double[segments][];
         var parts = new double[segments][];
-        Workers.For(segments, threads, cancellation, s =>
-        {
-            sums[s] = new double[origin.Length];
-            parts[s] = s == 0 ? cross : new double[cross.Length];
-            var range = (rows.Count * s / segments, rows.Count * (s + 1) / segments);
-            Accumulate(rows, range, product, origin, sums[s], parts[s], segments == 1 ? threads : 1, cancellation);
-        });
+        Workers.For(
+            segments,
+            threads,
+            cancellation,
+            s =>
+            {
+                sums[s] = new double[origin.Length];
+                parts[s] = s == 0 ? cross : new double[cross.Length];
+                var range = (rows.Count * s / segments, rows.Count * (s + 1) / segments);
+                Accumulate(rows, range, product, origin, sums[s], parts[s], segments == 1 ? threads : 1, cancellation);
+            }
+        );
         for (int s = 1; s < segments; s++)
         {
             Spans.AddScaled(1, sums[s], sums[0]);
@@ -53,8 +72,20 @@ internal static unsafe class MomentKernel
         }
 
         int bands = (width + ColumnsPerJob - 1) / ColumnsPerJob;
-        Workers.For(bands, threads, cancellation, band =>
-            CentreAndMirror(cross, sums[0], rows.Count, width, band * ColumnsPerJob, Math.Min(width, (band + 1) * ColumnsPerJob)));
+        Workers.For(
+            bands,
+            threads,
+            cancellation,
+            band =>
+                CentreAndMirror(
+                    cross,
+                    sums[0],
+                    rows.Count,
+                    width,
+                    band * ColumnsPerJob,
+                    Math.Min(width, (band + 1) * ColumnsPerJob)
+                )
+        );
         for (int j = 0; j < width; j++)
         {
             mean[j] = origin[j] + (sums[0][j] / rows.Count);
@@ -64,8 +95,11 @@ internal static unsafe class MomentKernel
     /// <summary>The mean of rows spread over the table, exact for a constant column, padded to whole vectors.</summary>
     private static double[] Origin(RowSource rows)
     {
-        int width = rows.Width, count = (int)Math.Min(OriginRows, rows.Count);
-        double[] scratch = rows.NewScratch(1), first = rows.Read(0, 1, scratch).ToArray(), origin = new double[width + 8];
+        int width = rows.Width,
+            count = (int)Math.Min(OriginRows, rows.Count);
+        double[] scratch = rows.NewScratch(1),
+            first = rows.Read(0, 1, scratch).ToArray(),
+            origin = new double[width + 8];
         for (int i = 1; i < count; i++)
         {
             var row = rows.Read(rows.Count * i / count, 1, scratch);
@@ -84,12 +118,26 @@ internal static unsafe class MomentKernel
     }
 
     private static void Accumulate(
-        RowSource rows, (long Start, long End) range, PanelProduct product, double[] origin, double[] sums, double[] cross, int threads, CancellationToken cancellation)
+        RowSource rows,
+        (long Start, long End) range,
+        PanelProduct product,
+        double[] origin,
+        double[] sums,
+        double[] cross,
+        int threads,
+        CancellationToken cancellation
+    )
     {
-        int width = rows.Width, panels = (width + product.Lanes - 1) / product.Lanes, panelsPerJob = ColumnsPerJob / product.Lanes;
+        int width = rows.Width,
+            panels = (width + product.Lanes - 1) / product.Lanes,
+            panelsPerJob = ColumnsPerJob / product.Lanes;
         int jobs = (panels + panelsPerJob - 1) / panelsPerJob;
-        int deepest = width <= 64 ? 96 : width <= NarrowWidth ? 192 : 416;
-        long count = range.End - range.Start, slabs = (count + deepest - 1) / deepest;
+        int deepest =
+            width <= 64 ? 96
+            : width <= NarrowWidth ? 192
+            : 416;
+        long count = range.End - range.Start,
+            slabs = (count + deepest - 1) / deepest;
         int depth = (int)((count + slabs - 1) / slabs);
 
         // An odd number of rows keeps the panels from falling on the same cache sets.
@@ -102,8 +150,10 @@ internal static unsafe class MomentKernel
         void MultiplyColumns(int job)
         {
             // The last columns have the most rows above the diagonal, so they go first.
-            int first = (jobs - 1 - job) * panelsPerJob, last = Math.Min(panels, first + panelsPerJob);
-            int left = first * product.Lanes, right = Math.Min(width, last * product.Lanes);
+            int first = (jobs - 1 - job) * panelsPerJob,
+                last = Math.Min(panels, first + panelsPerJob);
+            int left = first * product.Lanes,
+                right = Math.Min(width, last * product.Lanes);
             for (int row = 0; isFirstSlab && row < right; row++)
             {
                 cross.AsSpan((row * width) + left, right - left).Clear();
@@ -118,13 +168,26 @@ internal static unsafe class MomentKernel
         Action<int> multiplyColumns = MultiplyColumns;
         for (long row = range.Start; row < range.End; isFirstSlab = false)
         {
-            for (filled = 0; filled < depth && row < range.End;)
+            filled = 0;
+            while (filled < depth && row < range.End)
             {
                 var run = rows.Read(row, (int)Math.Min(depth - filled, range.End - row), scratch);
                 int length = run.Length / width;
-                fixed (double* source = run, centre = origin, total = sums)
+                fixed (
+                    double* source = run,
+                        centre = origin,
+                        total = sums
+                )
                 {
-                    product.Pack(source, length, width, centre, total, packed.Pointer + (filled * product.Lanes), panelLength);
+                    product.Pack(
+                        source,
+                        length,
+                        width,
+                        centre,
+                        total,
+                        packed.Pointer + (filled * product.Lanes),
+                        panelLength
+                    );
                 }
 
                 (filled, row) = (filled + length, row + length);
@@ -134,7 +197,10 @@ internal static unsafe class MomentKernel
         }
     }
 
-    /// <summary>Moves rows top to bottom − 1 of the upper triangle from the origin to the mean, and copies them below the diagonal.</summary>
+    /// <summary>
+    /// Moves rows top to bottom − 1 of the upper triangle from the origin to the mean, and copies them below the
+    /// diagonal.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void CentreAndMirror(double[] cross, double[] sums, long count, int width, int top, int bottom)
     {
@@ -147,7 +213,8 @@ internal static unsafe class MomentKernel
         {
             for (nint j = top + 1; j < width; j++)
             {
-                double* source = matrix + ((nint)top * width) + j, destination = matrix + (j * width);
+                double* source = matrix + ((nint)top * width) + j,
+                    destination = matrix + (j * width);
                 for (nint i = top, end = Math.Min(bottom, j); i < end; i++, source += width)
                 {
                     destination[i] = *source;
@@ -159,9 +226,13 @@ internal static unsafe class MomentKernel
     private static void ComputeSmall(RowSource rows, double[] mean, double[] cross)
     {
         int width = rows.Width;
-        double[] origin = Origin(rows), scratch = rows.NewScratch((int)rows.Count), centred = new double[width], sums = new double[width];
+        double[] origin = Origin(rows),
+            scratch = rows.NewScratch((int)rows.Count),
+            centred = new double[width],
+            sums = new double[width];
         Array.Clear(cross);
-        for (long start = 0; start < rows.Count;)
+        long start = 0;
+        while (start < rows.Count)
         {
             for (var run = rows.Read(start, (int)rows.Count, scratch); !run.IsEmpty; run = run[width..], start++)
             {

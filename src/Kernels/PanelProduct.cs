@@ -11,18 +11,37 @@ internal abstract unsafe class PanelProduct
 {
     public abstract int Lanes { get; }
 
-    public static PanelProduct For(Route route) => route switch
-    {
-        Route.Vector512 => new PanelProduct<Lanes512, Vector512<double>>(),
-        Route.Vector256 => new PanelProduct<Lanes256, Vector256<double>>(),
-        _ => new PanelProduct<LanePair, LanePair>(),
-    };
+    public static PanelProduct For(Route route) =>
+        route switch
+        {
+            Route.Vector512 => new PanelProduct<Lanes512, Vector512<double>>(),
+            Route.Vector256 => new PanelProduct<Lanes256, Vector256<double>>(),
+            _ => new PanelProduct<LanePair, LanePair>(),
+        };
 
-    /// <summary>Writes rows − origin into the panels and adds them to the sums. Origin and sums are padded to whole panels.</summary>
-    public abstract void Pack(double* rows, int count, int width, double* origin, double* sums, double* panels, nint panelLength);
+    /// <summary>
+    /// Writes rows − origin into the panels and adds them to the sums. Origin and sums are padded to whole panels.
+    /// </summary>
+    public abstract void Pack(
+        double* rows,
+        int count,
+        int width,
+        double* origin,
+        double* sums,
+        double* panels,
+        nint panelLength
+    );
 
     /// <summary>Adds the upper triangle's part that lies in the columns of panels first to last − 1.</summary>
-    public abstract void Multiply(double* panels, nint panelLength, int depth, int first, int last, double* cross, int width);
+    public abstract void Multiply(
+        double* panels,
+        nint panelLength,
+        int depth,
+        int first,
+        int last,
+        double* cross,
+        int width
+    );
 }
 
 internal sealed unsafe class PanelProduct<TLanes, TVector> : PanelProduct
@@ -40,7 +59,15 @@ internal sealed unsafe class PanelProduct<TLanes, TVector> : PanelProduct
     public override int Lanes => TLanes.Count;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Pack(double* rows, int count, int width, double* origin, double* sums, double* panels, nint panelLength)
+    public override void Pack(
+        double* rows,
+        int count,
+        int width,
+        double* origin,
+        double* sums,
+        double* panels,
+        nint panelLength
+    )
     {
         // The ragged last panel reads on into the next row. Those lanes reach only entries that are thrown away.
         int padded = (width + TLanes.Count - 1) / TLanes.Count * TLanes.Count;
@@ -51,7 +78,8 @@ internal sealed unsafe class PanelProduct<TLanes, TVector> : PanelProduct
             double* panel = panels + (start * TLanes.Count);
             for (int column = 0; column < width; column += TLanes.Count, panel += panelLength)
             {
-                TVector centre = TLanes.Load(origin + column), sum = default;
+                TVector centre = TLanes.Load(origin + column),
+                    sum = default;
                 double* source = rows + ((nint)start * width) + column;
                 for (int row = 0; row < sweep; row++, source += width)
                 {
@@ -76,7 +104,15 @@ internal sealed unsafe class PanelProduct<TLanes, TVector> : PanelProduct
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Multiply(double* panels, nint panelLength, int depth, int first, int last, double* cross, int width)
+    public override void Multiply(
+        double* panels,
+        nint panelLength,
+        int depth,
+        int first,
+        int last,
+        double* cross,
+        int width
+    )
     {
         int lanes = TLanes.Count;
         double* edge = stackalloc double[3 * lanes * lanes];
@@ -93,13 +129,21 @@ internal sealed unsafe class PanelProduct<TLanes, TVector> : PanelProduct
                     new Span<double>(edge, 3 * lanes * lanes).Clear();
                 }
 
-                double* left = panels + (i * panelLength), right = panels + (j * panelLength), target = ragged ? edge : output;
+                double* left = panels + (i * panelLength),
+                    right = panels + (j * panelLength),
+                    target = ragged ? edge : output;
                 nint stride = ragged ? 3 * lanes : width;
                 switch (span)
                 {
-                    case 3: Tile<Three>(left, right, panelLength, depth, target, stride); break;
-                    case 2: Tile<Two>(left, right, panelLength, depth, target, stride); break;
-                    default: Tile<One>(left, right, panelLength, depth, target, stride); break;
+                    case 3:
+                        Tile<Three>(left, right, panelLength, depth, target, stride);
+                        break;
+                    case 2:
+                        Tile<Two>(left, right, panelLength, depth, target, stride);
+                        break;
+                    default:
+                        Tile<One>(left, right, panelLength, depth, target, stride);
+                        break;
                 }
 
                 for (int row = 0; ragged && row < Math.Min(lanes, width - (i * lanes)); row++)
@@ -114,17 +158,40 @@ internal sealed unsafe class PanelProduct<TLanes, TVector> : PanelProduct
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Tile<TSpan>(double* left, double* right, nint panelLength, int depth, double* output, nint stride)
+    private static void Tile<TSpan>(
+        double* left,
+        double* right,
+        nint panelLength,
+        int depth,
+        double* output,
+        nint stride
+    )
         where TSpan : ISpan
     {
-        TVector c00 = default, c01 = default, c02 = default;
-        TVector c10 = default, c11 = default, c12 = default;
-        TVector c20 = default, c21 = default, c22 = default;
-        TVector c30 = default, c31 = default, c32 = default;
-        TVector c40 = default, c41 = default, c42 = default;
-        TVector c50 = default, c51 = default, c52 = default;
-        TVector c60 = default, c61 = default, c62 = default;
-        TVector c70 = default, c71 = default, c72 = default;
+        TVector c00 = default,
+            c01 = default,
+            c02 = default;
+        TVector c10 = default,
+            c11 = default,
+            c12 = default;
+        TVector c20 = default,
+            c21 = default,
+            c22 = default;
+        TVector c30 = default,
+            c31 = default,
+            c32 = default;
+        TVector c40 = default,
+            c41 = default,
+            c42 = default;
+        TVector c50 = default,
+            c51 = default,
+            c52 = default;
+        TVector c60 = default,
+            c61 = default,
+            c62 = default;
+        TVector c70 = default,
+            c71 = default,
+            c72 = default;
         for (double* end = left + (depth * TLanes.Count); left < end; left += TLanes.Count, right += TLanes.Count)
         {
             TVector b0 = TLanes.Load(right);
@@ -157,7 +224,15 @@ internal sealed unsafe class PanelProduct<TLanes, TVector> : PanelProduct
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Step<TSpan>(double value, TVector b0, TVector b1, TVector b2, ref TVector c0, ref TVector c1, ref TVector c2)
+    private static void Step<TSpan>(
+        double value,
+        TVector b0,
+        TVector b1,
+        TVector b2,
+        ref TVector c0,
+        ref TVector c1,
+        ref TVector c2
+    )
         where TSpan : ISpan
     {
         TVector a = TLanes.Broadcast(value);

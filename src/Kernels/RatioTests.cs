@@ -15,17 +15,33 @@ internal static unsafe class RatioTests
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int FirstTightRow(
-        double* residual, double* slope, double[] bound, bool[] skipped, double lambda, double slack, double leastRate, ref double best)
+        double* residual,
+        double* slope,
+        double[] bound,
+        bool[] skipped,
+        double lambda,
+        double slack,
+        double leastRate,
+        ref double best
+    )
     {
-        int winner = -1, lanes = Vector<double>.Count;
+        int winner = -1,
+            lanes = Vector<double>.Count;
         fixed (double* bounds = bound)
         {
             for (int start = 0; start < bound.Length; start += lanes)
             {
                 if (start + lanes <= bound.Length)
                 {
-                    var atBest = Vector.Abs(Vector.Load(residual + start) - (Vector.Load(slope + start) * (lambda - best)));
-                    if (Vector.LessThanOrEqualAll(atBest, (Vector.Load(bounds + start) * best) + new Vector<double>(slack)))
+                    var atBest = Vector.Abs(
+                        Vector.Load(residual + start) - (Vector.Load(slope + start) * (lambda - best))
+                    );
+                    if (
+                        Vector.LessThanOrEqualAll(
+                            atBest,
+                            (Vector.Load(bounds + start) * best) + new Vector<double>(slack)
+                        )
+                    )
                     {
                         continue;
                     }
@@ -34,7 +50,8 @@ internal static unsafe class RatioTests
                 for (int i = start; i < Math.Min(bound.Length, start + lanes); i++)
                 {
                     double atZero = residual[i] - (lambda * slope[i]);
-                    double rate = bounds[i] - (atZero < 0 ? -slope[i] : slope[i]), excess = Math.Abs(atZero) - slack;
+                    double rate = bounds[i] - (atZero < 0 ? -slope[i] : slope[i]),
+                        excess = Math.Abs(atZero) - slack;
                     if (rate > leastRate && excess > best * rate && !skipped[i])
                     {
                         (winner, best) = (i, excess / rate);
@@ -51,9 +68,18 @@ internal static unsafe class RatioTests
     /// Only a θ below <paramref name="best"/> counts, and replaces it.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int FirstTightColumn(double* value, double* slope, double[] bound, bool[] skipped, double slack, double leastRate, ref double best)
+    public static int FirstTightColumn(
+        double* value,
+        double* slope,
+        double[] bound,
+        bool[] skipped,
+        double slack,
+        double leastRate,
+        ref double best
+    )
     {
-        int winner = -1, lanes = Vector<double>.Count;
+        int winner = -1,
+            lanes = Vector<double>.Count;
         fixed (double* bounds = bound)
         {
             for (int start = 0; start < bound.Length; start += lanes)
@@ -69,7 +95,8 @@ internal static unsafe class RatioTests
 
                 for (int j = start; j < Math.Min(bound.Length, start + lanes); j++)
                 {
-                    double rate = Math.Abs(slope[j]), room = Math.Max(0, bounds[j] - (slope[j] < 0 ? -value[j] : value[j])) + slack;
+                    double rate = Math.Abs(slope[j]),
+                        room = Math.Max(0, bounds[j] - (slope[j] < 0 ? -value[j] : value[j])) + slack;
                     if (rate > leastRate && room < best * rate && !skipped[j])
                     {
                         (winner, best) = (j, room / rate);

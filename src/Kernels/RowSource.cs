@@ -28,14 +28,19 @@ internal sealed class RowSource
     public ReadOnlySpan<double> Read(long start, int most, double[] scratch)
     {
         int block = 0;
-        for (int high = blocks.Length; high - block > 1;)
+        int high = blocks.Length;
+        while (high - block > 1)
         {
             int middle = (block + high) / 2;
             (block, high) = starts[middle] <= start ? (middle, high) : (block, middle);
         }
 
         int count = (int)Math.Min(most, starts[block + 1] - start);
-        var rows = new ReadOnlySpan<double>(blocks[block], (int)(start - starts[block]) * inputWidth, count * inputWidth);
+        var rows = new ReadOnlySpan<double>(
+            blocks[block],
+            (int)(start - starts[block]) * inputWidth,
+            count * inputWidth
+        );
         if (map is null)
         {
             return rows;

@@ -16,11 +16,19 @@ internal sealed unsafe class ScoreMap(double[] mean, double[] rowOffset, double[
 
     public void Apply(ReadOnlySpan<double> rows, Span<double> scores)
     {
-        int width = mean.Length, count = rows.Length / width;
+        int width = mean.Length,
+            count = rows.Length / width;
         scores = scores[..(count * Width)];
         for (int k = 0; k < weights.Length; k++)
         {
-            fixed (double* source = rows, output = scores, centre = mean, shift = rowOffset, weight = weights[k], offset = offsets[k])
+            fixed (
+                double* source = rows,
+                    output = scores,
+                    centre = mean,
+                    shift = rowOffset,
+                    weight = weights[k],
+                    offset = offsets[k]
+            )
             {
                 var terms = new Terms(width, centre, shift, weight, offset);
                 if (width < NarrowWidth)
@@ -67,9 +75,14 @@ internal sealed unsafe class ScoreMap(double[] mean, double[] rowOffset, double[
     private readonly struct Terms(int width, double* mean, double* rowOffset, double* weight, double* offset)
     {
         public readonly int Width = width;
-        public readonly double* Mean = mean, RowOffset = rowOffset, Weight = weight, Offset = offset;
+        public readonly double* Mean = mean,
+            RowOffset = rowOffset,
+            Weight = weight,
+            Offset = offset;
 
-        /// <summary>Completes the combination with the columns from <paramref name="start"/> on, and writes their scores.</summary>
+        /// <summary>
+        /// Completes the combination with the columns from <paramref name="start"/> on, and writes their scores.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public double Finish(double* row, int start, double combination, double* scores)
         {

@@ -4,7 +4,9 @@ using System.Runtime.InteropServices;
 
 namespace CausalDantzig.Kernels;
 
-/// <summary>Level-one operations. Short inputs stay in precompiled scalar code, which spares small fits the JIT.</summary>
+/// <summary>
+/// Level-one operations. Short inputs stay in precompiled scalar code, which spares small fits the JIT.
+/// </summary>
 internal static class Spans
 {
     private const int ShortLength = 12;
@@ -13,7 +15,11 @@ internal static class Spans
     public static void AddScaled(double weight, ReadOnlySpan<double> source, Span<double> destination)
     {
         destination = destination[..source.Length];
-        for (int i = source.Length < ShortLength ? 0 : AddScaledVectors(weight, source, destination); i < source.Length; i++)
+        for (
+            int i = source.Length < ShortLength ? 0 : AddScaledVectors(weight, source, destination);
+            i < source.Length;
+            i++
+        )
         {
             destination[i] += weight * source[i];
         }
@@ -84,7 +90,8 @@ internal static class Spans
     {
         var a = MemoryMarshal.Cast<double, Vector<double>>(left);
         var b = MemoryMarshal.Cast<double, Vector<double>>(right);
-        Vector<double> even = default, odd = default;
+        Vector<double> even = default,
+            odd = default;
         int i = 0;
         for (; i + 1 < a.Length; i += 2)
         {

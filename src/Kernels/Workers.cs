@@ -14,7 +14,8 @@ internal static class Workers
         {
             try
             {
-                for (int index; failure is null && (index = Interlocked.Increment(ref next)) < count;)
+                int index;
+                while (failure is null && (index = Interlocked.Increment(ref next)) < count)
                 {
                     cancellation.ThrowIfCancellationRequested();
                     job(index);

@@ -15,7 +15,10 @@ internal sealed class Chart
     private const int LongestName = 36;
 
     // The colours of Okabe and Ito, which colour-blind readers can tell apart.
-    private static readonly OxyColor[] Palette = [.. new[] { "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000" }.Select(OxyColor.Parse)];
+    private static readonly OxyColor[] Palette =
+    [
+        .. new[] { "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000" }.Select(OxyColor.Parse),
+    ];
 
     private int height = 360;
 
@@ -23,39 +26,79 @@ internal sealed class Chart
 
     public static int Colours => Palette.Length;
 
-    public PlotModel Model { get; } = new()
-    {
-        Culture = CultureInfo.InvariantCulture,
-        DefaultFont = "Arial, Helvetica, sans-serif",
-        DefaultFontSize = 13,
-        Background = OxyColors.White,
-        PlotAreaBorderColor = Grey,
-        Padding = new OxyThickness(8, 12, 24, 12),
-    };
+    public PlotModel Model { get; } =
+        new()
+        {
+            Culture = CultureInfo.InvariantCulture,
+            DefaultFont = "Arial, Helvetica, sans-serif",
+            DefaultFontSize = 13,
+            Background = OxyColors.White,
+            PlotAreaBorderColor = Grey,
+            Padding = new OxyThickness(8, 12, 24, 12),
+        };
 
     public static OxyColor Colour(int index) => Palette[index % Palette.Length];
 
-    /// <summary>A name from the data, short, legal in XML, and safe from OxyPlot's markup for sub- and superscripts.</summary>
+    /// <summary>
+    /// A name from the data, short, legal in XML, and safe from OxyPlot's markup for sub- and superscripts.
+    /// </summary>
     public static string Label(string name)
     {
-        var runes = name.EnumerateRunes().Select(rune => System.Text.Rune.IsControl(rune) || (rune.IsBmp && !XmlConvert.IsXmlChar((char)rune.Value)) ? " " : rune.ToString()).ToArray();
-        string shown = runes.Length <= LongestName ? string.Concat(runes) : string.Concat(runes[..(LongestName - 13)]) + "…" + string.Concat(runes[^12..]);
+        var runes = name.EnumerateRunes()
+            .Select(rune =>
+                System.Text.Rune.IsControl(rune) || (rune.IsBmp && !XmlConvert.IsXmlChar((char)rune.Value))
+                    ? " "
+                    : rune.ToString()
+            )
+            .ToArray();
+        string shown =
+            runes.Length <= LongestName
+                ? string.Concat(runes)
+                : string.Concat(runes[..(LongestName - 13)]) + "…" + string.Concat(runes[^12..]);
         return shown.Replace("{", "\u200B{", StringComparison.Ordinal);
     }
 
     public Chart Across(string title, double least = double.NaN, double most = double.NaN) =>
-        With(new LinearAxis { Position = AxisPosition.Bottom, Minimum = least, Maximum = most }, title);
+        With(
+            new LinearAxis
+            {
+                Position = AxisPosition.Bottom,
+                Minimum = least,
+                Maximum = most,
+            },
+            title
+        );
 
     public Chart Up(string title) => With(new LinearAxis { Position = AxisPosition.Left, IntervalLength = 35 }, title);
 
     /// <summary>λ falls from left to right, so that the fit grows richer as one reads.</summary>
-    public Chart AcrossLambda(double least, double most) => With(
-        new LogarithmicAxis { Position = AxisPosition.Bottom, StartPosition = 1, EndPosition = 0, Minimum = least / 1.05, Maximum = most * 1.05, MinimumPadding = 0, MaximumPadding = 0 }, "λ");
+    public Chart AcrossLambda(double least, double most) =>
+        With(
+            new LogarithmicAxis
+            {
+                Position = AxisPosition.Bottom,
+                StartPosition = 1,
+                EndPosition = 0,
+                Minimum = least / 1.05,
+                Maximum = most * 1.05,
+                MinimumPadding = 0,
+                MaximumPadding = 0,
+            },
+            "λ"
+        );
 
     /// <summary>A row for each name, from the top down, at the heights 0, 1, 2 and so on.</summary>
     public Chart Rows(IReadOnlyList<string> names, int rowHeight = 22)
     {
-        var axis = new CategoryAxis { Position = AxisPosition.Left, StartPosition = 1, EndPosition = 0, IsTickCentered = true, Minimum = -0.6, Maximum = names.Count - 0.4 };
+        var axis = new CategoryAxis
+        {
+            Position = AxisPosition.Left,
+            StartPosition = 1,
+            EndPosition = 0,
+            IsTickCentered = true,
+            Minimum = -0.6,
+            Maximum = names.Count - 0.4,
+        };
         axis.Labels.AddRange(names.Select(Label));
         Model.Axes.Add(axis);
         height = 90 + (rowHeight * Math.Max(2, names.Count));
@@ -64,37 +107,81 @@ internal sealed class Chart
 
     public Chart WithLegend()
     {
-        Model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopLeft, LegendOrientation = LegendOrientation.Horizontal, LegendItemSpacing = 16 });
+        Model.Legends.Add(
+            new Legend
+            {
+                LegendPlacement = LegendPlacement.Outside,
+                LegendPosition = LegendPosition.TopLeft,
+                LegendOrientation = LegendOrientation.Horizontal,
+                LegendItemSpacing = 16,
+            }
+        );
         height += 50;
         return this;
     }
 
-    public void Line(IEnumerable<DataPoint> points, OxyColor colour, double thickness = 2, string? title = null, LineStyle style = LineStyle.Solid)
+    public void Line(
+        IEnumerable<DataPoint> points,
+        OxyColor colour,
+        double thickness = 2,
+        string? title = null,
+        LineStyle style = LineStyle.Solid
+    )
     {
-        var series = new LineSeries { Color = colour, StrokeThickness = thickness, Title = title, LineStyle = style };
+        var series = new LineSeries
+        {
+            Color = colour,
+            StrokeThickness = thickness,
+            Title = title,
+            LineStyle = style,
+        };
         series.Points.AddRange(points);
         Model.Series.Add(series);
     }
 
-    public void Segment(double from, double to, double row, OxyColor colour, double thickness = 2) => Line([new(from, row), new(to, row)], colour, thickness);
+    public void Segment(double from, double to, double row, OxyColor colour, double thickness = 2) =>
+        Line([new(from, row), new(to, row)], colour, thickness);
 
     public void Dots(IEnumerable<(double X, double Y)> points, OxyColor colour, string? title = null, double size = 4)
     {
-        var series = new ScatterSeries { MarkerType = MarkerType.Circle, MarkerFill = colour, MarkerSize = size, Title = title };
+        var series = new ScatterSeries
+        {
+            MarkerType = MarkerType.Circle,
+            MarkerFill = colour,
+            MarkerSize = size,
+            Title = title,
+        };
         series.Points.AddRange(points.Select(point => new ScatterPoint(point.X, point.Y)));
         Model.Series.Add(series);
     }
 
     public void Rule(double x, LineStyle style = LineStyle.Dash) =>
-        Model.Annotations.Add(new LineAnnotation { Type = LineAnnotationType.Vertical, X = x, Color = OxyColors.DimGray, LineStyle = style, Layer = AnnotationLayer.BelowSeries });
+        Model.Annotations.Add(
+            new LineAnnotation
+            {
+                Type = LineAnnotationType.Vertical,
+                X = x,
+                Color = OxyColors.DimGray,
+                LineStyle = style,
+                Layer = AnnotationLayer.BelowSeries,
+            }
+        );
 
     public Plot ToPlot(string name, string title, string caption)
     {
-        string svg = SvgExporter.ExportToString(Model, Width, height, isDocument: false, new TextMeasurer()).TrimStart('\uFEFF');
+        string svg = SvgExporter
+            .ExportToString(Model, Width, height, isDocument: false, new TextMeasurer())
+            .TrimStart('\uFEFF');
 
         // Several plots share a page, so their ids must differ. The view box lets them shrink with it.
-        svg = svg.Replace("<clipPath id=\"", $"<clipPath id=\"{name}-", StringComparison.Ordinal).Replace("clip-path=\"url(#", $"clip-path=\"url(#{name}-", StringComparison.Ordinal);
-        return new(name, title, caption, $"<svg viewBox=\"0 0 {Width} {height}\"" + svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..]);
+        svg = svg.Replace("<clipPath id=\"", $"<clipPath id=\"{name}-", StringComparison.Ordinal)
+            .Replace("clip-path=\"url(#", $"clip-path=\"url(#{name}-", StringComparison.Ordinal);
+        return new(
+            name,
+            title,
+            caption,
+            $"<svg viewBox=\"0 0 {Width} {height}\"" + svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..]
+        );
     }
 
     private Chart With(Axis axis, string title)

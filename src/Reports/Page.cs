@@ -7,7 +7,8 @@ namespace CausalDantzig.Reports;
 internal sealed class Page
 {
     private const string Style = """
-        body { font: 16px/1.5 system-ui, Arial, sans-serif; color: #1c1c1c; background: #fff; max-width: 840px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }
+        body { font: 16px/1.5 system-ui, Arial, sans-serif; color: #1c1c1c; background: #fff; }
+        body { max-width: 840px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }
         h1 { font-size: 1.6em; margin-bottom: 0; } h2 { font-size: 1.15em; margin: 1.6em 0 .3em; }
         .note, figcaption { color: #555; font-size: .92em; } .note { margin-top: .2em; }
         .answer { font-size: 1.1em; } .warning { background: #fff4e0; border-left: 4px solid #e69f00; padding: .5em .8em; }
@@ -22,8 +23,14 @@ internal sealed class Page
 
     public Page(string title, string subtitle)
     {
-        html.Append("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n")
-            .Append("<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n");
+        html.Append(
+                "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" "
+                    + "content=\"width=device-width, initial-scale=1\">\n"
+            )
+            .Append(
+                "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; "
+                    + "style-src 'unsafe-inline'\">\n"
+            );
         Add("title", title);
         html.Append("<style>\n").Append(Style).Append("\n</style></head><body>\n");
         Add("h1", title);
@@ -36,7 +43,8 @@ internal sealed class Page
 
     public static string Spell(Enum choice) => choice.ToString().ToLowerInvariant();
 
-    public static string Share(int shown, int all, string things) => shown < all ? $" Shown are the leading {shown} of {all} {things}." : "";
+    public static string Share(int shown, int all, string things) =>
+        shown < all ? $" Shown are the leading {shown} of {all} {things}." : "";
 
     public void Add(string tag, string text, string? style = null) =>
         html.Append($"<{tag}{(style is null ? "" : $" class=\"{style}\"")}>{WebUtility.HtmlEncode(text)}</{tag}>\n");
@@ -45,7 +53,10 @@ internal sealed class Page
     {
         foreach (var warning in warnings)
         {
-            html.Append($"<p class=\"warning\"><b>Warning ({WebUtility.HtmlEncode(warning.Code)}).</b> {WebUtility.HtmlEncode(warning.Message)}</p>\n");
+            html.Append(
+                $"<p class=\"warning\"><b>Warning ({WebUtility.HtmlEncode(warning.Code)}).</b> "
+                    + $"{WebUtility.HtmlEncode(warning.Message)}</p>\n"
+            );
         }
     }
 
@@ -70,7 +81,11 @@ internal sealed class Page
         foreach (var (index, row) in all.Prepend(headings).Index())
         {
             html.Append("<tr>");
-            Array.ForEach(filled, column => Add(index == 0 ? "th" : "td", row[column], index > 0 && row[column].Length > 20 ? "words" : null));
+            Array.ForEach(
+                filled,
+                column =>
+                    Add(index == 0 ? "th" : "td", row[column], index > 0 && row[column].Length > 20 ? "words" : null)
+            );
             html.Append("</tr>\n");
         }
 
@@ -79,15 +94,22 @@ internal sealed class Page
 
     public string Finish(IEnumerable<(string Name, object? Value)> options, string? command)
     {
-        static string Show(object? value) => value switch
-        {
-            bool flag => flag ? "yes" : "no",
-            Enum choice => Spell(choice),
-            _ => Convert.ToString(value, System.Globalization.CultureInfo.InvariantCulture) ?? "",
-        };
+        static string Show(object? value) =>
+            value switch
+            {
+                bool flag => flag ? "yes" : "no",
+                Enum choice => Spell(choice),
+                _ => Convert.ToString(value, System.Globalization.CultureInfo.InvariantCulture) ?? "",
+            };
 
-        var rows = options.Where(option => option.Value is not null).Select(option => new[] { option.Name, Show(option.Value) });
-        Table("To reproduce this", ["Setting", "Value"], [.. rows, ["version", "CausalDantzig " + typeof(Page).Assembly.GetName().Version!.ToString(3)]]);
+        var rows = options
+            .Where(option => option.Value is not null)
+            .Select(option => new[] { option.Name, Show(option.Value) });
+        Table(
+            "To reproduce this",
+            ["Setting", "Value"],
+            [.. rows, ["version", "CausalDantzig " + typeof(Page).Assembly.GetName().Version!.ToString(3)]]
+        );
         if (command is not null)
         {
             Add("pre", command);

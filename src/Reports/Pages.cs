@@ -1,12 +1,15 @@
 namespace CausalDantzig.Reports;
 
-/// <summary>What each report says, and in which order: the answer, its warnings, the pictures, the figures and the options.</summary>
+/// <summary>
+/// What each report says, and in which order: the answer, its warnings, the pictures, the figures and the options.
+/// </summary>
 internal static class Pages
 {
     private const int MostRows = 50;
 
     /// <summary>The fit that a comparison leads with: the hybrid uses the most of what the environments do.</summary>
-    public static CSharp.Fit Leading(CSharp.Fit[] fits) => Array.Find(fits, fit => fit.Options.Method == CSharp.Method.Hybrid) ?? fits[0];
+    public static CSharp.Fit Leading(CSharp.Fit[] fits) =>
+        Array.Find(fits, fit => fit.Options.Method == CSharp.Method.Hybrid) ?? fits[0];
 
     public static string Of(CSharp.Fit fit, string? command)
     {
@@ -19,12 +22,28 @@ internal static class Pages
         page.Table(
             "Coefficients",
             ["Predictor", "Estimate", "Std. error", "Lower", "Upper", "Robust set", "p-value", "Stability"],
-            shown.Select(j => fit.Coefficients[j]).Select(row => new[]
-            {
-                row.Name, Page.Number(row.Estimate), Page.Number(row.StdError), Page.Number(row.Lower), Page.Number(row.Upper), RobustSet(row),
-                row.PValue < 2e-16 ? "< 2e-16" : Page.Number(row.PValue), Page.Number(row.Stability?.Frequency),
-            }));
-        page.Add("p", $"The intercept is {Page.Number(fit.Intercept)}." + Page.Share(shown.Length, fit.Coefficients.Count, "predictors"), "note");
+            shown
+                .Select(j => fit.Coefficients[j])
+                .Select(row =>
+                    new[]
+                    {
+                        row.Name,
+                        Page.Number(row.Estimate),
+                        Page.Number(row.StdError),
+                        Page.Number(row.Lower),
+                        Page.Number(row.Upper),
+                        RobustSet(row),
+                        row.PValue < 2e-16 ? "< 2e-16" : Page.Number(row.PValue),
+                        Page.Number(row.Stability?.Frequency),
+                    }
+                )
+        );
+        page.Add(
+            "p",
+            $"The intercept is {Page.Number(fit.Intercept)}."
+                + Page.Share(shown.Length, fit.Coefficients.Count, "predictors"),
+            "note"
+        );
         page.Figures(plots.Skip(1));
         return page.Finish(Options(fit).Prepend(("method", fit.Options.Method)), command);
     }
@@ -34,7 +53,13 @@ internal static class Pages
         CSharp.Fit[] fits = [.. comparison.Fits.Select(result => result.Fit).OfType<CSharp.Fit>()];
         var leading = Leading(fits);
         var page = new Page($"Direct effects on {leading.Target}, by method", Setting(leading));
-        page.Add("p", $"By the {Page.Spell(leading.Options.Method)} method: {Answer(leading)} Least squares (ols) ignores confounding, so its distance from the others shows how much that matters.", "answer");
+        page.Add(
+            "p",
+            $"By the {Page.Spell(leading.Options.Method)} method: "
+                + $"{Answer(leading)} Least squares (ols) ignores confounding, "
+                + "so its distance from the others shows how much that matters.",
+            "answer"
+        );
         page.Warnings(comparison.Warnings);
         foreach (var result in comparison.Fits.Where(result => result.Fit is null))
         {
@@ -46,7 +71,12 @@ internal static class Pages
         page.Table(
             "Estimates (standard errors)",
             ["Predictor", .. fits.Select(fit => Page.Spell(fit.Options.Method))],
-            EstimatePlots.Shown(fits, MostRows).Select(j => fits.Select(fit => fit.Coefficients[j].ToString()).Prepend(leading.Coefficients[j].Name).ToArray()));
+            EstimatePlots
+                .Shown(fits, MostRows)
+                .Select(j =>
+                    fits.Select(fit => fit.Coefficients[j].ToString()).Prepend(leading.Coefficients[j].Name).ToArray()
+                )
+        );
         page.Figures(plots.Skip(1));
         return page.Finish(Options(leading), command);
     }
@@ -54,49 +84,109 @@ internal static class Pages
     public static string Of(CSharp.Screen screen, CSharp.Validation? validation, string? command)
     {
         var options = screen.Options;
-        var page = new Page("Screen for direct effects", $"{screen.Targets} targets, {screen.Edges.Count} edges. Score: {ScreenPlots.ScoreMeaning(options).ToLowerInvariant()}.");
-        string best = screen.Edges.Count == 0 ? "No edge was found." : $"The best-supported edges are {string.Join(", ", screen.Edges.Take(3).Select(edge => $"{edge.Cause} → {edge.Effect}"))}.";
-        string tested = validation?.Curve.Take(50).LastOrDefault(point => point is { Hits: not null, LassoHits: not null }) is { } point
-            ? $" In validation, {point.Hits} of the best {point.Top} pairs were true, against {point.LassoHits} for the Lasso alone and {Text.digits(2, point.Chance)} by chance."
+        var page = new Page(
+            "Screen for direct effects",
+            $"{screen.Targets} targets, {screen.Edges.Count} edges. Score: "
+                + $"{ScreenPlots.ScoreMeaning(options).ToLowerInvariant()}."
+        );
+        string best =
+            screen.Edges.Count == 0
+                ? "No edge was found."
+                : "The best-supported edges are "
+                    + $"{string.Join(", ", screen.Edges.Take(3).Select(edge => $"{edge.Cause} → {edge.Effect}"))}.";
+        string tested = validation
+            ?.Curve.Take(50)
+            .LastOrDefault(point => point is { Hits: not null, LassoHits: not null })
+            is { } point
+            ? $" In validation, {point.Hits} of the best {point.Top} pairs were true, "
+                + $"against {point.LassoHits} for the Lasso alone and {Text.digits(2, point.Chance)} by chance."
             : "";
-        page.Add("p", $"{best}{tested} Scores rank candidates for an experiment; they do not allow for the selection, and are not tests.", "answer");
+        page.Add(
+            "p",
+            $"{best}{tested} Scores rank candidates for an experiment; they do not allow for the selection, "
+                + "and are not tests.",
+            "answer"
+        );
         page.Warnings(screen.Warnings.Concat(validation?.Warnings ?? []).DistinctBy(warning => warning.Code));
         page.Figures(Report.Plots(screen, validation));
         page.Table(
             "Edges",
             ["Cause", "Effect", "Estimate", "Std. error", "Score"],
-            screen.Edges.Take(MostRows).Select(edge => new[] { edge.Cause, edge.Effect, Page.Number(edge.Estimate), Page.Number(edge.StdError), Page.Number(edge.Score) }));
+            screen
+                .Edges.Take(MostRows)
+                .Select(edge =>
+                    new[]
+                    {
+                        edge.Cause,
+                        edge.Effect,
+                        Page.Number(edge.Estimate),
+                        Page.Number(edge.StdError),
+                        Page.Number(edge.Score),
+                    }
+                )
+        );
         return page.Finish(
             [
-                ("baseline", options.Baseline), ("preselect", options.Preselect), ("lambda-ratio", options.LambdaRatio), ("bootstrap", options.Bootstrap),
+                ("baseline", options.Baseline),
+                ("preselect", options.Preselect),
+                ("lambda-ratio", options.LambdaRatio),
+                ("bootstrap", options.Bootstrap),
                 ("targets", options.Targets is null ? null : string.Join(", ", options.Targets)),
-                ("center", options.Centering), ("scale", options.Scale), ("standardize", options.Standardize), ("seed", options.Seed),
+                ("center", options.Centering),
+                ("scale", options.Scale),
+                ("standardize", options.Standardize),
+                ("seed", options.Seed),
             ],
-            command);
+            command
+        );
     }
 
     private static string Setting(CSharp.Fit fit) =>
-        $"{fit.Environments.Sum(environment => environment.Rows)} rows in {fit.Environments.Count} environments, and {fit.Coefficients.Count} predictor(s).";
+        $"{fit.Environments.Sum(environment => environment.Rows)} rows in {fit.Environments.Count} "
+        + $"environments, and {fit.Coefficients.Count} predictor(s).";
 
     private static string RobustSet(CSharp.Coefficient row) =>
-        row.ConfidenceSet is { } set ? Printing.confidenceSet(CSharp.Interop.ToFSharp(set.Select(piece => new Interval(piece.Lower, piece.Upper)))) : "";
+        row.ConfidenceSet is { } set
+            ? Printing.confidenceSet(
+                CSharp.Interop.ToFSharp(set.Select(piece => new Interval(piece.Lower, piece.Upper)))
+            )
+            : "";
 
     private static string Answer(CSharp.Fit fit)
     {
         static bool StandsOut(CSharp.Coefficient row) =>
-            row.ConfidenceSet is { } set ? set.Count > 0 && !set.Any(piece => piece.Contains(0)) : row.StdError is null ? row.Estimate != 0 : row.Lower > 0 || row.Upper < 0;
-        static string Describe(CSharp.Coefficient row) => $"{row.Name} by {Page.Number(row.Estimate)}"
-            + (row.ConfidenceSet is not null ? $" ({RobustSet(row)})" : row.StdError is null ? "" : $" ({Page.Number(row.Lower)} to {Page.Number(row.Upper)})");
+            row.ConfidenceSet is { } set ? set.Count > 0 && !set.Any(piece => piece.Contains(0))
+            : row.StdError is null ? row.Estimate != 0
+            : row.Lower > 0 || row.Upper < 0;
+        static string Describe(CSharp.Coefficient row) =>
+            $"{row.Name} by {Page.Number(row.Estimate)}"
+            + (
+                row.ConfidenceSet is not null ? $" ({RobustSet(row)})"
+                : row.StdError is null ? ""
+                : $" ({Page.Number(row.Lower)} to {Page.Number(row.Upper)})"
+            );
 
-        var clear = fit.Coefficients.Where(StandsOut).OrderByDescending(row => Math.Abs(row.Estimate) / (row.StdError ?? 1)).ToArray();
-        string target = fit.Model.Transform is { } transform ? $"{Page.Spell(transform)}({fit.Target})" : fit.Target, level = Page.Percent(fit.Options.Level);
+        var clear = fit
+            .Coefficients.Where(StandsOut)
+            .OrderByDescending(row => Math.Abs(row.Estimate) / (row.StdError ?? 1))
+            .ToArray();
+        string target = fit.Model.Transform is { } transform ? $"{Page.Spell(transform)}({fit.Target})" : fit.Target,
+            level = Page.Percent(fit.Options.Level);
         string verb = fit.Options.Method == CSharp.Method.Ols ? "goes with a change in" : "is estimated to change";
-        string effects = clear.Length == 0
-            ? "No effect stands out from the noise, which does not show that there is none."
-            : $"One unit more of a predictor, with the others held fixed, {verb} {target} as follows: {string.Join("; ", clear.Take(3).Select(Describe))}"
-                + (clear.Length > 3 ? $"; and {clear.Length - 3} more." : ".")
-                + (fit.Covariance is null ? " These estimates have no intervals." : clear.Length < fit.Coefficients.Count ? $" No other effect differs from zero at the {level} level." : $" The level is {level}.");
-        return effects + (fit.InvarianceTest is { } test ? $" The test of the model gives {Text.pValue(test.PValue)}." : "");
+        string effects =
+            clear.Length == 0
+                ? "No effect stands out from the noise, which does not show that there is none."
+                : $"One unit more of a predictor, with the others held fixed, {verb} {target} as follows: "
+                    + $"{string.Join("; ", clear.Take(3).Select(Describe))}"
+                    + (clear.Length > 3 ? $"; and {clear.Length - 3} more." : ".")
+                    + (
+                        fit.Covariance is null ? " These estimates have no intervals."
+                        : clear.Length < fit.Coefficients.Count
+                            ? $" No other effect differs from zero at the {level} level."
+                        : $" The level is {level}."
+                    );
+        return effects
+            + (fit.InvarianceTest is { } test ? $" The test of the model gives {Text.pValue(test.PValue)}." : "");
     }
 
     private static IEnumerable<(string, object?)> Options(CSharp.Fit fit)
@@ -104,12 +194,35 @@ internal static class Pages
         var options = fit.Options;
         return
         [
-            ("environments", Text.names(fit.Environments.Select(environment => $"{environment.Label} ({environment.Rows})"))), ("baseline", options.Baseline), ("pool", options.Pool),
-            ("controls", fit.Model.Controls.Count == 0 ? null : string.Join(", ", fit.Model.Controls.Select(control => control.Name))), ("transform", fit.Model.Transform),
-            ("center", options.Centering), ("scale", options.Scale), ("standardize", options.Standardize), ("lambda", options.Lambda),
-            ("folds", fit.CrossValidation is not null || options.Preselect == CSharp.Preselect.Cv ? options.Folds : null), ("solver", options.Solver?.Name),
-            ("preselect", options.Preselect), ("preselect-on", options.PreselectOn), ("refit-threshold", options.Refit ? options.RefitThreshold : null),
-            ("stability", options.Stability), ("level", options.Level), ("intervals", options.Intervals), ("seed", options.Seed),
+            (
+                "environments",
+                Text.names(fit.Environments.Select(environment => $"{environment.Label} ({environment.Rows})"))
+            ),
+            ("baseline", options.Baseline),
+            ("pool", options.Pool),
+            (
+                "controls",
+                fit.Model.Controls.Count == 0
+                    ? null
+                    : string.Join(", ", fit.Model.Controls.Select(control => control.Name))
+            ),
+            ("transform", fit.Model.Transform),
+            ("center", options.Centering),
+            ("scale", options.Scale),
+            ("standardize", options.Standardize),
+            ("lambda", options.Lambda),
+            (
+                "folds",
+                fit.CrossValidation is not null || options.Preselect == CSharp.Preselect.Cv ? options.Folds : null
+            ),
+            ("solver", options.Solver?.Name),
+            ("preselect", options.Preselect),
+            ("preselect-on", options.PreselectOn),
+            ("refit-threshold", options.Refit ? options.RefitThreshold : null),
+            ("stability", options.Stability),
+            ("level", options.Level),
+            ("intervals", options.Intervals),
+            ("seed", options.Seed),
         ];
     }
 }

@@ -11,12 +11,27 @@ internal static class PathPlots
     public static Plot Path(CSharp.CoefficientPath path, double? chosen)
     {
         double top = path.Knots[0].Lambda > 0 ? path.Knots[0].Lambda : 1;
-        double bottom = Math.Min(top, Math.Max(path.LowestLambda, chosen > 0 ? Math.Min(chosen.Value, top / 1000) : top / 1000));
-        double[] lambdas = [.. Enumerable.Range(0, Points).Select(k => Math.Max(bottom, top * Math.Pow(bottom / top, k / (Points - 1.0))))];
+        double bottom = Math.Min(
+            top,
+            Math.Max(path.LowestLambda, chosen > 0 ? Math.Min(chosen.Value, top / 1000) : top / 1000)
+        );
+        double[] lambdas =
+        [
+            .. Enumerable
+                .Range(0, Points)
+                .Select(k => Math.Max(bottom, top * Math.Pow(bottom / top, k / (Points - 1.0)))),
+        ];
         double[][] values = [.. lambdas.Select(path.At)];
         double[] atChosen = path.At(Math.Max(bottom, chosen ?? bottom));
         double Peak(int j) => values.Max(beta => Math.Abs(beta[j]));
-        int[] moving = [.. Enumerable.Range(0, atChosen.Length).Where(j => Peak(j) > 0).OrderByDescending(j => Math.Abs(atChosen[j])).ThenByDescending(Peak)];
+        int[] moving =
+        [
+            .. Enumerable
+                .Range(0, atChosen.Length)
+                .Where(j => Peak(j) > 0)
+                .OrderByDescending(j => Math.Abs(atChosen[j]))
+                .ThenByDescending(Peak),
+        ];
         IEnumerable<DataPoint> Curve(int j) => lambdas.Select((lambda, k) => new DataPoint(lambda, values[k][j]));
 
         var chart = new Chart().AcrossLambda(bottom, Math.Max(top, chosen ?? 0)).Up("Coefficient").WithLegend();
@@ -36,8 +51,14 @@ internal static class PathPlots
             chart.Rule(chosen.Value);
         }
 
-        string caption = "Each curve is a coefficient as λ falls and the fit follows the data more closely." + (chosen > 0 ? $" The dashed line is the chosen λ, {Page.Number(chosen)}." : "");
-        return chart.ToPlot("path", "Coefficient path", caption + Page.Share(Math.Min(MostCurves, moving.Length), moving.Length, "curves"));
+        string caption =
+            "Each curve is a coefficient as λ falls and the fit follows the data more closely."
+            + (chosen > 0 ? $" The dashed line is the chosen λ, {Page.Number(chosen)}." : "");
+        return chart.ToPlot(
+            "path",
+            "Coefficient path",
+            caption + Page.Share(Math.Min(MostCurves, moving.Length), moving.Length, "curves")
+        );
     }
 
     public static Plot? CrossValidation(CSharp.Fit fit)
@@ -59,6 +80,9 @@ internal static class PathPlots
         return chart.ToPlot(
             "cross-validation",
             "Cross-validation",
-            $"The mean over the folds, with one standard error each way. Dashed: the least loss, at λ = {Page.Number(found.Best)}. Dotted: the largest λ within one standard error of it, {Page.Number(found.OneStdError)}.");
+            "The mean over the folds, with one standard error each way. Dashed: the least loss, "
+                + $"at λ = {Page.Number(found.Best)}. Dotted: the largest λ within one standard error of it, "
+                + $"{Page.Number(found.OneStdError)}."
+        );
     }
 }

@@ -1,47 +1,71 @@
 namespace CausalDantzig.Reports;
 
 /// <summary>A picture of one aspect of a result.</summary>
-/// <param name="Name">A stable name: estimates, path, cross-validation, stability, residuals, inner-products, edges or validation.</param>
+/// <param name="Name">
+/// A stable name: estimates, path, cross-validation, stability, residuals, inner-products, edges or validation.
+/// </param>
 /// <param name="Title">Its heading.</param>
 /// <param name="Caption">How to read it.</param>
 /// <param name="Svg">The picture, which can be saved as a file or set in a page.</param>
 public sealed record Plot(string Name, string Title, string Caption, string Svg);
 
-/// <summary>Plots and one-file HTML reports of the C# façade's results. A report loads nothing from elsewhere.</summary>
+/// <summary>
+/// Plots and one-file HTML reports of the C# façade's results. A report loads nothing from elsewhere.
+/// </summary>
 public static class Report
 {
     /// <summary>The report of a fit. It ends with the options, and with the command if one is given.</summary>
     public static string Html(CSharp.Fit fit, string? command = null) => Pages.Of(CSharp.Guard.NotNull(fit), command);
 
     /// <summary>The report of a comparison.</summary>
-    public static string Html(CSharp.Comparison comparison, string? command = null) => Pages.Of(CSharp.Guard.NotNull(comparison), command);
+    public static string Html(CSharp.Comparison comparison, string? command = null) =>
+        Pages.Of(CSharp.Guard.NotNull(comparison), command);
 
     /// <summary>The report of a screen, with its validation if there is one.</summary>
-    public static string Html(CSharp.Screen screen, CSharp.Validation? validation = null, string? command = null) => Pages.Of(CSharp.Guard.NotNull(screen), validation, command);
+    public static string Html(CSharp.Screen screen, CSharp.Validation? validation = null, string? command = null) =>
+        Pages.Of(CSharp.Guard.NotNull(screen), validation, command);
 
     /// <summary>The plots that apply to a fit.</summary>
     public static IReadOnlyList<Plot> Plots(CSharp.Fit fit) =>
-    [
-        EstimatePlots.Estimates([CSharp.Guard.NotNull(fit)]),
-        .. Present(fit.Path is { } path ? PathPlot(path, fit.Lambda) : null, PathPlots.CrossValidation(fit), EstimatePlots.Stability(fit)),
-        EnvironmentPlots.Residuals(fit),
-        EnvironmentPlots.InnerProducts(fit),
-    ];
+        [
+            EstimatePlots.Estimates([CSharp.Guard.NotNull(fit)]),
+            .. Present(
+                fit.Path is { } path ? PathPlot(path, fit.Lambda) : null,
+                PathPlots.CrossValidation(fit),
+                EstimatePlots.Stability(fit)
+            ),
+            EnvironmentPlots.Residuals(fit),
+            EnvironmentPlots.InnerProducts(fit),
+        ];
 
     /// <summary>The methods' estimates together, and the residuals of the best-founded one.</summary>
     public static IReadOnlyList<Plot> Plots(CSharp.Comparison comparison)
     {
-        CSharp.Fit[] fits = [.. CSharp.Guard.NotNull(comparison).Fits.Select(result => result.Fit).OfType<CSharp.Fit>()];
+        CSharp.Fit[] fits =
+        [
+            .. CSharp.Guard.NotNull(comparison).Fits.Select(result => result.Fit).OfType<CSharp.Fit>(),
+        ];
         var leading = Pages.Leading(fits);
-        return [EstimatePlots.Estimates(fits), EnvironmentPlots.Residuals(leading), EnvironmentPlots.InnerProducts(leading)];
+        return
+        [
+            EstimatePlots.Estimates(fits),
+            EnvironmentPlots.Residuals(leading),
+            EnvironmentPlots.InnerProducts(leading),
+        ];
     }
 
     /// <summary>A screen's best edges, and its validation curve if there is one.</summary>
     public static IReadOnlyList<Plot> Plots(CSharp.Screen screen, CSharp.Validation? validation = null) =>
-        [.. Present(ScreenPlots.Edges(CSharp.Guard.NotNull(screen)), validation is null ? null : ScreenPlots.Validation(validation))];
+        [
+            .. Present(
+                ScreenPlots.Edges(CSharp.Guard.NotNull(screen)),
+                validation is null ? null : ScreenPlots.Validation(validation)
+            ),
+        ];
 
     /// <summary>The coefficients against λ, with a line at the chosen one.</summary>
-    public static Plot PathPlot(CSharp.CoefficientPath path, double? lambda = null) => PathPlots.Path(CSharp.Guard.NotNull(path), lambda);
+    public static Plot PathPlot(CSharp.CoefficientPath path, double? lambda = null) =>
+        PathPlots.Path(CSharp.Guard.NotNull(path), lambda);
 
     private static IEnumerable<Plot> Present(params Plot?[] plots) => plots.OfType<Plot>();
 }
@@ -53,7 +77,8 @@ public static class FSharpReport
     public static string Html(Fit fit, string? command = null) => Report.Html(new CSharp.Fit(fit), command);
 
     /// <inheritdoc cref="Report.Html(CSharp.Comparison, string?)"/>
-    public static string Html(Comparison comparison, string? command = null) => Report.Html(new CSharp.Comparison(comparison), command);
+    public static string Html(Comparison comparison, string? command = null) =>
+        Report.Html(new CSharp.Comparison(comparison), command);
 
     /// <inheritdoc cref="Report.Html(CSharp.Screen, CSharp.Validation?, string?)"/>
     public static string Html(Screen screen, Validation? validation = null, string? command = null) =>
@@ -66,7 +91,8 @@ public static class FSharpReport
     public static IReadOnlyList<Plot> Plots(Comparison comparison) => Report.Plots(new CSharp.Comparison(comparison));
 
     /// <inheritdoc cref="Report.Plots(CSharp.Screen, CSharp.Validation?)"/>
-    public static IReadOnlyList<Plot> Plots(Screen screen, Validation? validation = null) => Report.Plots(new CSharp.Screen(screen), validation is null ? null : new(validation));
+    public static IReadOnlyList<Plot> Plots(Screen screen, Validation? validation = null) =>
+        Report.Plots(new CSharp.Screen(screen), validation is null ? null : new(validation));
 
     /// <inheritdoc cref="Report.PathPlot"/>
     public static Plot PathPlot(Path path, double? lambda = null) => Report.PathPlot(new(path), lambda);

@@ -9,30 +9,54 @@ internal static class ScreenPlots
     private const int MostPoints = 400;
 
     public static string ScoreMeaning(CSharp.ScreenOptions options) =>
-        options.Bootstrap is not null ? "Share of bootstrap samples" : options.LambdaRatio is not null ? "|Estimate|" : "|Estimate| / standard error";
+        options.Bootstrap is not null ? "Share of bootstrap samples"
+        : options.LambdaRatio is not null ? "|Estimate|"
+        : "|Estimate| / standard error";
 
     public static Plot? Edges(CSharp.Screen screen)
     {
         var shown = screen.Edges.Take(MostEdges).ToArray();
-        var chart = new Chart().Across(ScoreMeaning(screen.Options), least: 0).Rows([.. shown.Select(edge => $"{edge.Cause} → {edge.Effect}")]);
+        var chart = new Chart()
+            .Across(ScoreMeaning(screen.Options), least: 0)
+            .Rows([.. shown.Select(edge => $"{edge.Cause} → {edge.Effect}")]);
         foreach (var (row, edge) in shown.Index())
         {
             chart.Segment(0, edge.Score, row, Chart.Colour(edge.Estimate < 0 ? 1 : 0), 12);
         }
 
-        return shown.Length == 0 ? null : chart.ToPlot("edges", "Best edges", "Blue effects are positive and orange ones negative." + Page.Share(shown.Length, screen.Edges.Count, "edges"));
+        return shown.Length == 0
+            ? null
+            : chart.ToPlot(
+                "edges",
+                "Best edges",
+                "Blue effects are positive and orange ones negative."
+                    + Page.Share(shown.Length, screen.Edges.Count, "edges")
+            );
     }
 
     public static Plot Validation(CSharp.Validation validation)
     {
         // The start of a ranking is what gets followed up, so a very long tail is left off.
-        int length = Math.Min(validation.Curve.Count, Math.Max(200, 2 * validation.TruePairs)), step = Math.Max(1, length / MostPoints);
-        var points = validation.Curve.Take(length).Where(point => (point.Top - 1) % step == 0 || point.Top == length).ToArray();
-        IEnumerable<DataPoint> Curve(Func<CSharp.ValidationPoint, double?> hits) => points.Where(point => hits(point) is not null).Select(point => new DataPoint(point.Top, hits(point)!.Value)).Prepend(new(0, 0));
+        int length = Math.Min(validation.Curve.Count, Math.Max(200, 2 * validation.TruePairs)),
+            step = Math.Max(1, length / MostPoints);
+        var points = validation
+            .Curve.Take(length)
+            .Where(point => (point.Top - 1) % step == 0 || point.Top == length)
+            .ToArray();
+        IEnumerable<DataPoint> Curve(Func<CSharp.ValidationPoint, double?> hits) =>
+            points
+                .Where(point => hits(point) is not null)
+                .Select(point => new DataPoint(point.Top, hits(point)!.Value))
+                .Prepend(new(0, 0));
         var chart = new Chart().Across("Pairs taken, best first", least: 0).Up("True pairs").WithLegend();
         chart.Line(Curve(point => point.Hits), Chart.Colour(0), title: "Causal Dantzig");
         chart.Line(Curve(point => point.LassoHits), Chart.Colour(1), title: "Lasso");
         chart.Line(Curve(point => point.Chance), OxyColors.DimGray, 1.5, "Chance", LineStyle.Dash);
-        return chart.ToPlot("validation", "Validation", $"A pair is true if {validation.Rule}. A higher curve is better. Where the Lasso's is as high, the causal method has added nothing.");
+        return chart.ToPlot(
+            "validation",
+            "Validation",
+            $"A pair is true if {validation.Rule}. A higher curve is better. Where the Lasso's is as high, "
+                + "the causal method has added nothing."
+        );
     }
 }

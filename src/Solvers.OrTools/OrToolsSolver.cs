@@ -11,7 +11,8 @@ public sealed class OrToolsSolver : CSharp.ILinearSolver
     private readonly string id;
     private readonly string? parameters;
 
-    private OrToolsSolver(string name, string id, string? parameters = null) => (Name, this.id, this.parameters) = (name, id, parameters);
+    private OrToolsSolver(string name, string id, string? parameters = null) =>
+        (Name, this.id, this.parameters) = (name, id, parameters);
 
     /// <summary>COIN-OR's CLP.</summary>
     public static OrToolsSolver Clp { get; } = new("clp", "CLP");
@@ -33,9 +34,17 @@ public sealed class OrToolsSolver : CSharp.ILinearSolver
         {
             return SolveNatively(program);
         }
-        catch (Exception error) when (error is TypeInitializationException or DllNotFoundException or BadImageFormatException or FileNotFoundException)
+        catch (Exception error)
+            when (error
+                    is TypeInitializationException
+                        or DllNotFoundException
+                        or BadImageFormatException
+                        or FileNotFoundException
+            )
         {
-            return new CSharp.Outcome.Failed("the native OR-Tools library for this platform could not be loaded; --solver path needs none");
+            return new CSharp.Outcome.Failed(
+                "the native OR-Tools library for this platform could not be loaded; --solver path needs none"
+            );
         }
     }
 
@@ -52,7 +61,9 @@ public sealed class OrToolsSolver : CSharp.ILinearSolver
             solver.SetSolverSpecificParametersAsString(parameters);
         }
 
-        var variables = program.Decisions.Select(decision => solver.MakeNumVar(decision.Minimum, decision.Maximum, "")).ToArray();
+        var variables = program
+            .Decisions.Select(decision => solver.MakeNumVar(decision.Minimum, decision.Maximum, ""))
+            .ToArray();
         foreach (var row in program.Constraints)
         {
             var constraint = solver.MakeConstraint(double.NegativeInfinity, row.Limit);
@@ -74,7 +85,9 @@ public sealed class OrToolsSolver : CSharp.ILinearSolver
         settings.SetDoubleParam(Native.MPSolverParameters.DoubleParam.DUAL_TOLERANCE, Tolerance);
         return solver.Solve(settings) switch
         {
-            Native.Solver.ResultStatus.OPTIMAL => new CSharp.Outcome.Optimal([.. variables.Select(variable => variable.SolutionValue())]),
+            Native.Solver.ResultStatus.OPTIMAL => new CSharp.Outcome.Optimal([
+                .. variables.Select(variable => variable.SolutionValue()),
+            ]),
             Native.Solver.ResultStatus.INFEASIBLE => new CSharp.Outcome.Infeasible(),
             Native.Solver.ResultStatus.UNBOUNDED => new CSharp.Outcome.Unbounded(),
             var status => new CSharp.Outcome.Failed($"it stopped with status {status}"),

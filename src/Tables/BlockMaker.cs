@@ -1,6 +1,8 @@
 namespace CausalDantzig.Tables;
 
-/// <summary>Turns a chunk into the study's rows: complete, transformed, with dummies, and sorted by environment.</summary>
+/// <summary>
+/// Turns a chunk into the study's rows: complete, transformed, with dummies, and sorted by environment.
+/// </summary>
 internal sealed class BlockMaker(Selection selection)
 {
     private readonly ColumnPlan plan = selection.Plan;
@@ -37,14 +39,25 @@ internal sealed class BlockMaker(Selection selection)
         List<Block> blocks = [];
         foreach (var (group, own) in members)
         {
-            bool isAsRead = own.Count * chunk.Width == chunk.Numbers.Length && selection.Variables.Length == chunk.Width && selection.Controls.Length == 0;
+            bool isAsRead =
+                own.Count * chunk.Width == chunk.Numbers.Length
+                && selection.Variables.Length == chunk.Width
+                && selection.Controls.Length == 0;
             double[] cells = isAsRead ? chunk.Numbers : Gather(chunk, own, places);
             if (plan.Roles.Transform is { } transform)
             {
                 Apply(CSharp.Interop.ToCore(transform), cells, chunk, own);
             }
 
-            blocks.Add(new Block(group, cells, plan.FoldLabel is { } fold ? [.. own.Select(row => places[fold][chunk.Labels[fold].Codes[row]])] : []));
+            blocks.Add(
+                new Block(
+                    group,
+                    cells,
+                    plan.FoldLabel is { } fold
+                        ? [.. own.Select(row => places[fold][chunk.Labels[fold].Codes[row]])]
+                        : []
+                )
+            );
         }
 
         return [.. blocks];
@@ -75,7 +88,8 @@ internal sealed class BlockMaker(Selection selection)
 
     private double[] Gather(Chunk chunk, List<int> rows, int[][] places)
     {
-        int[] variables = selection.Variables, widths = Array.ConvertAll(selection.Controls, Assembly.controlWidth);
+        int[] variables = selection.Variables,
+            widths = Array.ConvertAll(selection.Controls, Assembly.controlWidth);
         var cells = GC.AllocateUninitializedArray<double>(checked(rows.Count * selection.Width));
         int at = 0;
         foreach (int row in rows)
@@ -90,7 +104,10 @@ internal sealed class BlockMaker(Selection selection)
             {
                 for (int dummy = 1; dummy <= widths[k]; dummy++)
                 {
-                    cells[at++] = selection.Controls[k].Levels.IsEmpty ? numbers[plan.FirstControl + k] : places[k][chunk.Labels[k].Codes[row]] == dummy ? 1 : 0;
+                    cells[at++] =
+                        selection.Controls[k].Levels.IsEmpty ? numbers[plan.FirstControl + k]
+                        : places[k][chunk.Labels[k].Codes[row]] == dummy ? 1
+                        : 0;
                 }
             }
         }
@@ -105,9 +122,14 @@ internal sealed class BlockMaker(Selection selection)
             var values = cells.AsSpan(k * selection.Width, selection.Variables.Length);
             for (int j = 0; j < values.Length; j++)
             {
-                values[j] = TransformModule.apply(transform, values[j]) is var mapped && double.IsFinite(mapped)
-                    ? mapped
-                    : throw chunk.Origin.Fault(TransformModule.domainProblem(transform, values[j]), chunk.Line(rows[k]), plan.NumberName(selection.Variables[j]));
+                values[j] =
+                    TransformModule.apply(transform, values[j]) is var mapped && double.IsFinite(mapped)
+                        ? mapped
+                        : throw chunk.Origin.Fault(
+                            TransformModule.domainProblem(transform, values[j]),
+                            chunk.Line(rows[k]),
+                            plan.NumberName(selection.Variables[j])
+                        );
             }
         }
     }

@@ -8,7 +8,8 @@ internal sealed record Bytes(Origin Origin, long Length, Func<Stream> Open)
     public static Bytes OfFile(string path, Reading reading)
     {
         string full = System.IO.Path.GetFullPath(path);
-        FileStream Open() => new(full, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        FileStream Open() =>
+            new(full, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         using var first = Open();
         if (!first.CanSeek)
         {
@@ -18,24 +19,29 @@ internal sealed record Bytes(Origin Origin, long Length, Func<Stream> Open)
         var origin = new Origin(path);
         long length = first.Length;
         var written = File.GetLastWriteTimeUtc(first.SafeFileHandle);
-        return new(origin, length, () =>
-        {
-            var stream = Open();
-            if (stream.Length == length && File.GetLastWriteTimeUtc(stream.SafeFileHandle) == written)
+        return new(
+            origin,
+            length,
+            () =>
             {
-                return stream;
-            }
+                var stream = Open();
+                if (stream.Length == length && File.GetLastWriteTimeUtc(stream.SafeFileHandle) == written)
+                {
+                    return stream;
+                }
 
-            stream.Dispose();
-            throw origin.Fault("it changed while it was in use");
-        });
+                stream.Dispose();
+                throw origin.Fault("it changed while it was in use");
+            }
+        );
     }
 
     public static Bytes OfStream(Stream stream, string name, Reading reading)
     {
         var spool = new Spool();
         var buffer = new byte[1 << 16];
-        for (int count; (count = stream.Read(buffer)) > 0;)
+        int count;
+        while ((count = stream.Read(buffer)) > 0)
         {
             reading.Report(double.NaN);
             spool.Append(buffer.AsSpan(0, count));
@@ -45,7 +51,9 @@ internal sealed record Bytes(Origin Origin, long Length, Func<Stream> Open)
     }
 }
 
-/// <summary>Holds bytes in memory while they are few, and beyond that in a temporary file that nothing can leave behind.</summary>
+/// <summary>
+/// Holds bytes in memory while they are few, and beyond that in a temporary file that nothing can leave behind.
+/// </summary>
 internal sealed class Spool
 {
     private const int MostInMemory = 16_000_000;
@@ -77,13 +85,26 @@ internal sealed class Spool
     }
 
     public Bytes ToBytes(Origin origin) =>
-        new(origin, length, () => file is null ? new MemoryStream(memory.GetBuffer(), 0, (int)length, writable: false) : new View(file, length));
+        new(
+            origin,
+            length,
+            () =>
+                file is null
+                    ? new MemoryStream(memory.GetBuffer(), 0, (int)length, writable: false)
+                    : new View(file, length)
+        );
 
     private static SafeFileHandle CreateFile()
     {
         // This way of naming it keeps other users from reading it.
         string path = System.IO.Path.GetTempFileName();
-        var handle = File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None);
+        var handle = File.OpenHandle(
+            path,
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.Delete,
+            OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None
+        );
         if (!OperatingSystem.IsWindows())
         {
             File.Delete(path);
@@ -101,7 +122,13 @@ internal sealed class Spool
         public override long Position { get; set; }
 
         public override long Seek(long offset, SeekOrigin origin) =>
-            Position = offset + (origin == SeekOrigin.Begin ? 0 : origin == SeekOrigin.Current ? Position : length);
+            Position =
+                offset
+                + (
+                    origin == SeekOrigin.Begin ? 0
+                    : origin == SeekOrigin.Current ? Position
+                    : length
+                );
 
         public override int Read(Span<byte> buffer)
         {
@@ -123,7 +150,11 @@ internal abstract class InputStream : Stream
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
 
     public abstract override int Read(Span<byte> buffer);
 
@@ -135,7 +166,5 @@ internal abstract class InputStream : Stream
 
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 }

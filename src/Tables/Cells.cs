@@ -19,7 +19,8 @@ internal enum CellKind
 /// <summary>A table's decimal mark, and whether anything shows it to be right.</summary>
 internal sealed record NumberStyle(char Mark, bool IsCertain)
 {
-    public static NumberStyle? Given(ReadOptions options) => options.Decimal is { } mark ? new(mark == DecimalMark.Comma ? ',' : '.', true) : null;
+    public static NumberStyle? Given(ReadOptions options) =>
+        options.Decimal is { } mark ? new(mark == DecimalMark.Comma ? ',' : '.', true) : null;
 }
 
 /// <summary>What the text of one cell means.</summary>
@@ -39,12 +40,17 @@ internal static class Cells
         if (TryNumber(text, style.Mark, out value))
         {
             bool isDoubtful = !style.IsCertain && text.Contains(other) && TryNumber(text, other, out _);
-            return isDoubtful ? CellKind.Ambiguous : double.IsFinite(value) ? CellKind.Number : CellKind.Infinite;
+            return isDoubtful ? CellKind.Ambiguous
+                : double.IsFinite(value) ? CellKind.Number
+                : CellKind.Infinite;
         }
 
         Span<char> upper = stackalloc char[12];
         upper = text.Length <= upper.Length ? upper[..text.ToUpperInvariant(upper)] : "?".ToCharArray();
-        value = upper is "TRUE" ? 1 : upper is "FALSE" ? 0 : double.NaN;
+        value =
+            upper is "TRUE" ? 1
+            : upper is "FALSE" ? 0
+            : double.NaN;
         return !double.IsNaN(value) ? CellKind.Number
             : IsMissingLabel(upper) || upper is "NAN" or "-NAN" ? CellKind.Missing
             : upper.TrimStart("+-\u2212") is "INF" or "INFINITY" or "\u221E" ? CellKind.Infinite
@@ -64,7 +70,9 @@ internal static class Cells
         }
 
         Span<char> plain = stackalloc char[text.Length];
-        int length = 0, digits = 0, groups = 0;
+        int length = 0,
+            digits = 0,
+            groups = 0;
         bool isWhole = true;
         foreach (char letter in text)
         {
@@ -87,18 +95,29 @@ internal static class Cells
 
             digits += isWhole && char.IsAsciiDigit(letter) ? 1 : 0;
             isWhole &= char.IsAsciiDigit(letter) || (length == 0 && letter != mark);
-            plain[length++] = letter == mark ? '.' : letter == '\u2212' ? '-' : letter;
+            plain[length++] =
+                letter == mark ? '.'
+                : letter == '\u2212' ? '-'
+                : letter;
         }
 
-        const NumberStyles Plain = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
-        return (groups == 0 || digits == 3) && double.TryParse(plain[..length], Plain, CultureInfo.InvariantCulture, out value);
+        const NumberStyles Plain =
+            NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
+        return (groups == 0 || digits == 3)
+            && double.TryParse(plain[..length], Plain, CultureInfo.InvariantCulture, out value);
     }
 
-    public static string Problem(CellKind kind, string text) => kind switch
-    {
-        CellKind.Infinite => $"{Origin.Quote(text)} is not a finite number; correct it, or leave the cell empty to drop the row",
-        CellKind.OtherMark => $"{Origin.Quote(text)} does not have the decimal mark of the other numbers; correct it, or set --decimal point or --decimal comma",
-        CellKind.Ambiguous => $"{Origin.Quote(text)} could have a decimal mark or a thousands separator; say which mark the file has with --decimal point or --decimal comma",
-        _ => $"{Origin.Quote(text)} is not a number; correct it, write NA if it is missing, or leave the column out",
-    };
+    public static string Problem(CellKind kind, string text) =>
+        kind switch
+        {
+            CellKind.Infinite =>
+                $"{Origin.Quote(text)} is not a finite number; correct it, or leave the cell empty to drop the row",
+            CellKind.OtherMark =>
+                $"{Origin.Quote(text)} does not have the decimal mark of the other numbers; correct it, "
+                    + "or set --decimal point or --decimal comma",
+            CellKind.Ambiguous => $"{Origin.Quote(text)} could have a decimal mark or a thousands separator; "
+                + "say which mark the file has with --decimal point or --decimal comma",
+            _ =>
+                $"{Origin.Quote(text)} is not a number; correct it, write NA if it is missing, or leave the column out",
+        };
 }

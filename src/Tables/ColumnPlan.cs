@@ -1,6 +1,8 @@
 namespace CausalDantzig.Tables;
 
-/// <summary>The columns to read for a study. Which candidates become predictors is known only once every row has been seen.</summary>
+/// <summary>
+/// The columns to read for a study. Which candidates become predictors is known only once every row has been seen.
+/// </summary>
 internal sealed class ColumnPlan
 {
     public ColumnPlan(Schema schema, TableRoles roles)
@@ -11,8 +13,15 @@ internal sealed class ColumnPlan
             int[] columns = names is null ? [] : schema.Find(CSharp.Guard.Items(names));
             foreach (int column in columns)
             {
-                taken[column] = taken[column] is not { } earlier ? option : throw CSharp.CausalDantzigException.From(FitError.NewInvalidOption(
-                    option, $"names '{schema.Names[column]}'{(earlier == option ? " twice" : $", and so does --{earlier}")}; a column can have only one role"));
+                taken[column] = taken[column] is not { } earlier
+                    ? option
+                    : throw CSharp.CausalDantzigException.From(
+                        FitError.NewInvalidOption(
+                            option,
+                            "names "
+                                + $"'{schema.Names[column]}'{(earlier == option ? " twice" : $", and so does --{earlier}")}; a column can have only one role"
+                        )
+                    );
             }
 
             return columns;
@@ -21,7 +30,8 @@ internal sealed class ColumnPlan
         int[] target = Claim("target", roles.Target is null ? null : [roles.Target]);
         int[] environment = Claim("env", roles.Environment is null ? null : [roles.Environment]);
         int[] fold = Claim("fold-column", roles.FoldColumn is null ? null : [roles.FoldColumn]);
-        int[] controls = Claim("controls", roles.Controls), candidates = Claim("predictors", roles.Predictors);
+        int[] controls = Claim("controls", roles.Controls),
+            candidates = Claim("predictors", roles.Predictors);
         Claim("exclude", roles.Exclude);
         if (roles.Predictors is null)
         {
@@ -47,10 +57,14 @@ internal sealed class ColumnPlan
 
     public TableRoles Roles { get; }
 
-    /// <summary>The columns read as numbers, one for each slot of a chunk: the candidates, any target, and the controls.</summary>
+    /// <summary>
+    /// The columns read as numbers, one for each slot of a chunk: the candidates, any target, and the controls.
+    /// </summary>
     public int[] Numbers { get; }
 
-    /// <summary>The columns read as labels: the controls again, since they may be text, then any folds and any environments.</summary>
+    /// <summary>
+    /// The columns read as labels: the controls again, since they may be text, then any folds and any environments.
+    /// </summary>
     public int[] Labels { get; }
 
     public int Candidates { get; }

@@ -14,7 +14,9 @@ internal static class Fields
 
     public static SepReader Open(TextBlock block, char delimiter)
     {
-        var text = Utf8.IsValid(block.Text) ? new ArraySegment<byte>(block.Buffer, 0, block.Length) : WesternToUtf8(block.Text);
+        var text = Utf8.IsValid(block.Text)
+            ? new ArraySegment<byte>(block.Buffer, 0, block.Length)
+            : WesternToUtf8(block.Text);
         var bytes = delimiter == Spaces ? SpacesToTabs(text) : new MemoryStream(text.Array!, 0, text.Count);
         bool hasQuotes = block.Text.Contains((byte)'"');
         var options = new SepReaderOptions(new Sep(delimiter == Spaces ? '\t' : delimiter))
@@ -24,10 +26,14 @@ internal static class Fields
             Unescape = hasQuotes,
             Trim = hasQuotes ? SepTrim.Outer : SepTrim.None,
         };
-        return options.From(new StreamReader(bytes, Encoding.UTF8, detectEncodingFromByteOrderMarks: false, bufferSize: 1 << 14));
+        return options.From(
+            new StreamReader(bytes, Encoding.UTF8, detectEncodingFromByteOrderMarks: false, bufferSize: 1 << 14)
+        );
     }
 
-    /// <summary>A row's line within its block. Without a header, Sep counts the first row as starting where it ends.</summary>
+    /// <summary>
+    /// A row's line within its block. Without a header, Sep counts the first row as starting where it ends.
+    /// </summary>
     public static int Line(SepReader.Row row) => Math.Min(row.LineNumberFrom, row.LineNumberToExcl - 1);
 
     /// <summary>A name or label without its padding, and with its accents composed.</summary>
@@ -53,7 +59,8 @@ internal static class Fields
     {
         var tabbed = new byte[text.Length];
         int length = 0;
-        bool isQuoted = false, hasGap = false;
+        bool isQuoted = false,
+            hasGap = false;
         foreach (byte letter in text)
         {
             if (!isQuoted && letter is (byte)' ' or (byte)'\t')

@@ -15,7 +15,11 @@ internal static class Formats
         {
             [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15 or 0x19 or 0, ..] => ParquetTable.Open(bytes, reading),
             [(byte)'P', (byte)'K', 3, 4, ..] => Workbook.Open(bytes, isZipped: true, reading),
-            [0xD0, 0xCF, 0x11, 0xE0, ..] or [9, 0 or 2 or 4 or 8, _, 0, ..] => Workbook.Open(bytes, isZipped: false, reading),
+            [0xD0, 0xCF, 0x11, 0xE0, ..] or [9, 0 or 2 or 4 or 8, _, 0, ..] => Workbook.Open(
+                bytes,
+                isZipped: false,
+                reading
+            ),
             [0x1F, 0x8B, ..] => new TextTable(new TextBlocks(bytes, isGzipped: true, reading), reading),
             _ => new TextTable(new TextBlocks(bytes, isGzipped: false, reading), reading),
         };

@@ -10,7 +10,8 @@ internal sealed class Gunzip(Stream packed, Bytes source) : InputStream
 {
     private readonly GZipStream unpacked = new(new Joined(packed, Pack(Seal)), CompressionMode.Decompress);
     private readonly byte[] held = new byte[1 << 17];
-    private int start, end;
+    private int start,
+        end;
     private long total;
     private bool hasEnded;
 
@@ -22,7 +23,10 @@ internal sealed class Gunzip(Stream packed, Bytes source) : InputStream
         {
             held.AsSpan(start..end).CopyTo(held);
             (start, end) = (0, end - start);
-            int read = source.Origin.Decode("gzip", () => unpacked.ReadAtLeast(held.AsSpan(end), held.Length - end, throwOnEndOfStream: false));
+            int read = source.Origin.Decode(
+                "gzip",
+                () => unpacked.ReadAtLeast(held.AsSpan(end), held.Length - end, throwOnEndOfStream: false)
+            );
             (end, total) = (end + read, total + read);
             hasEnded = end < held.Length;
             if (hasEnded && !held.AsSpan(0, end).EndsWith(Seal))
@@ -62,6 +66,7 @@ internal sealed class Gunzip(Stream packed, Bytes source) : InputStream
 
     private sealed class Joined(Stream first, Stream second) : InputStream
     {
-        public override int Read(Span<byte> buffer) => first.Read(buffer) is > 0 and var count ? count : second.Read(buffer);
+        public override int Read(Span<byte> buffer) =>
+            first.Read(buffer) is > 0 and var count ? count : second.Read(buffer);
     }
 }

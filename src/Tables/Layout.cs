@@ -2,7 +2,9 @@ namespace CausalDantzig.Tables;
 
 /// <summary>The delimiter and header of a text table, as its first rows show them.</summary>
 /// <param name="Delimiter">What separates the fields.</param>
-/// <param name="Header">The names, with an empty first one if the rows begin with names of their own, as R writes them.</param>
+/// <param name="Header">
+/// The names, with an empty first one if the rows begin with names of their own, as R writes them.
+/// </param>
 /// <param name="HeaderLine">The header's line within the first block.</param>
 /// <param name="Matches">How many of the expected names the header has.</param>
 /// <param name="NumericLetters">How much of the text below it is numbers.</param>
@@ -25,22 +27,32 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
         foreach (char delimiter in "\t;|, ")
         {
             // Spaces come last and must do better, since names and labels have them too.
-            bool isSettled = delimiter == Fields.Spaces && best is { IsPlausible: true } && best.Matches == expected.Length;
-            if (!isSettled && block.Text.Contains((byte)delimiter) && Try(block, delimiter, expected) is { Header.Length: > 1 } layout && layout.Beats(best))
+            bool isSettled =
+                delimiter == Fields.Spaces && best is { IsPlausible: true } && best.Matches == expected.Length;
+            if (
+                !isSettled
+                && block.Text.Contains((byte)delimiter)
+                && Try(block, delimiter, expected) is { Header.Length: > 1 } layout
+                && layout.Beats(best)
+            )
             {
                 best = layout;
             }
         }
 
         var single = best is null || (best.Matches == 0 && expected.Length == 1) ? Try(block, '\t', expected) : null;
-        return (single?.Matches > 0 ? single : best ?? single) ?? throw origin.Fault("no header row with the columns' names was found");
+        return (single?.Matches > 0 ? single : best ?? single)
+            ?? throw origin.Fault("no header row with the columns' names was found");
     }
 
     /// <summary>The delimiter of a first line such as <c>sep=;</c>.</summary>
     private static char? Declared(ReadOnlySpan<byte> text)
     {
         text = text.TrimStart((byte)'"');
-        bool isDeclared = text.Length > 5 && System.Text.Ascii.EqualsIgnoreCase(text[..4], "sep="u8) && text[5] is (byte)'\r' or (byte)'\n' or (byte)'"';
+        bool isDeclared =
+            text.Length > 5
+            && System.Text.Ascii.EqualsIgnoreCase(text[..4], "sep="u8)
+            && text[5] is (byte)'\r' or (byte)'\n' or (byte)'"';
         return isDeclared && IsDelimiter((char)text[4]) ? (char)text[4] : null;
     }
 
@@ -77,7 +89,11 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
     {
         List<Line> lines = [];
         using var reader = Fields.Open(block, delimiter);
-        for (int cells = 0; lines.Count < SampleLines && (cells < SampleCells || lines.Count < 8) && reader.MoveNext();)
+        for (
+            int cells = 0;
+            lines.Count < SampleLines && (cells < SampleCells || lines.Count < 8) && reader.MoveNext();
+
+        )
         {
             var row = reader.Current;
             var fields = new string[Math.Min(row.ColCount, Limits.Columns + 1)];
@@ -100,20 +116,30 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
     /// <summary>The wide line with the most expected names, or else the widest one above the numbers.</summary>
     private static Line? FindHeader(List<Line> lines, int usual, string[] expected)
     {
-        Line? named = null, widest = null;
+        Line? named = null,
+            widest = null;
         int most = 0;
         bool isAboveNumbers = true;
         foreach (var line in lines)
         {
             int matches = line.Matches(expected);
-            bool hasAll = matches > 0 && matches == expected.Length, isFirst = widest is null && !line.IsComment;
+            bool hasAll = matches > 0 && matches == expected.Length,
+                isFirst = widest is null && !line.IsComment;
             if (2 * line.Filled + (hasAll ? 1 : 0) <= usual || (line.IsComment && line.Filled < usual - 1))
             {
                 continue;
             }
 
             bool hasNumbers = (isAboveNumbers || matches > most) && line.NumericLetters() > 0;
-            bool isBetter = matches > most || (matches == most && matches > 0 && isAboveNumbers && !hasNumbers && (named!.IsComment || line.Filled > named.Filled));
+            bool isBetter =
+                matches > most
+                || (
+                    matches == most
+                    && matches > 0
+                    && isAboveNumbers
+                    && !hasNumbers
+                    && (named!.IsComment || line.Filled > named.Filled)
+                );
             if (isBetter && (hasAll || isFirst || !hasNumbers))
             {
                 (named, most) = (line, matches);
@@ -142,9 +168,12 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
     }
 
     private bool Beats(Layout? other) =>
-        other is null || (Matches != other.Matches ? Matches > other.Matches
+        other is null
+        || (
+            Matches != other.Matches ? Matches > other.Matches
             : IsPlausible != other.IsPlausible ? IsPlausible
-            : Delimiter != Fields.Spaces && NumericLetters > other.NumericLetters);
+            : Delimiter != Fields.Spaces && NumericLetters > other.NumericLetters
+        );
 
     private sealed record Line(int Number, string[] Fields, int Filled, bool IsComment)
     {
@@ -167,7 +196,9 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
         public int Matches(string[] expected)
         {
             var present = expected.Length > 8 ? new HashSet<string>(Fields, StringComparer.OrdinalIgnoreCase) : null;
-            bool Has(string name) => present?.Contains(name) ?? Array.Exists(Fields, field => field.Equals(name, StringComparison.OrdinalIgnoreCase));
+            bool Has(string name) =>
+                present?.Contains(name)
+                ?? Array.Exists(Fields, field => field.Equals(name, StringComparison.OrdinalIgnoreCase));
             return Array.FindAll(expected, name => Has(Tables.Fields.Clean(name))).Length;
         }
 

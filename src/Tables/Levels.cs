@@ -3,7 +3,9 @@ namespace CausalDantzig.Tables;
 /// <summary>The distinct labels of one column over all chunks, in the order in which they are first met.</summary>
 internal sealed class Levels(bool isExact, int limit)
 {
-    private readonly Dictionary<string, int> codes = new(isExact ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, int> codes = new(
+        isExact ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase
+    );
 
     public List<string> Names { get; } = [];
 

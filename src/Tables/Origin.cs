@@ -8,12 +8,26 @@ internal sealed record Origin(string Name, string LineWord = "line", string? She
     public static string Quote(ReadOnlySpan<char> text)
     {
         string shown = text.Length > 40 ? string.Concat(text[..40], "…") : text.ToString();
-        return "'" + string.Concat(shown.Select(letter => letter == TextBlocks.PlainQuote ? '"' : char.IsControl(letter) ? '?' : letter)) + "'";
+        return "'"
+            + string.Concat(
+                shown.Select(letter =>
+                    letter == TextBlocks.PlainQuote ? '"'
+                    : char.IsControl(letter) ? '?'
+                    : letter
+                )
+            )
+            + "'";
     }
 
-    public CSharp.InvalidFileException Fault(string problem, long? line = null, string? column = null, Exception? cause = null)
+    public CSharp.InvalidFileException Fault(
+        string problem,
+        long? line = null,
+        string? column = null,
+        Exception? cause = null
+    )
     {
-        string place = Name
+        string place =
+            Name
             + (Sheet is null ? "" : $", sheet {Quote(Sheet)}")
             + (line is null ? "" : $", {LineWord} {line.Value.ToString(CultureInfo.InvariantCulture)}")
             + (column is null ? "" : $", column {Quote(column)}");

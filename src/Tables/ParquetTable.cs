@@ -22,12 +22,23 @@ internal sealed class ParquetTable : ITable
         var groups = reader.Metadata!.RowGroups;
         Header = [.. reader.Schema.Fields.Select(column => Fields.Clean(column.Name))];
         groupRows = [.. groups.Select(group => group.NumRows)];
-        if (groups.Sum(group => Math.Max(group.NumRows, group.Columns.Sum(column => (double)(column.MetaData?.TotalUncompressedSize ?? 0)))) > Limits.UnpackedBytes(bytes.Length))
+        if (
+            groups.Sum(group =>
+                Math.Max(
+                    group.NumRows,
+                    group.Columns.Sum(column => (double)(column.MetaData?.TotalUncompressedSize ?? 0))
+                )
+            ) > Limits.UnpackedBytes(bytes.Length)
+        )
         {
             throw Origin.Fault(Limits.UnpackedRule);
         }
 
-        if (groupRows.Any(rows => rows < 0 || 16.0 * rows * Header.Length > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes))
+        if (
+            groupRows.Any(rows =>
+                rows < 0 || 16.0 * rows * Header.Length > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes
+            )
+        )
         {
             throw Origin.Fault("a row group does not fit in memory; write the file with smaller ones");
         }
@@ -37,7 +48,8 @@ internal sealed class ParquetTable : ITable
 
     public string[] Header { get; }
 
-    public static ITable Open(Bytes bytes, Reading reading) => bytes.Origin.Decode(Format, () => new ParquetTable(bytes, reading));
+    public static ITable Open(Bytes bytes, Reading reading) =>
+        bytes.Origin.Decode(Format, () => new ParquetTable(bytes, reading));
 
     public IEnumerable<Func<Chunk>> Chunks(Request request)
     {
@@ -60,7 +72,10 @@ internal sealed class ParquetTable : ITable
             for (int start = 0; start < rows; start += perChunk)
             {
                 int count = Math.Min(perChunk, rows - start);
-                var chunk = new Chunk(Origin, firstRow, count, request, style) { Fraction = (firstRow + start + count - 1) / total };
+                var chunk = new Chunk(Origin, firstRow, count, request, style)
+                {
+                    Fraction = (firstRow + start + count - 1) / total,
+                };
                 Fill(chunk, request, columns, start, count);
                 yield return () => chunk;
             }
@@ -86,42 +101,50 @@ internal sealed class ParquetTable : ITable
         }
     }
 
-    private static Column Create(Field field) => field is not DataField { IsArray: false } data ? new Opaque() : Type.GetTypeCode(data.ClrType) switch
-    {
-        TypeCode.Double => new Numbers<double>(),
-        TypeCode.Single => new Numbers<float>(),
-        TypeCode.Decimal => new Numbers<decimal>(),
-        TypeCode.Int64 => new Numbers<long>(),
-        TypeCode.UInt64 => new Numbers<ulong>(),
-        TypeCode.Int32 => new Numbers<int>(),
-        TypeCode.UInt32 => new Numbers<uint>(),
-        TypeCode.Int16 => new Numbers<short>(),
-        TypeCode.UInt16 => new Numbers<ushort>(),
-        TypeCode.SByte => new Numbers<sbyte>(),
-        TypeCode.Byte => new Numbers<byte>(),
-        TypeCode.Boolean => new Values<bool>(),
-        TypeCode.DateTime => new Values<DateTime>(),
-        _ when data.ClrType == typeof(DateOnly) => new Values<DateOnly>(),
-        _ when data.ClrType == typeof(Guid) => new Values<Guid>(),
-        _ when data.ClrType == typeof(string) || data.ClrType == typeof(ReadOnlyMemory<char>) => new Strings(),
-        _ => new Opaque(),
-    };
+    private static Column Create(Field field) =>
+        field is not DataField { IsArray: false } data
+            ? new Opaque()
+            : Type.GetTypeCode(data.ClrType) switch
+            {
+                TypeCode.Double => new Numbers<double>(),
+                TypeCode.Single => new Numbers<float>(),
+                TypeCode.Decimal => new Numbers<decimal>(),
+                TypeCode.Int64 => new Numbers<long>(),
+                TypeCode.UInt64 => new Numbers<ulong>(),
+                TypeCode.Int32 => new Numbers<int>(),
+                TypeCode.UInt32 => new Numbers<uint>(),
+                TypeCode.Int16 => new Numbers<short>(),
+                TypeCode.UInt16 => new Numbers<ushort>(),
+                TypeCode.SByte => new Numbers<sbyte>(),
+                TypeCode.Byte => new Numbers<byte>(),
+                TypeCode.Boolean => new Values<bool>(),
+                TypeCode.DateTime => new Values<DateTime>(),
+                _ when data.ClrType == typeof(DateOnly) => new Values<DateOnly>(),
+                _ when data.ClrType == typeof(Guid) => new Values<Guid>(),
+                _ when data.ClrType == typeof(string) || data.ClrType == typeof(ReadOnlyMemory<char>) => new Strings(),
+                _ => new Opaque(),
+            };
 
     private void ReadGroup(Readers readers, int group, int rows, int[] wanted, Column?[] columns)
     {
-        Func<int> Share(int index) => () => Origin.Decode(Format, () =>
-        {
-            var reader = readers.Open(index);
-            using var part = reader.OpenRowGroupReader(group);
-            for (int k = index; k < wanted.Length; k += readers.Count)
-            {
-                reading.Cancellation.ThrowIfCancellationRequested();
-                var field = reader.Schema.Fields[wanted[k]];
-                (columns[wanted[k]] ??= Create(field)).Read(part, field, rows).GetAwaiter().GetResult();
-            }
+        Func<int> Share(int index) =>
+            () =>
+                Origin.Decode(
+                    Format,
+                    () =>
+                    {
+                        var reader = readers.Open(index);
+                        using var part = reader.OpenRowGroupReader(group);
+                        for (int k = index; k < wanted.Length; k += readers.Count)
+                        {
+                            reading.Cancellation.ThrowIfCancellationRequested();
+                            var field = reader.Schema.Fields[wanted[k]];
+                            (columns[wanted[k]] ??= Create(field)).Read(part, field, rows).GetAwaiter().GetResult();
+                        }
 
-            return index;
-        });
+                        return index;
+                    }
+                );
 
         var others = Enumerable.Range(1, readers.Count - 1).Select(index => Task.Run(Share(index))).ToArray();
         Share(0)();
@@ -136,7 +159,11 @@ internal sealed class ParquetTable : ITable
 
         public int Count => count;
 
-        public ParquetReader Open(int index) => readers[index] ??= ParquetReader.CreateAsync(streams[index] = new BufferedStream(bytes.Open())).GetAwaiter().GetResult();
+        public ParquetReader Open(int index) =>
+            readers[index] ??= ParquetReader
+                .CreateAsync(streams[index] = new BufferedStream(bytes.Open()))
+                .GetAwaiter()
+                .GetResult();
 
         public void Dispose() => Array.ForEach(streams, stream => stream?.Dispose());
     }

@@ -6,7 +6,11 @@ internal static class Predictor
     public static Predictions Read(CSharp.Model model, TableSource source, bool residuals, Reading reading)
     {
         string[] transformed = [.. model.Inputs, .. residuals ? [model.Target] : Array.Empty<string>()];
-        string[] numbers = [.. transformed, .. model.Controls.Where(control => control.Levels.Count == 0).Select(control => control.Name)];
+        string[] numbers =
+        [
+            .. transformed,
+            .. model.Controls.Where(control => control.Levels.Count == 0).Select(control => control.Name),
+        ];
         var texts = model.Controls.Where(control => control.Levels.Count > 0).ToArray();
         string[] labels = [.. texts.Select(control => control.Name)];
         var table = source.Open(reading with { Expected = [.. numbers, .. labels] });
@@ -14,19 +18,38 @@ internal static class Predictor
         var locate = Names.index(schema.Names);
         if (numbers.Concat(labels).FirstOrDefault(name => locate.Invoke(name) < 0) is { } absent)
         {
-            throw table.Origin.Fault($"it lacks this column, which the model needs (its nearest is '{Names.nearest(schema.Names, absent)?.Value}')", column: absent);
+            throw table.Origin.Fault(
+                "it lacks this column, which the model needs (its nearest is "
+                    + $"'{Names.nearest(schema.Names, absent)?.Value}')",
+                column: absent
+            );
         }
 
-        var request = new Request(schema.FieldsOf(0, schema.Find(numbers)), schema.FieldsOf(0, schema.Find(labels)), KeepsEmptyRows: true);
+        var request = new Request(
+            schema.FieldsOf(0, schema.Find(numbers)),
+            schema.FieldsOf(0, schema.Find(labels)),
+            KeepsEmptyRows: true
+        );
 
-        List<double> values = [], errors = [];
+        List<double> values = [],
+            errors = [];
         int emptyTail = 0;
         foreach (var chunk in reading.InOrder(table.Chunks(request)))
         {
             // The unnamed column gives the number of rows even to a model that reads none.
-            var columns = numbers.Select((name, slot) => KeyValuePair.Create(name, Numbers(chunk, slot, name, slot < transformed.Length ? model.Inner.Transform?.Value : null)))
-                .Prepend(new("", new double[chunk.Rows])).ToArray();
-            var categories = texts.Select((control, k) => KeyValuePair.Create(control.Name, Categories(chunk, chunk.Labels[k], control))).ToArray();
+            var columns = numbers
+                .Select(
+                    (name, slot) =>
+                        KeyValuePair.Create(
+                            name,
+                            Numbers(chunk, slot, name, slot < transformed.Length ? model.Inner.Transform?.Value : null)
+                        )
+                )
+                .Prepend(new("", new double[chunk.Rows]))
+                .ToArray();
+            var categories = texts
+                .Select((control, k) => KeyValuePair.Create(control.Name, Categories(chunk, chunk.Labels[k], control)))
+                .ToArray();
             values.AddRange(model.Predict(columns, categories));
             errors.AddRange(residuals ? model.Residuals(columns, categories) : []);
             emptyTail = chunk.EmptyTail + (chunk.EmptyTail == chunk.Rows ? emptyTail : 0);
@@ -43,9 +66,18 @@ internal static class Predictor
         for (int row = 0; row < values.Length; row++)
         {
             double value = values[row] = chunk.Numbers[(row * chunk.Width) + slot];
-            if (transform is not null && !double.IsNaN(value) && !double.IsFinite(TransformModule.apply(transform, value)))
+            if (
+                transform is not null
+                && !double.IsNaN(value)
+                && !double.IsFinite(TransformModule.apply(transform, value))
+            )
             {
-                throw chunk.Origin.Fault($"{Text.number(value)} is outside the domain of the model's transform, {TransformModule.name(transform)}", chunk.Line(row), name);
+                throw chunk.Origin.Fault(
+                    $"{Text.number(value)} is outside the domain of the model's transform, "
+                        + $"{TransformModule.name(transform)}",
+                    chunk.Line(row),
+                    name
+                );
             }
         }
 
@@ -57,7 +89,11 @@ internal static class Predictor
         var locate = Names.index([.. control.Levels]);
         return column.Names.FindIndex(name => locate.Invoke(name) < 0) is >= 0 and var unseen
             ? throw chunk.Origin.Fault(
-                $"the model has not seen the level {Origin.Quote(column.Names[unseen])}, only {Text.names(control.Levels)}", chunk.Line(Array.IndexOf(column.Codes, unseen)), control.Name)
+                $"the model has not seen the level {Origin.Quote(column.Names[unseen])}, "
+                    + $"only {Text.names(control.Levels)}",
+                chunk.Line(Array.IndexOf(column.Codes, unseen)),
+                control.Name
+            )
             : [.. column.Codes.Take(chunk.Rows).Select(code => code < 0 ? null : column.Names[code])];
     }
 }

@@ -1,7 +1,11 @@
 namespace CausalDantzig.Tables;
 
 /// <summary>What every reader needs to know during one call.</summary>
-internal sealed record Reading(ReadOptions Options, IProgress<CSharp.ProgressReport>? Progress, CancellationToken Cancellation)
+internal sealed record Reading(
+    ReadOptions Options,
+    IProgress<CSharp.ProgressReport>? Progress,
+    CancellationToken Cancellation
+)
 {
     /// <summary>Names that the header should hold, which tell it from a title.</summary>
     public string[] Expected { get; init; } = [];
@@ -66,5 +70,7 @@ internal interface ITable
     IEnumerable<Func<Chunk>> Chunks(Request request);
 }
 
-/// <summary>The columns to read as numbers and as labels, by position; −1 stands for one that this table lacks.</summary>
+/// <summary>
+/// The columns to read as numbers and as labels, by position; −1 stands for one that this table lacks.
+/// </summary>
 internal sealed record Request(int[] Numbers, int[] Labels, bool KeepsEmptyRows = false);

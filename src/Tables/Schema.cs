@@ -36,7 +36,8 @@ internal sealed class Schema
 
     public bool IsUnnamed(int column) => unnamed.Contains(column);
 
-    public int[] Find(IEnumerable<string> names) => CSharp.Interop.OrThrow(CausalDantzig.Names.findAll("column", Names, names));
+    public int[] Find(IEnumerable<string> names) =>
+        CSharp.Interop.OrThrow(CausalDantzig.Names.findAll("column", Names, names));
 
     /// <summary>Where a table has these columns; −1 where it has not.</summary>
     public int[] FieldsOf(int table, int[] columns)
@@ -60,18 +61,25 @@ internal sealed class Schema
         {
             if (Array.IndexOf(FieldsOf(t, columns), -1) is >= 0 and var absent)
             {
-                string name = Names[columns[absent]], nearest = CausalDantzig.Names.nearest(tables[t].Header, name)?.Value ?? "";
-                string owner = tables[Array.FindIndex(columnOfField, fields => fields.Contains(columns[absent]))].Origin.Name;
-                throw tables[t].Origin.Fault(
-                    $"it lacks this column, which {owner} has (its nearest is {Origin.Quote(nearest)}); rename it, or choose columns with --predictors or --exclude",
-                    column: name);
+                string name = Names[columns[absent]],
+                    nearest = CausalDantzig.Names.nearest(tables[t].Header, name)?.Value ?? "";
+                string owner = tables[Array.FindIndex(columnOfField, fields => fields.Contains(columns[absent]))]
+                    .Origin
+                    .Name;
+                throw tables[t]
+                    .Origin.Fault(
+                        $"it lacks this column, which {owner} has (its nearest is {Origin.Quote(nearest)}); "
+                            + "rename it, or choose columns with --predictors or --exclude",
+                        column: name
+                    );
             }
         }
     }
 
     /// <summary>As R and pandas write a row index, and as they name one that they have read back.</summary>
     private static bool IsIndex(string name, int field) =>
-        (field == 0 && name is "" or "Unnamed: 0" or "...1") || name.StartsWith("__index_level_", StringComparison.Ordinal);
+        (field == 0 && name is "" or "Unnamed: 0" or "...1")
+        || name.StartsWith("__index_level_", StringComparison.Ordinal);
 
     private static string[] Checked(ITable table)
     {
@@ -83,9 +91,11 @@ internal sealed class Schema
         var seen = new HashSet<string>();
         return Array.FindIndex(table.Header, name => name != "" && !seen.Add(name)) is >= 0 and var second
             ? throw table.Origin.Fault(
-                $"the name is repeated, in fields {Array.IndexOf(table.Header, table.Header[second]) + 1} and {second + 1} of the header; rename one",
+                $"the name is repeated, in fields {Array.IndexOf(table.Header, table.Header[second]) + 1} and "
+                    + $"{second + 1} of the header; rename one",
                 table.HeaderLine,
-                table.Header[second])
+                table.Header[second]
+            )
             : table.Header;
     }
 

@@ -14,14 +14,18 @@ internal sealed class Selection
         for (int slot = 0; slot < plan.FirstControl; slot++)
         {
             // A screen reports a constant column as a target that failed.
-            string? flaw = survey.Flaw(slot) is var found && found == "constant" && plan.Roles.Target is null ? null : found;
+            string? flaw =
+                survey.Flaw(slot) is var found && found == "constant" && plan.Roles.Target is null ? null : found;
             if (flaw is null)
             {
                 variables.Add(slot);
             }
             else if (slot >= plan.FirstNamed)
             {
-                throw Unusable(slot, $"it is {flaw}, so it cannot be {(slot < plan.Candidates ? "a predictor" : "the target")}");
+                throw Unusable(
+                    slot,
+                    $"it is {flaw}, so it cannot be {(slot < plan.Candidates ? "a predictor" : "the target")}"
+                );
             }
             else if (flaw != "empty" || !plan.Schema.IsUnnamed(plan.Numbers[slot]))
             {
@@ -34,7 +38,9 @@ internal sealed class Selection
         if (Variables.Length < 2)
         {
             string reason = skipped.Count == 0 ? "" : $"; skipped were {Text.names(skipped)}";
-            throw CSharp.CausalDantzigException.From(FitError.NewInvalidValue("the table", "no numeric column is left to be a predictor" + reason));
+            throw CSharp.CausalDantzigException.From(
+                FitError.NewInvalidValue("the table", "no numeric column is left to be a predictor" + reason)
+            );
         }
 
         Controls = new Control[plan.Controls];
@@ -71,7 +77,10 @@ internal sealed class Selection
         for (int label = 0; label < Plan.Labels.Length; label++)
         {
             bool isNumber = label < Controls.Length && Controls[label].Levels.IsEmpty;
-            Note(Plan.LabelName(label), isNumber ? Survey.Missing(Plan.FirstControl + label) : Survey.MissingLabels[label]);
+            Note(
+                Plan.LabelName(label),
+                isNumber ? Survey.Missing(Plan.FirstControl + label) : Survey.MissingLabels[label]
+            );
         }
 
         return gaps;
@@ -82,9 +91,17 @@ internal sealed class Selection
         List<Warning> notes = skipped.Count == 0 ? [] : [Warnings.columnsSkipped(Text.names(skipped))];
         for (int label = 0; label < Plan.Labels.Length; label++)
         {
-            if (Survey.Levels[label].Merged is { Count: > 0 } merged && (label >= Controls.Length || !Controls[label].Levels.IsEmpty))
+            if (
+                Survey.Levels[label].Merged is { Count: > 0 } merged
+                && (label >= Controls.Length || !Controls[label].Levels.IsEmpty)
+            )
             {
-                notes.Add(Warnings.labelsMerged(Plan.LabelName(label), Text.names(merged.Select(pair => $"'{pair.Key}' with '{pair.Value}'"))));
+                notes.Add(
+                    Warnings.labelsMerged(
+                        Plan.LabelName(label),
+                        Text.names(merged.Select(pair => $"'{pair.Key}' with '{pair.Value}'"))
+                    )
+                );
             }
         }
 
@@ -98,9 +115,15 @@ internal sealed class Selection
         return Survey.Flaw(slot) switch
         {
             null => new(Plan.NumberName(slot), FSharpList<string>.Empty),
-            "text" when levels.IsOverLimit => throw Unusable(slot, $"it has more than {Limits.Levels} levels, which is the limit for a control"),
+            "text" when levels.IsOverLimit => throw Unusable(
+                slot,
+                $"it has more than {Limits.Levels} levels, which is the limit for a control"
+            ),
             "text" when levels.Names.Count > 1 => new(Plan.NumberName(slot), ListModule.OfSeq(levels.Names)),
-            var flaw => throw Unusable(slot, $"it is {(flaw == "text" ? "constant" : flaw)}, so it cannot be a control"),
+            var flaw => throw Unusable(
+                slot,
+                $"it is {(flaw == "text" ? "constant" : flaw)}, so it cannot be a control"
+            ),
         };
     }
 

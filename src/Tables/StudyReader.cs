@@ -18,7 +18,15 @@ internal sealed class StudyReader
     {
         CSharp.Interop.RequireThreads(reading.Options.Threads);
         RequireDistinct(sources);
-        string?[] expected = [roles.Target, roles.Environment, roles.FoldColumn, .. roles.Predictors ?? [], .. roles.Controls ?? [], .. roles.Exclude ?? []];
+        string?[] expected =
+        [
+            roles.Target,
+            roles.Environment,
+            roles.FoldColumn,
+            .. roles.Predictors ?? [],
+            .. roles.Controls ?? [],
+            .. roles.Exclude ?? [],
+        ];
         reading = reading with { Expected = Array.FindAll(expected, name => name is not null)! };
         return new StudyReader(sources, roles, reading).Read(sources, reading);
     }
@@ -37,12 +45,21 @@ internal sealed class StudyReader
         }
     }
 
-    /// <summary>Each source's name without folder and extension, or its whole name if that would make two alike.</summary>
+    /// <summary>
+    /// Each source's name without folder and extension, or its whole name if that would make two alike.
+    /// </summary>
     private static string[] LabelsOf(TableSource[] sources)
     {
-        string[] stems = Array.ConvertAll(sources, source =>
-            System.IO.Path.GetFileNameWithoutExtension(source.Name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? source.Name[..^3] : source.Name));
-        return new HashSet<string>(stems).Count == stems.Length ? stems : Array.ConvertAll(sources, source => source.Name);
+        string[] stems = Array.ConvertAll(
+            sources,
+            source =>
+                System.IO.Path.GetFileNameWithoutExtension(
+                    source.Name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? source.Name[..^3] : source.Name
+                )
+        );
+        return new HashSet<string>(stems).Count == stems.Length
+            ? stems
+            : Array.ConvertAll(sources, source => source.Name);
     }
 
     private static IEnumerable<Block> Flatten(IEnumerable<Block[]> parts, int[]? groups = null)
@@ -64,14 +81,23 @@ internal sealed class StudyReader
         var maker = new BlockMaker(selection);
 
         // Later passes belong to a fit, which has its own progress and cancellation.
-        var later = reading with { Progress = null, Cancellation = default };
+        var later = reading with
+        {
+            Progress = null,
+            Cancellation = default,
+        };
         IEnumerable<Block[]> Reread(Reading pass) => pass.InOrder(Jobs(maker.Make));
-        bool fits = kept is not null && (selection.Width <= plan.Numbers.Length || 8.0 * total * selection.Width <= reading.Options.MemoryBudget);
+        bool fits =
+            kept is not null
+            && (
+                selection.Width <= plan.Numbers.Length || 8.0 * total * selection.Width <= reading.Options.MemoryBudget
+            );
         Block[][]? held = fits ? [.. reading.InOrder(Drain(kept!, maker))] : null;
 
         string[] labels = plan.EnvironmentLabel is { } label ? [.. survey.Levels[label].Names] : LabelsOf(sources);
         var gaps = selection.Gaps();
-        long[] counts = gaps.Count == 0 && plan.Roles.Transform is null ? survey.Rows[..labels.Length] : new long[labels.Length];
+        long[] counts =
+            gaps.Count == 0 && plan.Roles.Transform is null ? survey.Rows[..labels.Length] : new long[labels.Length];
         foreach (var block in gaps.Count == 0 && plan.Roles.Transform is null ? [] : Flatten(held ?? Reread(reading)))
         {
             reading.Report(double.NaN);
@@ -81,10 +107,18 @@ internal sealed class StudyReader
         return Assemble(selection, labels, counts, total, gaps, groups => Flatten(held ?? Reread(later), groups));
     }
 
-    private Study Assemble(Selection selection, string[] labels, long[] counts, long total, List<string> gaps, Func<int[], IEnumerable<Block>> blocks)
+    private Study Assemble(
+        Selection selection,
+        string[] labels,
+        long[] counts,
+        long total,
+        List<string> gaps,
+        Func<int[], IEnumerable<Block>> blocks
+    )
     {
         var groups = new int[labels.Length];
-        List<string> present = [], lost = [];
+        List<string> present = [],
+            lost = [];
         long dropped = total;
         for (int e = 0; e < labels.Length; e++)
         {
@@ -96,25 +130,43 @@ internal sealed class StudyReader
         if (lost.Count > 0 && (present.Count < 2 || plan.EnvironmentLabel is null) || present.Count == 0)
         {
             var origin = tables[plan.EnvironmentLabel is null ? Array.IndexOf(counts, 0) : 0].Origin;
-            throw origin.Fault($"too few rows have a value in every used column (missing are {detail}); leave columns out with --exclude");
+            throw origin.Fault(
+                $"too few rows have a value in every used column (missing are {detail}); "
+                    + "leave columns out with --exclude"
+            );
         }
 
         string[] names = Array.ConvertAll(selection.Variables, plan.NumberName);
         var data = DataModule.ofBlocks(selection.Width, Array.FindAll(counts, count => count > 0), blocks(groups));
-        var study = CSharp.Interop.OrThrow(Assembly.study(names[..^1], names[^1], ListModule.OfArray(selection.Controls), [.. present], data));
+        var study = CSharp.Interop.OrThrow(
+            Assembly.study(names[..^1], names[^1], ListModule.OfArray(selection.Controls), [.. present], data)
+        );
         var notes = selection.Notes();
         notes.InsertRange(0, dropped > 0 ? [Warnings.rowsDropped(dropped, detail)] : []);
         var transform = plan.Roles.Transform is { } chosen ? CSharp.Interop.ToCore(chosen) : null;
         string[] folds = plan.FoldLabel is { } fold ? [.. selection.Survey.Levels[fold].Names] : [];
-        return Assembly.fromTable(CSharp.Interop.SomeUnlessNull(transform), folds, dropped, ListModule.OfSeq(notes), study);
+        return Assembly.fromTable(
+            CSharp.Interop.SomeUnlessNull(transform),
+            folds,
+            dropped,
+            ListModule.OfSeq(notes),
+            study
+        );
     }
 
     /// <summary>Surveys every chunk, and gives them all, or null if they are beyond the budget.</summary>
     private Queue<Part>? Keep(Survey survey, Reading reading, out long total)
     {
         // Wide rows are worth keeping while they take less room than their moments would.
-        long width = plan.Numbers.Length, size = 0;
-        long budget = width < 1000 ? reading.Options.MemoryBudget : Math.Max(reading.Options.MemoryBudget, Math.Min(8 * width * width, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4));
+        long width = plan.Numbers.Length,
+            size = 0;
+        long budget =
+            width < 1000
+                ? reading.Options.MemoryBudget
+                : Math.Max(
+                    reading.Options.MemoryBudget,
+                    Math.Min(8 * width * width, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4)
+                );
         Queue<Part>? kept = new();
         var rows = new long[tables.Length];
         total = 0;
@@ -126,10 +178,12 @@ internal sealed class StudyReader
             rows[part.Table] += part.Chunk.Rows;
 
             // A table that is sure to outgrow the budget is not kept even for a while.
-            double expected = (double)part.Chunk.Size / Math.Max(1, part.Chunk.Rows) * rows[part.Table] / part.Chunk.Fraction;
+            double expected =
+                (double)part.Chunk.Size / Math.Max(1, part.Chunk.Rows) * rows[part.Table] / part.Chunk.Fraction;
             if (kept is not null && (size > budget || (size > budget / 10 && expected > 2.0 * budget)))
             {
-                // Until it runs, the collector takes the rows for live, and lets as much garbage again pile up beside them.
+                // Until it runs, the collector takes the rows for live, and lets as much garbage again pile up beside
+                // them.
                 kept.Clear();
                 kept = null;
                 GC.Collect();
@@ -139,7 +193,9 @@ internal sealed class StudyReader
         }
 
         survey.EndTable();
-        return Array.IndexOf(rows, 0) is >= 0 and var empty ? throw tables[empty].Origin.Fault("it has no rows below its header") : kept;
+        return Array.IndexOf(rows, 0) is >= 0 and var empty
+            ? throw tables[empty].Origin.Fault("it has no rows below its header")
+            : kept;
     }
 
     private IEnumerable<Func<T>> Jobs<T>(Func<int, Chunk, T> use)

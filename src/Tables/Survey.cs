@@ -17,7 +17,10 @@ internal sealed class Survey
         Levels = new Levels[plan.Labels.Length];
         for (int label = 0; label < Levels.Length; label++)
         {
-            Levels[label] = new(plan.Roles.ExactLabels, label == plan.EnvironmentLabel ? Limits.Environments : Limits.Levels);
+            Levels[label] = new(
+                plan.Roles.ExactLabels,
+                label == plan.EnvironmentLabel ? Limits.Environments : Limits.Levels
+            );
         }
 
         Rows = new long[plan.EnvironmentLabel is null ? tables : 16];
@@ -48,7 +51,8 @@ internal sealed class Survey
             var column = columns[slot];
             column.Missing += chunk.Missing[slot];
             column.Words += chunk.Words[slot];
-            column.Balance += ((long)WordsPerNumber * (chunk.Rows - chunk.Missing[slot] - chunk.Words[slot])) - chunk.Words[slot];
+            column.Balance +=
+                ((long)WordsPerNumber * (chunk.Rows - chunk.Missing[slot] - chunk.Words[slot])) - chunk.Words[slot];
             column.Bad ??= chunk.BadCells?[slot];
             if (column.Bad is { } bad && slot >= plan.FirstNamed && slot < plan.FirstControl)
             {
@@ -74,12 +78,15 @@ internal sealed class Survey
         }
     }
 
-    /// <summary>Why a column cannot be a predictor, or null if it can. A numeric one with a bad cell is refused.</summary>
+    /// <summary>
+    /// Why a column cannot be a predictor, or null if it can. A numeric one with a bad cell is refused.
+    /// </summary>
     public string? Flaw(int slot)
     {
         var column = columns[slot];
         return IsText(slot) ? "text"
-            : column.Bad is { } bad && !plan.Schema.IsUnnamed(plan.Numbers[slot]) ? throw bad.Fault(plan.NumberName(slot))
+            : column.Bad is { } bad && !plan.Schema.IsUnnamed(plan.Numbers[slot])
+                ? throw bad.Fault(plan.NumberName(slot))
             : double.IsNaN(column.First) ? "empty"
             : plan.Schema.IsUnnamed(plan.Numbers[slot]) ? "no name"
             : column.Varies ? null
@@ -95,8 +102,12 @@ internal sealed class Survey
             if (Levels[label].IsOverLimit && label >= plan.Controls)
             {
                 throw chunk.Origin.Fault(
-                    label == plan.FoldLabel ? $"it has more than {Limits.Levels} folds, which is the limit" : $"it has more than {Limits.Environments} different labels, which is the limit; choose another --env",
-                    column: plan.LabelName(label));
+                    label == plan.FoldLabel
+                        ? $"it has more than {Limits.Levels} folds, which is the limit"
+                        : $"it has more than {Limits.Environments} different labels, which is the limit; "
+                            + "choose another --env",
+                    column: plan.LabelName(label)
+                );
             }
         }
 

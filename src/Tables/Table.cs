@@ -7,7 +7,10 @@ namespace CausalDantzig.Tables;
 /// <param name="Residuals">The target minus those, if they were asked for.</param>
 public sealed record Predictions(IReadOnlyList<double> Values, IReadOnlyList<double>? Residuals);
 
-/// <summary>Reads tables for the C# façade. A table that is damaged or ambiguous raises <see cref="CSharp.InvalidFileException"/>.</summary>
+/// <summary>
+/// Reads tables for the C# façade. A table that is damaged or ambiguous raises
+/// <see cref="CSharp.InvalidFileException"/>.
+/// </summary>
 public static class Table
 {
     /// <summary>
@@ -19,8 +22,15 @@ public static class Table
         TableRoles roles,
         ReadOptions? options = null,
         IProgress<CSharp.ProgressReport>? progress = null,
-        CancellationToken cancellationToken = default) =>
-        new(StudyReader.Read(CSharp.Guard.Items(sources), CSharp.Guard.NotNull(roles), new Reading(options ?? new(), progress, cancellationToken)));
+        CancellationToken cancellationToken = default
+    ) =>
+        new(
+            StudyReader.Read(
+                CSharp.Guard.Items(sources),
+                CSharp.Guard.NotNull(roles),
+                new Reading(options ?? new(), progress, cancellationToken)
+            )
+        );
 
     /// <summary>Applies a model to each row, matching columns by name. Residuals need the target among them.</summary>
     public static Predictions Predict(
@@ -29,32 +39,55 @@ public static class Table
         bool withResiduals = false,
         ReadOptions? options = null,
         IProgress<CSharp.ProgressReport>? progress = null,
-        CancellationToken cancellationToken = default) =>
-        Predictor.Read(CSharp.Guard.NotNull(model), CSharp.Guard.NotNull(source), withResiduals, new Reading(options ?? new(), progress, cancellationToken));
+        CancellationToken cancellationToken = default
+    ) =>
+        Predictor.Read(
+            CSharp.Guard.NotNull(model),
+            CSharp.Guard.NotNull(source),
+            withResiduals,
+            new Reading(options ?? new(), progress, cancellationToken)
+        );
 
-    /// <summary>Known edges, from the columns <c>cause</c> and <c>effect</c>, <c>from</c> and <c>to</c>, or <c>source</c> and <c>target</c>.</summary>
-    public static IReadOnlyList<(string Cause, string Effect)> ReadEdges(TableSource source, ReadOptions? options = null) =>
-        EdgeList.Read(CSharp.Guard.NotNull(source), new Reading(options ?? new(), null, default));
+    /// <summary>
+    /// Known edges, from the columns <c>cause</c> and <c>effect</c>, <c>from</c> and <c>to</c>, or <c>source</c> and
+    /// <c>target</c>.
+    /// </summary>
+    public static IReadOnlyList<(string Cause, string Effect)> ReadEdges(
+        TableSource source,
+        ReadOptions? options = null
+    ) => EdgeList.Read(CSharp.Guard.NotNull(source), new Reading(options ?? new(), null, default));
 }
 
 /// <summary>The same readers for the F# library, with expected failures as results.</summary>
 public static class FSharpTable
 {
     /// <inheritdoc cref="Table.ReadStudy"/>
-    public static FSharpResult<Study, FitError> ReadStudy(IEnumerable<TableSource> sources, TableRoles roles, ReadOptions? options = null) =>
-        Attempt(() => Table.ReadStudy(sources, roles, options).Inner);
+    public static FSharpResult<Study, FitError> ReadStudy(
+        IEnumerable<TableSource> sources,
+        TableRoles roles,
+        ReadOptions? options = null
+    ) => Attempt(() => Table.ReadStudy(sources, roles, options).Inner);
 
     /// <inheritdoc cref="ReadStudy(IEnumerable{TableSource}, TableRoles, ReadOptions?)"/>
-    public static FSharpResult<Study, FitError> ReadStudy(IEnumerable<string> paths, TableRoles roles, ReadOptions? options = null) =>
-        ReadStudy(CSharp.Guard.Items(paths).Select(TableSource.FromFile), roles, options);
+    public static FSharpResult<Study, FitError> ReadStudy(
+        IEnumerable<string> paths,
+        TableRoles roles,
+        ReadOptions? options = null
+    ) => ReadStudy(CSharp.Guard.Items(paths).Select(TableSource.FromFile), roles, options);
 
     /// <inheritdoc cref="Table.Predict"/>
-    public static FSharpResult<Predictions, FitError> Predict(Model model, TableSource source, bool withResiduals = false, ReadOptions? options = null) =>
-        Attempt(() => Table.Predict(new(model), source, withResiduals, options));
+    public static FSharpResult<Predictions, FitError> Predict(
+        Model model,
+        TableSource source,
+        bool withResiduals = false,
+        ReadOptions? options = null
+    ) => Attempt(() => Table.Predict(new(model), source, withResiduals, options));
 
     /// <inheritdoc cref="Table.ReadEdges"/>
-    public static FSharpResult<Microsoft.FSharp.Collections.FSharpList<Tuple<string, string>>, FitError> ReadEdges(TableSource source, ReadOptions? options = null) =>
-        Attempt(() => CSharp.Interop.ToFSharp(Table.ReadEdges(source, options).Select(edge => edge.ToTuple())));
+    public static FSharpResult<Microsoft.FSharp.Collections.FSharpList<Tuple<string, string>>, FitError> ReadEdges(
+        TableSource source,
+        ReadOptions? options = null
+    ) => Attempt(() => CSharp.Interop.ToFSharp(Table.ReadEdges(source, options).Select(edge => edge.ToTuple())));
 
     private static FSharpResult<T, FitError> Attempt<T>(Func<T> read)
     {
@@ -68,7 +101,9 @@ public static class FSharpTable
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            return FSharpResult<T, FitError>.NewError(FitError.NewInvalidFile("the table", failure.Message.TrimEnd('.')));
+            return FSharpResult<T, FitError>.NewError(
+                FitError.NewInvalidFile("the table", failure.Message.TrimEnd('.'))
+            );
         }
     }
 }

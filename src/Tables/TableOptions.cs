@@ -16,7 +16,9 @@ public sealed record ReadOptions
     /// <summary>A workbook's sheet, by name or by number from 1. By default the only one that is not empty.</summary>
     public string? Sheet { get; init; }
 
-    /// <summary>The character between fields; a space stands for any run of spaces and tabs. By default it is detected.</summary>
+    /// <summary>
+    /// The character between fields; a space stands for any run of spaces and tabs. By default it is detected.
+    /// </summary>
     public char? Delimiter { get; init; }
 
     /// <summary>By default it is detected, and a file that leaves it in doubt is refused.</summary>
@@ -25,14 +27,18 @@ public sealed record ReadOptions
     /// <summary>The name of a text encoding. By default Unicode is detected, and other text is Windows-1252.</summary>
     public string? Encoding { get; init; }
 
-    /// <summary>The bytes of rows that are kept in memory. A larger table is read again for each pass of a fit.</summary>
+    /// <summary>
+    /// The bytes of rows that are kept in memory. A larger table is read again for each pass of a fit.
+    /// </summary>
     public long MemoryBudget { get; init; } = 200_000_000;
 
     /// <summary>By default every core. No result depends on it.</summary>
     public int? Threads { get; init; }
 }
 
-/// <summary>What each column of a table is for. Names match whatever their case and padding, if that is unambiguous.</summary>
+/// <summary>
+/// What each column of a table is for. Names match whatever their case and padding, if that is unambiguous.
+/// </summary>
 public sealed record TableRoles
 {
     /// <summary>The variable whose causes are sought. Without it the study is one for a screen.</summary>
@@ -56,6 +62,8 @@ public sealed record TableRoles
     /// <summary>What is applied to the target and the predictors.</summary>
     public CSharp.Transform? Transform { get; init; }
 
-    /// <summary>Keep apart labels that differ only by case, as genotypes do. By default they are merged, with a warning.</summary>
+    /// <summary>
+    /// Keep apart labels that differ only by case, as genotypes do. By default they are merged, with a warning.
+    /// </summary>
     public bool ExactLabels { get; init; }
 }

@@ -2,14 +2,19 @@ using System.Data;
 
 namespace CausalDantzig.Tables;
 
-/// <summary>Where a table comes from. A path converts to one. The format is told from the content, not from the name.</summary>
+/// <summary>
+/// Where a table comes from. A path converts to one. The format is told from the content, not from the name.
+/// </summary>
 public sealed class TableSource
 {
     private readonly Func<Reading, ITable> open;
 
-    private TableSource(string name, string? path, Func<Reading, ITable> open) => (Name, FullPath, this.open) = (name, path, open);
+    private TableSource(string name, string? path, Func<Reading, ITable> open) =>
+        (Name, FullPath, this.open) = (name, path, open);
 
-    /// <summary>The name in messages. Without its folder and extension it labels the rows, unless a column does.</summary>
+    /// <summary>
+    /// The name in messages. Without its folder and extension it labels the rows, unless a column does.
+    /// </summary>
     public string Name { get; }
 
     internal string? FullPath { get; }
@@ -21,7 +26,11 @@ public sealed class TableSource
     public static TableSource FromFile(string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
-        return new(path, System.IO.Path.GetFullPath(path), reading => Formats.Open(Bytes.OfFile(path, reading), reading));
+        return new(
+            path,
+            System.IO.Path.GetFullPath(path),
+            reading => Formats.Open(Bytes.OfFile(path, reading), reading)
+        );
     }
 
     /// <summary>The same formats from a stream, which is read once to its end and left open.</summary>

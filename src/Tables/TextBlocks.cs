@@ -12,7 +12,9 @@ internal sealed record TextBlock(byte[] Buffer, int Length, long FirstLine, int 
 /// <summary>Cuts text into blocks that can be parsed apart: at line ends that are outside quotes.</summary>
 internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
 {
-    /// <summary>Stands for a quote that opens no field, as in <c>5" pipe</c>, so that it cannot swallow the rows below.</summary>
+    /// <summary>
+    /// Stands for a quote that opens no field, as in <c>5" pipe</c>, so that it cannot swallow the rows below.
+    /// </summary>
     public const char PlainQuote = '\u0001';
 
     private const int BlockBytes = 1 << 20;
@@ -25,28 +27,41 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
         using var raw = bytes.Open();
         using var stream = Transcode(raw);
         byte[] buffer = ArrayPool<byte>.Shared.Rent(BlockBytes);
-        int filled = 0, size = BlockBytes;
+        int filled = 0,
+            size = BlockBytes;
         long line = firstLine;
-        for (bool hasEnded = false; !hasEnded;)
+        bool hasEnded = false;
+        while (!hasEnded)
         {
             filled += stream.ReadAtLeast(buffer.AsSpan(filled..size), size - filled, throwOnEndOfStream: false);
             hasEnded = filled < size;
             var text = buffer.AsSpan(0, filled);
             text = hasEnded ? text.TrimEnd((byte)0x1A) : text;
-            int cut = RowsEnd(text, hasEnded, line), lines = CountLines(text[..cut]);
+            int cut = RowsEnd(text, hasEnded, line),
+                lines = CountLines(text[..cut]);
             if (text.IndexOf((byte)0) is >= 0 and var zero)
             {
-                throw Origin.Fault("it holds a zero byte, so it is damaged or is not text, a workbook or Parquet", line + CountLines(text[..zero]));
+                throw Origin.Fault(
+                    "it holds a zero byte, so it is damaged or is not text, a workbook or Parquet",
+                    line + CountLines(text[..zero])
+                );
             }
 
             // The header is found in the first block, which therefore needs a few rows however long they are.
-            bool isTooShort = !hasEnded && (cut == 0 || (line == firstLine && lines < LeastFirstLines && size < Limits.LineBytes));
+            bool isTooShort =
+                !hasEnded && (cut == 0 || (line == firstLine && lines < LeastFirstLines && size < Limits.LineBytes));
             if (isTooShort && size >= Limits.LineBytes)
             {
-                throw Origin.Fault($"the line is longer than the limit of {Limits.LineBytes / 1_000_000} MB, or a quote in it is never closed", line);
+                throw Origin.Fault(
+                    $"the line is longer than the limit of {Limits.LineBytes / 1_000_000} MB, "
+                        + "or a quote in it is never closed",
+                    line
+                );
             }
 
-            size = isTooShort ? Math.Min(2 * size, Limits.LineBytes) : Math.Clamp(2 * (filled - cut), BlockBytes, Limits.LineBytes);
+            size = isTooShort
+                ? Math.Min(2 * size, Limits.LineBytes)
+                : Math.Clamp(2 * (filled - cut), BlockBytes, Limits.LineBytes);
             cut = isTooShort ? 0 : cut;
             byte[] next = ArrayPool<byte>.Shared.Rent(size);
             buffer.AsSpan(cut..filled).CopyTo(next);
@@ -76,7 +91,9 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            throw CSharp.CausalDantzigException.From(FitError.NewInvalidOption("encoding", $"'{name}' is unknown; examples are windows-1251 and shift_jis"));
+            throw CSharp.CausalDantzigException.From(
+                FitError.NewInvalidOption("encoding", $"'{name}' is unknown; examples are windows-1251 and shift_jis")
+            );
         }
     }
 
@@ -86,7 +103,8 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
         Stream Unpacked() => isGzipped ? new Gunzip(raw, bytes) : raw;
         var start = new byte[512];
         int count = Unpacked().ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
-        int evenZeros = 0, oddZeros = 0;
+        int evenZeros = 0,
+            oddZeros = 0;
         for (int i = 0; i + 1 < count; i += 2)
         {
             (evenZeros, oddZeros) = (evenZeros + (start[i] == 0 ? 1 : 0), oddZeros + (start[i + 1] == 0 ? 1 : 0));
@@ -110,14 +128,17 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
     }
 
     private bool IsBoundary(byte letter) =>
-        letter is (byte)',' or (byte)';' or (byte)'\t' or (byte)'|' or (byte)' ' or (byte)'\n' or (byte)'\r' || letter == reading.Options.Delimiter;
+        letter is (byte)',' or (byte)';' or (byte)'\t' or (byte)'|' or (byte)' ' or (byte)'\n' or (byte)'\r'
+        || letter == reading.Options.Delimiter;
 
     /// <summary>Where the last complete row ends. Quotes that open no field are disarmed on the way.</summary>
     private int RowsEnd(Span<byte> text, bool hasEnded, long line)
     {
         // A return at the very end may be half of a line end, and a quote there half of a pair.
-        int limit = hasEnded ? text.Length : text.Length - 1, cut = 0;
-        for (int at = 0; at < limit;)
+        int limit = hasEnded ? text.Length : text.Length - 1,
+            cut = 0;
+        int at = 0;
+        while (at < limit)
         {
             int open = text[at..limit].IndexOf((byte)'"') is >= 0 and var next ? at + next : limit;
             if (text[at..open].LastIndexOfAny((byte)'\n', (byte)'\r') is >= 0 and var last)
@@ -137,7 +158,11 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
             }
 
             at = PastClosingQuote(text, open, limit);
-            bool runsOn = at >= 0 && at < text.Length && !IsBoundary(text[at]) && text[open..at].ContainsAny((byte)'\n', (byte)'\r');
+            bool runsOn =
+                at >= 0
+                && at < text.Length
+                && !IsBoundary(text[at])
+                && text[open..at].ContainsAny((byte)'\n', (byte)'\r');
             if (runsOn || (at < 0 && hasEnded))
             {
                 throw Origin.Fault("a quote opens here and is never closed", line + CountLines(text[..open]));
@@ -146,7 +171,9 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
             at = at < 0 ? limit : at;
         }
 
-        return hasEnded ? text.Length : cut > 0 && text[cut - 1] == '\r' && text[cut] == '\n' ? cut + 1 : cut;
+        return hasEnded ? text.Length
+            : cut > 0 && text[cut - 1] == '\r' && text[cut] == '\n' ? cut + 1
+            : cut;
     }
 
     private static int PastClosingQuote(ReadOnlySpan<byte> text, int open, int limit)

@@ -28,16 +28,27 @@ internal sealed class TextTable : ITable
         (this.blocks, options, this.isTyped, firstLine) = (blocks, reading.Options, isTyped, names is null ? 1 : 0);
         if (options.Delimiter is { } given && !Layout.IsDelimiter(given))
         {
-            throw CSharp.CausalDantzigException.From(FitError.NewInvalidOption("delimiter", "must be a tab or an ASCII sign other than \" and #"));
+            throw CSharp.CausalDantzigException.From(
+                FitError.NewInvalidOption("delimiter", "must be a tab or an ASCII sign other than \" and #")
+            );
         }
 
         var first = blocks.Read(firstLine).FirstOrDefault() ?? throw Origin.Fault("it is empty");
-        layout = names is null ? Layout.Detect(first, Origin, isTyped ? '\t' : options.Delimiter, reading.Expected) : new('\t', names, 1, 0, 0);
+        layout = names is null
+            ? Layout.Detect(first, Origin, isTyped ? '\t' : options.Delimiter, reading.Expected)
+            : new('\t', names, 1, 0, 0);
         ArrayPool<byte>.Shared.Return(first.Buffer);
         namedFields = Array.FindLastIndex(Header, name => name != "") + 1;
-        if (names is null && layout.Matches == 0 && Array.TrueForAll(Header, name => name == "" || Cells.IsNumber(name)))
+        if (
+            names is null
+            && layout.Matches == 0
+            && Array.TrueForAll(Header, name => name == "" || Cells.IsNumber(name))
+        )
         {
-            throw Origin.Fault("the first row holds only numbers, and the columns need a header row with their names", layout.HeaderLine);
+            throw Origin.Fault(
+                "the first row holds only numbers, and the columns need a header row with their names",
+                layout.HeaderLine
+            );
         }
     }
 
@@ -73,7 +84,8 @@ internal sealed class TextTable : ITable
     /// <summary>Cells that are numbers with only one of the marks vote for it.</summary>
     private NumberStyle DetectStyle(TextBlock block, int[] columns)
     {
-        int points = 0, commas = 0;
+        int points = 0,
+            commas = 0;
         (BadCell Cell, string Column)? doubtful = null;
         using var reader = Fields.Open(block, layout.Delimiter);
         while (points + commas < DecisiveVotes && reader.MoveNext())
@@ -84,12 +96,16 @@ internal sealed class TextTable : ITable
                 var text = column >= 0 && column < row.ColCount ? row[column].Span.Trim() : [];
                 if (points + commas < DecisiveVotes && text.ContainsAny('.', ','))
                 {
-                    bool withPoint = Cells.TryNumber(text, '.', out _), withComma = Cells.TryNumber(text, ',', out _);
+                    bool withPoint = Cells.TryNumber(text, '.', out _),
+                        withComma = Cells.TryNumber(text, ',', out _);
                     points += withPoint && !withComma ? 1 : 0;
                     commas += withComma && !withPoint ? 1 : 0;
                     if (withPoint && withComma && doubtful is null)
                     {
-                        doubtful = (new(Origin, block.FirstLine + Fields.Line(row) - 1, CellKind.Ambiguous, text.ToString()), Header[column]);
+                        doubtful = (
+                            new(Origin, block.FirstLine + Fields.Line(row) - 1, CellKind.Ambiguous, text.ToString()),
+                            Header[column]
+                        );
                     }
                 }
             }
@@ -138,7 +154,9 @@ internal sealed class TextTable : ITable
             return isKept;
         }
 
-        bool isComment = row[0].Span is ['#', ..] and not "#N/A" && (row.ColCount != Header.Length || row[0].Span is "#" or ['#', ' ', ..] || IsEmpty(row, 1));
+        bool isComment =
+            row[0].Span is ['#', ..] and not "#N/A"
+            && (row.ColCount != Header.Length || row[0].Span is "#" or ['#', ' ', ..] || IsEmpty(row, 1));
         if (isComment && !isTyped)
         {
             return false;
@@ -148,8 +166,17 @@ internal sealed class TextTable : ITable
         {
             long line = block.FirstLine + Fields.Line(row) - 1;
             throw row.ColCount < namedFields
-                ? Origin.Fault($"the row is cut short, with {row.ColCount} of {namedFields} fields", line, Header[row.ColCount])
-                : Origin.Fault($"the row has {row.ColCount} fields and the header {Header.Length}; a value that holds the delimiter needs quotes, or set --delimiter", line, Header[^1]);
+                ? Origin.Fault(
+                    $"the row is cut short, with {row.ColCount} of {namedFields} fields",
+                    line,
+                    Header[row.ColCount]
+                )
+                : Origin.Fault(
+                    $"the row has {row.ColCount} fields and the header {Header.Length}; "
+                        + "a value that holds the delimiter needs quotes, or set --delimiter",
+                    line,
+                    Header[^1]
+                );
         }
 
         chunk.EmptyTail = 0;
@@ -164,12 +191,13 @@ internal sealed class TextTable : ITable
         for (int slot = 0; slot < columns.Length; slot++)
         {
             var text = (uint)columns[slot] < count ? row[columns[slot]].Span : [];
-            numbers[slot] = text is [.., >= '0' and <= '9']
+            numbers[slot] =
+                text is [.., >= '0' and <= '9']
                 && FastDoubleParser.TryParseDouble(text, out int used, out double value, NumberStyles.Float, mark)
                 && used == text.Length
                 && double.IsFinite(value)
-                ? value
-                : chunk.Interpret(slot, text);
+                    ? value
+                    : chunk.Interpret(slot, text);
         }
 
         for (int k = 0; k < request.Labels.Length; k++)

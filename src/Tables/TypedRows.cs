@@ -30,14 +30,18 @@ internal sealed class TypedRows(Origin origin, Reading reading)
         return rows.ToTable(names);
     }
 
-    public static string Text(object? value) => value switch
-    {
-        null => "",
-        bool flag => flag ? "TRUE" : "FALSE",
-        DateTime time => time.ToString(time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture),
-        byte[] bytes => "0x" + Convert.ToHexString(bytes),
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
-    };
+    public static string Text(object? value) =>
+        value switch
+        {
+            null => "",
+            bool flag => flag ? "TRUE" : "FALSE",
+            DateTime time => time.ToString(
+                time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFFFF",
+                CultureInfo.InvariantCulture
+            ),
+            byte[] bytes => "0x" + Convert.ToHexString(bytes),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+        };
 
     public void Add(int width, Func<int, object?> cell)
     {
@@ -46,7 +50,11 @@ internal sealed class TypedRows(Origin origin, Reading reading)
             string text = Text(cell(j));
             HasValues |= !string.IsNullOrWhiteSpace(text);
             bool needsQuotes = text.AsSpan().ContainsAny("\"\t\r\n\0");
-            pending.Append(j > 0 ? "\t" : "").Append(needsQuotes ? $"\"{text.ReplaceLineEndings(" ").Replace('\0', ' ').Replace("\"", "\"\"")}\"" : text);
+            pending
+                .Append(j > 0 ? "\t" : "")
+                .Append(
+                    needsQuotes ? $"\"{text.ReplaceLineEndings(" ").Replace('\0', ' ').Replace("\"", "\"\"")}\"" : text
+                );
         }
 
         if (pending.Append('\n').Length > 1 << 16)
@@ -59,7 +67,12 @@ internal sealed class TypedRows(Origin origin, Reading reading)
     {
         Flush();
         var plain = reading with { Options = reading.Options with { Encoding = null, Delimiter = null } };
-        return new TextTable(new TextBlocks(spool.ToBytes(origin), isGzipped: false, plain), plain, isTyped: true, names);
+        return new TextTable(
+            new TextBlocks(spool.ToBytes(origin), isGzipped: false, plain),
+            plain,
+            isTyped: true,
+            names
+        );
     }
 
     private void Flush()

@@ -15,16 +15,21 @@ internal static class Workbook
     {
         // The library looks up the code pages of old workbooks by this global route.
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        return bytes.Origin.Decode("an Excel workbook", () =>
-        {
-            if (isZipped)
-            {
-                RequireModestSize(bytes);
-            }
+        return bytes
+            .Origin.Decode(
+                "an Excel workbook",
+                () =>
+                {
+                    if (isZipped)
+                    {
+                        RequireModestSize(bytes);
+                    }
 
-            using var reader = CreateReader(bytes);
-            return ChooseSheet(reader, bytes, reading);
-        }).ToTable();
+                    using var reader = CreateReader(bytes);
+                    return ChooseSheet(reader, bytes, reading);
+                }
+            )
+            .ToTable();
     }
 
     private static void RequireModestSize(Bytes bytes)
@@ -61,8 +66,7 @@ internal static class Workbook
         do
         {
             sheets.Add(new(reader.Name ?? "", reader.VisibleState is "hidden" or "veryhidden"));
-        }
-        while (reader.NextResult());
+        } while (reader.NextResult());
 
         int? wanted = reading.Options.Sheet is { } name ? Find(name, [.. sheets.Select(sheet => sheet.Name)]) : null;
         List<(string Name, TypedRows Rows)> filled = [];
@@ -76,13 +80,23 @@ internal static class Workbook
             }
         }
 
-        return filled.Count == 1 ? filled[0].Rows : throw bytes.Origin.Fault(filled.Count == 0
-            ? wanted is null ? "every sheet is empty" : "that sheet is empty"
-            : $"several sheets hold data ({Text.names(filled.Select(sheet => sheet.Name))}); choose one with --sheet");
+        return filled.Count == 1
+            ? filled[0].Rows
+            : throw bytes.Origin.Fault(
+                filled.Count == 0
+                    ? wanted is null
+                        ? "every sheet is empty"
+                        : "that sheet is empty"
+                    : $"several sheets hold data ({Text.names(filled.Select(sheet => sheet.Name))}); "
+                        + "choose one with --sheet"
+            );
     }
 
     private static int Find(string name, string[] names) =>
-        Names.index(names).Invoke(name) < 0 && int.TryParse(name, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= names.Length
+        Names.index(names).Invoke(name) < 0
+        && int.TryParse(name, CultureInfo.InvariantCulture, out int number)
+        && number >= 1
+        && number <= names.Length
             ? number - 1
             : CSharp.Interop.OrThrow(Names.find("sheet", names, name));
 

@@ -6,7 +6,10 @@ namespace Tests;
 
 public class FacadeTests
 {
-    private static readonly string[][] Lines = [.. File.ReadLines(SamplePath("example")).Skip(1).Select(line => line.Split(','))];
+    private static readonly string[][] Lines =
+    [
+        .. File.ReadLines(SamplePath("example")).Skip(1).Select(line => line.Split(',')),
+    ];
     private static readonly double[][] X = [.. Lines.Select(line => line[..3].Select(double.Parse).ToArray())];
     private static readonly double[] Y = [.. Lines.Select(line => double.Parse(line[3]))];
     private static readonly string[] Labels = [.. Lines.Select(line => line[4])];
@@ -26,9 +29,15 @@ public class FacadeTests
             Study.FromRowMajor([.. X.SelectMany(row => row)], Y, Labels),
             Study.FromColumns(columns, "Y", Labels),
             Study.FromBlocks(X.Select((row, i) => new RowBlock(Labels[i], [.. row, Y[i]])), Example.Predictors),
-            Study.FromMoments(Example.Moments().Select((part, e) => KeyValuePair.Create($"{e}", part)), Example.Predictors),
+            Study.FromMoments(
+                Example.Moments().Select((part, e) => KeyValuePair.Create($"{e}", part)),
+                Example.Predictors
+            ),
         ];
-        Assert.All(studies, study => Close([-0.0128327489591, 0.907688447605, 0.0457447063976], study.Fit().Estimates()));
+        Assert.All(
+            studies,
+            study => Close([-0.0128327489591, 0.907688447605, 0.0457447063976], study.Fit().Estimates())
+        );
     }
 
     [Fact]
@@ -36,7 +45,10 @@ public class FacadeTests
     {
         var fit = Example.Fit();
         var (lower, upper) = fit["x2"].Interval(0.9);
-        Close([0.907688447605 - (1.644853627 * 0.10015457947), 0.907688447605 + (1.644853627 * 0.10015457947)], [lower, upper]);
+        Close(
+            [0.907688447605 - (1.644853627 * 0.10015457947), 0.907688447605 + (1.644853627 * 0.10015457947)],
+            [lower, upper]
+        );
         Close([0.10015457947 * 0.10015457947], [fit.Covariance!.Entries[1][1]]);
         Assert.Matches(@"X2 +0\.9077 +0\.1002 +0\.7114 +1\.104 +<2e-16 +\*\*\*", fit.ToString());
         Assert.Throws<InvalidOperationException>(() => Example.Fit(new() { Lambda = 1 })["X2"].Interval());
@@ -46,10 +58,21 @@ public class FacadeTests
     public void FailuresAreTypedAndCarryTheirData()
     {
         var sites = Table.ReadStudy([SamplePath("four_sites")], Roles);
-        Close([0.925669796165], [Assert.Throws<InfeasibleLambdaException>(() => sites.Fit(new() { Lambda = 0.01 })).LeastFeasible]);
-        Assert.Equal("north", Assert.Throws<UnknownNameException>(() => sites.Fit(new() { Baseline = "nort" })).Nearest);
+        Close(
+            [0.925669796165],
+            [Assert.Throws<InfeasibleLambdaException>(() => sites.Fit(new() { Lambda = 0.01 })).LeastFeasible]
+        );
+        Assert.Equal(
+            "north",
+            Assert.Throws<UnknownNameException>(() => sites.Fit(new() { Baseline = "nort" })).Nearest
+        );
         Assert.Equal("lambda", Assert.Throws<InvalidOptionException>(() => sites.Fit(new() { Lambda = -1 })).Option);
-        Assert.Equal("east", Assert.Throws<EnvironmentTooSmallException>(() => sites.Fit(new() { Lambda = Lambda.Cv, Folds = 350 })).Label);
+        Assert.Equal(
+            "east",
+            Assert
+                .Throws<EnvironmentTooSmallException>(() => sites.Fit(new() { Lambda = Lambda.Cv, Folds = 350 }))
+                .Label
+        );
         Assert.Throws<NotIdentifiedException>(() => sites.Fit(new() { Method = Method.Iv }));
         Assert.Throws<InvalidInputException>(() => Study.FromRows(X, Y.AsSpan(1), Labels));
         Assert.Throws<ArgumentNullException>(() => Study.FromRows(X, Y, null!));
@@ -64,16 +87,25 @@ public class FacadeTests
         Assert.Equal(1, seen.Where(report => report.Stage == "stability").Max(report => report.Fraction));
 
         using var source = new CancellationTokenSource();
-        Assert.ThrowsAny<OperationCanceledException>(() => Example.Fit(options, new Watcher(_ => source.Cancel()), source.Token));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            Example.Fit(options, new Watcher(_ => source.Cancel()), source.Token)
+        );
     }
 
     [Fact]
     public void AUsersSolverIsUsedAndChecked()
     {
         var options = new FitOptions { Lambda = 5 };
-        Close(Example.Fit(options).Estimates(), Example.Fit(options with { Solver = new Solver(OrToolsSolver.Glop.Solve) }).Estimates(), 1e-7);
+        Close(
+            Example.Fit(options).Estimates(),
+            Example.Fit(options with { Solver = new Solver(OrToolsSolver.Glop.Solve) }).Estimates(),
+            1e-7
+        );
         var idle = new Solver(program => new Outcome.Optimal(new double[program.Decisions.Count]));
-        Assert.Contains("mine", Assert.Throws<SolverException>(() => Example.Fit(options with { Solver = idle })).Message);
+        Assert.Contains(
+            "mine",
+            Assert.Throws<SolverException>(() => Example.Fit(options with { Solver = idle })).Message
+        );
     }
 
     [Fact]
@@ -81,7 +113,10 @@ public class FacadeTests
     {
         static void SameCases<TEnum>(Type union)
             where TEnum : struct, Enum =>
-            Assert.Equal(Microsoft.FSharp.Reflection.FSharpType.GetUnionCases(union, null).Select(each => each.Name), Enum.GetNames<TEnum>());
+            Assert.Equal(
+                Microsoft.FSharp.Reflection.FSharpType.GetUnionCases(union, null).Select(each => each.Name),
+                Enum.GetNames<TEnum>()
+            );
 
         SameCases<Method>(typeof(CausalDantzig.Method));
         SameCases<Centering>(typeof(CausalDantzig.Centering));
@@ -91,8 +126,16 @@ public class FacadeTests
 
         var (ours, theirs) = (new FitOptions(), CausalDantzig.FitOptionsModule.defaults);
         Assert.Equal(
-            (theirs.Method.Tag, theirs.Centering.Tag, theirs.Intervals.Tag, theirs.Standardize, theirs.Pool, theirs.Refit),
-            ((int)ours.Method, (int)ours.Centering, (int)ours.Intervals, ours.Standardize, ours.Pool, ours.Refit));
+            (
+                theirs.Method.Tag,
+                theirs.Centering.Tag,
+                theirs.Intervals.Tag,
+                theirs.Standardize,
+                theirs.Pool,
+                theirs.Refit
+            ),
+            ((int)ours.Method, (int)ours.Centering, (int)ours.Intervals, ours.Standardize, ours.Pool, ours.Refit)
+        );
     }
 
     [Fact]
@@ -115,7 +158,9 @@ public class FacadeTests
 
     [Fact]
     public void ARowOutsideABlockIsRefused() =>
-        Assert.Throws<InvalidInputException>(() => Study.FromBlocks([new("a", ImmutableArray.Create(1.0, 2, 3))], ["X"]));
+        Assert.Throws<InvalidInputException>(() =>
+            Study.FromBlocks([new("a", ImmutableArray.Create(1.0, 2, 3))], ["X"])
+        );
 
     private sealed class Watcher(Action<ProgressReport> see) : IProgress<ProgressReport>
     {

@@ -2,7 +2,9 @@ using System.Data;
 
 namespace Tests;
 
-/// <summary>Files/small.csv is part of the example, and the other files there are that table as other programs write it.</summary>
+/// <summary>
+/// Files/small.csv is part of the example, and the other files there are that table as other programs write it.
+/// </summary>
 public class FormatTests
 {
     private static readonly Study Expected = Table.ReadStudy([Fixture("Files/small.csv")], Roles);
@@ -27,7 +29,10 @@ public class FormatTests
         using var table = new DataTable();
         Type[] types = [typeof(double), typeof(decimal), typeof(int), typeof(double), typeof(string)];
         table.Columns.AddRange([.. lines[0].Zip(types, (name, type) => new DataColumn(name, type))]);
-        Array.ForEach(lines[1..], line => table.Rows.Add([.. line.Select(cell => cell == "" ? DBNull.Value : (object)cell)]));
+        Array.ForEach(
+            lines[1..],
+            line => table.Rows.Add([.. line.Select(cell => cell == "" ? DBNull.Value : (object)cell)])
+        );
         Same(Expected, Table.ReadStudy([TableSource.FromDataReader(table.CreateDataReader(), "the query")], Roles));
     }
 
@@ -35,7 +40,10 @@ public class FormatTests
     [InlineData("small-openpyxl.xlsx", "(data, notes); choose one with --sheet")]
     [InlineData("encrypted.xlsx", "encrypted;")]
     public void AWorkbookThatCannotBeReadSaysWhy(string name, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InvalidFileException>(() => Table.ReadStudy([Fixture("Files/" + name)], Roles)).Message);
+        Assert.Contains(
+            cause,
+            Assert.Throws<InvalidFileException>(() => Table.ReadStudy([Fixture("Files/" + name)], Roles)).Message
+        );
 
     [Theory]
     [InlineData("small.csv")]
@@ -44,26 +52,45 @@ public class FormatTests
     [InlineData("small-openpyxl.xlsx")]
     [InlineData(null)]
     public void MutatedBytesGiveAResultOrAClearError(string? name) =>
-        Assert.All(Enumerable.Range(1, 400), seed =>
-        {
-            var random = new Random(seed);
-            List<byte> bytes = [.. name is null ? new Dialect(seed).Bytes : File.ReadAllBytes(Fixture("Files/" + name))];
-            for (int edits = random.Next(1, 5); edits > 0 && bytes.Count > 0; edits--)
+        Assert.All(
+            Enumerable.Range(1, 400),
+            seed =>
             {
-                int at = random.Next(bytes.Count);
-                byte letter = random.Next(2) == 0 ? (byte)random.Next(256) : "\",;\n\r\t .-e#"u8[random.Next(11)];
-                switch (random.Next(8))
+                var random = new Random(seed);
+                List<byte> bytes =
+                [
+                    .. name is null ? new Dialect(seed).Bytes : File.ReadAllBytes(Fixture("Files/" + name)),
+                ];
+                for (int edits = random.Next(1, 5); edits > 0 && bytes.Count > 0; edits--)
                 {
-                    case 0: bytes.RemoveRange(at, bytes.Count - at); break;
-                    case 1: bytes.RemoveAt(at); break;
-                    case 2: bytes.Insert(at, letter); break;
-                    default: bytes[at] = letter; break;
+                    int at = random.Next(bytes.Count);
+                    byte letter = random.Next(2) == 0 ? (byte)random.Next(256) : "\",;\n\r\t .-e#"u8[random.Next(11)];
+                    switch (random.Next(8))
+                    {
+                        case 0:
+                            bytes.RemoveRange(at, bytes.Count - at);
+                            break;
+                        case 1:
+                            bytes.RemoveAt(at);
+                            break;
+                        case 2:
+                            bytes.Insert(at, letter);
+                            break;
+                        default:
+                            bytes[at] = letter;
+                            break;
+                    }
                 }
-            }
 
-            var error = Record.Exception(() => Assert.All(Read([.. bytes], options: DataSheet).Fit().Estimates(), value => Assert.True(double.IsFinite(value))));
-            Assert.True(error is null or CausalDantzigException, error?.ToString());
-        });
+                var error = Record.Exception(() =>
+                    Assert.All(
+                        Read([.. bytes], options: DataSheet).Fit().Estimates(),
+                        value => Assert.True(double.IsFinite(value))
+                    )
+                );
+                Assert.True(error is null or CausalDantzigException, error?.ToString());
+            }
+        );
 
     [Fact]
     public void FSharpGetsFailuresAsResults()

@@ -9,7 +9,10 @@ public class ManualTests
     private const string FromSource = "dotnet run --project src/Cli -- ";
 
     public static TheoryData<string> Pages =>
-        ["README.md", .. Directory.GetFiles(Path.Combine(Root, "docs"), "*.md").Select(path => "docs/" + Path.GetFileName(path))];
+        [
+            "README.md",
+            .. Directory.GetFiles(Path.Combine(Root, "docs"), "*.md").Select(path => "docs/" + Path.GetFileName(path)),
+        ];
 
     [Fact]
     public void TheCSharpSampleRuns()
@@ -35,22 +38,43 @@ public class ManualTests
     {
         using var scratch = new Scratch();
         Directory.CreateDirectory(scratch["samples/data"]);
-        Array.ForEach(["example", "chain", "four_sites"], name => File.Copy(SamplePath(name), scratch[$"samples/data/{name}.csv"]));
-        string text = File.ReadAllText(Path.Combine(Root, page)), printed = "";
+        Array.ForEach(
+            ["example", "chain", "four_sites"],
+            name => File.Copy(SamplePath(name), scratch[$"samples/data/{name}.csv"])
+        );
+        string text = File.ReadAllText(Path.Combine(Root, page)),
+            printed = "";
         foreach (Match link in Regex.Matches(text, @"\]\((?!https:)([^)#]+)"))
         {
-            Assert.True(Path.Exists(Path.Combine(Root, Path.GetDirectoryName(page)!, link.Groups[1].Value)), link.Value);
+            Assert.True(
+                Path.Exists(Path.Combine(Root, Path.GetDirectoryName(page)!, link.Groups[1].Value)),
+                link.Value
+            );
         }
 
-        foreach (Match block in Regex.Matches(text, @"^```(\w+)\n(.*?)^```", RegexOptions.Singleline | RegexOptions.Multiline))
+        foreach (
+            Match block in Regex.Matches(
+                text,
+                @"^```(\w+)\n(.*?)^```",
+                RegexOptions.Singleline | RegexOptions.Multiline
+            )
+        )
         {
             string code = block.Groups[2].Value;
             switch (block.Groups[1].Value)
             {
-                case "sh": printed = RunCommands(code, scratch.Folder); break;
-                case "text": Assert.All(code.Split('\n'), line => Assert.Contains(Squeeze(line), Squeeze(printed))); break;
-                case "csharp": AssertExcerpt(code, "samples/CSharp/Program.cs"); break;
-                case "fsharp": AssertExcerpt(code, "samples/tour.fsx"); break;
+                case "sh":
+                    printed = RunCommands(code, scratch.Folder);
+                    break;
+                case "text":
+                    Assert.All(code.Split('\n'), line => Assert.Contains(Squeeze(line), Squeeze(printed)));
+                    break;
+                case "csharp":
+                    AssertExcerpt(code, "samples/CSharp/Program.cs");
+                    break;
+                case "fsharp":
+                    AssertExcerpt(code, "samples/tour.fsx");
+                    break;
             }
         }
     }
@@ -58,9 +82,17 @@ public class ManualTests
     private static string RunCommands(string code, string folder)
     {
         string printed = "";
-        foreach (string line in code.Replace("\\\n", " ").Replace(FromSource, "causal-dantzig ").Split('\n').Where(line => line.StartsWith("causal-dantzig ")))
+        foreach (
+            string line in code.Replace("\\\n", " ")
+                .Replace(FromSource, "causal-dantzig ")
+                .Split('\n')
+                .Where(line => line.StartsWith("causal-dantzig "))
+        )
         {
-            var args = CommandLineParser.SplitCommandLine(line).Skip(1).Select(arg => arg.StartsWith("$DATA/") ? RealData(arg[6..]) : arg);
+            var args = CommandLineParser
+                .SplitCommandLine(line)
+                .Skip(1)
+                .Select(arg => arg.StartsWith("$DATA/") ? RealData(arg[6..]) : arg);
             var run = Dotnet(folder, [BuiltTool, .. args]).Succeeded();
             printed += run.Output + run.Error;
         }

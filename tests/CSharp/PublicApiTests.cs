@@ -6,7 +6,8 @@ namespace Tests;
 
 public class PublicApiTests
 {
-    private const BindingFlags Declared = BindingFlags.Public | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
+    private const BindingFlags Declared =
+        BindingFlags.Public | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
 
     [Theory]
     [InlineData("CausalDantzig")]
@@ -29,7 +30,8 @@ public class PublicApiTests
             ],
         };
         var assembly = Assembly.Load(name);
-        string actual = assembly.GeneratePublicApi(options).ReplaceLineEndings("\n") + "\n" + string.Concat(UnionCases(assembly));
+        string actual =
+            assembly.GeneratePublicApi(options).ReplaceLineEndings("\n") + "\n" + string.Concat(UnionCases(assembly));
         string listing = Path.Combine(Root, "api", name + ".txt");
         if (Environment.GetEnvironmentVariable("UPDATE_API") == "1")
         {
@@ -46,7 +48,13 @@ public class PublicApiTests
     public void TheFacadeShowsNoFSharpType()
     {
         Assert.Empty(FSharpTypesIn(typeof(Study).Assembly.GetExportedTypes()));
-        Assert.Empty(FSharpTypesIn(typeof(Table), typeof(CausalDantzig.Reports.Report), typeof(CausalDantzig.Solvers.OrTools.OrToolsSolver)));
+        Assert.Empty(
+            FSharpTypesIn(
+                typeof(Table),
+                typeof(CausalDantzig.Reports.Report),
+                typeof(CausalDantzig.Solvers.OrTools.OrToolsSolver)
+            )
+        );
         Assert.NotEmpty(FSharpTypesIn(typeof(FSharpTable)));
     }
 
@@ -58,16 +66,22 @@ public class PublicApiTests
         select $"case {type.Name}.{each.Name}({string.Join(", ", each.GetFields().Select(field => $"{field.PropertyType} {field.Name}"))})\n";
 
     private static IEnumerable<Type> FSharpTypesIn(params Type[] types) =>
-        types.SelectMany(Mentioned).SelectMany(Parts).Where(type => type.Assembly.GetName().Name is "FSharp.Core" or "CausalDantzig");
+        types
+            .SelectMany(Mentioned)
+            .SelectMany(Parts)
+            .Where(type => type.Assembly.GetName().Name is "FSharp.Core" or "CausalDantzig");
 
     private static IEnumerable<Type> Mentioned(Type type) =>
-    [
-        type.BaseType ?? type,
-        .. type.GetInterfaces(),
-        .. type.GetFields(Declared).Select(field => field.FieldType),
-        .. type.GetMethods(Declared).Select(method => method.ReturnType),
-        .. type.GetMembers(Declared).OfType<MethodBase>().SelectMany(method => method.GetParameters()).Select(parameter => parameter.ParameterType),
-    ];
+        [
+            type.BaseType ?? type,
+            .. type.GetInterfaces(),
+            .. type.GetFields(Declared).Select(field => field.FieldType),
+            .. type.GetMethods(Declared).Select(method => method.ReturnType),
+            .. type.GetMembers(Declared)
+                .OfType<MethodBase>()
+                .SelectMany(method => method.GetParameters())
+                .Select(parameter => parameter.ParameterType),
+        ];
 
     private static IEnumerable<Type> Parts(Type type) =>
         type.HasElementType ? Parts(type.GetElementType()!) : type.GenericTypeArguments.SelectMany(Parts).Append(type);

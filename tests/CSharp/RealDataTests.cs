@@ -8,7 +8,8 @@ public class RealDataTests
     {
         var study = Table.ReadStudy(
             [RealData("light_tunnel/uniform_reference.csv"), RealData("light_tunnel/uniform_red_strong.csv")],
-            new() { Target = "ir_2", Predictors = ["red"] });
+            new() { Target = "ir_2", Predictors = ["red"] }
+        );
         Expect(study.Fit(), 47.389092328, 45.1274630984, 1e-9); // NumPy
         Assert.Equal(["weak-shift", "mean-shift-unused"], study.Fit().Warnings.Select(warning => warning.Code));
         Expect(study.Fit(new() { Method = Method.Hybrid }), 20.02, 0.08, 5e-3);
@@ -17,15 +18,36 @@ public class RealDataTests
     [Fact]
     public void ControlsGiveTheStandardErrorOfRsIvreg()
     {
-        var roles = new TableRoles { Target = "lwage", Environment = "nearc4", Predictors = ["educ"], Controls = ["exper", "expersq", "black", "smsa", "south"] };
-        Expect(Table.ReadStudy([RealData("schooling/card.csv")], roles).Fit(new() { Method = Method.Iv }), 0.13228884, 0.04852134, 2e-5);
+        var roles = new TableRoles
+        {
+            Target = "lwage",
+            Environment = "nearc4",
+            Predictors = ["educ"],
+            Controls = ["exper", "expersq", "black", "smsa", "south"],
+        };
+        Expect(
+            Table.ReadStudy([RealData("schooling/card.csv")], roles).Fit(new() { Method = Method.Iv }),
+            0.13228884,
+            0.04852134,
+            2e-5
+        );
     }
 
     [Fact]
     public void SachsWorkbooksThatSpellTheirColumnsDifferentlyGiveWhatNumPyGives()
     {
-        var roles = new TableRoles { Target = "plcg", Predictors = ["PIP2", "PIP3"], Transform = Transform.Asinh };
-        Expect(Table.ReadStudy([RealData("sachs/1. cd3cd28.xls"), RealData("sachs/8. pma.xls")], roles).Fit(), -0.0204002269105, 0.234519869839, 1e-9);
+        var roles = new TableRoles
+        {
+            Target = "plcg",
+            Predictors = ["PIP2", "PIP3"],
+            Transform = Transform.Asinh,
+        };
+        Expect(
+            Table.ReadStudy([RealData("sachs/1. cd3cd28.xls"), RealData("sachs/8. pma.xls")], roles).Fit(),
+            -0.0204002269105,
+            0.234519869839,
+            1e-9
+        );
     }
 
     private static void Expect(Fit fit, double estimate, double stdError, double tolerance) =>

@@ -10,9 +10,13 @@ public class ReportTests
     [Fact]
     public void AFitHasThePlotsThatApply()
     {
-        static string Names(FitOptions options) => string.Join(' ', Report.Plots(Chain.Fit(options)).Select(plot => plot.Name));
+        static string Names(FitOptions options) =>
+            string.Join(' ', Report.Plots(Chain.Fit(options)).Select(plot => plot.Name));
         Assert.Equal("estimates residuals inner-products", Names(new()));
-        Assert.Equal("estimates path cross-validation stability residuals inner-products", Names(new() { Lambda = Lambda.Cv, Stability = 5 }));
+        Assert.Equal(
+            "estimates path cross-validation stability residuals inner-products",
+            Names(new() { Lambda = Lambda.Cv, Stability = 5 })
+        );
         Assert.Equal("estimates path residuals inner-products", Names(new() { Lambda = 1e9 }));
     }
 
@@ -20,7 +24,12 @@ public class ReportTests
     public void AReportLeadsWithTheAnswerAndWarningsAndEndsWithTheOptions()
     {
         string html = Report.Html(Chain.Fit(new() { Preselect = 2, Seed = 77 }), "the command");
-        int[] places = [.. new[] { "X2 by ", "post-selection", "<svg", "<td>77</td>", "CausalDantzig 1.", "the command" }.Select(part => html.IndexOf(part))];
+        int[] places =
+        [
+            .. new[] { "X2 by ", "post-selection", "<svg", "<td>77</td>", "CausalDantzig 1.", "the command" }.Select(
+                part => html.IndexOf(part)
+            ),
+        ];
         Assert.True(places[0] > 0);
         Assert.Equal(places.Order(), places);
         Assert.DoesNotMatch("(src|href)=|<script|@import", html);
@@ -32,8 +41,14 @@ public class ReportTests
         const string Name = "<b>x_{1}</b>&\u0002";
         var study = Read(File.ReadAllText(SamplePath("example")).Replace("X2", Name).Replace(",1\n", ",</svg><i>\n"));
         var (fit, screen) = (study.Fit(new() { Lambda = Lambda.Cv, Stability = 3 }), study.Screen());
-        Assert.All([Report.Html(fit), Report.Html(study.Compare()), Report.Html(screen)], html => Assert.DoesNotMatch("<b>x|<i>", html));
-        Assert.All(Report.Plots(fit).Concat(Report.Plots(screen)), plot => Assert.Equal("svg", XElement.Parse(plot.Svg).Name.LocalName));
+        Assert.All(
+            [Report.Html(fit), Report.Html(study.Compare()), Report.Html(screen)],
+            html => Assert.DoesNotMatch("<b>x|<i>", html)
+        );
+        Assert.All(
+            Report.Plots(fit).Concat(Report.Plots(screen)),
+            plot => Assert.Equal("svg", XElement.Parse(plot.Svg).Name.LocalName)
+        );
         Assert.Contains("<b>x_{1}</b>&", XElement.Parse(Report.Plots(fit)[0].Svg).Value.Replace("\u200B", ""));
     }
 }

@@ -2,7 +2,9 @@ using Evidence;
 
 namespace Tests;
 
-/// <summary>The first runs of the studies in evidence/. Each range is its nominal value give or take three Monte Carlo errors.</summary>
+/// <summary>
+/// The first runs of the studies in evidence/. Each range is its nominal value give or take three Monte Carlo errors.
+/// </summary>
 public class SimulationTests
 {
     private const int Runs = 400;
@@ -12,7 +14,11 @@ public class SimulationTests
     [InlineData("B")]
     public void IntervalsCoverInThePapersModels(string model)
     {
-        var found = PaperStudies.Coverage(seed => model == "A" ? Presets.A(seed) : Presets.B(seed), totalRows: 500, runs: 1500);
+        var found = PaperStudies.Coverage(
+            seed => model == "A" ? Presets.A(seed) : Presets.B(seed),
+            totalRows: 500,
+            runs: 1500
+        );
         Assert.InRange(found.Coverage.Value, 0.93, 0.97);
     }
 
@@ -30,7 +36,8 @@ public class SimulationTests
     }
 
     [Fact]
-    public void TheChainsCauseStandsOut() => Assert.True(PaperStudies.Chain(50, 200, 2.5, runs: 20).CauseIsLargest.Value >= 0.9);
+    public void TheChainsCauseStandsOut() =>
+        Assert.True(PaperStudies.Chain(50, 200, 2.5, runs: 20).CauseIsLargest.Value >= 0.9);
 
     [Theory]
     [InlineData(2, "plain")]

@@ -71,8 +71,12 @@ internal static class Support
 
     public static Run ToolReading(byte[] input, params string[] args)
     {
-        MemoryStream output = new(), error = new();
-        int exit = CausalDantzig.Cli.Program.Run(args, new Terminal(() => new MemoryStream(input), output, error, () => false));
+        MemoryStream output = new(),
+            error = new();
+        int exit = CausalDantzig.Cli.Program.Run(
+            args,
+            new Terminal(() => new MemoryStream(input), output, error, () => false)
+        );
         return new(exit, Encoding.UTF8.GetString(output.ToArray()), Encoding.UTF8.GetString(error.ToArray()));
     }
 
@@ -94,7 +98,11 @@ internal static class Support
     }
 
     public static void Close(IEnumerable<double> expected, IEnumerable<double> actual, double tolerance = 1e-9) =>
-        Assert.Equal(expected, actual, (left, right) => Math.Abs(left - right) <= tolerance * Math.Max(1, Math.Abs(left)));
+        Assert.Equal(
+            expected,
+            actual,
+            (left, right) => Math.Abs(left - right) <= tolerance * Math.Max(1, Math.Abs(left))
+        );
 
     /// <summary>The same names, sizes and moments, which means the same rows but for their order.</summary>
     public static void Same(Study expected, Study actual)

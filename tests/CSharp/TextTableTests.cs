@@ -9,12 +9,15 @@ public class TextTableTests
 
     [Fact]
     public void ATableInAnyDialectReadsBackTheSame() =>
-        Assert.All(Enumerable.Range(1, 600).Select(seed => (seed, Dialect: new Dialect(seed))), each =>
-        {
-            var study = Read(each.Dialect.Bytes);
-            Same(each.Dialect.Expected, study);
-            Assert.Equal(each.Dialect.Dropped, study.Fit(Regularised).RowsDropped);
-        });
+        Assert.All(
+            Enumerable.Range(1, 600).Select(seed => (seed, Dialect: new Dialect(seed))),
+            each =>
+            {
+                var study = Read(each.Dialect.Bytes);
+                Same(each.Dialect.Expected, study);
+                Assert.Equal(each.Dialect.Dropped, study.Fit(Regularised).RowsDropped);
+            }
+        );
 
     [Theory]
     [InlineData("A,B,Y,env\n" + Rows + "1,oops,2,b\n", 8, "B", "'oops' is not a number")]
@@ -38,7 +41,10 @@ public class TextTableTests
     [InlineData(DecimalMark.Point, 1.234)]
     [InlineData(DecimalMark.Comma, 1234)]
     public void AnOptionSettlesTheDecimalMark(DecimalMark mark, double value) =>
-        Assert.Equal(value, Read("A;Y;env\n1.234;1;a\n2.345;2;b\n", options: new() { Decimal = mark }).Moments()[0].Mean()[0]);
+        Assert.Equal(
+            value,
+            Read("A;Y;env\n1.234;1;a\n2.345;2;b\n", options: new() { Decimal = mark }).Moments()[0].Mean()[0]
+        );
 
     [Fact]
     public void AValueOutsideTheTransformsDomainIsNamed()
@@ -52,9 +58,22 @@ public class TextTableTests
     {
         string text = "A,B,Y,env,note,unit\n" + Rows.Replace("\n", ",fine,1\n");
         Same(Read(Plain), Read(text));
-        Assert.Contains("note (text), unit (constant)", Read(text).Fit(Regularised).Warnings.Single(w => w.Code == "columns-skipped").Message);
-        Assert.Contains("'note'", Assert.ThrowsAny<CausalDantzigException>(() => Read(text, Roles with { Predictors = ["A", "note"] })).Message);
-        Assert.Contains("constant", Assert.ThrowsAny<CausalDantzigException>(() => Read(text, Roles with { Predictors = ["A", "unit"] })).Message);
+        Assert.Contains(
+            "note (text), unit (constant)",
+            Read(text).Fit(Regularised).Warnings.Single(w => w.Code == "columns-skipped").Message
+        );
+        Assert.Contains(
+            "'note'",
+            Assert
+                .ThrowsAny<CausalDantzigException>(() => Read(text, Roles with { Predictors = ["A", "note"] }))
+                .Message
+        );
+        Assert.Contains(
+            "constant",
+            Assert
+                .ThrowsAny<CausalDantzigException>(() => Read(text, Roles with { Predictors = ["A", "unit"] }))
+                .Message
+        );
     }
 
     [Fact]
@@ -70,7 +89,13 @@ public class TextTableTests
     [Fact]
     public void AStrayByteLeavesTheRestOfTheTextUtf8()
     {
-        byte[] bytes = [.. Encoding.UTF8.GetBytes("A,B,Y,env,note\n" + Rows.Replace("a\n", "ä,x\n").Replace("b\n", "b,x\n") + "1,1,1,ä,"), 0xE9];
+        byte[] bytes =
+        [
+            .. Encoding.UTF8.GetBytes(
+                "A,B,Y,env,note\n" + Rows.Replace("a\n", "ä,x\n").Replace("b\n", "b,x\n") + "1,1,1,ä,"
+            ),
+            0xE9,
+        ];
         Assert.Equal([new("ä", 4), new EnvironmentSize("b", 3)], Read(bytes).Environments);
     }
 
@@ -80,7 +105,10 @@ public class TextTableTests
         using var scratch = new Scratch();
         string first = scratch.Write("a.csv", "A,B,Y\n1,2,3\n2,1,5\n4,4,4\n");
         var roles = new TableRoles { Target = "y" };
-        Same(Read(Plain), Table.ReadStudy([first, scratch.Write("b.tsv", "Y\t b \ta\n9\t1\t7\n2\t8\t0\n1\t5\t5\n")], roles));
+        Same(
+            Read(Plain),
+            Table.ReadStudy([first, scratch.Write("b.tsv", "Y\t b \ta\n9\t1\t7\n2\t8\t0\n1\t5\t5\n")], roles)
+        );
 
         string lacking = scratch.Write("c.csv", "A,Y\n7,9\n0,2\n");
         var error = Assert.Throws<InvalidFileException>(() => Table.ReadStudy([first, lacking], roles));
@@ -95,15 +123,26 @@ public class TextTableTests
         File.AppendAllText(scratch["tall.csv"], "1,2,NA,4,5,shifted\n");
         var held = Table.ReadStudy([scratch["tall.csv"]], Roles, new() { Threads = 1 });
         var reread = Table.ReadStudy([scratch["tall.csv"]], Roles, new() { MemoryBudget = 0, Threads = 3 });
-        foreach (var options in new FitOptions[] { new(), new() { Method = Method.Hybrid }, new() { Lambda = Lambda.Cv } })
+        foreach (
+            var options in new FitOptions[]
+            {
+                new(),
+                new() { Method = Method.Hybrid },
+                new() { Lambda = Lambda.Cv },
+            }
+        )
         {
-            static IEnumerable<(double, double?)> Numbers(Fit fit) => fit.Coefficients.Select(row => (row.Estimate, row.StdError));
+            static IEnumerable<(double, double?)> Numbers(Fit fit) =>
+                fit.Coefficients.Select(row => (row.Estimate, row.StdError));
             Assert.Equal(Numbers(held.Fit(options)), Numbers(reread.Fit(options)));
         }
 
         File.AppendAllText(scratch["tall.csv"], "1,2,oops,4,5,shifted\n");
         Assert.Contains("changed", Assert.Throws<InvalidFileException>(() => reread.Fit()).Message);
-        Assert.Equal(60_003, Assert.Throws<InvalidFileException>(() => Table.ReadStudy([scratch["tall.csv"]], Roles)).Line);
+        Assert.Equal(
+            60_003,
+            Assert.Throws<InvalidFileException>(() => Table.ReadStudy([scratch["tall.csv"]], Roles)).Line
+        );
     }
 
     [Fact]
@@ -111,8 +150,22 @@ public class TextTableTests
     {
         static string Refusal(byte[] bytes) => Assert.Throws<InvalidFileException>(() => Read(bytes)).Message;
         Assert.Contains("limit of 16 MB", Refusal(Encoding.UTF8.GetBytes(new string('x', 17_000_000))));
-        Assert.Contains("500000 columns", Refusal(Encoding.UTF8.GetBytes("Y,env," + string.Join(',', Enumerable.Range(0, 500_001).Select(j => $"c{j}")) + "\n")));
-        Assert.Contains("100000 different labels", Refusal(Encoding.UTF8.GetBytes("A,Y,env\n" + string.Concat(Enumerable.Range(0, 100_002).Select(i => $"{i},{i},e{i}\n")))));
+        Assert.Contains(
+            "500000 columns",
+            Refusal(
+                Encoding.UTF8.GetBytes(
+                    "Y,env," + string.Join(',', Enumerable.Range(0, 500_001).Select(j => $"c{j}")) + "\n"
+                )
+            )
+        );
+        Assert.Contains(
+            "100000 different labels",
+            Refusal(
+                Encoding.UTF8.GetBytes(
+                    "A,Y,env\n" + string.Concat(Enumerable.Range(0, 100_002).Select(i => $"{i},{i},e{i}\n"))
+                )
+            )
+        );
         Assert.Contains("cut short", Refusal(Dialect.Gzip(Encoding.UTF8.GetBytes(Plain))[..^5]));
     }
 }

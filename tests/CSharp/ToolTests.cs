@@ -17,10 +17,19 @@ public sealed class ToolTests : IDisposable
         var json = Tool(["fit", .. Example, "--format", "json"]).Json;
         var first = json.GetProperty("coefficients")[0];
         Assert.Equal(
-            "method target rowsDropped environments coefficients intercept level lambda discrepancy invarianceTest crossValidation warnings",
-            string.Join(' ', json.EnumerateObject().Select(field => field.Name)));
-        Assert.Equal("name estimate stdError lower upper pValue", string.Join(' ', first.EnumerateObject().Select(field => field.Name)));
-        Close([-0.0128327489591, 0.0550976676949], [first.GetProperty("estimate").GetDouble(), first.GetProperty("stdError").GetDouble()], 1e-12);
+            "method target rowsDropped environments coefficients intercept level lambda discrepancy "
+                + "invarianceTest crossValidation warnings",
+            string.Join(' ', json.EnumerateObject().Select(field => field.Name))
+        );
+        Assert.Equal(
+            "name estimate stdError lower upper pValue",
+            string.Join(' ', first.EnumerateObject().Select(field => field.Name))
+        );
+        Close(
+            [-0.0128327489591, 0.0550976676949],
+            [first.GetProperty("estimate").GetDouble(), first.GetProperty("stdError").GetDouble()],
+            1e-12
+        );
         Assert.Equal(JsonValueKind.Null, json.GetProperty("lambda").ValueKind);
     }
 
@@ -31,7 +40,11 @@ public sealed class ToolTests : IDisposable
     [InlineData("--solver highs", 1.03101603126)]
     [InlineData("--center none --no-scale --lambda 3 --solver glop", 0.607912798893)]
     public void OptionsGiveWhatOtherProgramsGive(string options, double first) =>
-        Close([first], [double.Parse(Tool(["fit", .. Sites, .. options.Split(' '), "--format", "csv"]).Csv[1][1])], 1e-7);
+        Close(
+            [first],
+            [double.Parse(Tool(["fit", .. Sites, .. options.Split(' '), "--format", "csv"]).Csv[1][1])],
+            1e-7
+        );
 
     [Theory]
     [InlineData("--target Z --env env", 2, "Did you mean")]
@@ -57,12 +70,27 @@ public sealed class ToolTests : IDisposable
 
     [Fact]
     public void StandardInputMayBeGzipped() =>
-        Assert.Equal(Tool(["fit", .. Example]), ToolReading(Dialect.Gzip(File.ReadAllBytes(Example[0])), ["fit", "-", .. Example[1..]]));
+        Assert.Equal(
+            Tool(["fit", .. Example]),
+            ToolReading(Dialect.Gzip(File.ReadAllBytes(Example[0])), ["fit", "-", .. Example[1..]])
+        );
 
     [Fact]
     public void ThreadsAndTheLocaleChangeNothing()
     {
-        string[] call = ["fit", .. Example, "--lambda", "cv", "--stability", "20", "--level", "0.9", "--format", "json"];
+        string[] call =
+        [
+            "fit",
+            .. Example,
+            "--lambda",
+            "cv",
+            "--stability",
+            "20",
+            "--level",
+            "0.9",
+            "--format",
+            "json",
+        ];
         var expected = Tool([.. call, "--threads", "1"]);
         var swedish = (System.Globalization.CultureInfo)System.Globalization.CultureInfo.InvariantCulture.Clone();
         (swedish.NumberFormat.NumberDecimalSeparator, swedish.NumberFormat.NegativeSign) = (",", "\u2212");
@@ -75,23 +103,44 @@ public sealed class ToolTests : IDisposable
     public void AnUnboundedSetHasNullEnds()
     {
         Tool("simulate", "example", "--n", "200", "--sigma", "1", "--output", scratch["flat.csv"]).Succeeded();
-        var json = Tool("fit", scratch["flat.csv"], "--target", "Y", "--env", "env", "--intervals", "robust", "--level", "0.9999", "--format", "json").Json;
-        Assert.Equal("[[null,null]]", JsonSerializer.Serialize(json.GetProperty("coefficients")[0].GetProperty("confidenceSet")));
+        var json = Tool(
+            "fit",
+            scratch["flat.csv"],
+            "--target",
+            "Y",
+            "--env",
+            "env",
+            "--intervals",
+            "robust",
+            "--level",
+            "0.9999",
+            "--format",
+            "json"
+        ).Json;
+        Assert.Equal(
+            "[[null,null]]",
+            JsonSerializer.Serialize(json.GetProperty("coefficients")[0].GetProperty("confidenceSet"))
+        );
     }
 
     [Fact]
     public void CompareListsWhatAppliesAndWhatDoesNot()
     {
         var json = Tool(["compare", .. Sites, "--format", "json"]).Json;
-        Assert.Equal(["dantzig", "hybrid", "ols"], json.GetProperty("fits").EnumerateArray().Select(fit => fit.GetProperty("method").GetString()));
+        Assert.Equal(
+            ["dantzig", "hybrid", "ols"],
+            json.GetProperty("fits").EnumerateArray().Select(fit => fit.GetProperty("method").GetString())
+        );
         Assert.Equal("iv", json.GetProperty("notApplicable")[0].GetProperty("method").GetString());
     }
 
     [Fact]
     public void OutputNeverReplacesAnInputAndAFailureReplacesNothing()
     {
-        string input = scratch.Write("in.csv", File.ReadAllText(Example[0])), earlier = scratch.Write("out.txt", "kept");
-        Tool(["fit", input, .. Example[1..], "--save", Path.Combine(scratch.Folder, ".", "in.csv")]).Refused(2, "would overwrite an input");
+        string input = scratch.Write("in.csv", File.ReadAllText(Example[0])),
+            earlier = scratch.Write("out.txt", "kept");
+        Tool(["fit", input, .. Example[1..], "--save", Path.Combine(scratch.Folder, ".", "in.csv")])
+            .Refused(2, "would overwrite an input");
         Tool(["fit", .. Sites, "--lambda", "0.01", "--output", earlier]).Refused(1);
         Assert.Equal((File.ReadAllText(Example[0]), "kept"), (File.ReadAllText(input), File.ReadAllText(earlier)));
         Assert.Equal(2, Directory.GetFiles(scratch.Folder).Length);
@@ -101,7 +150,10 @@ public sealed class ToolTests : IDisposable
     public void ANameCannotBecomeAFormula()
     {
         string input = scratch.Write("in.csv", File.ReadAllText(Example[0]).Replace("X1,X2,X3", "=1+1,-x,@y"));
-        Assert.Equal(["name", "'=1+1", "'-x", "'@y"], Tool(["fit", input, .. Example[1..], "--format", "csv"]).Csv.Select(row => row[0]));
+        Assert.Equal(
+            ["name", "'=1+1", "'-x", "'@y"],
+            Tool(["fit", input, .. Example[1..], "--format", "csv"]).Csv.Select(row => row[0])
+        );
     }
 
     [Theory]
@@ -123,7 +175,8 @@ public sealed class ToolTests : IDisposable
     {
         Tool("simulate", "knockout", "--n", "30", "--p", "12", "--output", scratch["genes.csv"]).Succeeded();
         string[] screen = ["screen", scratch["genes.csv"], "--env", "env", "--baseline", "control", "--bootstrap", "3"];
-        Run Shard(int index) => Tool([.. screen, "--shard", $"{index}/3", "--output", scratch[$"{index}.shard"]]).Succeeded();
+        Run Shard(int index) =>
+            Tool([.. screen, "--shard", $"{index}/3", "--output", scratch[$"{index}.shard"]]).Succeeded();
         Shard(1);
         Shard(3);
         Tool("merge", scratch["*.shard"]).Refused(1, "missing", "2/3");
@@ -135,9 +188,12 @@ public sealed class ToolTests : IDisposable
 
     [Fact]
     public void HelpNamesEveryCommand() =>
-        Assert.All(["fit", "compare", "predict", "screen", "merge", "simulate"], name =>
-        {
-            Assert.Contains(name, Tool("--help").Succeeded().Output);
-            Assert.Contains("--output", Tool(name, "--help").Succeeded().Output);
-        });
+        Assert.All(
+            ["fit", "compare", "predict", "screen", "merge", "simulate"],
+            name =>
+            {
+                Assert.Contains(name, Tool("--help").Succeeded().Output);
+                Assert.Contains("--output", Tool(name, "--help").Succeeded().Output);
+            }
+        );
 }

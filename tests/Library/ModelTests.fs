@@ -18,39 +18,47 @@ let private numbers = [ "AGE", [| 2.0; 4.0; 1.0 |]; "Y", [| 1.0; 1.0; 1.0 |]; "d
 
 [<Tests>]
 let tests =
-    testList "models" [
-        test "a prediction repeats the transform and the controls, and a missing value gives NaN" {
-            let batches = [ "batch", [| "a"; "b"; "a" |] ]
-            let predicted = Model.predict numbers batches model |> ok
-            close 1e-14 [ 3.1; 12.1 ] predicted[..1]
-            Expect.isTrue (Double.IsNaN predicted[2]) "the third row"
-            close 1e-14 [ -3.1; -12.1 ] (Model.residuals numbers batches model |> ok |> Array.take 2)
-        }
+    testList
+        "models"
+        [ test "a prediction repeats the transform and the controls, and a missing value gives NaN" {
+              let batches = [ "batch", [| "a"; "b"; "a" |] ]
+              let predicted = Model.predict numbers batches model |> ok
+              close 1e-14 [ 3.1; 12.1 ] predicted[..1]
+              Expect.isTrue (Double.IsNaN predicted[2]) "the third row"
+              close 1e-14 [ -3.1; -12.1 ] (Model.residuals numbers batches model |> ok |> Array.take 2)
+          }
 
-        test "an unseen level and an absent column are named" {
-            Model.predict numbers [ "batch", [| "a"; "c"; "a" |] ] model |> refuses [ "row 2"; "'c'" ]
-            Model.predict numbers.Tail [ "batch", [| "a"; "a"; "a" |] ] model |> refuses [ "'age'" ]
-        }
+          test "an unseen level and an absent column are named" {
+              Model.predict numbers [ "batch", [| "a"; "c"; "a" |] ] model |> refuses [ "row 2"; "'c'" ]
+              Model.predict numbers.Tail [ "batch", [| "a"; "a"; "a" |] ] model |> refuses [ "'age'" ]
+          }
 
-        test "a fitted model gives back a target that its inputs determine" {
-            let data = sample "example"
-            let batch = Array.init data.Environments.Length (fun i -> [| "a"; "b"; "c" |][i % 3])
-            let y = snd data.Predictors[1] |> Array.mapi (fun i x -> 4.0 - 1.5 * x + [| 0.0; 2.0; -7.0 |][i % 3])
-            let fit = Study.ofObservations { data with Target = "Y", y; Controls = [ "batch", ControlValues.Categories batch ] } |> ok |> Fit.run defaults |> ok
-            close 1e-9 y (Model.predict data.Predictors [ "batch", batch ] fit.Model |> ok)
-        }
+          test "a fitted model gives back a target that its inputs determine" {
+              let data = sample "example"
+              let batch = Array.init data.Environments.Length (fun i -> [| "a"; "b"; "c" |][i % 3])
+              let y = snd data.Predictors[1] |> Array.mapi (fun i x -> 4.0 - 1.5 * x + [| 0.0; 2.0; -7.0 |][i % 3])
 
-        test "JSON keeps every digit" {
-            let exact = { model with Intercept = 1.0 / 3.0; Target = "\"Größe\"\n" }
-            Expect.equal (ModelFile.ofJson "it" (ModelFile.toJson exact)) (Ok exact) "the model"
-        }
+              let fit =
+                  Study.ofObservations
+                      { data with Target = "Y", y; Controls = [ "batch", ControlValues.Categories batch ] }
+                  |> ok
+                  |> Fit.run defaults
+                  |> ok
 
-        test "every truncation, and a newer version, is a clear error" {
-            let json = (ModelFile.toJson model).TrimEnd()
+              close 1e-9 y (Model.predict data.Predictors [ "batch", batch ] fit.Model |> ok)
+          }
 
-            for length in 0 .. json.Length - 1 do
-                ModelFile.ofJson "saved.json" (json.Substring(0, length)) |> refuses [ "saved.json" ]
+          test "JSON keeps every digit" {
+              let exact = { model with Intercept = 1.0 / 3.0; Target = "\"Größe\"\n" }
+              Expect.equal (ModelFile.ofJson "it" (ModelFile.toJson exact)) (Ok exact) "the model"
+          }
 
-            ModelFile.ofJson "saved.json" (json.Replace("\"version\": 1", "\"version\": 2")) |> refuses [ "newer" ]
-        }
-    ]
+          test "every truncation, and a newer version, is a clear error" {
+              let json = (ModelFile.toJson model).TrimEnd()
+
+              for length in 0 .. json.Length - 1 do
+                  ModelFile.ofJson "saved.json" (json.Substring(0, length)) |> refuses [ "saved.json" ]
+
+              ModelFile.ofJson "saved.json" (json.Replace("\"version\": 1", "\"version\": 2"))
+              |> refuses [ "newer" ]
+          } ]

@@ -9,30 +9,45 @@ open MathNet.Numerics.Distributions
 
 /// All that is needed to make the same data again.
 type Shape =
-    { Seed: int
-      Environments: int
-      Predictors: int
-      LeastRows: int
-      Duplicates: bool
-      NearlyCollinear: bool
-      Integers: bool
-      /// Each column is multiplied by a power of ten up to this, or down to its inverse.
-      Decades: int }
+    {
+        Seed: int
+        Environments: int
+        Predictors: int
+        LeastRows: int
+        Duplicates: bool
+        NearlyCollinear: bool
+        Integers: bool
+        /// Each column is multiplied by a power of ten up to this, or down to its inverse.
+        Decades: int
+    }
 
 /// For each environment its rows, with the target last.
 let tablesOf (shape: Shape) =
     let random, width = Random shape.Seed, shape.Predictors + 1
     let normal () = Normal.Sample(random, 0.0, 1.0)
     let scales = Array.init width (fun _ -> 10.0 ** float (random.Next(-shape.Decades, shape.Decades + 1)))
-    let copies = Array.init width (fun j -> if j > 0 && j < shape.Predictors && random.Next 3 = 0 then random.Next j else -1)
-    let blurs = Array.init width (fun _ -> if shape.NearlyCollinear && (not shape.Duplicates || random.Next 2 = 0) then 10.0 ** float -(random.Next(3, 13)) else 0.0)
+
+    let copies =
+        Array.init width (fun j -> if j > 0 && j < shape.Predictors && random.Next 3 = 0 then random.Next j else -1)
+
+    let blurs =
+        Array.init width (fun _ ->
+            if shape.NearlyCollinear && (not shape.Duplicates || random.Next 2 = 0) then
+                10.0 ** float -(random.Next(3, 13))
+            else
+                0.0)
 
     Array.init shape.Environments (fun _ ->
-        let spreads, means = Array.init width (fun _ -> 0.5 + 2.0 * random.NextDouble()), Array.init width (fun _ -> normal ())
+        let spreads, means =
+            Array.init width (fun _ -> 0.5 + 2.0 * random.NextDouble()), Array.init width (fun _ -> normal ())
 
         Array.init (shape.LeastRows + random.Next shape.LeastRows) (fun _ ->
             let hidden = normal ()
-            let row = Array.init width (fun j -> hidden + (if j < shape.Predictors then means[j] + spreads[j] * normal () else normal ()))
+
+            let row =
+                Array.init width (fun j ->
+                    hidden + (if j < shape.Predictors then means[j] + spreads[j] * normal () else normal ()))
+
             row[width - 1] <- row[width - 1] + row[0]
 
             for j in 0 .. width - 1 do
@@ -44,9 +59,18 @@ let tablesOf (shape: Shape) =
             Array.map2 (*) row scales))
 
 let studyOf (tables: float[][][]) =
-    let rows, labels = Array.concat tables, tables |> Array.mapi (fun e table -> Array.create table.Length $"e{e}") |> Array.concat
+    let rows, labels =
+        Array.concat tables, tables |> Array.mapi (fun e table -> Array.create table.Length $"e{e}") |> Array.concat
+
     let count = rows[0].Length - 1
-    Study.ofRows [ for j in 1..count -> $"X{j}" ] "Y" (Array.map (Array.take count) rows) (Array.map Array.last rows) labels |> ok
+
+    Study.ofRows
+        [ for j in 1..count -> $"X{j}" ]
+        "Y"
+        (Array.map (Array.take count) rows)
+        (Array.map Array.last rows)
+        labels
+    |> ok
 
 /// Data in general position, whose estimates are unique.
 let regular =
@@ -68,9 +92,19 @@ let regular =
 let awkward =
     gen {
         let! shape = regular
-        let! environments, predictors, rows = Gen.zip3 (Gen.elements [ 2; 2; 3; 12 ]) (Gen.choose (1, 24)) (Gen.elements [ 3; 6; 30 ])
+
+        let! environments, predictors, rows =
+            Gen.zip3 (Gen.elements [ 2; 2; 3; 12 ]) (Gen.choose (1, 24)) (Gen.elements [ 3; 6; 30 ])
+
         let! duplicates, integers = Gen.two (Gen.elements [ false; true ])
-        return { shape with Environments = environments; Predictors = predictors; LeastRows = rows; Duplicates = duplicates; Integers = integers }
+
+        return
+            { shape with
+                Environments = environments
+                Predictors = predictors
+                LeastRows = rows
+                Duplicates = duplicates
+                Integers = integers }
     }
 
 let shiftOptions =
@@ -85,20 +119,29 @@ let models =
     gen {
         let! seed, count, environments = Gen.zip3 seeds (Gen.choose (2, 7)) (Gen.elements [ 2; 3; 10 ])
         let random = Random seed
-        let within size = size * (2.0 * random.NextDouble() - 1.0)
+
+        let within size =
+            size * (2.0 * random.NextDouble() - 1.0)
+
         let predictors = [ for j in 1..count -> $"X{j}" ]
         let names = "Y" :: predictors
 
         return
-            { Variables = [ for name in names -> { Name = name; Noise = 1.0 + within 0.5; MeasurementError = abs (within 1.0) } ]
+            { Variables =
+                [ for name in names -> { Name = name; Noise = 1.0 + within 0.5; MeasurementError = abs (within 1.0) } ]
               Target = "Y"
               // No row of A sums to one in size, so I − A is invertible.
-              Effects = [ for cause, effect in List.allPairs names names do if cause <> effect && random.Next 2 = 0 then { From = cause; To = effect; Size = within (0.95 / float count) } ]
+              Effects =
+                [ for cause, effect in List.allPairs names names do
+                      if cause <> effect && random.Next 2 = 0 then
+                          { From = cause; To = effect; Size = within (0.95 / float count) } ]
               Confounders = List.init 2 (fun _ -> { Loadings = [ for name in names -> name, within 1.0 ] })
               Environments =
                 List.init environments (fun e ->
                     { Label = $"e{e}"
-                      Shifts = [ for name in predictors -> { Variable = name; Mean = within 2.0; StdDev = 2.0 * float e + abs (within 1.0) } ]
+                      Shifts =
+                        [ for name in predictors ->
+                              { Variable = name; Mean = within 2.0; StdDev = 2.0 * float e + abs (within 1.0) } ]
                       Factors = [] })
               Distribution = Noise.Normal }
     }

@@ -29,7 +29,8 @@ let private isRefuted (problem: Definitions.Problem) (shift: GramShift) (path: P
 
     lambda > 0.0
     && match Solving.onGrid Execution.defaults (Solver.Backend backends.Head) [| lambda |] shift with
-       | Ok([| Some beta |], _) -> Definitions.leastLambda -1e-9 problem (List.ofArray (Array.zip beta.Indices beta.Values)) < 1.005 * lambda
+       | Ok([| Some beta |], _) ->
+           Definitions.leastLambda -1e-9 problem (List.ofArray (Array.zip beta.Indices beta.Values)) < 1.005 * lambda
        | _ -> false
 
 let outcome (shape: Shape, options: ShiftOptions) =
@@ -52,7 +53,9 @@ let run count =
     let outcomes = Array.Parallel.init count (fun seed -> seed, outcome (case seed)) |> Array.groupBy snd
 
     for name, cases in outcomes do
-        let size (seed, _) = let shape = fst (case seed) in shape.Environments * shape.Predictors
+        let size (seed, _) =
+            let shape = fst (case seed) in shape.Environments * shape.Predictors
+
         let smallest = cases |> Array.sortBy size |> Array.truncate 5 |> Array.map fst
         printfn $"{cases.Length} {name}; the smallest are seeds %A{smallest}"
 

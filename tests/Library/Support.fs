@@ -22,20 +22,32 @@ let refuses parts result =
     for part in parts do
         Expect.stringContains (FitError.message (errorOf result)) part "the message"
 
-let largest values = values |> Seq.fold (fun most (value: float) -> max most (abs value)) 0.0
-let dot left right = Seq.map2 (fun (a: float) b -> a * b) left right |> Seq.sum
-let norm1 values = values |> Seq.sumBy (fun (value: float) -> abs value)
-let median values = (Array.sort values)[Array.length values / 2]
-let share values = values |> Array.averageBy (fun value -> if value then 1.0 else 0.0)
+let largest values =
+    values |> Seq.fold (fun most (value: float) -> max most (abs value)) 0.0
+
+let dot (left: float seq) (right: float seq) = Seq.map2 (*) left right |> Seq.sum
+
+/// Unlike the plain comparison, it holds for NaN.
+let exceeds (bound: float) (value: float) =
+    Double.IsNaN(value - bound) || value > bound
+
+let median values =
+    (Array.sort values)[Array.length values / 2]
+
+let share values =
+    values |> Array.averageBy (fun value -> if value then 1.0 else 0.0)
 
 /// Entries agree to the tolerance, relative to the largest expected one if that is above one.
 let close tolerance expected actual =
     Expect.equal (Seq.length actual) (Seq.length expected) "the length"
     let gap = largest (Seq.map2 (-) expected actual)
-    if not (gap <= tolerance * max 1.0 (largest expected)) then failtest $"Expected %A{List.ofSeq expected}, but got %A{List.ofSeq actual}."
+
+    if gap |> exceeds (tolerance * max 1.0 (largest expected)) then
+        failtest $"Expected %A{List.ofSeq expected}, but got %A{List.ofSeq actual}."
 
 let between (low, high) what (value: float) =
-    if not (low <= value && value <= high) then failtest $"{what} is {value}, outside {low} to {high}."
+    if not (low <= value && value <= high) then
+        failtest $"{what} is {value}, outside {low} to {high}."
 
 /// A property that meets the same cases in every run.
 let property cases name generator (check: 'T -> unit) =
@@ -46,22 +58,35 @@ let seeds = Gen.choose (1, 1_000_000)
 let backends = [ OrToolsBackend.Clp; OrToolsBackend.Glop; OrToolsBackend.Highs ]
 let defaults = FitOptions.defaults
 let hybrid = { defaults with Method = Method.Hybrid }
-let estimates options study = Fit.run options study |> ok |> Fit.estimates
-let stdErrors (fit: Fit) = fit.Coefficients |> List.choose _.StdError
+
+let estimates options study =
+    Fit.run options study |> ok |> Fit.estimates
+
+let stdErrors (fit: Fit) =
+    fit.Coefficients |> List.choose _.StdError
+
 let codes (fit: Fit) = fit.Warnings |> List.map _.Code
 
 /// One of the shipped samples, with the folds of its own column if it has one.
 let sample (name: string) =
-    let lines = IO.File.ReadAllLines(IO.Path.Combine(AppContext.BaseDirectory, "data", name + ".csv")) |> Array.map _.Split(',')
-    let text column = Array.tail lines |> Array.map (Array.item (Array.IndexOf(lines[0], column)))
+    let lines =
+        IO.File.ReadAllLines(IO.Path.Combine(AppContext.BaseDirectory, "data", name + ".csv"))
+        |> Array.map _.Split(',')
 
-    { Predictors = [ for column in lines[0] do if column.StartsWith 'X' then column, Array.map float (text column) ]
+    let text column =
+        Array.tail lines |> Array.map (Array.item (Array.IndexOf(lines[0], column)))
+
+    { Predictors =
+        [ for column in lines[0] do
+              if column.StartsWith 'X' then
+                  column, Array.map float (text column) ]
       Target = "Y", Array.map float (text "Y")
       Environments = text "env"
       Controls = []
       Folds = if Array.contains "fold" lines[0] then Some(Array.map int (text "fold")) else None }
 
-let sampleStudy name = sample name |> Study.ofObservations |> ok
+let sampleStudy name =
+    sample name |> Study.ofObservations |> ok
 
 /// A seeded sample of a model, as columns that a test can change.
 let observe seed sizes (sem: Sem) =

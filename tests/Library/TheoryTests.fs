@@ -6,47 +6,81 @@ open FsCheck.FSharp
 
 let private raw = { ShiftOptions.defaults with Centering = Centering.None; Scale = false }
 let private shiftOf study = GramShift.ofStudy raw (ok study) |> ok
-let private factor q support shift = Guarantees.coneFactor backends.Head q support shift |> ok
+
+let private factor q support shift =
+    Guarantees.coneFactor backends.Head q support shift |> ok
 
 /// An observational environment, and one for each set of shifted variables.
 let private shifting (size: float) (sets: string list list) (sem: Sem) =
-    let environment e names : SemEnvironment = { Label = $"e{e}"; Shifts = [ for name in names -> { Variable = name; Mean = size - 2.0; StdDev = size } ]; Factors = [] }
+    let environment e names : SemEnvironment =
+        { Label = $"e{e}"
+          Shifts = [ for name in names -> { Variable = name; Mean = size - 2.0; StdDev = size } ]
+          Factors = [] }
+
     { sem with Environments = List.mapi environment ([] :: sets) }
 
 [<Tests>]
 let identification =
-    let partlyShifted = models |> Gen.bind (fun sem -> Gen.subListOf (Sem.predictors sem) |> Gen.two |> Gen.map (fun (first, second) -> sem, [ "X1" :: first; second ]))
+    let partlyShifted =
+        models
+        |> Gen.bind (fun sem ->
+            Gen.subListOf (Sem.predictors sem)
+            |> Gen.two
+            |> Gen.map (fun (first, second) -> sem, [ "X1" :: first; second ]))
 
-    testList "identification" [
-        property 80 "the solution is unique just when every predictor is shifted somewhere" partlyShifted (fun (sem, sets) ->
-            let shift = shiftOf (Sem.population 1L (shifting 1.5 sets sem))
-            let set, truth = Identification.solutionSet shift |> ok, Sem.coefficients sem
-            Expect.equal set.NullSpace.Length (List.except (List.concat sets) (Sem.predictors sem)).Length "the null space's dimension"
+    testList
+        "identification"
+        [ property
+              80
+              "the solution is unique just when every predictor is shifted somewhere"
+              partlyShifted
+              (fun (sem, sets) ->
+                  let shift = shiftOf (Sem.population 1L (shifting 1.5 sets sem))
+                  let set, truth = Identification.solutionSet shift |> ok, Sem.coefficients sem
 
-            for vector in set.NullSpace do
-                between (0.0, 1e-8) "G times a null vector" (largest (GramShift.matrix shift |> Array.map (dot vector)))
+                  Expect.equal
+                      set.NullSpace.Length
+                      (List.except (List.concat sets) (Sem.predictors sem)).Length
+                      "the null space's dimension"
 
-            for j, name in List.indexed (Sem.predictors sem) do
-                if List.contains name set.Identified then
-                    close 1e-5 [ truth[j] ] [ set.Solution[j] ])
+                  for vector in set.NullSpace do
+                      between
+                          (0.0, 1e-8)
+                          "G times a null vector"
+                          (largest (GramShift.matrix shift |> Array.map (dot vector)))
 
-        property 80 "any solution's residual keeps its distribution under new shifts of the same variables" partlyShifted (fun (sem, sets) ->
-            let set = shiftOf (Sem.population 1L (shifting 1.5 sets sem)) |> Identification.solutionSet |> ok
-            let residual = List.map (~-) (List.fold (List.map2 (+)) set.Solution set.NullSpace) @ [ 1.0 ]
+                  for j, name in List.indexed (Sem.predictors sem) do
+                      if List.contains name set.Identified then
+                          close 1e-5 [ truth[j] ] [ set.Solution[j] ])
 
-            let described =
-                [ for moments in Sem.population 1L (shifting 7.0 [ List.distinct (List.concat sets) ] sem) |> ok |> Study.moments ->
-                      [ dot residual (Moments.mean moments); dot residual (Moments.covariance moments |> Array.map (dot residual)) ] ]
+          property
+              80
+              "any solution's residual keeps its distribution under new shifts of the same variables"
+              partlyShifted
+              (fun (sem, sets) ->
+                  let set = shiftOf (Sem.population 1L (shifting 1.5 sets sem)) |> Identification.solutionSet |> ok
+                  let residual = List.map (~-) (List.fold (List.map2 (+)) set.Solution set.NullSpace) @ [ 1.0 ]
 
-            close 1e-7 described[0] described[1])
+                  let described =
+                      [ for moments in
+                            Sem.population 1L (shifting 7.0 [ List.distinct (List.concat sets) ] sem)
+                            |> ok
+                            |> Study.moments ->
+                            [ dot residual (Moments.mean moments)
+                              dot residual (Moments.covariance moments |> Array.map (dot residual)) ] ]
 
-        test "a cause that is shifted is identified although a bystander is not" {
-            let sem = { Presets.ivWeak with Variables = { Name = "bystander"; Noise = 1.0; MeasurementError = 0.0 } :: Presets.ivWeak.Variables }
-            let set = shiftOf (Sem.population 1L sem) |> Identification.solutionSet |> ok
-            Expect.equal set.Identified [ "X1" ] "the identified"
-            close 1e-12 [ 0.0; 2.0 ] set.Solution
-        }
-    ]
+                  close 1e-7 described[0] described[1])
+
+          test "a cause that is shifted is identified although a bystander is not" {
+              let sem =
+                  { Presets.ivWeak with
+                      Variables =
+                          { Name = "bystander"; Noise = 1.0; MeasurementError = 0.0 } :: Presets.ivWeak.Variables }
+
+              let set = shiftOf (Sem.population 1L sem) |> Identification.solutionSet |> ok
+              Expect.equal set.Identified [ "X1" ] "the identified"
+              close 1e-12 [ 0.0; 2.0 ] set.Solution
+          } ]
 
 [<Tests>]
 let guarantees =
@@ -56,69 +90,157 @@ let guarantees =
         let sem = Presets.chain predictors 2.5
         if environments = 2 then sem else shifting 2.0 [ Sem.predictors sem; [ "X2" ] ] sem
 
-    let drawn seed (sem: Sem) = shiftOf (Sem.sample seed [ for _ in sem.Environments -> 300 ] sem)
+    let drawn seed (sem: Sem) =
+        shiftOf (Sem.sample seed [ for _ in sem.Environments -> 300 ] sem)
 
-    testList "guarantees" [
-        test "the cone factor of a diagonal G is its least entry on S" {
-            // G = −diag(1, 4, 9). The cone makes some entry on S at least as large as any outside it.
-            let names = [ "A"; "B"; "C" ]
-            let moments variances = Moments.create 9L (Array.zeroCreate 4) (Array.init 4 (fun i -> Array.init 4 (fun j -> if i = j then List.item i variances else 0.0))) |> ok
-            let shift = shiftOf (Study.ofMoments names "Y" [ "a", moments [ 1.0; 1.0; 1.0; 1.0 ]; "b", moments [ 2.0; 5.0; 10.0; 1.0 ] ])
-            close 1e-9 [ 1.0; 4.0; 9.0 ] [ for name in names -> (factor infinity [ name ] shift).LowerBound ]
-            // u = (1, b, c) needs b + c ≥ 1, and max(4b, 9c) is least at 36/13.
-            close 1e-9 [ 36.0 / 13.0 ] [ (factor infinity [ "B"; "C" ] shift).UpperBound ]
-            Expect.isTrue (factor infinity [ "A" ] shift).IsExact "q = ∞"
-            Expect.isFalse (factor 2.0 [ "A" ] shift).IsExact "q = 2"
-        }
+    testList
+        "guarantees"
+        [ test "the cone factor of a diagonal G is its least entry on S" {
+              // G = −diag(1, 4, 9). The cone makes some entry on S at least as large as any outside it.
+              let names = [ "A"; "B"; "C" ]
 
-        test "too large a set is refused" {
-            let sem = Presets.chain 9 2.5
-            Guarantees.coneFactor backends.Head infinity (Sem.predictors sem) (shiftOf (Sem.population 1L sem)) |> refuses [ "at most 8" ]
-        }
+              let moments variances =
+                  Moments.create
+                      9L
+                      (Array.zeroCreate 4)
+                      (Array.init 4 (fun i -> Array.init 4 (fun j -> if i = j then List.item i variances else 0.0)))
+                  |> ok
 
-        property 30 "the error bound holds whenever z* ≤ λ" (Gen.zip3 sampled (Gen.elements [ 1.0; 2.0; infinity ]) (Gen.elements [ 1.0; 1.5; 4.0 ])) (fun ((seed, predictors, environments), q, slack) ->
-            let sem = chain predictors environments
-            let shift = drawn seed sem
-            let lambda, cone = slack * (GramShift.discrepancy (Sem.coefficients sem) shift |> ok), factor q [ "X2" ] shift
-            let error = Path.trace shift |> Result.bind (Path.at lambda) |> ok |> Array.map2 (-) (Sem.coefficients sem)
-            let size = if q = infinity then largest error else (error |> Array.sumBy (fun gap -> abs gap ** q)) ** (1.0 / q)
-            Expect.isLessThanOrEqual cone.LowerBound (cone.UpperBound * (1.0 + 1e-9)) "the factor's bounds"
-            between (0.0, (Guarantees.errorBound q 1 lambda cone.LowerBound |> ok) * (1.0 + 1e-9)) "The error" size)
+              let shift =
+                  shiftOf (
+                      Study.ofMoments
+                          names
+                          "Y"
+                          [ "a", moments [ 1.0; 1.0; 1.0; 1.0 ]; "b", moments [ 2.0; 5.0; 10.0; 1.0 ] ]
+                  )
 
-        property 30 "the factor moves by at most 2|S| times the largest error in G" (Gen.zip sampled (Gen.elements [ [ "X2" ]; [ "X1"; "X2" ] ])) (fun ((seed, predictors, environments), support) ->
-            let sem = chain predictors environments
-            let exact, estimated = shiftOf (Sem.population 1L sem), drawn seed sem
-            let error = largest (Array.map2 (-) (Array.concat (GramShift.matrix exact)) (Array.concat (GramShift.matrix estimated)))
-            between (0.0, 2.0 * float support.Length * error) "The move" (abs ((factor infinity support exact).LowerBound - (factor infinity support estimated).LowerBound)))
+              close 1e-9 [ 1.0; 4.0; 9.0 ] [ for name in names -> (factor infinity [ name ] shift).LowerBound ]
+              // u = (1, b, c) needs b + c ≥ 1, and max(4b, 9c) is least at 36/13.
+              close 1e-9 [ 36.0 / 13.0 ] [ (factor infinity [ "B"; "C" ] shift).UpperBound ]
+              Expect.isTrue (factor infinity [ "A" ] shift).IsExact "q = ∞"
+              Expect.isFalse (factor 2.0 [ "A" ] shift).IsExact "q = 2"
+          }
 
-        test "the bounds on z* and on G fail no more often than they allow" {
-            let sem, t = Presets.chain 4 2.5, 4.0
-            let population = Sem.population 1L sem |> ok
-            let spreads = [ for moments in Study.moments population -> { Rows = 300L; LargestStdDev = sqrt (Moments.covariance moments |> Array.mapi Array.item |> Array.take 4 |> Array.max) } ]
-            let exact, shifts = Array.concat (GramShift.matrix (shiftOf (Ok population))), Array.init 200 (fun seed -> drawn seed sem)
-            let failures bound size = shifts |> Array.map (fun shift -> size shift > ok bound) |> share
-            between (0.0, 4.0 * exp -t) "The failures for z*" (failures (Guarantees.noiseBound t 4 1.0 spreads) (GramShift.discrepancy (Sem.coefficients sem) >> ok))
-            between (0.0, 4.0 * exp -t) "The failures for G" (failures (Guarantees.gramBound t 4 spreads) (GramShift.matrix >> Array.concat >> Array.map2 (-) exact >> largest))
-        }
+          test "too large a set is refused" {
+              let sem = Presets.chain 9 2.5
 
-        test "the formulas give the values worked by hand" {
-            // With p = 1 and t = 1 the rate is 4/n, so 400 rows give √rate + rate = 0.11.
-            let spreads = [ { Rows = 400L; LargestStdDev = 2.0 }; { Rows = 400L; LargestStdDev = 3.0 } ]
-            close 1e-12 [ 0.11 * 5.0 * 2.0; 0.11 * 13.0 ] [ Guarantees.noiseBound 1.0 1 2.0 spreads |> ok; Guarantees.gramBound 1.0 1 spreads |> ok ]
-            close 1e-7 [ 2.1459660; 8.5838641; 12.0 ] [ Guarantees.theoreticalLambda 2.0 100 100L |> ok; Guarantees.betaMin 2.0 100 100L 0.5 |> ok; Guarantees.errorBound 2.0 4 1.5 0.5 |> ok ]
-        }
-    ]
+              Guarantees.coneFactor backends.Head infinity (Sem.predictors sem) (shiftOf (Sem.population 1L sem))
+              |> refuses [ "at most 8" ]
+          }
+
+          property
+              30
+              "the error bound holds whenever z* ≤ λ"
+              (Gen.zip3 sampled (Gen.elements [ 1.0; 2.0; infinity ]) (Gen.elements [ 1.0; 1.5; 4.0 ]))
+              (fun ((seed, predictors, environments), q, slack) ->
+                  let sem = chain predictors environments
+                  let shift = drawn seed sem
+
+                  let lambda, cone =
+                      slack * (GramShift.discrepancy (Sem.coefficients sem) shift |> ok), factor q [ "X2" ] shift
+
+                  let error =
+                      Path.trace shift |> Result.bind (Path.at lambda) |> ok |> Array.map2 (-) (Sem.coefficients sem)
+
+                  let size =
+                      if q = infinity then
+                          largest error
+                      else
+                          (error |> Array.sumBy (fun gap -> abs gap ** q)) ** (1.0 / q)
+
+                  Expect.isLessThanOrEqual cone.LowerBound (cone.UpperBound * (1.0 + 1e-9)) "the factor's bounds"
+
+                  between
+                      (0.0, (Guarantees.errorBound q 1 lambda cone.LowerBound |> ok) * (1.0 + 1e-9))
+                      "The error"
+                      size)
+
+          property
+              30
+              "the factor moves by at most 2|S| times the largest error in G"
+              (Gen.zip sampled (Gen.elements [ [ "X2" ]; [ "X1"; "X2" ] ]))
+              (fun ((seed, predictors, environments), support) ->
+                  let sem = chain predictors environments
+                  let exact, estimated = shiftOf (Sem.population 1L sem), drawn seed sem
+
+                  let error =
+                      largest (
+                          Array.map2
+                              (-)
+                              (Array.concat (GramShift.matrix exact))
+                              (Array.concat (GramShift.matrix estimated))
+                      )
+
+                  between
+                      (0.0, 2.0 * float support.Length * error)
+                      "The move"
+                      (abs (
+                          (factor infinity support exact).LowerBound - (factor infinity support estimated).LowerBound
+                      )))
+
+          test "the bounds on z* and on G fail no more often than they allow" {
+              let sem, t = Presets.chain 4 2.5, 4.0
+              let population = Sem.population 1L sem |> ok
+
+              let spreads =
+                  [ for moments in Study.moments population ->
+                        { Rows = 300L
+                          LargestStdDev =
+                            sqrt (Moments.covariance moments |> Array.mapi Array.item |> Array.take 4 |> Array.max) } ]
+
+              let exact, shifts =
+                  Array.concat (GramShift.matrix (shiftOf (Ok population))), Array.init 200 (fun seed -> drawn seed sem)
+
+              let failures bound size =
+                  shifts |> Array.map (fun shift -> size shift > ok bound) |> share
+
+              between
+                  (0.0, 4.0 * exp -t)
+                  "The failures for z*"
+                  (failures (Guarantees.noiseBound t 4 1.0 spreads) (GramShift.discrepancy (Sem.coefficients sem) >> ok))
+
+              between
+                  (0.0, 4.0 * exp -t)
+                  "The failures for G"
+                  (failures
+                      (Guarantees.gramBound t 4 spreads)
+                      (GramShift.matrix >> Array.concat >> Array.map2 (-) exact >> largest))
+          }
+
+          test "the formulas give the values worked by hand" {
+              // With p = 1 and t = 1 the rate is 4/n, so 400 rows give √rate + rate = 0.11.
+              let spreads = [ { Rows = 400L; LargestStdDev = 2.0 }; { Rows = 400L; LargestStdDev = 3.0 } ]
+
+              close
+                  1e-12
+                  [ 0.11 * 5.0 * 2.0; 0.11 * 13.0 ]
+                  [ Guarantees.noiseBound 1.0 1 2.0 spreads |> ok; Guarantees.gramBound 1.0 1 spreads |> ok ]
+
+              close
+                  1e-7
+                  [ 2.1459660; 8.5838641; 12.0 ]
+                  [ Guarantees.theoreticalLambda 2.0 100 100L |> ok
+                    Guarantees.betaMin 2.0 100 100L 0.5 |> ok
+                    Guarantees.errorBound 2.0 4 1.5 0.5 |> ok ]
+          } ]
 
 [<Tests>]
 let icp =
-    let run sem seed = Sem.sample seed [ 1000; 1000 ] sem |> ok |> Icp.run 0.95 |> ok
+    let run sem seed =
+        Sem.sample seed [ 1000; 1000 ] sem |> ok |> Icp.run 0.95 |> ok
 
-    testList "invariant causal prediction" [
-        test "without confounding it finds the cause, and seldom anything else" {
-            let found = Array.init 100 (run (Presets.chain 3 2.5))
-            between (0.9, 1.0) "The share that is exactly right" (found |> Array.map (fun result -> result.Causes = [ "X2" ]) |> share)
-        }
+    testList
+        "invariant causal prediction"
+        [ test "without confounding it finds the cause, and seldom anything else" {
+              let found = Array.init 100 (run (Presets.chain 3 2.5))
 
-        test "with confounding it rejects every set" { Expect.isEmpty (run (Presets.instrument 3.0 3.0) 1).AcceptedSets "the sets" }
-        test "too many predictors are refused" { sampleStudy "chain" |> Icp.run 0.95 |> refuses [ "at most 14" ] }
-    ]
+              between
+                  (0.9, 1.0)
+                  "The share that is exactly right"
+                  (found |> Array.map (fun result -> result.Causes = [ "X2" ]) |> share)
+          }
+
+          test "with confounding it rejects every set" {
+              Expect.isEmpty (run (Presets.instrument 3.0 3.0) 1).AcceptedSets "the sets"
+          }
+          test "too many predictors are refused" { sampleStudy "chain" |> Icp.run 0.95 |> refuses [ "at most 14" ] } ]
