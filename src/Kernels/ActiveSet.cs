@@ -11,7 +11,7 @@ internal sealed unsafe class ActiveSet(int length) : IDisposable
     private const int Unroll = 4;
 
     // The strip of both outputs that stays in the first-level cache while the vectors stream past.
-    private const int Strip = 1024;
+    private const int Strip = 512;
 
     private readonly List<Member> members = [];
     private readonly List<AlignedBuffer> slabs = [];

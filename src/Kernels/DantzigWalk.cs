@@ -10,6 +10,7 @@ internal static class DantzigWalk
     public const double CertificateTolerance = 1e-9;
 
     private const int UpdatesPerRefactoring = 200;
+    private const int RefinedUpdates = 10;
     private const int MostRetries = 3;
 
     /// <summary>Walks from the λ where β leaves zero down to <paramref name="lowest"/>.</summary>
@@ -41,8 +42,9 @@ internal static class DantzigWalk
             if (basis.Updates >= UpdatesPerRefactoring)
             {
                 basis.Refactor();
-                basis.Refines = false;
             }
+
+            basis.Refines &= basis.Updates < RefinedUpdates;
 
             bool isAccurate = simplex.SweepPrimal();
             var (leaving, next) = simplex.PrimalRatioTest(lowest);

@@ -36,11 +36,12 @@ internal sealed class Gram
     /// <summary>Adds this matrix times the sparse vector to the destination.</summary>
     public void AddProduct(ReadOnlySpan<int> indices, ReadOnlySpan<double> values, Span<double> destination)
     {
+        var sum = new RowAdder(destination[..Size]);
         foreach (var (entries, isFactor, weight) in terms)
         {
             for (int k = 0; !isFactor && k < indices.Length; k++)
             {
-                Spans.AddScaled(weight * values[k], entries.AsSpan(indices[k] * Size, Size), destination);
+                sum.Add(weight * values[k], entries.AsSpan(indices[k] * Size, Size));
             }
 
             for (int start = 0; isFactor && start < entries.Length; start += Size)
@@ -51,9 +52,11 @@ internal sealed class Gram
                     projection += entries[start + indices[k]] * values[k];
                 }
 
-                Spans.AddScaled(weight * projection, entries.AsSpan(start, Size), destination);
+                sum.Add(weight * projection, entries.AsSpan(start, Size));
             }
         }
+
+        sum.Finish();
     }
 
     private sealed record Term(double[] Entries, bool IsFactor, double Weight);

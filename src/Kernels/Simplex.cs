@@ -190,13 +190,13 @@ internal sealed unsafe class Simplex : IDisposable
     /// <summary>How far a sweep's active entries are from the right side that was solved for.</summary>
     private double Mismatch(ActiveSet set, double* swept)
     {
-        double sum = 0;
+        double worst = 0;
         for (int slot = 0; slot < Size; slot++)
         {
-            sum += Math.Abs(swept[set.Index(slot)] - rightSide[slot]);
+            worst = Math.Max(worst, Math.Abs(swept[set.Index(slot)] - rightSide[slot]));
         }
 
-        return sum;
+        return worst;
     }
 
     /// <summary>The row slot that is freed or the column that is admitted; none if the dual is unbounded.</summary>
