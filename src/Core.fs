@@ -54,7 +54,7 @@ type Execution =
     {
         Threads: int
         Cancellation: CancellationToken
-        /// Told the stage and the fraction of it that is done, from any thread.
+        /// Told the stage and the fraction of it that is done, or NaN, from any thread.
         Progress: string -> float -> unit
         /// Work that would need more memory than this is refused before it starts.
         MemoryBytes: int64

@@ -132,6 +132,7 @@ module Fit =
         result {
             let! study, slopes = prepare execution options study
             let! parts = Study.summarise execution study
+            execution.Progress "fitting" nan
             let target = study.Predictors.Length
 
             do!

@@ -12,7 +12,6 @@ let estimate (execution: Execution) (infers: bool) (study: Study) : Result<Estim
                 Labels = [| "pooled" |]
                 Data = Data.regroup (Array.zeroCreate study.Labels.Length) study.Data }
 
-        do! Study.requireSizes (count + 2) "least squares" pooled
         let conditions = Conditions.create Invariant.Covariances pooled (pooled.Data.Moments execution)
         let covariance = Moments.covariance conditions.Pooled
         let inverse, rank = Dense.inverseAndRank (Dense.leading count covariance)

@@ -67,6 +67,7 @@ module internal Jobs =
             results[index] <- job inner index
             execution.Progress stage (float (Interlocked.Increment &finished.contents) / float count)
 
+        execution.Progress stage 0.0
         Workers.For(count, execution.Threads, execution.Cancellation, Action<int> runOne)
         results
 

@@ -52,11 +52,18 @@ module internal Procedure =
         result {
             let! parts = Study.summarise execution study
 
-            let isSingularByShape =
-                options.Method.IsDantzig && int64 study.Predictors.Length > Array.sum study.Data.Counts
+            let count, rows = study.Predictors.Length, Array.sum study.Data.Counts
 
             do!
-                if isSingularByShape then
+                match options.Method with
+                | Method.Gmm
+                | Method.Hybrid -> Study.requireSizes (count + 2) "a weight matrix for these predictors" study
+                | Method.Ols when rows < int64 count + 2L ->
+                    Error(FitError.NotIdentified "least squares needs two more rows than predictors; try --preselect")
+                | _ -> Ok()
+
+            do!
+                if options.Method.IsDantzig && int64 count > rows then
                     Ok()
                 else
                     Data.requireMemory execution "an unregularised fit" (8.0 * Data.momentCells study.Data)
@@ -75,13 +82,6 @@ module internal Procedure =
                     (not isRobust || not options.Method.IsDantzig || parts.Length = 2)
                     "intervals robust"
                     "needs --method hybrid, --method gmm or --pool when there are more than two environments"
-
-            do!
-                match options.Method with
-                | Method.Gmm
-                | Method.Hybrid ->
-                    Study.requireSizes (study.Predictors.Length + 2) "a weight matrix for these predictors" study
-                | _ -> Ok()
 
             let conditions = lazy (Conditions.create invariant study (study.Data.Moments execution))
             let shift = lazy (GramShift.create (FitOptions.shift options) study parts)

@@ -72,7 +72,11 @@ internal static class Inputs
     {
         if (Directory.Exists(pattern))
         {
-            throw new UsageException($"{pattern} is a folder. Name its files, as in {Path.Combine(pattern, "*.csv")}.");
+            string usual =
+                Directory.GetFiles(pattern).GroupBy(Path.GetExtension).MaxBy(kind => kind.Count())?.Key ?? ".csv";
+            throw new UsageException(
+                $"{pattern} is a folder. Name its files, as in {Path.Combine(pattern, "*" + usual)}."
+            );
         }
 
         string folder = Path.GetDirectoryName(pattern) ?? "";

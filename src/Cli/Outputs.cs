@@ -114,6 +114,7 @@ internal sealed class Outputs
             : Directory.Exists(path) ? "is a folder"
             : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "is in a folder that does not exist"
             : real != "/dev/null" && !taken.TryAdd(real, option) ? $"would overwrite {taken[real]}"
+            : !AtomicFile.CanWrite(Path.GetFullPath(path)) ? "is in a folder that cannot be written to"
             : null;
         if (problem is not null)
         {

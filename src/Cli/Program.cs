@@ -65,6 +65,7 @@ internal static class Program
         }
 
         chosen.Run(new Call(parsed, args, terminal));
+        terminal.EndProgress();
         return 0;
     }
 

@@ -1,5 +1,3 @@
-using System.Diagnostics;
-using System.Runtime.InteropServices;
 using System.Text;
 
 namespace CausalDantzig.Cli;
@@ -8,14 +6,7 @@ namespace CausalDantzig.Cli;
 internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, Func<bool> isInteractive)
     : IProgress<ProgressReport>
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(0.5),
-        Refresh = TimeSpan.FromSeconds(0.1);
-
-    private readonly long started = Stopwatch.GetTimestamp();
-    private readonly Lock gate = new();
-    private TimeSpan due = Patience;
-    private int shownLength;
-    private PosixSignalRegistration? onInterrupt;
+    private readonly ProgressLine progress = new(error, isInteractive);
 
     public Stream Input => input();
 
@@ -23,7 +14,7 @@ internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, 
     {
         get
         {
-            Show("");
+            EndProgress();
             return output;
         }
     }
@@ -47,7 +38,7 @@ internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, 
 
     public void Say(string line)
     {
-        Show("");
+        EndProgress();
         error.Write(Encoding.UTF8.GetBytes(line + "\n"));
     }
 
@@ -59,36 +50,7 @@ internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, 
         }
     }
 
-    public void Report(ProgressReport value)
-    {
-        lock (gate)
-        {
-            var elapsed = Stopwatch.GetElapsedTime(started);
-            if (elapsed < due)
-            {
-                return;
-            }
+    public void Report(ProgressReport value) => progress.Set(value);
 
-            due = isInteractive() ? elapsed + Refresh : TimeSpan.MaxValue;
-            if (due < TimeSpan.MaxValue)
-            {
-                // Ctrl-C ends the process at once, as by default; this only tidies the line first.
-                onInterrupt ??= PosixSignalRegistration.Create(PosixSignal.SIGINT, _ => Show(""));
-                string share = double.IsNaN(value.Fraction) ? "" : $" {(int)(100 * Math.Clamp(value.Fraction, 0, 1))}%";
-                Show($"{value.Stage}{share} ({(int)elapsed.TotalSeconds} s)");
-            }
-        }
-    }
-
-    private void Show(string line)
-    {
-        lock (gate)
-        {
-            if (shownLength + line.Length > 0)
-            {
-                error.Write(Encoding.UTF8.GetBytes("\r" + line.PadRight(shownLength) + (line == "" ? "\r" : "")));
-                shownLength = line.Length;
-            }
-        }
-    }
+    public void EndProgress() => progress.Clear();
 }

@@ -10,11 +10,7 @@ internal static class AtomicFile
     {
         string full = System.IO.Path.GetFullPath(path);
 
-        // A device cannot be replaced, only written to.
-        if (
-            full.StartsWith("/dev/", StringComparison.Ordinal)
-            && !full.StartsWith("/dev/shm/", StringComparison.Ordinal)
-        )
+        if (IsDevice(full))
         {
             using var device = new FileStream(full, FileMode.Append, FileAccess.Write, FileShare.ReadWrite);
             write(device);
@@ -24,7 +20,7 @@ internal static class AtomicFile
         string target = new FileInfo(full).LinkTarget is null
             ? full
             : File.ResolveLinkTarget(full, returnFinalTarget: true)!.FullName;
-        string draft = System.IO.Path.Combine(System.IO.Path.GetDirectoryName(target)!, $".{Guid.NewGuid():N}.tmp");
+        string draft = DraftBeside(target);
         using var watching = watch?.Invoke(draft);
         try
         {
@@ -47,4 +43,27 @@ internal static class AtomicFile
 
     public static void WriteText(string path, string text) =>
         Write(path, stream => stream.Write(System.Text.Encoding.UTF8.GetBytes(text)));
+
+    public static bool CanWrite(string fullPath)
+    {
+        try
+        {
+            using var probe = IsDevice(fullPath)
+                ? null
+                : File.Create(DraftBeside(fullPath), 1, FileOptions.DeleteOnClose);
+            return true;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>A device cannot be replaced, only written to.</summary>
+    private static bool IsDevice(string fullPath) =>
+        fullPath.StartsWith("/dev/", StringComparison.Ordinal)
+        && !fullPath.StartsWith("/dev/shm/", StringComparison.Ordinal);
+
+    private static string DraftBeside(string fullPath) =>
+        System.IO.Path.Combine(System.IO.Path.GetDirectoryName(fullPath)!, $".{Guid.NewGuid():N}.tmp");
 }

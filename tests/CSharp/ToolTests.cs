@@ -147,6 +147,17 @@ public sealed class ToolTests : IDisposable
     }
 
     [Fact]
+    public void ProgressTicksOnATerminalAndIsClearedAfterwards()
+    {
+        var screen = new MemoryStream();
+        var line = new CausalDantzig.Cli.ProgressLine(screen, () => true);
+        line.Set(new("reading", 0.25));
+        Assert.True(SpinWait.SpinUntil(() => screen.Length > 0, TimeSpan.FromMinutes(1)));
+        line.Clear();
+        Assert.Matches(@"^(\rreading 25% \(\d+ s\))+\r +\r$", Encoding.UTF8.GetString(screen.ToArray()));
+    }
+
+    [Fact]
     public void ANameCannotBecomeAFormula()
     {
         string input = scratch.Write("in.csv", File.ReadAllText(Example[0]).Replace("X1,X2,X3", "=1+1,-x,@y"));
