@@ -6,7 +6,7 @@ namespace Benchmarks;
 internal sealed record Cost(double Seconds, double Megabytes)
 {
     public override string ToString() =>
-        $"{(Seconds < 1 ? $"{1000 * Seconds:g3} ms" : $"{Seconds:#,0.0#} s")}, {Megabytes:n0} MB";
+        $"{(Seconds < 1 ? $"{1000 * Seconds:g3} ms" : Seconds < 100 ? $"{Seconds:g3} s" : $"{Seconds:n0} s")}, {Megabytes:n0} MB";
 }
 
 internal static class Measuring

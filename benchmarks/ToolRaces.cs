@@ -72,8 +72,8 @@ internal static class ToolRaces
         var costs = Measuring.Race(
             warmUps: 3,
             rounds: 41,
-            () => workspace.Run(workspace.Tool, "fit example.csv --target Y --env env"),
-            () => workspace.Run(workspace.EmptyProgram, "")
+            () => workspace.RunTwice(workspace.Tool, "fit example.csv --target Y --env env"),
+            () => workspace.RunTwice(workspace.EmptyProgram, "")
         );
         Scoreboard.Race(
             "`fit` on the paper's example, whole process",

@@ -22,7 +22,25 @@ internal sealed class Workspace(string published) : IDisposable
 
     public Cost Run(string program, string arguments)
     {
-        var start = new ProcessStartInfo("/usr/bin/time", $"-f %M -o peak \"{program}\" {arguments}")
+        double seconds = Time("/usr/bin/time", $"-f %M -o peak \"{program}\" {arguments}");
+        return new(seconds, double.Parse(File.ReadAllText(PathOf("peak"))) * 1024 / 1e6);
+    }
+
+    /// <summary>For a run so short that the process which measures its memory would add to its time.</summary>
+    public Cost RunTwice(string program, string arguments) =>
+        Run(program, arguments) with
+        {
+            Seconds = Time(program, arguments),
+        };
+
+    public double[] Numbers() =>
+        Array.ConvertAll(Output.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries), double.Parse);
+
+    public void Dispose() => folder.Delete(recursive: true);
+
+    private double Time(string program, string arguments)
+    {
+        var start = new ProcessStartInfo(program, arguments)
         {
             WorkingDirectory = folder.FullName,
             RedirectStandardOutput = true,
@@ -33,14 +51,8 @@ internal sealed class Workspace(string published) : IDisposable
         var errors = process.StandardError.ReadToEndAsync();
         Output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        double seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
         return process.ExitCode == 0
-            ? new(seconds, double.Parse(File.ReadAllText(PathOf("peak"))) * 1024 / 1e6)
+            ? Stopwatch.GetElapsedTime(started).TotalSeconds
             : throw new InvalidOperationException($"{program} {arguments} failed: {errors.Result}");
     }
-
-    public double[] Numbers() =>
-        Array.ConvertAll(Output.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries), double.Parse);
-
-    public void Dispose() => folder.Delete(recursive: true);
 }

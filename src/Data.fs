@@ -106,7 +106,7 @@ module internal Data =
         picked
 
     let pickRows (width: int) (rows: int[]) (cells: float[]) : float[] =
-        let picked = GC.AllocateUninitializedArray<float>(rows.Length * width)
+        let picked = LargeArray.Allocate(rows.Length * width)
         rows |> Array.iteri (fun k row -> Array.Copy(cells, row * width, picked, k * width, width))
         picked
 

@@ -4,8 +4,7 @@ module CausalDantzig.Moments
 open System
 open CausalDantzig.Kernels
 
-let internal newCross (width: int) : float[] =
-    GC.AllocateUninitializedArray<float>(width * width)
+let internal newCross (width: int) : float[] = LargeArray.Allocate(width * width)
 
 /// The moments take over the given array.
 let internal ofSourceInto (cross: float[]) (execution: Execution) (source: RowSource) : Moments =

@@ -27,7 +27,7 @@ module internal ScreenJobs =
                        e |]
 
         { Names = names
-          Cells = [| Array.concat groups[baseline]; others |> Array.collect (Array.get groups) |> Array.concat |]
+          Cells = [| Array.concat groups[baseline]; others |> Array.collect (Array.get groups) |> LargeArray.Concat |]
           KnockedOut =
             others |> Array.collect (fun e -> Array.create (int study.Data.Counts[e]) (locate study.Labels[e])) }
 

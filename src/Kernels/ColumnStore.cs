@@ -18,7 +18,7 @@ internal sealed class ColumnStore
     public ColumnStore(double[] cells, int width)
     {
         Rows = cells.Length / width;
-        entries = GC.AllocateUninitializedArray<double>(cells.Length);
+        entries = LargeArray.Allocate(cells.Length);
         for (int start = 0; start < Rows; start += RowsPerSweep)
         {
             for (int column = 0, end = Math.Min(Rows, start + RowsPerSweep); column < width; column++)

@@ -1,0 +1,43 @@
+using System.Runtime.InteropServices;
+
+namespace CausalDantzig.Kernels;
+
+/// <summary>Touching a large array for the first time can cost more than filling it, unless its pages are large too.</summary>
+internal static unsafe class LargeArray
+{
+    private const nint HugePage = 2 << 20;
+    private const int UseHugePages = 14;
+
+    /// <summary>An array whose content is undefined.</summary>
+    public static double[] Allocate(int length)
+    {
+        double[] array = GC.AllocateUninitializedArray<double>(length);
+        if (8L * length >= 4 * HugePage && OperatingSystem.IsLinux())
+        {
+            fixed (double* first = array)
+            {
+                // It is only advice, so a refusal does no harm.
+                nint start = ((nint)first + HugePage - 1) & -HugePage;
+                _ = Advise(start, ((nint)(first + length) & -HugePage) - start, UseHugePages);
+            }
+        }
+
+        return array;
+    }
+
+    public static double[] Concat(double[][] parts)
+    {
+        double[] all = Allocate(parts.Sum(part => part.Length));
+        int at = 0;
+        foreach (double[] part in parts)
+        {
+            part.CopyTo(all, at);
+            at += part.Length;
+        }
+
+        return all;
+    }
+
+    [DllImport("libc", EntryPoint = "madvise")]
+    private static extern int Advise(nint start, nint length, int advice);
+}
