@@ -3,6 +3,9 @@
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.Accents
 
+open System
+open System.Text
+
 /// Unicode's compositions in the Latin, modern Greek, Cyrillic and kana scripts: each letter, then that letter with the
 /// mark.
 let private pairs (mark: char) =
@@ -42,15 +45,12 @@ let private pairs (mark: char) =
     | '\u309A' -> "はぱひぴふぷへぺほぽハパヒピフプヘペホポ"
     | _ -> ""
 
+let private append (composed: StringBuilder) (letter: char) =
+    let last = composed.Length - 1
+
+    match pairs letter |> Seq.chunkBySize 2 |> Seq.tryFind (fun pair -> last >= 0 && pair[0] = composed[last]) with
+    | Some pair -> composed.Remove(last, 1).Append pair[1]
+    | None -> composed.Append letter
+
 let compose (text: string) : string =
-    let append (composed: System.Text.StringBuilder) (letter: char) =
-        let table, last = pairs letter, composed.Length - 1
-
-        match table |> Seq.chunkBySize 2 |> Seq.tryFind (fun pair -> last >= 0 && pair[0] = composed[last]) with
-        | Some pair -> composed.Remove(last, 1).Append pair[1]
-        | None -> composed.Append letter
-
-    if String.forall (fun letter -> letter < '\u0300') text then
-        text
-    else
-        string (Seq.fold append (System.Text.StringBuilder()) text)
+    if Ascii.IsValid(text.AsSpan()) then text else string (Seq.fold append (StringBuilder()) text)

@@ -48,7 +48,7 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
     /// <summary>The delimiter of a first line such as <c>sep=;</c>.</summary>
     private static char? Declared(ReadOnlySpan<byte> text)
     {
-        text = text.TrimStart((byte)'"');
+        text = text is [(byte)'"', ..] ? text[1..] : text;
         bool isDeclared =
             text.Length > 5
             && System.Text.Ascii.EqualsIgnoreCase(text[..4], "sep="u8)

@@ -126,7 +126,8 @@ internal sealed class StudyReader
             (counts[e] > 0 ? present : lost).Add(labels[e]);
         }
 
-        string detail = Text.names(gaps) + (lost.Count > 0 ? $"; none is left of {Text.names(lost)}" : "");
+        string detail =
+            dropped == 0 ? "" : Text.names(gaps) + (lost.Count > 0 ? $"; none is left of {Text.names(lost)}" : "");
         if (lost.Count > 0 && (present.Count < 2 || plan.EnvironmentLabel is null) || present.Count == 0)
         {
             var origin = tables[plan.EnvironmentLabel is null ? Array.IndexOf(counts, 0) : 0].Origin;
@@ -137,7 +138,11 @@ internal sealed class StudyReader
         }
 
         string[] names = Array.ConvertAll(selection.Variables, plan.NumberName);
-        var data = DataModule.ofBlocks(selection.Width, Array.FindAll(counts, count => count > 0), blocks(groups));
+        var data = DataModule.ofBlocks(
+            selection.Width,
+            lost.Count == 0 ? counts : Array.FindAll(counts, count => count > 0),
+            blocks(groups)
+        );
         var study = CSharp.Interop.OrThrow(
             Assembly.study(names[..^1], names[^1], ListModule.OfArray(selection.Controls), [.. present], data)
         );
@@ -193,9 +198,15 @@ internal sealed class StudyReader
         }
 
         survey.EndTable();
-        return Array.IndexOf(rows, 0) is >= 0 and var empty
-            ? throw tables[empty].Origin.Fault("it has no rows below its header")
-            : kept;
+        for (int table = 0; table < rows.Length; table++)
+        {
+            if (rows[table] == 0)
+            {
+                throw tables[table].Origin.Fault("it has no rows below its header");
+            }
+        }
+
+        return kept;
     }
 
     private IEnumerable<Func<T>> Jobs<T>(Func<int, Chunk, T> use)

@@ -17,6 +17,7 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
     /// </summary>
     public const char PlainQuote = '\u0001';
 
+    private const byte DosEndOfFile = 0x1A;
     private const int BlockBytes = 1 << 20;
     private const int LeastFirstLines = 12;
 
@@ -36,7 +37,7 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
             filled += stream.ReadAtLeast(buffer.AsSpan(filled..size), size - filled, throwOnEndOfStream: false);
             hasEnded = filled < size;
             var text = buffer.AsSpan(0, filled);
-            text = hasEnded ? text.TrimEnd((byte)0x1A) : text;
+            text = hasEnded && text is [.., DosEndOfFile] ? text[..^1] : text;
             int cut = RowsEnd(text, hasEnded, line),
                 lines = CountLines(text[..cut]);
             if (text.IndexOf((byte)0) is >= 0 and var zero)
