@@ -19,7 +19,7 @@ internal sealed record Reading(
     }
 
     /// <summary>Runs the jobs side by side, a few ahead of the caller, and gives their results in order.</summary>
-    public IEnumerable<T> InOrder<T>(IEnumerable<Func<T>> jobs)
+    public IEnumerable<T> InOrder<T>(IEnumerable<Func<T>> jobs, int aheadPerThread = 1)
     {
         var waiting = new Queue<Task<T>>();
         Func<T>? last = null;
@@ -38,7 +38,7 @@ internal sealed record Reading(
             }
 
             last = job;
-            while (waiting.Count > Math.Min(32, Threads + 1))
+            while (waiting.Count > Math.Min(32, ((long)aheadPerThread * Threads) + 1))
             {
                 yield return waiting.Dequeue().GetAwaiter().GetResult();
             }

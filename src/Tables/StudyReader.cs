@@ -175,7 +175,9 @@ internal sealed class StudyReader
         Queue<Part>? kept = new();
         var rows = new long[tables.Length];
         total = 0;
-        foreach (var part in reading.InOrder(Jobs((table, chunk) => new Part(table, chunk))))
+
+        // A long queue keeps every core busy. Later passes have a short one, since dummies can make their blocks huge.
+        foreach (var part in reading.InOrder(Jobs((table, chunk) => new Part(table, chunk)), aheadPerThread: 6))
         {
             survey.Add(part.Table, part.Chunk);
             reading.Report((part.Table + part.Chunk.Fraction) / tables.Length);
