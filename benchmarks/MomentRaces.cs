@@ -24,8 +24,10 @@ internal static class MomentRaces
         var random = new Random(1);
         double[] table = new double[rows * width],
             mean = new double[width];
-        double[] centred = new double[width * width],
-            raw = new double[width * width];
+
+        // Both write to the kind of memory that the library uses.
+        double[] centred = LargeArray.Allocate(width * width),
+            raw = LargeArray.Allocate(width * width);
         for (int k = 0; k < table.Length; k++)
         {
             table[k] = random.NextDouble();
