@@ -29,7 +29,7 @@ internal static class DantzigWalk
         long mostPivots = 10_000 + (200L * (matrix.Rows + matrix.Columns));
         int pivots = 0,
             retries = 0;
-        Walk Finish(WalkEnd end) => new(knots.ToArray(), end, pivots);
+        Walk Finish(WalkEnd end) => new(knots.ToArray(), end);
 
         while (knots[^1].Lambda > lowest)
         {

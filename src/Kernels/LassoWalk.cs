@@ -42,13 +42,12 @@ internal static unsafe class LassoWalk
         }
 
         List<WalkKnot> knots = [new(lambda, [], [], [], [])];
-        int steps = 0;
-        for (; lambda > lowest; steps++)
+        for (int steps = 0; lambda > lowest; steps++)
         {
             cancellation.ThrowIfCancellationRequested();
             if (steps > 1000 + (50 * width))
             {
-                return new Walk(knots.ToArray(), WalkEnd.Stalled, steps);
+                return new Walk(knots.ToArray(), WalkEnd.Stalled);
             }
 
             if (basis.Updates >= UpdatesPerRefactoring)
@@ -135,6 +134,6 @@ internal static unsafe class LassoWalk
             }
         }
 
-        return new Walk(knots.ToArray(), WalkEnd.Reached, steps);
+        return new Walk(knots.ToArray(), WalkEnd.Reached);
     }
 }

@@ -20,4 +20,4 @@ internal enum WalkEnd
 internal sealed record WalkKnot(double Lambda, int[] Columns, double[] Coefficients, int[] Rows, double[] Multipliers);
 
 /// <summary>The knots, from the largest λ down. All are valid, however the walk ended.</summary>
-internal sealed record Walk(WalkKnot[] Knots, WalkEnd End, int Pivots);
+internal sealed record Walk(WalkKnot[] Knots, WalkEnd End);
