@@ -1,0 +1,113 @@
+namespace CausalDantzig
+
+open System
+open CausalDantzig.Kernels
+
+/// Moments whose cross-product is a sum of parts that is never added up, so that wide data,
+/// a training set or a table without a few of its rows costs no p × p matrix of its own.
+type internal LazyMoments =
+    {
+        Size: float
+        Means: float[]
+        /// The cross-product's diagonal.
+        Squares: float[]
+        Products: Gram
+    }
+
+[<RequireQualifiedAccess>]
+module internal LazyMoments =
+    let ofMoments (moments: Moments) : LazyMoments =
+        let width = moments.Mean.Length
+
+        { Size = float moments.Count
+          Means = moments.Mean
+          Squares = Array.init width (fun j -> moments.Cross[j * width + j])
+          Products = Gram.OfMatrix(width, moments.Cross) }
+
+    let ofRows (width: int) (blocks: float[][]) : LazyMoments =
+        let centred = Array.concat blocks
+        let count = centred.Length / width
+        let first = Array.sub centred 0 width
+        let offset = Array.zeroCreate<float> width
+        let squares = Array.zeroCreate<float> width
+
+        for start in 0..width .. centred.Length - 1 do
+            Spans.AddScaled(-1.0, ReadOnlySpan first, Span(centred, start, width))
+            Spans.AddScaled(1.0 / float count, ReadOnlySpan(centred, start, width), Span offset)
+
+        for start in 0..width .. centred.Length - 1 do
+            for j in 0 .. width - 1 do
+                centred[start + j] <- centred[start + j] - offset[j]
+                squares[j] <- squares[j] + square centred[start + j]
+
+        { Size = float count
+          Means = Array.init width (fun j -> first[j] + offset[j])
+          Squares = squares
+          Products = Gram.OfFactor(width, centred) }
+
+    /// The mean of (row − origin)(row − origin)ᵀ.
+    let about (origin: float[]) (summary: LazyMoments) : Gram =
+        let offset = Array.init origin.Length (fun j -> summary.Means[j] - origin[j])
+        Gram.Sum [| summary.Products.Times(1.0 / summary.Size); Gram.OfFactor(origin.Length, offset) |]
+
+    /// The weighted mean of the means, which is exact for a constant column.
+    let origin (weights: float[]) (parts: LazyMoments[]) : float[] =
+        let first = parts[0].Means
+        let origin = Array.copy first
+
+        for e in 1 .. parts.Length - 1 do
+            let means = parts[e].Means
+
+            for j in 0 .. origin.Length - 1 do
+                origin[j] <- origin[j] + weights[e] * (means[j] - first[j])
+
+        origin
+
+    let pool (parts: LazyMoments[]) : LazyMoments =
+        let size = parts |> Array.sumBy _.Size
+        let means = origin (parts |> Array.map (fun part -> part.Size / size)) parts
+        let squares = Array.zeroCreate means.Length
+
+        for part in parts do
+            for j in 0 .. means.Length - 1 do
+                squares[j] <- squares[j] + part.Squares[j] + part.Size * square (part.Means[j] - means[j])
+
+        { Size = size
+          Means = means
+          Squares = squares
+          Products = Gram.Sum(parts |> Array.map (fun part -> (about means part).Times part.Size)) }
+
+    let without (part: LazyMoments) (whole: LazyMoments) : LazyMoments =
+        let size = whole.Size - part.Size
+        let weight = whole.Size * part.Size / size
+        let gap = Array.init whole.Means.Length (fun j -> part.Means[j] - whole.Means[j])
+        let means, squares = Array.copy whole.Means, Array.zeroCreate gap.Length
+
+        for j in 0 .. gap.Length - 1 do
+            let mean = whole.Means[j] - part.Size / size * gap[j]
+            let left = whole.Squares[j] - part.Squares[j] - weight * square gap[j]
+            // A column that varied only in the removed rows must come out constant, not as rounding noise.
+            means[j] <- if abs mean > 1e-13 * abs gap[j] then mean else 0.0
+            squares[j] <- if left > 1e-13 * whole.Squares[j] then left else 0.0
+
+        let between = Gram.OfFactor(gap.Length, gap).Times(-weight)
+
+        { Size = size
+          Means = means
+          Squares = squares
+          Products = Gram.Sum [| whole.Products; part.Products.Times -1.0; between |] }
+
+    let times (vector: Sparse) (matrix: Gram) : float[] =
+        let product = Array.zeroCreate matrix.Size
+        matrix.AddProduct(ReadOnlySpan vector.Indices, ReadOnlySpan vector.Values, Span product)
+        product
+
+    let row (index: int) (matrix: Gram) : float[] =
+        times { Indices = [| index |]; Values = [| 1.0 |] } matrix
+
+    /// A mean square, or zero where it is only the rounding error of values near the given level.
+    let inline denoise (level: float) (meanSquare: float) : float =
+        if meanSquare > 1e-29 * square level then meanSquare else 0.0
+
+    let variances (summary: LazyMoments) : float[] =
+        Array.init summary.Means.Length (fun j -> denoise summary.Means[j] (summary.Squares[j] / summary.Size))

@@ -1,0 +1,265 @@
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module CausalDantzig.Study
+
+open System
+open System.Collections.Generic
+
+/// A study of named columns, with any controls and folds. The arrays are copied.
+let ofObservations (observations: Observations) : Result<Study, FitError> =
+    result {
+        let rows = observations.Environments.Length
+        let! controls = observations.Controls |> List.map StudyBuilder.expand |> Array.ofList |> sequence
+
+        let columns =
+            [| yield! observations.Predictors
+               observations.Target
+               for control, dummies in controls do
+                   for dummy in dummies do
+                       control.Name, dummy |]
+
+        let! _ =
+            columns
+            |> Array.map (fun (name, values) -> requireLength $"column '{name}'" rows values.Length)
+            |> sequence
+
+        do! requireLength "the folds" rows (observations.Folds |> Option.fold (fun _ folds -> folds.Length) rows)
+        do! StudyBuilder.requireLabels "the environments" observations.Environments
+        let labels, groups = StudyBuilder.encode observations.Environments
+        let foldNames, folds = defaultArg observations.Folds [||] |> Array.map Text.count |> StudyBuilder.encode
+
+        let! data =
+            StudyBuilder.ofCells (Array.map fst columns) groups folds (fun row column -> (snd columns[column])[row])
+
+        let predictors = [| for name, _ in observations.Predictors -> name |]
+
+        let! study =
+            StudyBuilder.study
+                predictors
+                (fst observations.Target)
+                [ for control, _ in controls -> control ]
+                labels
+                data
+
+        return { study with FoldNames = foldNames }
+    }
+
+/// A study of named columns and each row's environment. The arrays are copied.
+let ofColumns
+    (predictors: (string * float[]) list)
+    (target: string * float[])
+    (environments: string[])
+    : Result<Study, FitError> =
+    ofObservations
+        { Predictors = predictors
+          Target = target
+          Environments = environments
+          Controls = []
+          Folds = None }
+
+/// A study for a screen, which takes every column in turn as the target. Elsewhere the last column is the target.
+let ofVariables (columns: (string * float[]) list) (environments: string[]) : Result<Study, FitError> =
+    match List.rev columns with
+    | last :: others -> ofColumns (List.rev others) last environments
+    | [] -> Error(FitError.InvalidValue("the study", "there are no columns"))
+
+let internal ofCells (predictors: string[]) (target: string) (environments: string[]) (cell: int -> int -> float) =
+    result {
+        do! StudyBuilder.requireLabels "the environments" environments
+        let labels, groups = StudyBuilder.encode environments
+        let! data = StudyBuilder.ofCells (Array.append predictors [| target |]) groups [||] cell
+        return! StudyBuilder.study predictors target [] labels data
+    }
+
+/// A study of rows of predictors, with each row's target and environment. The arrays are copied.
+let ofRows
+    (predictors: string list)
+    (target: string)
+    (x: float[][])
+    (y: float[])
+    (environments: string[])
+    : Result<Study, FitError> =
+    result {
+        let names = Array.ofList predictors
+        do! requireLength "the target" x.Length y.Length
+        do! requireLength "the environments" x.Length environments.Length
+
+        do!
+            match x |> Array.tryFindIndex (fun row -> isNull row || row.Length <> names.Length) with
+            | Some row ->
+                requireLength $"row {Text.count (row + 1)}" names.Length (if isNull x[row] then 0 else x[row].Length)
+            | None -> Ok()
+
+        return!
+            ofCells names target environments (fun row column ->
+                if column < names.Length then x[row][column] else y[row])
+    }
+
+/// A study of each environment's moments, with the target last. It gives point estimates, but nothing that needs rows.
+let ofMoments
+    (predictors: string list)
+    (target: string)
+    (environments: (string * Moments) list)
+    : Result<Study, FitError> =
+    result {
+        let labels, moments = environments |> Array.ofList |> Array.unzip
+        do! require (labels.Length > 1) (fun () -> FitError.TooFewEnvironments(List.ofArray labels))
+
+        let! _ =
+            moments
+            |> Array.map (fun part -> requireLength "the mean" (predictors.Length + 1) part.Mean.Length)
+            |> sequence
+
+        return! StudyBuilder.study (Array.ofList predictors) target [] labels (Data.ofMoments moments)
+    }
+
+/// A study too tall for memory. Rows hold the predictors and then the target. The sequence is walked
+/// once here and again for each pass that a fit needs, and must give the same blocks every time.
+let ofBlocks (predictors: string list) (target: string) (blocks: RowBlock seq) : Result<Study, FitError> =
+    let names = Array.ofList (predictors @ [ target ])
+    let groups = Dictionary<string, int>(StringComparer.Ordinal)
+    let counts = ResizeArray<int64>()
+
+    let cellsOf (block: RowBlock) =
+        Runtime.InteropServices.ImmutableCollectionsMarshal.AsArray block.Values
+
+    let filled = blocks |> Seq.filter (fun block -> not block.Values.IsDefaultOrEmpty)
+
+    let admit (block: RowBlock) =
+        let cells = cellsOf block
+
+        if groups.TryAdd(block.Environment, groups.Count) then
+            counts.Add 0L
+
+        let before = counts[groups[block.Environment]]
+        counts[groups[block.Environment]] <- before + int64 (cells.Length / names.Length)
+
+        match cells |> Array.tryFindIndex (Double.IsFinite >> not) with
+        | _ when cells.Length % names.Length <> 0 ->
+            Some(FitError.LengthMismatch("a block's last row", names.Length, cells.Length % names.Length))
+        | Some k -> Some(StudyBuilder.notFinite (before + int64 (k / names.Length)) names[k % names.Length] cells[k])
+        | None -> None
+
+    match Seq.tryPick admit filled with
+    | Some error -> Error error
+    | None ->
+        filled
+        |> Seq.map (fun block -> { Group = groups[block.Environment]; Cells = cellsOf block; Folds = [||] })
+        |> Data.ofBlocks names.Length (counts.ToArray())
+        |> StudyBuilder.study (Array.ofList predictors) target [] (Array.ofSeq groups.Keys)
+
+/// The predictors' names, in the order of every vector of coefficients.
+let predictors (study: Study) : string list = List.ofArray study.Predictors
+
+/// The target's name.
+let target (study: Study) : string = study.Target
+
+/// The environments, in the order in which they were first met.
+let environments (study: Study) : EnvironmentSize list =
+    List.init study.Labels.Length (fun e -> { Label = study.Labels[e]; Rows = study.Data.Counts[e] })
+
+/// Each environment's moments of the predictors, the target and any controls.
+let moments (study: Study) : Moments list =
+    List.ofArray (study.Data.Moments Execution.defaults)
+
+/// Names the observational environment, which is otherwise the first.
+let withBaseline (label: string) (study: Study) : Result<Study, FitError> =
+    Names.find "environment" study.Labels label
+    |> Result.map (fun index -> { study with Baseline = Some index })
+
+let internal baselineIndex (study: Study) : int = defaultArg study.Baseline 0
+
+/// Two environments: the baseline, and all the others together.
+let pool (study: Study) : Study =
+    let baseline = study.Labels[baselineIndex study]
+
+    if study.Labels.Length = 2 then
+        study
+    else
+        { study with
+            Labels = [| baseline; (if baseline = "pooled" then "others" else "pooled") |]
+            Baseline = study.Baseline |> Option.map (fun _ -> 0)
+            Data =
+                study.Data
+                |> Data.regroup (study.Labels |> Array.map (fun label -> if label = baseline then 0 else 1)) }
+
+let internal keep (columns: int[]) (study: Study) : Study =
+    let others = [| study.Predictors.Length .. study.Data.Width - 1 |]
+
+    { study with
+        Predictors = columns |> Array.map (Array.get study.Predictors)
+        Data = Data.select (Array.append columns others) study.Data }
+
+/// The same study with only the named predictors.
+let select (names: string list) (study: Study) : Result<Study, FitError> =
+    result {
+        let! columns = Names.findAll "predictor" study.Predictors names
+        do! Names.requireDistinct "predictor" (columns |> Array.map (Array.get study.Predictors))
+        do! requireOption (columns.Length > 0) "predictors" "names no column"
+        return keep columns study
+    }
+
+let internal requireRows (purpose: string) (study: Study) : Result<unit, FitError> =
+    require study.Data.Blocks.IsSome (fun () -> FitError.RowsNeeded purpose)
+
+let internal requireSizes (needed: int) (purpose: string) (study: Study) : Result<unit, FitError> =
+    match study.Data.Counts |> Array.tryFindIndex (fun count -> count < int64 needed) with
+    | Some e -> Error(FitError.EnvironmentTooSmall(study.Labels[e], study.Data.Counts[e], needed, purpose))
+    | None -> Ok()
+
+let internal columnName (study: Study) (column: int) : string =
+    let controls =
+        [| for control in study.Controls do
+               yield! Array.create (StudyBuilder.controlWidth control) control.Name |]
+
+    (Array.concat [ study.Predictors; [| study.Target |]; controls ])[column]
+
+/// Transforms the target and the predictors. Models saved from the study repeat it.
+let transform (transform: Transform) (study: Study) : Result<Study, FitError> =
+    let width, last = study.Data.Width, study.Predictors.Length
+
+    let outside (block: Block) =
+        Seq.init block.Cells.Length id
+        |> Seq.tryFind (fun k -> k % width <= last && not (Double.IsFinite(Transform.apply transform block.Cells[k])))
+        |> Option.map (fun k ->
+            let place = $"environment '{study.Labels[block.Group]}', column '{columnName study (k % width)}'"
+            FitError.InvalidValue(place, Transform.domainProblem transform block.Cells[k]))
+
+    let change (cells: float[]) =
+        for start in 0..width .. cells.Length - 1 do
+            for k in start .. start + last do
+                cells[k] <- Transform.apply transform cells[k]
+
+    result {
+        do! requireRows "a transform" study
+        do! requireOption study.Transform.IsNone "transform" "was already applied to this study"
+        do! study.Data.Blocks.Value |> Seq.tryPick outside |> Option.fold (fun _ error -> Error error) (Ok())
+        let blocks = Data.mapCells change study.Data
+        return { study with Transform = Some transform; Data = Data.ofBlocks width study.Data.Counts blocks.Value }
+    }
+
+/// The environments' summaries, if they fit in memory and their fourth powers fit in a double.
+let internal lazyMoments (execution: Execution) (study: Study) : Result<LazyMoments[], FitError> =
+    result {
+        do!
+            if Data.avoidsMoments study.Data then
+                Data.requireMemory execution "the rows" (2.0 * Data.rowCells study.Data)
+            else
+                Data.requireMoments execution study.Data
+
+        let summaries = Data.lazyMoments execution study.Data
+
+        let isOutOfRange j =
+            let size = summaries |> Array.sumBy (fun part -> abs part.Means[j] + sqrt (abs part.Squares[j] / part.Size))
+            not (size = 0.0 || (size > 1e-60 && size < 1e60))
+
+        return!
+            match Array.init study.Data.Width id |> Array.tryFind isOutOfRange with
+            | Some j ->
+                Error(
+                    FitError.InvalidValue(
+                        $"column '{columnName study j}'",
+                        "its size is outside 1e-60 to 1e60; rescale it"
+                    )
+                )
+            | None -> Ok summaries
+    }

@@ -1,0 +1,151 @@
+namespace CausalDantzig
+
+open System
+open System.Collections.Generic
+
+/// The predictors, the target and any controls, observed in several environments.
+[<NoEquality; NoComparison>]
+type Study =
+    internal
+        {
+            Predictors: string[]
+            Target: string
+            Controls: Control list
+            Labels: string[]
+            /// The columns are the predictors, the target, and then the controls with their dummies.
+            Data: Data
+            /// Set only if the user named it.
+            Baseline: int option
+            Transform: Transform option
+            /// The labels of the user's own folds, if there are any.
+            FoldNames: string[]
+            RowsDropped: int64
+            Notes: Warning list
+        }
+
+/// The values of a control, one for each row.
+[<RequireQualifiedAccess>]
+type ControlValues =
+    | Numbers of float[]
+    | Categories of string[]
+
+/// Named columns of equal length.
+type Observations =
+    {
+        Predictors: (string * float[]) list
+        Target: string * float[]
+        /// Each row's environment.
+        Environments: string[]
+        Controls: (string * ControlValues) list
+        /// Each row's cross-validation fold, if they are not to be dealt from a seed.
+        Folds: int[] option
+    }
+
+[<RequireQualifiedAccess>]
+module internal StudyBuilder =
+    let controlWidth (control: Control) : int = max 1 (control.Levels.Length - 1)
+
+    /// Numbers values in the order in which they are first met.
+    let encode (values: string[]) : string[] * int[] =
+        let codes = Dictionary<string, int>(StringComparer.Ordinal)
+
+        let encoded =
+            values
+            |> Array.map (fun value -> if codes.TryAdd(value, codes.Count) then codes.Count - 1 else codes[value])
+
+        Array.ofSeq codes.Keys, encoded
+
+    let study
+        (predictors: string[])
+        (target: string)
+        (controls: Control list)
+        (labels: string[])
+        (data: Data)
+        : Result<Study, FitError> =
+        result {
+            do!
+                require (predictors.Length > 0) (fun () ->
+                    FitError.InvalidValue("the study", "there are no predictors"))
+
+            do!
+                Names.requireDistinct
+                    "column"
+                    (Array.concat [ predictors; [| target |]; [| for c in controls -> c.Name |] ])
+
+            do! Names.requireDistinct "environment" labels
+            do! require (labels.Length > 1) (fun () -> FitError.TooFewEnvironments(List.ofArray labels))
+
+            return
+                { Predictors = predictors
+                  Target = target
+                  Controls = controls
+                  Labels = labels
+                  Data = data
+                  Baseline = None
+                  Transform = None
+                  FoldNames = [||]
+                  RowsDropped = 0L
+                  Notes = [] }
+        }
+
+    /// What a reader knows besides the rows, which it has already transformed.
+    let fromTable
+        (transform: Transform option)
+        (folds: string[])
+        (dropped: int64)
+        (notes: Warning list)
+        (study: Study)
+        : Study =
+        { study with Transform = transform; FoldNames = folds; RowsDropped = dropped; Notes = notes }
+
+    let notFinite (row: int64) (column: string) (value: float) : FitError =
+        FitError.InvalidValue(
+            $"row {Text.integer (row + 1L)}, column '{column}'",
+            $"{Text.number value} is not a finite number"
+        )
+
+    let requireLabels (what: string) (labels: string[]) : Result<unit, FitError> =
+        match labels |> Array.tryFindIndex isNull with
+        | Some row -> Error(FitError.InvalidValue($"row {Text.count (row + 1)} of {what}", "the label is null"))
+        | None -> Ok()
+
+    /// Sorts the rows by group and checks them. `cell row column` reads the caller's arrays, which are not kept.
+    let ofCells (names: string[]) (groups: int[]) (folds: int[]) (cell: int -> int -> float) : Result<Data, FitError> =
+        let width = names.Length
+        let rowsPerBlock = max 1 (1_000_000 / width)
+        let members = Array.init (if groups.Length = 0 then 0 else Array.max groups + 1) (fun _ -> ResizeArray())
+        groups |> Array.iteri (fun row group -> members[group].Add row)
+
+        let block group (rows: int[]) =
+            let cells = Array.zeroCreate (rows.Length * width)
+
+            for k in 0 .. rows.Length - 1 do
+                for column in 0 .. width - 1 do
+                    cells[k * width + column] <- cell rows[k] column
+
+            match cells |> Array.tryFindIndex (Double.IsFinite >> not) with
+            | Some k -> Error(notFinite (int64 rows[k / width]) names[k % width] cells[k])
+            | None ->
+                Ok
+                    { Group = group
+                      Cells = cells
+                      Folds = if folds.Length = 0 then folds else rows |> Array.map (Array.get folds) }
+
+        members
+        |> Array.mapi (fun group rows -> rows.ToArray() |> Array.chunkBySize rowsPerBlock |> Array.map (block group))
+        |> Array.concat
+        |> sequence
+        |> Result.map (Data.ofBlocks width (members |> Array.map (fun rows -> int64 rows.Count)))
+
+    /// A control and its numeric columns.
+    let expand (name: string, values: ControlValues) : Result<Control * float[][], FitError> =
+        match values with
+        | ControlValues.Numbers numbers -> Ok({ Name = name; Levels = [] }, [| numbers |])
+        | ControlValues.Categories categories ->
+            requireLabels $"control '{name}'" categories
+            |> Result.map (fun () ->
+                let levels, codes = encode categories
+                let control = { Name = name; Levels = List.ofArray levels }
+
+                control,
+                Dense.init (controlWidth control) codes.Length (fun k row -> if codes[row] = k + 1 then 1.0 else 0.0))

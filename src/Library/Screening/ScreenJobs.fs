@@ -1,0 +1,207 @@
+namespace CausalDantzig
+
+open CausalDantzig.Kernels
+
+/// One target's causes, by column. Regularised estimates and bootstrap samples have no standard errors.
+type internal Causes = { Effects: Sparse; StdErrors: float[] }
+
+/// The rows of a screen: the baseline's, and all the others' with the column that each one knocks out, or −1.
+type internal ScreenRows = { Names: string[]; Cells: float[][]; KnockedOut: int[] }
+
+/// The work of a screen: one job for each target in each round. Round 0 is the data, and later ones are resamples.
+[<RequireQualifiedAccess>]
+module internal ScreenJobs =
+    /// In a resample, a preselected cause counts as selected if its z-statistic is beyond this.
+    let private selectingZ = 1.959963984540054
+
+    let variables (study: Study) : string[] =
+        Array.append study.Predictors [| study.Target |]
+
+    let rows (study: Study) : ScreenRows =
+        let names, baseline, groups = variables study, Study.baselineIndex study, Data.collect study.Data
+        let locate = Names.index names
+
+        let others =
+            [| for e in 0 .. groups.Length - 1 do
+                   if e <> baseline then
+                       e |]
+
+        { Names = names
+          Cells = [| Array.concat groups[baseline]; others |> Array.collect (Array.get groups) |> LargeArray.Concat |]
+          KnockedOut =
+            others |> Array.collect (fun e -> Array.create (int study.Data.Counts[e]) (locate study.Labels[e])) }
+
+    let private resample (seed: int) (round: int) (rows: ScreenRows) =
+        let width = rows.Names.Length
+        let drawn = rows.Cells |> Array.mapi (fun group cells -> Bootstrap.rows seed round group (cells.Length / width))
+
+        { rows with
+            Cells = Array.map2 (Data.pickRows width) drawn rows.Cells
+            KnockedOut = drawn[1] |> Array.map (Array.get rows.KnockedOut) }
+
+    let private shiftOptions (options: ScreenOptions) : ShiftOptions =
+        { Centering = options.Centering; Scale = options.Scale; Standardize = options.Standardize }
+
+    let private closedForm
+        (execution: Execution)
+        (options: ScreenOptions)
+        (rows: ScreenRows)
+        (stores: ColumnStore[])
+        (target: int)
+        (columns: int[])
+        =
+        let picked = Array.append columns [| target |]
+
+        let kept =
+            [| Array.init stores[0].Rows id
+               Array.init stores[1].Rows id |> Array.filter (fun row -> rows.KnockedOut[row] <> target) |]
+
+        let data =
+            [| for group in 0..1 do
+                   for cells in stores[group].Gather(kept[group], picked) ->
+                       { Group = group; Cells = cells; Folds = [||] } |]
+            |> Data.ofBlocks picked.Length (kept |> Array.map _.LongLength)
+
+        result {
+            let! study =
+                StudyBuilder.study
+                    (Array.map (Array.get rows.Names) columns)
+                    rows.Names[target]
+                    []
+                    [| "baseline"; "pooled" |]
+                    data
+
+            let! parts = Study.lazyMoments execution study
+
+            match ClosedForm.trySolve (GramShift.create (shiftOptions options) study parts) with
+            | None ->
+                return! Error(FitError.NotIdentified $"the Gram shift of {Text.names study.Predictors} is singular")
+            | Some(inverse, beta) ->
+                let conditions =
+                    MomentConditions.create (Invariant.InnerProducts options.Centering) study (data.Moments execution)
+
+                let noises = MomentConditions.noise execution [| MomentConditions.residual conditions beta |] conditions
+
+                let errors =
+                    ClosedForm.covariance inverse noises[0] conditions |> Dense.diagonal |> Array.map (max 0.0 >> sqrt)
+
+                return { Effects = { Indices = columns; Values = beta }; StdErrors = errors }
+        }
+
+    let private regularised
+        (execution: Execution)
+        (options: ScreenOptions)
+        (ratio: float)
+        (names: string[])
+        (target: int)
+        (parts: LazyMoments[])
+        =
+        let shift = GramShift.ofParts names (Scaling.create (shiftOptions options) 0 target names.Length parts) parts
+
+        Solving.at execution Solver.Path (ratio * GramShift.lambdaMax shift) shift
+        |> Result.map (fun (beta, _) -> { Effects = beta; StdErrors = [||] })
+
+    /// The sets of rows whose moments a mode needs. The last holds the knockouts.
+    let private groupsFor (mode: ScreenMode) (rows: ScreenRows) =
+        if mode.IsPreselect then [| rows.Cells |] else rows.Cells |> Array.map Array.singleton
+
+    /// For a handful of targets among thousands of columns, the rows are cheaper than the moments.
+    let private usesMoments (targets: int) (width: int) = targets * 1000 > width
+
+    let requireMemory (execution: Execution) (mode: ScreenMode) (targets: int) (data: Data) : Result<unit, FitError> =
+        let matrices =
+            if not (usesMoments targets data.Width) then 0.0
+            elif mode.IsPreselect then 1.0
+            else 2.0
+
+        require (Data.rowCells data < 2e9 && (matrices = 0.0 || data.Width <= Data.widestMoments)) (fun () ->
+            FitError.TooLarge $"a screen takes at most 2 billion values and {Text.count Data.widestMoments} columns")
+        |> Result.bind (fun () ->
+            Data.requireMemory execution "the screen" (matrices * square (float data.Width) + 4.0 * Data.rowCells data))
+
+    let private onlySelected (causes: Causes) =
+        let effects = causes.Effects
+
+        let isSelected k =
+            causes.StdErrors.Length = 0 || abs effects.Values[k] > selectingZ * causes.StdErrors[k]
+
+        let kept = Array.init effects.Indices.Length id |> Array.filter isSelected
+
+        { Effects =
+            { Indices = Array.map (Array.get effects.Indices) kept
+              Values = Array.map (Array.get effects.Values) kept }
+          StdErrors = [||] }
+
+    /// Jobs `first` to `last` − 1, numbered round by round. With `lassoOnly`, the Lasso's own standardised
+    /// coefficients.
+    let run
+        (execution: Execution)
+        (options: ScreenOptions)
+        (lassoOnly: bool)
+        (targets: int[])
+        (first: int, last: int)
+        (all: ScreenRows)
+        : Result<Causes, string>[] =
+        let width = all.Names.Length
+        // A round is done with its moments before the next begins, so the same memory serves them all.
+        let storage = groupsFor options.Mode all |> Array.map (fun _ -> lazy (Moments.newCross width))
+
+        let summarise group (blocks: float[][]) =
+            if usesMoments targets.Length width then
+                Moments.ofSourceInto storage[group].Value execution (RowSource(blocks, width, null))
+                |> LazyMoments.ofMoments
+            else
+                LazyMoments.ofRows width blocks
+
+        let fit (rows: ScreenRows) (stores: Lazy<ColumnStore[]>) (summaries: LazyMoments[]) inner target =
+            let own = Array.init rows.KnockedOut.Length id |> Array.filter (fun row -> rows.KnockedOut[row] = target)
+            let left, baseline = rows.KnockedOut.Length - own.Length, rows.Cells[0].Length / width
+
+            result {
+                do!
+                    require (min left baseline >= 2) (fun () ->
+                        FitError.NotIdentified "fewer than two rows remain in the baseline or outside it")
+
+                let remaining =
+                    if own.Length = 0 then
+                        Array.last summaries
+                    else
+                        LazyMoments.without
+                            (LazyMoments.ofRows width [| Data.pickRows width own rows.Cells[1] |])
+                            (Array.last summaries)
+
+                let parts = Array.updateAt (summaries.Length - 1) remaining summaries
+                let varies = parts |> Array.exists (fun part -> part.Squares[target] > 0.0)
+
+                do!
+                    require varies (fun () ->
+                        FitError.InvalidValue($"column '{rows.Names[target]}'", "the target is constant"))
+
+                match options.Mode with
+                | ScreenMode.LambdaRatio ratio -> return! regularised inner options ratio rows.Names target parts
+                | ScreenMode.Preselect count ->
+                    let! selected = Lasso.firstHolding inner count target width remaining
+
+                    return!
+                        if lassoOnly || selected.Indices.Length = 0 then
+                            Ok { Effects = selected; StdErrors = [||] }
+                        else
+                            closedForm inner options rows stores.Value target selected.Indices
+            }
+
+        [| for round in first / targets.Length .. (if last > first then (last - 1) / targets.Length else -1) do
+               let rows = if round = 0 then all else resample options.Seed round all
+               let start, stop = max first (round * targets.Length), min last ((round + 1) * targets.Length)
+               let summaries = groupsFor options.Mode rows |> Array.mapi summarise
+               let stores = lazy (rows.Cells |> Array.map (fun cells -> ColumnStore(cells, width)))
+
+               let overall stage share =
+                   execution.Progress
+                       stage
+                       ((float (start - first) + share * float (stop - start)) / float (last - first))
+
+               yield!
+                   Jobs.run { execution with Progress = overall } "screen" (stop - start) (fun inner job ->
+                       fit rows stores summaries inner targets[(start + job) % targets.Length]
+                       |> Result.map (if round = 0 then id else onlySelected)
+                       |> Result.mapError FitError.message) |]

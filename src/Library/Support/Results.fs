@@ -1,0 +1,50 @@
+namespace CausalDantzig
+
+type internal ResultBuilder() =
+    member inline _.Bind(value: Result<'T, FitError>, [<InlineIfLambda>] next: 'T -> Result<'U, FitError>) =
+        match value with
+        | Ok value -> next value
+        | Error error -> Error error
+
+    member inline _.Return(value: 'T) : Result<'T, FitError> = Ok value
+    member inline _.ReturnFrom(value: Result<'T, FitError>) = value
+
+[<AutoOpen>]
+module internal Prelude =
+    let result = ResultBuilder()
+
+    let inline require (condition: bool) ([<InlineIfLambda>] error: unit -> FitError) : Result<unit, FitError> =
+        if condition then Ok() else Error(error ())
+
+    let inline requireOption (condition: bool) (option: string) (problem: string) : Result<unit, FitError> =
+        if condition then Ok() else Error(FitError.InvalidOption(option, problem))
+
+    let requireLength (what: string) (expected: int) (found: int) : Result<unit, FitError> =
+        require (expected = found) (fun () -> FitError.LengthMismatch(what, expected, found))
+
+    /// All the values, or the first error.
+    let sequence (results: Result<'T, FitError>[]) : Result<'T[], FitError> =
+        match
+            results
+            |> Array.tryPick (
+                Result.map ignore
+                >> function
+                    | Error error -> Some error
+                    | Ok() -> None
+            )
+        with
+        | Some error -> Error error
+        | None -> Ok(results |> Array.choose Result.toOption)
+
+    let inline square (value: float) : float = value * value
+
+    /// Computes on the first call and remembers, unless that call is cancelled.
+    let once (compute: Execution -> 'T) : Execution -> 'T =
+        let cell = ref None
+
+        fun execution ->
+            lock cell (fun () ->
+                if cell.Value.IsNone then
+                    cell.Value <- Some(compute execution)
+
+                cell.Value.Value)

@@ -1,0 +1,26 @@
+namespace CausalDantzig
+
+open System
+open System.Globalization
+
+/// Formatting without printf, whose start-up cost would double the time of a small fit.
+[<RequireQualifiedAccess>]
+module internal Text =
+    let digits (count: int) (value: float) : string =
+        value.ToString("g" + count.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
+
+    let number (value: float) : string = digits 6 value
+
+    let integer (value: int64) : string =
+        value.ToString(CultureInfo.InvariantCulture)
+
+    let count (value: int) : string = integer (int64 value)
+
+    let pValue (value: float) : string =
+        if value < 2e-16 then "p < 2e-16" else "p = " + digits 3 value
+
+    /// The first few names, and how many more there are.
+    let names (all: string seq) : string =
+        let all = Array.ofSeq all
+        let shown = String.Join(", ", Array.truncate 8 all)
+        if all.Length > 8 then shown + " and " + count (all.Length - 8) + " more" else shown

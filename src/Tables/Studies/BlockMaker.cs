@@ -1,0 +1,136 @@
+namespace CausalDantzig.Tables;
+
+/// <summary>
+/// Turns a chunk into the study's rows: complete, transformed, with dummies, and sorted by environment.
+/// </summary>
+internal sealed class BlockMaker(Selection selection)
+{
+    private readonly ColumnPlan plan = selection.Plan;
+    private readonly bool hasGaps = selection.Gaps().Count > 0;
+
+    /// <summary>Uses up the chunk. A block's group is its environment's place in the survey.</summary>
+    public Block[] Make(int table, Chunk chunk)
+    {
+        var places = new int[chunk.Labels.Length][];
+        for (int label = 0; label < places.Length; label++)
+        {
+            places[label] = selection.Survey.Levels[label].Translate(chunk.Labels[label]);
+        }
+
+        // The chunk's own codes may be several for one environment, and the order of the rows must survive that.
+        var members = new Dictionary<int, List<int>>();
+        var (current, rows) = (-1, new List<int>());
+        for (int row = 0; row < chunk.Rows; row++)
+        {
+            if (hasGaps && !IsComplete(chunk, row))
+            {
+                continue;
+            }
+
+            int group = plan.EnvironmentLabel is { } label ? places[label][chunk.Labels[label].Codes[row]] : table;
+            if (group != current && !members.TryGetValue(current = group, out rows))
+            {
+                members[group] = rows = [];
+            }
+
+            rows.Add(row);
+        }
+
+        List<Block> blocks = [];
+        foreach (var (group, own) in members)
+        {
+            bool isAsRead =
+                own.Count * chunk.Width == chunk.Numbers.Length
+                && selection.Variables.Length == chunk.Width
+                && selection.Controls.Length == 0;
+            double[] cells = isAsRead ? chunk.Numbers : Gather(chunk, own, places);
+            if (plan.Roles.Transform is { } transform)
+            {
+                Apply(CSharp.Interop.ToCore(transform), cells, chunk, own);
+            }
+
+            blocks.Add(
+                new Block(
+                    group,
+                    cells,
+                    plan.FoldLabel is { } fold
+                        ? [.. own.Select(row => places[fold][chunk.Labels[fold].Codes[row]])]
+                        : []
+                )
+            );
+        }
+
+        return [.. blocks];
+    }
+
+    private bool IsComplete(Chunk chunk, int row)
+    {
+        var numbers = chunk.Numbers.AsSpan(row * chunk.Width, chunk.Width);
+        foreach (int slot in selection.Variables)
+        {
+            if (double.IsNaN(numbers[slot]))
+            {
+                return false;
+            }
+        }
+
+        for (int label = 0; label < chunk.Labels.Length; label++)
+        {
+            bool isNumber = label < plan.Controls && selection.Controls[label].Levels.IsEmpty;
+            if (isNumber ? double.IsNaN(numbers[plan.FirstControl + label]) : chunk.Labels[label].Codes[row] < 0)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private double[] Gather(Chunk chunk, List<int> rows, int[][] places)
+    {
+        int[] variables = selection.Variables,
+            widths = Array.ConvertAll(selection.Controls, StudyBuilder.controlWidth);
+        var cells = GC.AllocateUninitializedArray<double>(checked(rows.Count * selection.Width));
+        int at = 0;
+        foreach (int row in rows)
+        {
+            var numbers = chunk.Numbers.AsSpan(row * chunk.Width, chunk.Width);
+            foreach (int slot in variables)
+            {
+                cells[at++] = numbers[slot];
+            }
+
+            for (int k = 0; k < widths.Length; k++)
+            {
+                for (int dummy = 1; dummy <= widths[k]; dummy++)
+                {
+                    cells[at++] =
+                        selection.Controls[k].Levels.IsEmpty ? numbers[plan.FirstControl + k]
+                        : places[k][chunk.Labels[k].Codes[row]] == dummy ? 1
+                        : 0;
+                }
+            }
+        }
+
+        return cells;
+    }
+
+    private void Apply(Transform transform, double[] cells, Chunk chunk, List<int> rows)
+    {
+        for (int k = 0; k < rows.Count; k++)
+        {
+            var values = cells.AsSpan(k * selection.Width, selection.Variables.Length);
+            for (int j = 0; j < values.Length; j++)
+            {
+                values[j] =
+                    TransformModule.apply(transform, values[j]) is var mapped && double.IsFinite(mapped)
+                        ? mapped
+                        : throw chunk.Origin.Fault(
+                            TransformModule.domainProblem(transform, values[j]),
+                            chunk.Line(rows[k]),
+                            plan.NumberName(selection.Variables[j])
+                        );
+            }
+        }
+    }
+}

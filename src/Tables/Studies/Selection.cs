@@ -1,0 +1,132 @@
+using Microsoft.FSharp.Collections;
+
+namespace CausalDantzig.Tables;
+
+/// <summary>The columns of the study, as the survey found them, and what is missing from them.</summary>
+internal sealed class Selection
+{
+    private readonly List<string> skipped = [];
+
+    public Selection(ColumnPlan plan, Survey survey)
+    {
+        (Plan, Survey) = (plan, survey);
+        List<int> variables = [];
+        for (int slot = 0; slot < plan.FirstControl; slot++)
+        {
+            // A screen reports a constant column as a target that failed.
+            string? flaw =
+                survey.Flaw(slot) is var found && found == "constant" && plan.Roles.Target is null ? null : found;
+            if (flaw is null)
+            {
+                variables.Add(slot);
+            }
+            else if (slot >= plan.FirstNamed)
+            {
+                throw Unusable(
+                    slot,
+                    $"it is {flaw}, so it cannot be {(slot < plan.Candidates ? "a predictor" : "the target")}"
+                );
+            }
+            else if (flaw != "empty" || !plan.Schema.IsUnnamed(plan.Numbers[slot]))
+            {
+                skipped.Add($"{plan.NumberName(slot)} ({flaw})");
+            }
+        }
+
+        Variables = [.. variables];
+        plan.Schema.RequireEverywhere(Array.ConvertAll(Variables, slot => plan.Numbers[slot]));
+        if (Variables.Length < 2)
+        {
+            string reason = skipped.Count == 0 ? "" : $"; skipped were {Text.names(skipped)}";
+            throw CSharp.CausalDantzigException.From(
+                FitError.NewInvalidValue("the table", "no numeric column is left to be a predictor" + reason)
+            );
+        }
+
+        Controls = new Control[plan.Controls];
+        Width = Variables.Length;
+        for (int k = 0; k < Controls.Length; k++)
+        {
+            Controls[k] = ControlOf(k);
+            Width += StudyBuilder.controlWidth(Controls[k]);
+        }
+    }
+
+    public ColumnPlan Plan { get; }
+
+    public Survey Survey { get; }
+
+    /// <summary>The slots of the predictors and then the target.</summary>
+    public int[] Variables { get; }
+
+    public Control[] Controls { get; }
+
+    /// <summary>The width of the study's rows, dummies included.</summary>
+    public int Width { get; }
+
+    /// <summary>Each used column that has missing values, with their number.</summary>
+    public List<string> Gaps()
+    {
+        List<string> gaps = [];
+        void Note(string name, long count) => gaps.AddRange(count > 0 ? [$"{Text.integer(count)} in {name}"] : []);
+        foreach (int slot in Variables)
+        {
+            Note(Plan.NumberName(slot), Survey.Missing(slot));
+        }
+
+        for (int label = 0; label < Plan.Labels.Length; label++)
+        {
+            bool isNumber = label < Controls.Length && Controls[label].Levels.IsEmpty;
+            Note(
+                Plan.LabelName(label),
+                isNumber ? Survey.Missing(Plan.FirstControl + label) : Survey.MissingLabels[label]
+            );
+        }
+
+        return gaps;
+    }
+
+    public List<Warning> Notes()
+    {
+        List<Warning> notes = skipped.Count == 0 ? [] : [Warnings.columnsSkipped(Text.names(skipped))];
+        for (int label = 0; label < Plan.Labels.Length; label++)
+        {
+            if (
+                Survey.Levels[label].Merged is { Count: > 0 } merged
+                && (label >= Controls.Length || !Controls[label].Levels.IsEmpty)
+            )
+            {
+                notes.Add(
+                    Warnings.labelsMerged(
+                        Plan.LabelName(label),
+                        Text.names(merged.Select(pair => $"'{pair.Key}' with '{pair.Value}'"))
+                    )
+                );
+            }
+        }
+
+        return notes;
+    }
+
+    private Control ControlOf(int k)
+    {
+        int slot = Plan.FirstControl + k;
+        var levels = Survey.Levels[k];
+        return Survey.Flaw(slot) switch
+        {
+            null => new(Plan.NumberName(slot), FSharpList<string>.Empty),
+            "text" when levels.IsOverLimit => throw Unusable(
+                slot,
+                $"it has more than {Limits.Levels} levels, which is the limit for a control"
+            ),
+            "text" when levels.Names.Count > 1 => new(Plan.NumberName(slot), ListModule.OfSeq(levels.Names)),
+            var flaw => throw Unusable(
+                slot,
+                $"it is {(flaw == "text" ? "constant" : flaw)}, so it cannot be a control"
+            ),
+        };
+    }
+
+    private CSharp.CausalDantzigException Unusable(int slot, string problem) =>
+        CSharp.CausalDantzigException.From(FitError.NewInvalidValue($"column '{Plan.NumberName(slot)}'", problem));
+}

@@ -1,0 +1,236 @@
+using Microsoft.FSharp.Collections;
+
+namespace CausalDantzig.Tables;
+
+/// <summary>From tables to a study: one pass surveys the columns, and keeps the rows if they fit the budget.</summary>
+internal sealed class StudyReader
+{
+    private readonly ITable[] tables;
+    private readonly ColumnPlan plan;
+
+    private StudyReader(TableSource[] sources, TableRoles roles, Reading reading)
+    {
+        tables = Array.ConvertAll(sources, source => source.Open(reading));
+        plan = new ColumnPlan(new Schema(tables), roles);
+    }
+
+    public static Study Read(TableSource[] sources, TableRoles roles, Reading reading)
+    {
+        CSharp.Interop.RequireThreads(reading.Options.Threads);
+        RequireDistinct(sources);
+        string?[] expected =
+        [
+            roles.Target,
+            roles.Environment,
+            roles.FoldColumn,
+            .. roles.Predictors ?? [],
+            .. roles.Controls ?? [],
+            .. roles.Exclude ?? [],
+        ];
+        reading = reading with { Expected = Array.FindAll(expected, name => name is not null)! };
+        return new StudyReader(sources, roles, reading).Read(sources, reading);
+    }
+
+    private static void RequireDistinct(TableSource[] sources)
+    {
+        var seen = new HashSet<object>();
+        if (sources.Length == 0)
+        {
+            throw new ArgumentException("There is no table to read.", nameof(sources));
+        }
+
+        if (Array.Find(sources, source => !seen.Add(source.FullPath ?? (object)source)) is { } repeated)
+        {
+            throw new Origin(repeated.Name).Fault("it is given twice, which would count its rows twice");
+        }
+    }
+
+    /// <summary>
+    /// Each source's name without folder and extension, or its whole name if that would make two alike.
+    /// </summary>
+    private static string[] LabelsOf(TableSource[] sources)
+    {
+        string[] stems = Array.ConvertAll(
+            sources,
+            source =>
+                System.IO.Path.GetFileNameWithoutExtension(
+                    source.Name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? source.Name[..^3] : source.Name
+                )
+        );
+        return new HashSet<string>(stems).Count == stems.Length
+            ? stems
+            : Array.ConvertAll(sources, source => source.Name);
+    }
+
+    private static IEnumerable<Block> Flatten(IEnumerable<Block[]> parts, int[]? groups = null)
+    {
+        foreach (var part in parts)
+        {
+            foreach (var block in part)
+            {
+                yield return groups is null ? block : new Block(groups[block.Group], block.Cells, block.Folds);
+            }
+        }
+    }
+
+    private Study Read(TableSource[] sources, Reading reading)
+    {
+        var survey = new Survey(plan, tables.Length);
+        var kept = Keep(survey, reading, out long total);
+        var selection = new Selection(plan, survey);
+        var maker = new BlockMaker(selection);
+
+        // Later passes belong to a fit, which has its own progress and cancellation.
+        var later = reading with
+        {
+            Progress = null,
+            Cancellation = default,
+        };
+        IEnumerable<Block[]> Reread(Reading pass) => pass.InOrder(Jobs(maker.Make));
+        bool fits =
+            kept is not null
+            && (
+                selection.Width <= plan.Numbers.Length || 8.0 * total * selection.Width <= reading.Options.MemoryBudget
+            );
+        Block[][]? held = fits ? [.. reading.InOrder(Drain(kept!, maker))] : null;
+
+        string[] labels = plan.EnvironmentLabel is { } label ? [.. survey.Levels[label].Names] : LabelsOf(sources);
+        var gaps = selection.Gaps();
+        long[] counts =
+            gaps.Count == 0 && plan.Roles.Transform is null ? survey.Rows[..labels.Length] : new long[labels.Length];
+        foreach (var block in gaps.Count == 0 && plan.Roles.Transform is null ? [] : Flatten(held ?? Reread(reading)))
+        {
+            reading.Report(double.NaN);
+            counts[block.Group] += block.Cells.Length / selection.Width;
+        }
+
+        return Assemble(selection, labels, counts, total, gaps, groups => Flatten(held ?? Reread(later), groups));
+    }
+
+    private Study Assemble(
+        Selection selection,
+        string[] labels,
+        long[] counts,
+        long total,
+        List<string> gaps,
+        Func<int[], IEnumerable<Block>> blocks
+    )
+    {
+        var groups = new int[labels.Length];
+        List<string> present = [],
+            lost = [];
+        long dropped = total;
+        for (int e = 0; e < labels.Length; e++)
+        {
+            (groups[e], dropped) = (present.Count, dropped - counts[e]);
+            (counts[e] > 0 ? present : lost).Add(labels[e]);
+        }
+
+        string detail =
+            dropped == 0 ? "" : Text.names(gaps) + (lost.Count > 0 ? $"; none is left of {Text.names(lost)}" : "");
+        if (lost.Count > 0 && (present.Count < 2 || plan.EnvironmentLabel is null) || present.Count == 0)
+        {
+            var origin = tables[plan.EnvironmentLabel is null ? Array.IndexOf(counts, 0) : 0].Origin;
+            throw origin.Fault(
+                $"too few rows have a value in every used column (missing are {detail}); "
+                    + "leave columns out with --exclude"
+            );
+        }
+
+        string[] names = Array.ConvertAll(selection.Variables, plan.NumberName);
+        var data = DataModule.ofBlocks(
+            selection.Width,
+            lost.Count == 0 ? counts : Array.FindAll(counts, count => count > 0),
+            blocks(groups)
+        );
+        var study = CSharp.Interop.OrThrow(
+            StudyBuilder.study(names[..^1], names[^1], ListModule.OfArray(selection.Controls), [.. present], data)
+        );
+        var notes = selection.Notes();
+        notes.InsertRange(0, dropped > 0 ? [Warnings.rowsDropped(dropped, detail)] : []);
+        var transform = plan.Roles.Transform is { } chosen ? CSharp.Interop.ToCore(chosen) : null;
+        string[] folds = plan.FoldLabel is { } fold ? [.. selection.Survey.Levels[fold].Names] : [];
+        return StudyBuilder.fromTable(
+            CSharp.Interop.SomeUnlessNull(transform),
+            folds,
+            dropped,
+            ListModule.OfSeq(notes),
+            study
+        );
+    }
+
+    /// <summary>Surveys every chunk, and gives them all, or null if they are beyond the budget.</summary>
+    private Queue<Part>? Keep(Survey survey, Reading reading, out long total)
+    {
+        // Wide rows are worth keeping while they take less room than their moments would.
+        long width = plan.Numbers.Length,
+            size = 0;
+        long budget =
+            width < 1000
+                ? reading.Options.MemoryBudget
+                : Math.Max(
+                    reading.Options.MemoryBudget,
+                    Math.Min(8 * width * width, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4)
+                );
+        Queue<Part>? kept = new();
+        var rows = new long[tables.Length];
+        total = 0;
+
+        // A long queue keeps every core busy. Later passes have a short one, since dummies can make their blocks huge.
+        foreach (var part in reading.InOrder(Jobs((table, chunk) => new Part(table, chunk)), aheadPerThread: 6))
+        {
+            survey.Add(part.Table, part.Chunk);
+            reading.Report((part.Table + part.Chunk.Fraction) / tables.Length);
+            (size, total) = (size + part.Chunk.Size, total + part.Chunk.Rows);
+            rows[part.Table] += part.Chunk.Rows;
+
+            // A table that is sure to outgrow the budget is not kept even for a while.
+            double expected =
+                (double)part.Chunk.Size / Math.Max(1, part.Chunk.Rows) * rows[part.Table] / part.Chunk.Fraction;
+            if (kept is not null && (size > budget || (size > budget / 10 && expected > 2.0 * budget)))
+            {
+                // Until it runs, the collector takes the rows for live, and lets as much garbage again pile up beside
+                // them.
+                kept.Clear();
+                kept = null;
+                GC.Collect();
+            }
+
+            kept?.Enqueue(part);
+        }
+
+        survey.EndTable();
+        for (int table = 0; table < rows.Length; table++)
+        {
+            if (rows[table] == 0)
+            {
+                throw tables[table].Origin.Fault("it has no rows below its header");
+            }
+        }
+
+        return kept;
+    }
+
+    private IEnumerable<Func<T>> Jobs<T>(Func<int, Chunk, T> use)
+    {
+        for (int next = 0; next < tables.Length; next++)
+        {
+            int table = next;
+            foreach (var parse in tables[table].Chunks(plan.RequestOf(table)))
+            {
+                yield return () => use(table, parse());
+            }
+        }
+    }
+
+    private static IEnumerable<Func<Block[]>> Drain(Queue<Part> parts, BlockMaker maker)
+    {
+        while (parts.Count > 0)
+        {
+            var part = parts.Dequeue();
+            yield return () => maker.Make(part.Table, part.Chunk);
+        }
+    }
+
+    private sealed record Part(int Table, Chunk Chunk);
+}
