@@ -10,6 +10,13 @@ open CausalDantzig
 open CausalDantzig.Reports
 open CausalDantzig.Tables
 
+// From a simulation
+
+Presets.example 2.0
+|> Sem.sample 1 [ 1000; 1000 ]
+|> Result.bind (Fit.run FitOptions.defaults)
+|> Result.iter (Printing.fit >> printfn "%s")
+
 // From a file
 let orStop result =
     result |> Result.defaultWith (FitError.message >> invalidOp)

@@ -8,65 +8,34 @@ internal static class Inputs
     /// <summary>
     /// The operands as existing files. Wildcards are expanded here too, since not every shell does that.
     /// </summary>
-    public static string[] Paths(Call call, string operand)
+    public static string[] Paths(Call call, Parameter parameter)
     {
         List<string> paths = [];
-        foreach (string path in call.All(operand))
+        foreach (string path in call.Tokens(parameter) ?? [])
         {
             paths.AddRange(path == StandardInput || File.Exists(path) ? [path] : Expand(path));
         }
 
-        var seen = new HashSet<string>();
-        return operand == "SHARD" || paths.Find(path => !seen.Add(Path.GetFullPath(path))) is not { } repeated
-            ? [.. paths]
-            : throw new UsageException($"{repeated} is given twice, which would count its rows twice.");
+        return [.. paths];
     }
+
+    /// <summary>Every file that a call on tables reads.</summary>
+    public static string[] Of(Call call) => Paths(call, DataFlags.Files);
 
     public static TableSource Source(Call call, string path) =>
         path == StandardInput ? TableSource.FromStream(call.Terminal.Input, "standard input") : path;
 
-    public static ReadOptions Options(Call call) =>
-        new()
-        {
-            Sheet = call.Text("--sheet"),
-            Delimiter = call.Text("--delimiter") switch
-            {
-                null => null,
-                "tab" or "\\t" => '\t',
-                "space" => ' ',
-                [var letter] => letter,
-                _ => throw call.Refuse("--delimiter", "one character, tab or space"),
-            },
-            Decimal = call.Text("--decimal") switch
-            {
-                "." => DecimalMark.Point,
-                "," => DecimalMark.Comma,
-                _ => (DecimalMark?)call.Choice("--decimal", "point", "comma"),
-            },
-            Encoding = call.Text("--encoding"),
-            Threads = call.Integer("--threads", least: 1),
-        };
-
-    public static Study ReadStudy(Call call, string[] paths)
+    public static TableSource[] Tables(Call call)
     {
-        var roles = new TableRoles
-        {
-            Target = call.Text("--target"),
-            Environment = call.Text("--env"),
-            Predictors = call.Names("--predictors"),
-            Exclude = call.Names("--exclude"),
-            Controls = call.Names("--controls"),
-            FoldColumn = call.Text("--fold-column"),
-            Transform = (Transform?)call.Choice("--transform", "log", "log1p", "asinh"),
-            ExactLabels = call.Has("--exact-labels"),
-        };
-        return Table.ReadStudy(
-            Array.ConvertAll(paths, path => Source(call, path)),
-            roles,
-            Options(call),
-            call.Terminal
-        );
+        string[] paths = Paths(call, DataFlags.Files);
+        var seen = new HashSet<string>();
+        return Array.Find(paths, path => !seen.Add(Path.GetFullPath(path))) is { } repeated
+            ? throw new UsageException($"{repeated} is given twice, which would count its rows twice.")
+            : Array.ConvertAll(paths, path => Source(call, path));
     }
+
+    public static Study ReadStudy(Call call) =>
+        Table.ReadStudy(Tables(call), DataFlags.TableRoles(call), DataFlags.ReadOptions(call), call.Terminal);
 
     private static string[] Expand(string pattern)
     {

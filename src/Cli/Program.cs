@@ -88,7 +88,7 @@ internal static class Program
             ),
             CausalDantzigException or IOException => (error.Message, CannotBeFitted),
             OutOfMemoryException => (
-                "There is not enough memory. Use fewer predictors, or merge environments with --pool.",
+                "There is not enough memory. Use fewer predictors or environments.",
                 CannotBeFitted
             ),
             _ => (

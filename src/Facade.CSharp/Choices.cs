@@ -21,6 +21,16 @@ public enum Method
     Ols,
 }
 
+/// <summary>The estimators, by name.</summary>
+public static class Methods
+{
+    /// <summary>Every estimator.</summary>
+    public static IReadOnlyList<Method> All { get; } = MethodModule.all.Map(method => (Method)method.Tag);
+
+    /// <summary>The name that the command line and saved models use.</summary>
+    public static string Name(this Method method) => MethodModule.name(method.ToCore());
+}
+
 /// <summary>The one origin that is subtracted from every row of every environment.</summary>
 public enum Centering
 {

@@ -25,6 +25,9 @@ public sealed class Fit
     /// <summary>The target minus the predictors' part, at the origin.</summary>
     public double Intercept => Inner.Intercept;
 
+    /// <summary>Whether the fit gives confidence sets, which its tables then show in the place of Wald intervals.</summary>
+    public bool HasConfidenceSets => FitModule.hasConfidenceSets(Inner);
+
     /// <summary>The covariance of the estimates.</summary>
     public Covariance? Covariance =>
         field ??= Inner.Covariance?.Value is { } matrix
@@ -132,6 +135,9 @@ public sealed class Coefficient
 
     /// <summary>The robust set: no interval if it is empty, and infinite ends for rays or the whole line.</summary>
     public IReadOnlyList<Interval>? ConfidenceSet => inner.ConfidenceSet?.Value.Map(Interop.ToFacade);
+
+    /// <summary>Whether its robust set, or else its Wald interval, leaves out zero.</summary>
+    public bool IsSignificant => CoefficientModule.isSignificant(inner);
 
     /// <summary>Its behaviour over bootstrap samples.</summary>
     public Stability? Stability =>

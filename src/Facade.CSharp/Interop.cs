@@ -59,15 +59,7 @@ internal static class Interop
         };
 
     public static Core.Method ToCore(this Method method) =>
-        method switch
-        {
-            Method.Dantzig => Core.Method.Dantzig,
-            Method.Gmm => Core.Method.Gmm,
-            Method.Hybrid => Core.Method.Hybrid,
-            Method.Iv => Core.Method.Iv,
-            Method.Ols => Core.Method.Ols,
-            _ => throw new ArgumentOutOfRangeException(nameof(method)),
-        };
+        Enum.IsDefined(method) ? MethodModule.all[(int)method] : throw new ArgumentOutOfRangeException(nameof(method));
 
     public static Core.Transform ToCore(this Transform transform) =>
         transform switch

@@ -65,7 +65,7 @@ public sealed record ScreenOptions
             ({ } count, null) => ScreenMode.NewPreselect(count),
             (null, { } ratio) => ScreenMode.NewLambdaRatio(ratio),
             _ => throw CausalDantzigException.From(
-                FitError.NewInvalidOption("lambda-ratio", "and --preselect are the two modes of a screen; choose one")
+                FitError.NewInvalidOption("lambda-ratio", "and `Preselect` are the two modes of a screen; choose one")
             ),
         };
         var targets = Targets is null ? null : Guard.Items(Targets).ToFSharp();

@@ -141,16 +141,17 @@ public static class Presets
     public static Sem IvWeak => Sem.From(Core.Presets.ivWeak);
 
     /// <summary>The worked example, with β = (0, 1, 0).</summary>
-    public static Sem Example(double sigma = 2) => Sem.From(Core.Presets.example(sigma));
+    public static Sem Example(double sigma = Core.Presets.ExampleSigma) => Sem.From(Core.Presets.example(sigma));
 
     /// <summary>Model (A), with β = (0, 1). The seed draws the confounders' loadings.</summary>
-    public static Sem A(int seed, double sigma = 9) => Sem.From(Core.Presets.a(seed, sigma));
+    public static Sem A(int seed, double sigma = Core.Presets.ConfoundedSigma) => Sem.From(Core.Presets.a(seed, sigma));
 
     /// <summary>Model (B), with β = (0, 1, −1, 0). The seed draws the confounders' loadings.</summary>
-    public static Sem B(int seed, double sigma = 9) => Sem.From(Core.Presets.b(seed, sigma));
+    public static Sem B(int seed, double sigma = Core.Presets.ConfoundedSigma) => Sem.From(Core.Presets.b(seed, sigma));
 
     /// <summary>The chain X1 → X2 → Y → X3 → … → Xp, whose second environment adds noise to every predictor.</summary>
-    public static Sem Chain(int predictors, double sigma = 2.5) => Sem.From(Core.Presets.chain(predictors, sigma));
+    public static Sem Chain(int predictors, double sigma = Core.Presets.ChainSigma) =>
+        Sem.From(Core.Presets.chain(predictors, sigma));
 
     /// <summary>One confounded predictor with effect 2, whose mean and spread the second environment shifts.</summary>
     public static Sem Instrument(double mean, double stdDev) => Sem.From(Core.Presets.instrument(mean, stdDev));
@@ -159,6 +160,6 @@ public static class Presets
     /// A random gene network, with "control" and then an environment for each of the first genes that lowers it by the
     /// depth.
     /// </summary>
-    public static Sem Knockout(int seed, int genes, int knockouts, double depth = 8) =>
+    public static Sem Knockout(int seed, int genes, int knockouts, double depth = Core.Presets.KnockoutDepth) =>
         Sem.From(Core.Presets.knockout(seed, genes, knockouts, depth));
 }

@@ -4,7 +4,7 @@ namespace CausalDantzig.CSharp;
 
 /// <summary>
 /// The predictors, the target and any controls, observed in several environments.
-/// It is immutable and copies the arrays that it is given. Its moments are computed once, however many fits follow.
+/// It is immutable and copies the arrays that it is given. It keeps its own moments for later fits.
 /// </summary>
 public sealed class Study
 {

@@ -21,8 +21,12 @@ internal sealed class Page
 
     private readonly StringBuilder html = new();
 
-    public Page(string title, string subtitle)
+    private readonly string? command;
+
+    /// <summary>With a command, the page is for a user of the tool, and spells options as flags.</summary>
+    public Page(string title, string subtitle, string? command)
     {
+        this.command = command;
         html.Append(
                 "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" "
                     + "content=\"width=device-width, initial-scale=1\">\n"
@@ -37,9 +41,9 @@ internal sealed class Page
         Add("p", subtitle, "note");
     }
 
-    public static string Number(double? value) => value is { } number ? Text.digits(4, number + 0.0) : "";
+    public static string Number(double? value) => value is { } number ? Messages.Digits(4, number) : "";
 
-    public static string Percent(double level) => Text.number(100 * level) + "%";
+    public static string Percent(double level) => Messages.Digits(6, 100 * level) + "%";
 
     public static string Spell(Enum choice) => choice.ToString().ToLowerInvariant();
 
@@ -47,7 +51,7 @@ internal sealed class Page
         shown < all ? $" Shown are the leading {shown} of {all} {things}." : "";
 
     public void Add(string tag, string text, string? style = null) =>
-        html.Append($"<{tag}{(style is null ? "" : $" class=\"{style}\"")}>{WebUtility.HtmlEncode(text)}</{tag}>\n");
+        html.Append($"<{tag}{(style is null ? "" : $" class=\"{style}\"")}>{Encode(text)}</{tag}>\n");
 
     public void Warnings(IEnumerable<CSharp.Warning> warnings)
     {
@@ -55,7 +59,7 @@ internal sealed class Page
         {
             html.Append(
                 $"<p class=\"warning\"><b>Warning ({WebUtility.HtmlEncode(warning.Code)}).</b> "
-                    + $"{WebUtility.HtmlEncode(warning.Message)}</p>\n"
+                    + $"{Encode(warning.Message)}</p>\n"
             );
         }
     }
@@ -92,7 +96,7 @@ internal sealed class Page
         html.Append("</table>\n");
     }
 
-    public string Finish(IEnumerable<(string Name, object? Value)> options, string? command)
+    public string Finish(IEnumerable<(string Name, object? Value)> options)
     {
         static string Show(object? value) =>
             value switch
@@ -117,4 +121,6 @@ internal sealed class Page
 
         return html.Append("</body></html>\n").ToString();
     }
+
+    private string Encode(string text) => WebUtility.HtmlEncode(command is null ? text : Messages.ForCommandLine(text));
 }

@@ -13,7 +13,7 @@ internal static class Pages
 
     public static string Of(CSharp.Fit fit, string? command)
     {
-        var page = new Page($"Direct effects on {fit.Target}", $"{fit.Title}. {Setting(fit)}");
+        var page = new Page($"Direct effects on {fit.Target}", $"{fit.Title}. {Setting(fit)}", command);
         page.Add("p", Answer(fit), "answer");
         page.Warnings(fit.Warnings);
         var plots = Report.Plots(fit);
@@ -45,14 +45,14 @@ internal static class Pages
             "note"
         );
         page.Figures(plots.Skip(1));
-        return page.Finish(Options(fit).Prepend(("method", fit.Options.Method)), command);
+        return page.Finish(Options(fit).Prepend(("method", fit.Options.Method)));
     }
 
     public static string Of(CSharp.Comparison comparison, string? command)
     {
         CSharp.Fit[] fits = [.. comparison.Fits.Select(result => result.Fit).OfType<CSharp.Fit>()];
         var leading = Leading(fits);
-        var page = new Page($"Direct effects on {leading.Target}, by method", Setting(leading));
+        var page = new Page($"Direct effects on {leading.Target}, by method", Setting(leading), command);
         page.Add(
             "p",
             $"By the {Page.Spell(leading.Options.Method)} method: "
@@ -78,7 +78,7 @@ internal static class Pages
                 )
         );
         page.Figures(plots.Skip(1));
-        return page.Finish(Options(leading), command);
+        return page.Finish(Options(leading));
     }
 
     public static string Of(CSharp.Screen screen, CSharp.Validation? validation, string? command)
@@ -87,7 +87,8 @@ internal static class Pages
         var page = new Page(
             "Screen for direct effects",
             $"{screen.Targets} targets, {screen.Edges.Count} edges. Score: "
-                + $"{ScreenPlots.ScoreMeaning(options).ToLowerInvariant()}."
+                + $"{ScreenPlots.ScoreMeaning(options).ToLowerInvariant()}.",
+            command
         );
         string best =
             screen.Edges.Count == 0
@@ -99,7 +100,7 @@ internal static class Pages
             .LastOrDefault(point => point is { Hits: not null, LassoHits: not null })
             is { } point
             ? $" In validation, {point.Hits} of the best {point.Top} pairs were true, "
-                + $"against {point.LassoHits} for the Lasso alone and {Text.digits(2, point.Chance)} by chance."
+                + $"against {point.LassoHits} for the Lasso alone and {Messages.Digits(2, point.Chance)} by chance."
             : "";
         page.Add(
             "p",
@@ -125,20 +126,17 @@ internal static class Pages
                     }
                 )
         );
-        return page.Finish(
-            [
-                ("baseline", options.Baseline),
-                ("preselect", options.Preselect),
-                ("lambda-ratio", options.LambdaRatio),
-                ("bootstrap", options.Bootstrap),
-                ("targets", options.Targets is null ? null : string.Join(", ", options.Targets)),
-                ("center", options.Centering),
-                ("scale", options.Scale),
-                ("standardize", options.Standardize),
-                ("seed", options.Seed),
-            ],
-            command
-        );
+        return page.Finish([
+            ("baseline", options.Baseline),
+            ("preselect", options.Preselect),
+            ("lambda-ratio", options.LambdaRatio),
+            ("bootstrap", options.Bootstrap),
+            ("targets", options.Targets is null ? null : string.Join(", ", options.Targets)),
+            ("center", options.Centering),
+            ("scale", options.Scale),
+            ("standardize", options.Standardize),
+            ("seed", options.Seed),
+        ]);
     }
 
     private static string Setting(CSharp.Fit fit) =>
@@ -155,9 +153,7 @@ internal static class Pages
     private static string Answer(CSharp.Fit fit)
     {
         static bool StandsOut(CSharp.Coefficient row) =>
-            row.ConfidenceSet is { } set ? set.Count > 0 && !set.Any(piece => piece.Contains(0))
-            : row.StdError is null ? row.Estimate != 0
-            : row.Lower > 0 || row.Upper < 0;
+            row.IsSignificant || (row.StdError is null && row.Estimate != 0);
         static string Describe(CSharp.Coefficient row) =>
             $"{row.Name} by {Page.Number(row.Estimate)}"
             + (
@@ -186,7 +182,7 @@ internal static class Pages
                         : $" The level is {level}."
                     );
         return effects
-            + (fit.InvarianceTest is { } test ? $" The test of the model gives {Text.pValue(test.PValue)}." : "");
+            + (fit.InvarianceTest is { } test ? $" The test of the model gives p = {Page.Number(test.PValue)}." : "");
     }
 
     private static IEnumerable<(string, object?)> Options(CSharp.Fit fit)
@@ -196,7 +192,7 @@ internal static class Pages
         [
             (
                 "environments",
-                Text.names(fit.Environments.Select(environment => $"{environment.Label} ({environment.Rows})"))
+                Messages.List(fit.Environments.Select(environment => $"{environment.Label} ({environment.Rows})"))
             ),
             ("baseline", options.Baseline),
             ("pool", options.Pool),

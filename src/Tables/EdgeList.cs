@@ -13,7 +13,7 @@ internal static class EdgeList
     public static IReadOnlyList<(string Cause, string Effect)> Read(TableSource source, Reading reading)
     {
         var table = source.Open(reading with { Expected = [.. Headings.SelectMany(pair => pair)] });
-        var locate = Names.index(table.Header);
+        var locate = TableSeam.Locator(table.Header);
         int[] fields =
             Headings.Select(pair => Array.ConvertAll(pair, locate.Invoke)).FirstOrDefault(pair => pair.Min() >= 0)
             ?? throw table.Origin.Fault(

@@ -15,12 +15,12 @@ internal static class Predictor
         string[] labels = [.. texts.Select(control => control.Name)];
         var table = source.Open(reading with { Expected = [.. numbers, .. labels] });
         var schema = new Schema([table]);
-        var locate = Names.index(schema.Names);
-        if (numbers.Concat(labels).FirstOrDefault(name => locate.Invoke(name) < 0) is { } absent)
+        var locate = TableSeam.Locator(schema.Names);
+        if (numbers.Concat(labels).FirstOrDefault(name => locate(name) < 0) is { } absent)
         {
             throw table.Origin.Fault(
                 "it lacks this column, which the model needs (its nearest is "
-                    + $"'{Names.nearest(schema.Names, absent)?.Value}')",
+                    + $"'{TableSeam.Nearest(schema.Names, absent)}')",
                 column: absent
             );
         }
@@ -42,7 +42,7 @@ internal static class Predictor
                     (name, slot) =>
                         KeyValuePair.Create(
                             name,
-                            Numbers(chunk, slot, name, slot < transformed.Length ? model.Inner.Transform?.Value : null)
+                            Numbers(chunk, slot, name, slot < transformed.Length ? model.Transform : null)
                         )
                 )
                 .Prepend(new("", new double[chunk.Rows]))
@@ -60,37 +60,34 @@ internal static class Predictor
         return new(values[..^emptyTail].AsReadOnly(), residuals ? errors[..^emptyTail].AsReadOnly() : null);
     }
 
-    private static double[] Numbers(Chunk chunk, int slot, string name, Transform? transform)
+    private static double[] Numbers(Chunk chunk, int slot, string name, CSharp.Transform? transform)
     {
         var values = chunk.BadCells?[slot] is { } bad ? throw bad.Fault(name) : new double[chunk.Rows];
         for (int row = 0; row < values.Length; row++)
         {
-            double value = values[row] = chunk.Numbers[(row * chunk.Width) + slot];
-            if (
-                transform is not null
-                && !double.IsNaN(value)
-                && !double.IsFinite(TransformModule.apply(transform, value))
-            )
-            {
-                throw chunk.Origin.Fault(
-                    $"{Text.number(value)} is outside the domain of the model's transform, "
-                        + $"{TransformModule.name(transform)}",
-                    chunk.Line(row),
-                    name
-                );
-            }
+            values[row] = chunk.Numbers[(row * chunk.Width) + slot];
         }
 
-        return values;
+        // The model would refuse such a value too, but without its line. Every transform takes 1.
+        return
+            transform is { } applied
+            && TableSeam.Transform(applied, 1, 1, Array.ConvertAll(values, value => double.IsNaN(value) ? 1 : value))
+                is var (cell, _)
+            ? throw chunk.Origin.Fault(
+                $"{Messages.Digits(6, values[cell])} is outside the domain of the model's transform, {applied.ToString().ToLowerInvariant()}",
+                chunk.Line(cell),
+                name
+            )
+            : values;
     }
 
     private static string?[] Categories(Chunk chunk, LabelColumn column, CSharp.ControlEffect control)
     {
-        var locate = Names.index([.. control.Levels]);
-        return column.Names.FindIndex(name => locate.Invoke(name) < 0) is >= 0 and var unseen
+        var locate = TableSeam.Locator([.. control.Levels]);
+        return column.Names.FindIndex(name => locate(name) < 0) is >= 0 and var unseen
             ? throw chunk.Origin.Fault(
                 $"the model has not seen the level {Origin.Quote(column.Names[unseen])}, "
-                    + $"only {Text.names(control.Levels)}",
+                    + $"only {Messages.List(control.Levels)}",
                 chunk.Line(Array.IndexOf(column.Codes, unseen)),
                 control.Name
             )

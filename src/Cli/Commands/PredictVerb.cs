@@ -2,34 +2,41 @@ namespace CausalDantzig.Cli;
 
 internal sealed class PredictVerb : Verb
 {
+    private static readonly Operand Saved = new("MODEL", "A model written by fit --save.");
+    private static readonly Operand Rows = new(
+        "FILE",
+        "A table with the model's columns, in any order; - is standard input."
+    );
+    private static readonly Flag Residuals = new("--residuals", "Also give the target minus its prediction.");
+
     public PredictVerb()
         : base(
             "predict",
-            "Apply a saved model to a file: CSV with a prediction for each row, empty where a value is missing."
-        )
-    {
-        Operand("MODEL", "A model written by fit --save.");
-        Operand("FILE", "A table with the model's columns, in any order; - is standard input.");
-        Flag("--residuals", "Also give the target minus its prediction.");
-        Value("--output", "FILE", "Write the result here, whole or not at all. Default: standard output.");
-        ReadingOptions();
-    }
+            "Apply a saved model to a file: CSV with a prediction for each row, empty where a value is missing.",
+            [Saved, Rows, Residuals, OutputFlags.Output, .. DataFlags.Reading]
+        ) { }
 
     public override void Run(Call call)
     {
-        if (Inputs.Paths(call, "MODEL") is not [var saved and not "-"] || Inputs.Paths(call, "FILE") is not [var path])
+        if (Inputs.Paths(call, Saved) is not [var saved and not "-"] || Inputs.Paths(call, Rows) is not [var path])
         {
             throw new UsageException("predict takes one model file and one table.");
         }
 
         var outputs = new Outputs(call, [saved, path]);
         var model = Model.Load(saved);
-        bool hasResiduals = call.Has("--residuals");
+        bool hasResiduals = call.Has(Residuals);
 
         // Every row is read before any is written, so that a fault leaves no partial result.
-        var rows = Table.Predict(model, Inputs.Source(call, path), hasResiduals, Inputs.Options(call), call.Terminal);
+        var rows = Table.Predict(
+            model,
+            Inputs.Source(call, path),
+            hasResiduals,
+            DataFlags.ReadOptions(call),
+            call.Terminal
+        );
         outputs.Write(
-            "--output",
+            OutputFlags.Output,
             stream =>
             {
                 using var csv = new CsvWriter(

@@ -4,42 +4,56 @@ internal sealed class SimulateVerb : Verb
 {
     private const int MostVariables = 500_000;
 
-    public SimulateVerb()
-        : base("simulate", "Write a seeded sample of one of the paper's models as CSV.")
+    private static readonly Operand Name = new("MODEL", "example, a, b, chain, iv-strong, iv-weak or knockout.");
+    private static readonly WholeNumber Rows = new("--n", "N", "Rows in each environment.", least: 1)
     {
-        Operand("MODEL", "example, a, b, chain, iv-strong, iv-weak or knockout.");
-        Value("--n", "N", "Rows in each environment.", isRequired: true);
-        Value("--p", "P", "Predictors of the chain (default: 20), or genes of knockout (default: 50).");
-        Value(
-            "--sigma",
-            "S",
-            "The size of the shift. Default: 2 for example, 9 for a and b, 2.5 for chain; for knockout its depth, 8."
-        );
-        Value(
-            "--knockouts",
-            "K",
-            "How many genes are knocked out, each in an environment named after it. Default: all."
-        );
-        Value("--knockout-rows", "N", "Rows for each knockout, where --n is then the control's. Default: --n.");
-        Value("--seed", "K", "Default: 1.");
-        Value("--output", "FILE", "Write the sample here, whole or not at all. Default: standard output.");
-        Value("--edges-output", "FILE", "Also write the true direct effects, as screen --known-edges reads them.");
-    }
+        IsRequired = true,
+    };
+    private static readonly WholeNumber Size = new(
+        "--p",
+        "P",
+        "Predictors of the chain (default: 20), or genes of knockout (default: 50).",
+        least: 2,
+        most: MostVariables
+    );
+    private static readonly Number Sigma = new(
+        "--sigma",
+        "S",
+        "The size of the shift. Default: the paper's; for knockout its depth."
+    );
+    private static readonly WholeNumber Knockouts = new(
+        "--knockouts",
+        "K",
+        "How many genes are knocked out, each in an environment named after it. Default: all.",
+        least: 1
+    );
+    private static readonly WholeNumber KnockoutRows = new(
+        "--knockout-rows",
+        "N",
+        "Rows for each knockout, where --n is then the control's. Default: --n.",
+        least: 1
+    );
+
+    public SimulateVerb()
+        : base(
+            "simulate",
+            "Write a seeded sample of one of the paper's models as CSV.",
+            [Name, Rows, Size, Sigma, Knockouts, KnockoutRows, FitFlags.Seed, OutputFlags.Output, OutputFlags.Edges]
+        ) { }
 
     public override void Run(Call call)
     {
-        int seed = call.Integer("--seed") ?? new FitOptions().Seed,
-            rows = call.Integer("--n", least: 1)!.Value;
+        int seed = FitFlags.Seed.In(call) ?? new FitOptions().Seed,
+            rows = Rows.In(call)!.Value;
         var sem = Model(call, seed);
         var outputs = new Outputs(call, []);
         var blocks = sem.Rows(
             seed,
-            sem.Environments.Select((_, e) => e == 0 ? rows : call.Integer("--knockout-rows", least: 1) ?? rows)
-                .ToArray()
+            sem.Environments.Select((_, e) => e == 0 ? rows : KnockoutRows.In(call) ?? rows).ToArray()
         );
         int width = sem.Variables.Count;
         outputs.Write(
-            "--output",
+            OutputFlags.Output,
             stream =>
             {
                 using var csv = new CsvWriter(stream, [.. sem.Predictors(), sem.Target, "env"]);
@@ -56,42 +70,49 @@ internal sealed class SimulateVerb : Verb
                 }
             }
         );
-        if (call.Has("--edges-output"))
+        if (call.Has(OutputFlags.Edges))
         {
-            outputs.Write("--edges-output", stream => CsvResults.Write(stream, sem));
+            outputs.Write(OutputFlags.Edges, stream => CsvResults.Write(stream, sem));
         }
     }
 
     private static Sem Model(Call call, int seed)
     {
         string[] names = ["example", "a", "b", "chain", "iv-strong", "iv-weak", "knockout"];
-        string name = names[call.Choice("MODEL", names)!.Value];
-        string[] foreign = name switch
+        string name = names[Choices.Find(Name, call, call.Tokens(Name)![0], names)];
+        Parameter[] foreign = name switch
         {
             "knockout" => [],
-            "chain" => ["--knockouts", "--knockout-rows"],
-            "iv-strong" or "iv-weak" => ["--knockouts", "--knockout-rows", "--p", "--sigma"],
-            _ => ["--knockouts", "--knockout-rows", "--p"],
+            "chain" => [Knockouts, KnockoutRows],
+            "iv-strong" or "iv-weak" => [Knockouts, KnockoutRows, Size, Sigma],
+            _ => [Knockouts, KnockoutRows, Size],
         };
         if (Array.Find(foreign, call.Has) is { } option)
         {
-            throw new UsageException($"{option} does not apply to the model '{name}'.");
+            throw new UsageException($"{option.Name} does not apply to the model '{name}'.");
         }
 
         double? sigma =
-            call.Number("--sigma") is var size && size is null or (>= 0 and <= 1e50)
+            Sigma.In(call) is var size && size is null or (>= 0 and <= 1e50)
                 ? size
-                : throw call.Refuse("--sigma", "from 0 to 1e50");
-        int count = call.Integer("--p", least: 2, most: MostVariables) ?? (name == "chain" ? 20 : 50);
-        return name switch
+                : throw Sigma.Refuse(call, "from 0 to 1e50");
+        int count = Size.In(call) ?? (name == "chain" ? 20 : 50);
+        int knockouts = Knockouts.In(call) ?? count;
+        return (name, sigma) switch
         {
-            "example" => Presets.Example(sigma ?? 2),
-            "a" => Presets.A(seed, sigma ?? 9),
-            "b" => Presets.B(seed, sigma ?? 9),
-            "chain" => Presets.Chain(count, sigma ?? 2.5),
-            "iv-strong" => Presets.IvStrong,
-            "iv-weak" => Presets.IvWeak,
-            _ => Presets.Knockout(seed, count, call.Integer("--knockouts", least: 1, most: count) ?? count, sigma ?? 8),
+            _ when knockouts > count => throw Knockouts.Refuse(call, $"at most {count}"),
+            ("example", null) => Presets.Example(),
+            ("example", { } given) => Presets.Example(given),
+            ("a", null) => Presets.A(seed),
+            ("a", { } given) => Presets.A(seed, given),
+            ("b", null) => Presets.B(seed),
+            ("b", { } given) => Presets.B(seed, given),
+            ("chain", null) => Presets.Chain(count),
+            ("chain", { } given) => Presets.Chain(count, given),
+            ("iv-strong", _) => Presets.IvStrong,
+            ("iv-weak", _) => Presets.IvWeak,
+            (_, null) => Presets.Knockout(seed, count, knockouts),
+            (_, { } given) => Presets.Knockout(seed, count, knockouts, given),
         };
     }
 }

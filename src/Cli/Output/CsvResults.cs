@@ -3,30 +3,43 @@ namespace CausalDantzig.Cli;
 /// <summary>Results as CSV. What does not apply is empty.</summary>
 internal static class CsvResults
 {
-    public static void Write(Stream stream, Fit[] fits, bool withMethod)
+    public static void Write(Stream stream, Fit fit) => Write(stream, [fit], []);
+
+    public static void Write(Stream stream, Comparison comparison) =>
+        Write(stream, [.. comparison.Fits.Select(result => result.Fit).OfType<Fit>()], ["method"]);
+
+    private static void Write(Stream stream, Fit[] fits, string[] leading)
     {
-        bool isRobust = fits.Any(fit => fit.Options.Intervals == Intervals.Robust),
-            hasStability = fits[0].Options.Stability is not null;
-        string[] header = ["name", "estimate", "stdError", "lower", "upper", "pValue"];
-        header = withMethod ? ["method", .. header] : header;
-        header = isRobust ? [.. header, "confidenceSet"] : header;
-        using var csv = new CsvWriter(stream, hasStability ? [.. header, "stability", "stabilityMean"] : header);
-        foreach (var fit in fits)
+        string[] sets = fits.Any(fit => fit.HasConfidenceSets) ? ["confidenceSet"] : [];
+        string[] stability = fits[0].Options.Stability is null ? [] : ["stability", "stabilityMean"];
+        using var csv = new CsvWriter(
+            stream,
+            [.. leading, "name", "estimate", "stdError", "lower", "upper", "pValue", .. sets, .. stability]
+        );
+        foreach (var (fit, row) in fits.SelectMany(fit => fit.Coefficients, (fit, row) => (fit, row)))
         {
-            foreach (var row in fit.Coefficients)
+            if (leading.Length > 0)
             {
-                (withMethod ? csv.Text(JsonResults.Spell(fit.Options.Method)) : csv)
-                    .Text(row.Name)
-                    .Number(row.Estimate)
-                    .Number(row.StdError)
-                    .Number(row.Lower)
-                    .Number(row.Upper)
-                    .Number(row.PValue);
-                _ = isRobust ? csv.Text(Describe(row.ConfidenceSet)) : csv;
-                (
-                    hasStability ? csv.Number(row.Stability?.Frequency).Number(row.Stability?.MeanEstimate) : csv
-                ).EndRow();
+                csv.Text(fit.Options.Method.Name());
             }
+
+            csv.Text(row.Name)
+                .Number(row.Estimate)
+                .Number(row.StdError)
+                .Number(row.Lower)
+                .Number(row.Upper)
+                .Number(row.PValue);
+            if (sets.Length > 0)
+            {
+                csv.Text(Describe(row.ConfidenceSet));
+            }
+
+            if (stability.Length > 0)
+            {
+                csv.Number(row.Stability?.Frequency).Number(row.Stability?.MeanEstimate);
+            }
+
+            csv.EndRow();
         }
     }
 

@@ -15,28 +15,19 @@ internal enum Format
 /// </summary>
 internal sealed class Outputs
 {
-    private static readonly string[] Options =
-    [
-        "--output",
-        "--report",
-        "--save",
-        "--validation-output",
-        "--edges-output",
-    ];
-
     private readonly Call call;
 
     public Outputs(Call call, string[] inputs, Format usual = Format.Text)
     {
         this.call = call;
-        Format = (Format?)call.Choice("--format", "text", "json", "csv") ?? FormatOf(call.Text("--output")) ?? usual;
+        Format = OutputFlags.Format.In(call) ?? FormatOf(OutputFlags.Output.In(call)) ?? usual;
         Dictionary<string, string>? taken = null;
-        foreach (string option in Options)
+        foreach (var option in OutputFlags.Files)
         {
-            if (call.Text(option) is { } path and not "-")
+            if (option.In(call) is { } path and not "-")
             {
                 taken ??= Claim(inputs);
-                Check(option, path, taken);
+                Check(option.Name, path, taken);
             }
         }
     }
@@ -52,9 +43,9 @@ internal sealed class Outputs
         };
 
     /// <summary>Writes to the option's file, or to standard output if it names none.</summary>
-    public void Write(string option, Action<Stream> write)
+    public void Write(Word option, Action<Stream> write)
     {
-        if (call.Text(option) is { } path and not "-")
+        if (option.In(call) is { } path and not "-")
         {
             AtomicFile.Write(path, write, draft => new Cleanup(draft));
         }
@@ -64,10 +55,9 @@ internal sealed class Outputs
         }
     }
 
-    public void Write(string option, string text) =>
-        Write(option, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+    public void Write(Word option, string text) => Write(option, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
-    public void WriteIfAsked(string option, Func<string> text)
+    public void WriteIfAsked(Word option, Func<string> text)
     {
         if (call.Has(option))
         {
@@ -79,16 +69,16 @@ internal sealed class Outputs
         Func<string> text,
         Action<Stream> json,
         Action<Stream> csv,
-        string option = "--output",
+        Word? option = null,
         Format? format = null
     ) =>
         Write(
-            option,
+            option ?? OutputFlags.Output,
             (format ?? Format) switch
             {
                 Format.Json => json,
                 Format.Csv => csv,
-                _ => stream => stream.Write(Encoding.UTF8.GetBytes(text() + "\n")),
+                _ => stream => stream.Write(Encoding.UTF8.GetBytes(Terminal.Legible(text()) + "\n")),
             }
         );
 

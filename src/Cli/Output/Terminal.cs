@@ -36,10 +36,13 @@ internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, 
         );
     }
 
+    /// <summary>The library's words as a user of the tool should see them.</summary>
+    public static string Legible(string text) => Messages.ForCommandLine(text);
+
     public void Say(string line)
     {
         EndProgress();
-        error.Write(Encoding.UTF8.GetBytes(line + "\n"));
+        error.Write(Encoding.UTF8.GetBytes(Legible(line) + "\n"));
     }
 
     public void Warn(IEnumerable<Warning> warnings)

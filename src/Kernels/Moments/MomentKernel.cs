@@ -161,7 +161,13 @@ internal static unsafe class MomentKernel
 
             fixed (double* output = cross)
             {
-                product.Multiply(packed.Pointer, panelLength, filled, first, last, output, width);
+                product.MultiplyUpper(
+                    new(packed.Pointer, packed.Pointer, panelLength, filled),
+                    first,
+                    last,
+                    output,
+                    width
+                );
             }
         }
 

@@ -3,6 +3,15 @@ using System.Runtime.Intrinsics;
 
 namespace CausalDantzig.Kernels;
 
+/// <summary>The packed columns of the two factors of a product, and the length and filled depth of each panel.</summary>
+internal readonly unsafe struct Panels(double* left, double* right, nint length, int depth)
+{
+    public readonly double* Left = left,
+        Right = right;
+    public readonly nint Length = length;
+    public readonly int Depth = depth;
+}
+
 /// <summary>
 /// The cross-product of a slab of rows. Centred rows are packed into panels one vector wide,
 /// and a tile of one panel by three is summed in registers.
@@ -33,15 +42,10 @@ internal abstract unsafe class PanelProduct
     );
 
     /// <summary>Adds the upper triangle's part that lies in the columns of panels first to last − 1.</summary>
-    public abstract void Multiply(
-        double* panels,
-        nint panelLength,
-        int depth,
-        int first,
-        int last,
-        double* cross,
-        int width
-    );
+    public abstract void MultiplyUpper(Panels panels, int first, int last, double* cross, int width);
+
+    /// <summary>Adds all the rows of those columns.</summary>
+    public abstract void MultiplyAll(Panels panels, int first, int last, double* product, int height, int width);
 }
 
 internal sealed unsafe class PanelProduct<TLanes, TVector> : PanelProduct
@@ -103,34 +107,42 @@ internal sealed unsafe class PanelProduct<TLanes, TVector> : PanelProduct
         }
     }
 
+    public override void MultiplyUpper(Panels panels, int first, int last, double* cross, int width) =>
+        Multiply(panels, first, last, cross, Math.Min(width, last * TLanes.Count), width, diagonalStep: 1);
+
+    public override void MultiplyAll(Panels panels, int first, int last, double* product, int height, int width) =>
+        Multiply(panels, first, last, product, height, width, diagonalStep: 0);
+
+    /// <summary>Row i of tiles starts no further left than panel i · diagonalStep.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Multiply(
-        double* panels,
-        nint panelLength,
-        int depth,
+    private static void Multiply(
+        Panels panels,
         int first,
         int last,
         double* cross,
-        int width
+        int height,
+        int width,
+        int diagonalStep
     )
     {
         int lanes = TLanes.Count;
+        var (panelLength, depth) = (panels.Length, panels.Depth);
         double* edge = stackalloc double[3 * lanes * lanes];
-        for (int i = 0; i < last; i++)
+        for (int i = 0; i * lanes < height; i++)
         {
-            for (int j = Math.Max(i, first), span; j < last; j += span)
+            for (int j = Math.Max(i * diagonalStep, first), span; j < last; j += span)
             {
                 // Four remaining panels go as two and two: a tile of one wastes half of the multipliers.
                 span = last - j == 4 ? 2 : Math.Min(3, last - j);
                 double* output = cross + ((nint)i * lanes * width) + (j * lanes);
-                bool ragged = (j + span) * lanes > width;
+                bool ragged = (j + span) * lanes > width || (i + 1) * lanes > height;
                 if (ragged)
                 {
                     new Span<double>(edge, 3 * lanes * lanes).Clear();
                 }
 
-                double* left = panels + (i * panelLength),
-                    right = panels + (j * panelLength),
+                double* left = panels.Left + (i * panelLength),
+                    right = panels.Right + (j * panelLength),
                     target = ragged ? edge : output;
                 nint stride = ragged ? 3 * lanes : width;
                 switch (span)
@@ -146,9 +158,9 @@ internal sealed unsafe class PanelProduct<TLanes, TVector> : PanelProduct
                         break;
                 }
 
-                for (int row = 0; ragged && row < Math.Min(lanes, width - (i * lanes)); row++)
+                for (int row = 0; ragged && row < Math.Min(lanes, height - (i * lanes)); row++)
                 {
-                    for (int column = 0; column < width - (j * lanes); column++)
+                    for (int column = 0; column < Math.Min(span * lanes, width - (j * lanes)); column++)
                     {
                         output[((nint)row * width) + column] += edge[(row * stride) + column];
                     }

@@ -4,6 +4,26 @@ namespace CausalDantzig.Kernels;
 
 internal static class Workers
 {
+    [ThreadStatic]
+    private static int allowance;
+
+    /// <summary>The threads that a matrix operator, which takes no such argument, may use. No result depends on it.</summary>
+    public static int Allowance => Math.Max(1, allowance);
+
+    public static T Allowing<T>(int threads, Func<T> work)
+    {
+        int before = allowance;
+        allowance = threads;
+        try
+        {
+            return work();
+        }
+        finally
+        {
+            allowance = before;
+        }
+    }
+
     /// <summary>Runs the jobs in index order as threads come free, and rethrows the first failure unwrapped.</summary>
     public static void For(int count, int threads, CancellationToken cancellation, Action<int> job)
     {

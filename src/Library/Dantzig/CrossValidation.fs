@@ -13,6 +13,7 @@ type CrossValidation =
         OneStdError: float
     }
 
+/// Chooses λ by k-fold cross-validation of the discrepancy, as in section 5.2 of the paper.
 [<RequireQualifiedAccess>]
 module internal Tuning =
     /// 100 values, geometric from the largest down to a thousandth of it.
@@ -30,13 +31,24 @@ module internal Tuning =
 
         let curve = List.init (losses |> Array.fold (fun most fold -> min most fold.Length) lambdas.Length) point
         // A loss that is lower only by rounding is a tie, and ties go to the larger λ.
-        let best = curve |> List.reduce (fun best next -> if next.Loss < best.Loss * (1.0 - 1e-12) then next else best)
+        let best =
+            curve
+            |> List.reduce (fun best next -> if next.Loss < best.Loss * (1.0 - Tolerances.tie) then next else best)
 
         { Curve = curve
           Best = best.Lambda
           OneStdError = (curve |> List.find (fun point -> point.Loss <= best.Loss + best.StdError)).Lambda }
 
-    /// One walk for all the data and one for each training set, side by side.
+    /// The held-out discrepancy of a training set's solutions, as far down the grid as they go.
+    let private foldLosses execution solver lambdas (parts: LazyMoments[]) (shift: GramShift) (heldOut: LazyMoments[]) =
+        let shiftOf = GramShift.ofParts shift.Names shift.Scaling
+        let test = shiftOf heldOut
+
+        Solving.onGrid execution solver lambdas (shiftOf (Array.map2 LazyMoments.without heldOut parts))
+        |> Result.map (fun (solutions, _) ->
+            Array.choose id solutions |> Array.map (fun beta -> GramShift.sparseDiscrepancy beta test))
+
+    /// The curve, the solution at any of its λs, and the path. All the data and each training set are walked side by side.
     let crossValidate
         (execution: Execution)
         (solver: Solver)
@@ -45,32 +57,23 @@ module internal Tuning =
         (shift: GramShift)
         : Result<CrossValidation * (float -> Sparse) * Path option, FitError> =
         let lambdas = grid (GramShift.lambdaMax shift)
-        let shiftOf = GramShift.ofParts shift.Names shift.Scaling
+        let whole = once (fun inner -> Solving.onGrid inner solver lambdas shift)
 
         let walk inner job =
             if job = 0 then
-                Solving.onGrid inner solver lambdas shift
-                |> Result.map (fun (solutions, path) -> Array.choose id solutions, path, [||])
+                whole inner |> Result.map (fun _ -> None)
             else
-                let test = shiftOf heldOut[job - 1]
-
-                Solving.onGrid inner solver lambdas (shiftOf (Array.map2 LazyMoments.without heldOut[job - 1] parts))
-                |> Result.map (fun (solutions, _) ->
-                    [||],
-                    None,
-                    solutions |> Array.choose (Option.map (fun beta -> GramShift.sparseDiscrepancy beta test)))
+                foldLosses inner solver lambdas parts shift heldOut[job - 1] |> Result.map Some
 
         result {
             let! walks = Jobs.run execution "cross-validation" (heldOut.Length + 1) walk |> sequence
-            let solutions, path, _ = walks[0]
-            let losses = [| for _, _, losses in Array.tail walks -> losses |]
+            let! onGrid, path = whole execution
+            let solutions, losses = Array.choose id onGrid, Array.choose id walks
 
             do!
                 require (solutions.Length > 0 && losses |> Array.forall (fun fold -> fold.Length > 0)) (fun () ->
-                    FitError.NotIdentified(
-                        "no lambda on the grid is feasible in every fold, so the environments barely differ; "
-                        + "try --pool or more --folds"
-                    ))
+                    FitError.NotIdentified
+                        "no lambda on the grid is feasible in every fold, so the environments barely differ")
 
             let solutionAt lambda =
                 solutions[Array.findIndex ((=) lambda) lambdas]

@@ -8,6 +8,7 @@ open CausalDantzig.Kernels
 [<NoEquality; NoComparison>]
 type GramShift = internal { Names: string[]; Scaling: Scaling; Matrix: StackedGram; Z: float[] }
 
+/// The Gram shift of sections 3.1 and 3.2 of the paper: differences of second moments between environments.
 [<RequireQualifiedAccess>]
 module GramShift =
     let internal ofBlocks (names: string[]) (scaling: Scaling) (own: Gram[]) (shared: Gram) : GramShift =
@@ -36,11 +37,7 @@ module GramShift =
 
     let internal adjusted (study: Study) : Result<Study * LazyMoments[], FitError> =
         result {
-            let! study =
-                if study.Controls.IsEmpty then
-                    Ok study
-                else
-                    Controls.partialOut Execution.defaults study |> Result.map fst
+            let! study, _ = Controls.partialOut Execution.defaults study
 
             let! parts = Study.lazyMoments Execution.defaults study
             return study, parts
@@ -73,13 +70,15 @@ module GramShift =
                yield! seq { start .. start + shift.Names.Length - 1 } |]
 
     /// G in inner units.
-    let internal innerMatrix (shift: GramShift) : float[][] =
-        let entries = Array.zeroCreate shift.Matrix.Columns
+    let internal innerMatrix (shift: GramShift) : Matrix =
+        let count, rows = shift.Names.Length, rows shift
+        let values, entries = Array.zeroCreate (rows.Length * count), Array.zeroCreate shift.Matrix.Columns
 
-        rows shift
-        |> Array.map (fun i ->
-            shift.Matrix.Row(i, Span entries)
-            Array.sub entries 0 shift.Names.Length)
+        for k in 0 .. rows.Length - 1 do
+            shift.Matrix.Row(rows[k], Span entries)
+            Array.blit entries 0 values (k * count) count
+
+        Matrix(rows.Length, count, values)
 
     /// The predictors' names.
     let predictors (shift: GramShift) : string list = List.ofArray shift.Names
@@ -88,11 +87,12 @@ module GramShift =
     let matrix (shift: GramShift) : float[][] =
         let inner, rows = innerMatrix shift, rows shift
 
-        Dense.init rows.Length shift.Names.Length (fun i j ->
-            if inner[i][j] = 0.0 then
+        Matrix.init rows.Length shift.Names.Length (fun i j ->
+            if inner[i, j] = 0.0 then
                 0.0
             else
-                inner[i][j] * Scaling.rowFactor shift.Scaling rows[i] / Scaling.columnFactor shift.Scaling j)
+                inner[i, j] * Scaling.rowFactor shift.Scaling rows[i] / Scaling.columnFactor shift.Scaling j)
+        |> Matrix.toRows
 
     /// Z, in the order and scale of G's rows.
     let vector (shift: GramShift) : float[] =

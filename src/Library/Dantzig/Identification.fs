@@ -13,26 +13,30 @@ type SolutionSet =
         Identified: string list
     }
 
+/// Identifiability and partial identifiability: Theorems 2 and 3, in section 3.5 of the paper.
 [<RequireQualifiedAccess>]
 module Identification =
     /// An orthonormal basis of the null space, in inner units.
-    let internal nullSpace (shift: GramShift) : float[][] =
+    let internal nullSpace (shift: GramShift) : Matrix =
         let g, count = GramShift.innerMatrix shift, shift.Names.Length
 
-        if g.Length = count then
-            snd (Dense.split (Dense.rankTolerance count) g)
+        if g.Rows = count then
+            snd (Inverse.split (Tolerances.rank count) g)
         else
-            // Squaring loses half of the digits, so the eigenvectors are judged on G itself.
-            let _, vectors = Dense.eigen (Dense.multiply (Dense.transpose g) g)
+            let squared = Matrix.inner g g
 
-            vectors
-            |> Array.filter (fun vector -> Dense.apply g vector |> Array.forall (fun entry -> abs entry <= 1e-9))
+            if (Inverse.attempt (Tolerances.rank count) squared).IsSome then
+                Matrix.zero 0 count
+            else
+                // Squaring loses half of the digits, so the eigenvectors are judged on G itself.
+                Matrix.toRows (snd (Eigen.decompose squared))
+                |> Array.filter (fun vector ->
+                    g *| vector |> Array.forall (fun entry -> abs entry <= Tolerances.nullImage))
+                |> Matrix.ofRows count
 
     /// The predictors that the null space moves.
-    let internal concerned (names: string[]) (nulls: float[][]) : string[] =
-        [| for j in 0 .. names.Length - 1 do
-               if nulls |> Array.sumBy (fun vector -> square vector[j]) > 1e-10 then
-                   names[j] |]
+    let internal concerned (names: string[]) (nulls: Matrix) : string[] =
+        Inverse.concerned nulls |> Array.map (Array.get names)
 
     /// What the environments determine when G may be singular.
     let solutionSet (shift: GramShift) : Result<SolutionSet, FitError> =
@@ -44,11 +48,11 @@ module Identification =
                 |> Array.mapi (fun j entry ->
                     if scaling.InverseUnits[j] > 0.0 then entry * Scaling.columnFactor scaling j else entry)
 
-            let length = Math.Sqrt(Dense.dot scaled scaled)
+            let length = Math.Sqrt(Vector.dot scaled scaled)
             [ for entry in scaled -> entry / length ]
 
         Solving.minimax Execution.defaults Solver.Path shift
         |> Result.map (fun beta ->
             { Solution = List.ofArray (Sparse.toDense shift.Names.Length beta)
-              NullSpace = [ for vector in nulls -> inUserUnits vector ]
+              NullSpace = [ for vector in Matrix.toRows nulls -> inUserUnits vector ]
               Identified = List.ofArray (Array.except (concerned shift.Names nulls) shift.Names) })

@@ -24,9 +24,10 @@ type Outcome =
 [<NoEquality; NoComparison>]
 type Backend = { Name: string; Solve: LinearProgram -> Outcome }
 
+/// The regularised problem as a linear program, as in the paper's appendix, "Causal Dantzig as a LP".
 [<RequireQualifiedAccess>]
 module LinearProgram =
-    let private tolerance = 1e-6
+    let private tolerance = Tolerances.feasibility
 
     let internal nonNegative (name: string) : Decision =
         { Name = name; Minimum = 0.0; Maximum = infinity }

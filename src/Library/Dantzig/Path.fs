@@ -45,6 +45,7 @@ module internal Knots =
         let kept = Sparse.ofDense values
         { kept with Indices = kept.Indices |> Array.map (fun k -> indices[k]) }
 
+/// The regularised causal Dantzig of section 4.1 of the paper for every λ, by the parametric simplex (homotopy) method.
 [<RequireQualifiedAccess>]
 module Path =
     let internal requireLambda (lambda: float) : Result<unit, FitError> =
@@ -76,7 +77,7 @@ module Path =
                     FitError.SolverFailed(
                         "path",
                         ($"{cause} below lambda = {last}. Use a larger lambda, "
-                         + "remove nearly collinear predictors, or try --standardize")
+                         + "or remove nearly collinear predictors")
                     ))
 
             return { Predictors = shift.Names; Scales = scaling; Walk = walk }

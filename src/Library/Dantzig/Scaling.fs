@@ -15,6 +15,7 @@ type internal Scaling =
         Penalties: float[]
     }
 
+/// Centring and scaling, as in section 5.1 of the paper.
 [<RequireQualifiedAccess>]
 module internal Scaling =
     /// Each environment's weight in the origin.
@@ -40,19 +41,14 @@ module internal Scaling =
         : Scaling =
         let origin = origin options.Centering baseline parts
         let width, count = origin.Length, parts.Length
-        let meanSquares = Array.zeroCreate<float> width
-        let allNoise = Array.zeroCreate<float> width
 
-        let noise =
-            parts
-            |> Array.map (fun part ->
-                let perRow = 1.0 / part.Size
+        let meanSquaresOf (part: LazyMoments) =
+            Array.init width (fun j -> part.Squares[j] * (1.0 / part.Size) + square (part.Means[j] - origin[j]))
 
-                Array.init width (fun j ->
-                    let meanSquare = part.Squares[j] * perRow + square (part.Means[j] - origin[j])
-                    meanSquares[j] <- meanSquares[j] + meanSquare
-                    allNoise[j] <- allNoise[j] + meanSquare * perRow
-                    meanSquare * perRow))
+        let own = Array.map meanSquaresOf parts
+        let noise = Array.init count (fun e -> Vector.scale (1.0 / parts[e].Size) own[e])
+        let total = Array.reduce (fun sum next -> Vector.addScaled sum 1.0 next)
+        let meanSquares, allNoise = total own, total noise
 
         let unit j =
             sqrt (LazyMoments.denoise origin[j] (meanSquares[j] / float count))

@@ -8,13 +8,14 @@ type Solver =
     /// A general solver, called once for each λ.
     | Backend of Backend
 
+/// Solves the regularised problem of section 4.1 of the paper, and the minimax of 3.2, by the path or by a back end.
 [<RequireQualifiedAccess>]
 module internal Solving =
     let private largestProgram = 25_000_000.0
 
     let private requireSmall (shift: GramShift) =
         require (float shift.Matrix.Rows * float shift.Matrix.Columns <= largestProgram) (fun () ->
-            FitError.TooLarge "a back end takes a G of at most 25 million entries; use --solver path")
+            FitError.TooLarge "a back end takes a G of at most 25 million entries; use `Solver = Solver.Path`")
 
     /// Inner units keep a general solver's absolute tolerances meaningful, whatever the user's units.
     let private innerProgram (build: GramShift -> LinearProgram) (shift: GramShift) =
@@ -23,12 +24,12 @@ module internal Solving =
 
         let unit j =
             if j >= 2 * count then
-                GramShift.lambdaMax shift + 1e-300
+                GramShift.lambdaMax shift + Tolerances.tiny
             else
                 Scaling.columnFactor scaling (j % count)
 
         let costs = program.Objective |> List.mapi (fun j cost -> cost * unit j)
-        let dearest = max 1e-300 (List.max costs)
+        let dearest = max Tolerances.tiny (List.max costs)
 
         let rescale i (row: Constraint) =
             let factor = scaling.Bounds[rows[i % rows.Length]]
@@ -109,6 +110,6 @@ module internal Solving =
                 do! requireSmall shift
                 let! least = leastLambda backend shift
                 // The optimum is met only to the back end's tolerance, so exactly that λ may be refused.
-                let! beta, _ = at execution solver (least + 1e-10 * GramShift.lambdaMax shift) shift
+                let! beta, _ = at execution solver (least + Tolerances.backendSlack * GramShift.lambdaMax shift) shift
                 return beta
             }

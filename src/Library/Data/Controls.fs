@@ -1,4 +1,5 @@
-/// Takes exogenous covariates out of the predictors and the target, by least squares on the pooled rows.
+/// Takes exogenous covariates out of the predictors and the target, by least squares on the pooled rows: the
+/// Frisch–Waugh–Lovell step. See docs/estimators.md, "Controls".
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.Controls
 
@@ -11,40 +12,48 @@ let columns (study: Study) : int[] =
 
 /// The study with residuals for its predictors and target, and the slopes: a row for each control column.
 /// The controls stay beside them, since standard errors must allow for the slopes being estimates.
-let partialOut (execution: Execution) (study: Study) : Result<Study * float[][], FitError> =
+let private regress (execution: Execution) (study: Study) =
     result {
-        let! summaries = Study.lazyMoments execution study
-        let pooled = LazyMoments.pool summaries
+        let! parts = Study.lazyMoments execution study
+        let pooled = LazyMoments.pool parts
         let controls, width, adjusted = columns study, study.Data.Width, study.Predictors.Length + 1
-        let variances = LazyMoments.variances pooled
+        let variances, count = LazyMoments.variances pooled, controls.Length
 
         let products =
             controls
             |> Array.map (fun c ->
                 if variances[c] > 0.0 then LazyMoments.row c pooled.Products else Array.zeroCreate width)
+            |> Matrix.ofRows width
 
-        let all = [| 0 .. controls.Length - 1 |]
-        let withControls = Dense.pick all [| 0 .. adjusted - 1 |] products
-        let slopes = Dense.multiply (Dense.inverse (Dense.pick all controls products)) withControls
+        let withControls = Matrix.block (0, 0) (count, adjusted) products
+        let slopes = Inverse.ofCovariance (Matrix.block (0, adjusted) (count, count) products) *. withControls
 
         let isAbsorbed j =
             variances[j] > 0.0
-            && all |> Array.sumBy (fun c -> slopes[c][j] * withControls[c][j]) > (1.0 - 1e-11) * pooled.Squares[j]
+            && Vector.dot (Matrix.column j slopes) (Matrix.column j withControls) >
+                (1.0 - Tolerances.absorbed) * pooled.Squares[j]
 
         do!
-            match [| 0 .. adjusted - 1 |] |> Array.tryFind isAbsorbed with
-            | Some j ->
-                Error(
-                    FitError.NotIdentified
-                        $"the controls determine '{Study.columnName study j}' exactly; remove one of them"
-                )
-            | None -> Ok()
+            Array.tryHead (where adjusted isAbsorbed)
+            |> Option.map (fun j ->
+                FitError.NotIdentified
+                    $"the controls determine '{Study.columnName study j}' exactly; remove one of them")
+            |> refuse
 
         let subtract (cells: float[]) =
             for start in 0..width .. cells.Length - 1 do
-                for c in all do
-                    Spans.AddScaled(-cells[start + controls[c]], ReadOnlySpan slopes[c], Span(cells, start, adjusted))
+                for c in 0 .. count - 1 do
+                    Spans.AddScaled(
+                        -cells[start + controls[c]],
+                        ReadOnlySpan(slopes.Values, c * adjusted, adjusted),
+                        Span(cells, start, adjusted)
+                    )
 
-        let blocks = Data.mapCells subtract study.Data
-        return { study with Data = Data.ofBlocks width study.Data.Counts blocks.Value }, slopes
+        return { study with Data = Data.mapCells subtract study.Data }, slopes
     }
+
+let partialOut (execution: Execution) (study: Study) : Result<Study * Matrix, FitError> =
+    if study.Controls.IsEmpty then
+        Ok(study, Matrix.zero 0 (study.Predictors.Length + 1))
+    else
+        regress execution (StudyBuilder.withDummies study)

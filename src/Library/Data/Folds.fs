@@ -1,4 +1,4 @@
-/// Cuts each environment into cross-validation folds.
+/// Cuts each environment into cross-validation folds, as in section 5.2 of the paper, "Choosing λ".
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.Folds
 
@@ -40,17 +40,28 @@ let private cut (seed: int) (folds: int) (data: Data) =
                       Folds = [||] }
     }
 
-/// For each fold, the summary of its rows in each environment.
+let private countOf (dealt: int) (study: Study) =
+    if study.FoldNames.Length > 0 then study.FoldNames.Length else dealt
+
+let requirements (dealt: int) (study: Study) : Result<unit, FitError> =
+    result {
+        let folds = countOf dealt study
+        do! Study.requireRows "cross-validation" study
+
+        do!
+            requireOption
+                (folds >= 2)
+                (if study.FoldNames.Length > 0 then "fold-column" else "folds")
+                "must give at least two folds"
+
+        return! Study.requireSizes folds $"cross-validation with {Text.count folds} folds" study
+    }
+
+/// For each fold, the moments of its rows in each environment.
 let heldOut (execution: Execution) (seed: int) (dealt: int) (study: Study) : Result<LazyMoments[][], FitError> =
     result {
-        let isGiven = study.FoldNames.Length > 0
-
-        let folds, groups, width =
-            (if isGiven then study.FoldNames.Length else dealt), study.Labels.Length, study.Data.Width
-
-        do! Study.requireRows "cross-validation" study
-        do! requireOption (folds >= 2) (if isGiven then "fold-column" else "folds") "must give at least two folds"
-        do! Study.requireSizes folds $"cross-validation with {Text.count folds} folds (see --folds)" study
+        let folds, groups, width = countOf dealt study, study.Labels.Length, study.Data.Width
+        do! requirements dealt study
         let counts = Array.init (folds * groups) (fun g -> 1L + (study.Data.Counts[g % groups] - 1L) / int64 folds)
         let data = Data.ofBlocks width counts (cut seed folds study.Data)
         do! Data.requireMemory execution "the folds" (2.0 * min (Data.momentCells data) (Data.rowCells data))

@@ -14,6 +14,7 @@ type internal LazyMoments =
         Products: Gram
     }
 
+/// Sufficient statistics in factored form. See docs/architecture.md, "Two shapes of data".
 [<RequireQualifiedAccess>]
 module internal LazyMoments =
     let ofMoments (moments: Moments) : LazyMoments =
@@ -87,8 +88,8 @@ module internal LazyMoments =
             let mean = whole.Means[j] - part.Size / size * gap[j]
             let left = whole.Squares[j] - part.Squares[j] - weight * square gap[j]
             // A column that varied only in the removed rows must come out constant, not as rounding noise.
-            means[j] <- if abs mean > 1e-13 * abs gap[j] then mean else 0.0
-            squares[j] <- if left > 1e-13 * whole.Squares[j] then left else 0.0
+            means[j] <- if abs mean > Tolerances.cancellation * abs gap[j] then mean else 0.0
+            squares[j] <- if left > Tolerances.cancellation * whole.Squares[j] then left else 0.0
 
         let between = Gram.OfFactor(gap.Length, gap).Times(-weight)
 
@@ -105,9 +106,13 @@ module internal LazyMoments =
     let row (index: int) (matrix: Gram) : float[] =
         times { Indices = [| index |]; Values = [| 1.0 |] } matrix
 
+    /// The cross-product of a few columns.
+    let among (columns: int[]) (matrix: Gram) : Matrix =
+        Matrix.ofRows columns.Length (columns |> Array.map (fun j -> Vector.pick columns (row j matrix)))
+
     /// A mean square, or zero where it is only the rounding error of values near the given level.
     let inline denoise (level: float) (meanSquare: float) : float =
-        if meanSquare > 1e-29 * square level then meanSquare else 0.0
+        if meanSquare > Tolerances.constantColumn * square level then meanSquare else 0.0
 
     let variances (summary: LazyMoments) : float[] =
         Array.init summary.Means.Length (fun j -> denoise summary.Means[j] (summary.Squares[j] / summary.Size))

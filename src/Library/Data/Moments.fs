@@ -1,3 +1,5 @@
+/// Means and centred cross-products, the sufficient statistics of every estimate, merged by the update of Chan, Golub
+/// and LeVeque. See docs/architecture.md, "The moment kernel".
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module CausalDantzig.Moments
 
@@ -29,7 +31,7 @@ let private requireTable (what: string) (width: int) (rows: float[][]) =
 /// The moments of a table. In a study, the target is the last column.
 let ofRows (rows: float[][]) : Result<Moments, FitError> =
     result {
-        let width = Dense.width rows
+        let width = if rows.Length = 0 then 0 else rows[0].Length
         do! require (width > 0) (fun () -> FitError.InvalidValue("the rows", "there are no values"))
         do! requireTable "the rows" width rows
         return ofSource Execution.defaults (RowSource([| Array.concat rows |], width, null))
@@ -46,8 +48,8 @@ let create (count: int64) (mean: float[]) (covariance: float[][]) : Result<Momen
             let size = sqrt (covariance[i][i] * covariance[j][j])
 
             covariance[i][i] >= 0.0
-            && abs (covariance[i][j] - covariance[j][i]) <= 1e-9 * size
-            && abs (covariance[i][j]) <= 1.000001 * size
+            && abs (covariance[i][j] - covariance[j][i]) <= Tolerances.symmetry * size
+            && abs (covariance[i][j]) <= (1.0 + Tolerances.feasibility) * size
 
         do!
             require
@@ -58,7 +60,7 @@ let create (count: int64) (mean: float[]) (covariance: float[][]) : Result<Momen
         return
             { Count = count
               Mean = Array.copy mean
-              Cross = Array.concat (Dense.scale (float count) covariance) }
+              Cross = Vector.scale (float count) (Array.concat covariance) }
     }
 
 /// The number of rows.
@@ -67,12 +69,18 @@ let count (moments: Moments) : int64 = moments.Count
 /// The mean of each column.
 let mean (moments: Moments) : float[] = Array.copy moments.Mean
 
-let internal crossOver (divisor: float) (moments: Moments) : float[][] =
+let internal cross (moments: Moments) : Matrix =
+    Matrix(moments.Mean.Length, moments.Mean.Length, moments.Cross)
+
+let internal crossOver (divisor: float) (moments: Moments) : Matrix =
     let width = moments.Mean.Length
-    Dense.init width width (fun i j -> moments.Cross[i * width + j] / divisor)
+    Matrix.init width width (fun i j -> moments.Cross[i * width + j] / divisor)
 
 /// The covariance, with the count as its divisor.
-let covariance (moments: Moments) : float[][] = crossOver (float moments.Count) moments
+let internal spread (moments: Moments) : Matrix = crossOver (float moments.Count) moments
+
+/// The covariance, with the count as its divisor.
+let covariance (moments: Moments) : float[][] = Matrix.toRows (spread moments)
 
 /// The rows of `right` joined to those of `left`, or taken from them if the sign is −1.
 let private update (sign: int64) (left: Moments) (right: Moments) =
@@ -90,6 +98,8 @@ let private update (sign: int64) (left: Moments) (right: Moments) =
 
 let internal join (left: Moments) (right: Moments) : Moments = update 1L left right
 
+let internal total (parts: Moments[]) : Moments = Array.reduce join parts
+
 /// The moments of both sets of rows together.
 let merge (left: Moments) (right: Moments) : Result<Moments, FitError> =
     requireLength "the mean" left.Mean.Length right.Mean.Length
@@ -104,8 +114,6 @@ let subtract (whole: Moments) (part: Moments) : Result<Moments, FitError> =
     }
 
 let internal select (columns: int[]) (moments: Moments) : Moments =
-    let width, size = moments.Mean.Length, columns.Length
-
     { Count = moments.Count
-      Mean = columns |> Array.map (fun j -> moments.Mean[j])
-      Cross = Array.init (size * size) (fun k -> moments.Cross[columns[k / size] * width + columns[k % size]]) }
+      Mean = Vector.pick columns moments.Mean
+      Cross = (Matrix.pick columns columns (cross moments)).Values }

@@ -6,7 +6,7 @@ open CausalDantzig.Kernels
 /// Rows of one group, row after row, with their folds if the user gave any.
 type internal Block = { Group: int; Cells: float[]; Folds: int[] }
 
-/// Rows in groups. The blocks may come from a file, so each walk over them is a pass, and moments wait until asked for.
+/// Rows in groups, and their sufficient statistics. The blocks may come from a file, so each walk over them is a pass, and moments wait until asked for.
 [<NoEquality; NoComparison>]
 type internal Data = { Width: int; Counts: int64[]; Blocks: Block seq option; Moments: Execution -> Moments[] }
 
@@ -34,7 +34,11 @@ module internal Data =
                     for k in 0 .. maps.Length - 1 do
                         let source = RowSource(pending[group].ToArray(), data.Width, maps[k][group])
                         let part = Moments.ofSource execution source
-                        totals[k][group] <- Some(totals[k][group] |> Option.fold Moments.join part)
+
+                        totals[k][group] <-
+                            match totals[k][group] with
+                            | Some earlier -> Some(Moments.join part earlier)
+                            | None -> Some part
 
                     pending[group].Clear()
 
@@ -66,6 +70,12 @@ module internal Data =
         let rows = { Width = width; Counts = counts; Blocks = Some blocks; Moments = fun _ -> [||] }
         let plain = [| Array.zeroCreate<ScoreMap> counts.Length |]
         { rows with Moments = once (fun execution -> (accumulate execution "moments" plain rows)[0]) }
+
+    /// The same groups with other rows.
+    let withBlocks (width: int) (blocks: Block seq) (data: Data) : Data = ofBlocks width data.Counts blocks
+
+    /// Whether there are rows, from which to measure sampling noise.
+    let hasUnits (data: Data) : bool = data.Blocks.IsSome
 
     let momentCells (data: Data) : float =
         float data.Counts.Length * square (float data.Width)
@@ -118,11 +128,12 @@ module internal Data =
 
     /// Sends group e to groups[e], or drops it if that is negative.
     let regroup (groups: int[]) (data: Data) : Data =
-        let members =
-            Array.init (Array.max groups + 1) (fun g ->
-                [| for e in 0 .. groups.Length - 1 do
-                       if groups[e] = g then
-                           e |])
+        let members = Array.init (Array.max groups + 1) (fun _ -> ResizeArray())
+
+        for e in where groups.Length (fun e -> groups[e] >= 0) do
+            members[groups[e]].Add e
+
+        let members = members |> Array.map _.ToArray()
 
         let move block =
             if groups[block.Group] < 0 then None else Some { block with Group = groups[block.Group] }
@@ -133,13 +144,13 @@ module internal Data =
         derive data.Width (members |> Array.map (Array.sumBy (Array.get data.Counts))) move merge data
 
     /// Replaces each row by a function of it, which overwrites a copy of the block.
-    let mapCells (change: float[] -> unit) (data: Data) : Block seq option =
+    let mapCells (change: float[] -> unit) (data: Data) : Data =
         let mapBlock block =
             let cells = Array.copy block.Cells
             change cells
             { block with Cells = cells }
 
-        data.Blocks |> Option.map (Seq.map mapBlock)
+        withBlocks data.Width (Seq.map mapBlock data.Blocks.Value) data
 
     /// Every group's blocks, in memory.
     let collect (data: Data) : float[][][] =
@@ -168,7 +179,7 @@ module internal Data =
             FitError.TooLarge(
                 ($"{what} would need {gigabytes (8.0 * cells)} GB of memory, "
                  + $"and {gigabytes (float execution.MemoryBytes)} GB ")
-                + "is available; use fewer predictors, or merge environments with --pool"
+                + "is available; use fewer predictors"
             ))
 
     /// Refuses, before any work, moments that cannot be held. Merging needs room for a second copy.

@@ -13,16 +13,15 @@ let ofObservations (observations: Observations) : Result<Study, FitError> =
         let columns =
             [| yield! observations.Predictors
                observations.Target
-               for control, dummies in controls do
-                   for dummy in dummies do
-                       control.Name, dummy |]
+               for control, values in controls do
+                   control.Name, values |]
 
         let! _ =
             columns
             |> Array.map (fun (name, values) -> requireLength $"column '{name}'" rows values.Length)
             |> sequence
 
-        do! requireLength "the folds" rows (observations.Folds |> Option.fold (fun _ folds -> folds.Length) rows)
+        do! requireLength "the folds" rows (observations.Folds |> Option.map Array.length |> Option.defaultValue rows)
         do! StudyBuilder.requireLabels "the environments" observations.Environments
         let labels, groups = StudyBuilder.encode observations.Environments
         let foldNames, folds = defaultArg observations.Folds [||] |> Array.map Text.count |> StudyBuilder.encode
@@ -159,12 +158,17 @@ let environments (study: Study) : EnvironmentSize list =
 
 /// Each environment's moments of the predictors, the target and any controls.
 let moments (study: Study) : Moments list =
-    List.ofArray (study.Data.Moments Execution.defaults)
+    List.ofArray ((StudyBuilder.withDummies study).Data.Moments Execution.defaults)
 
 /// Names the observational environment, which is otherwise the first.
 let withBaseline (label: string) (study: Study) : Result<Study, FitError> =
     Names.find "environment" study.Labels label
     |> Result.map (fun index -> { study with Baseline = Some index })
+
+let internal withAnyBaseline (label: string option) (study: Study) : Result<Study, FitError> =
+    match label with
+    | Some label -> withBaseline label study
+    | None -> Ok study
 
 let internal baselineIndex (study: Study) : int = defaultArg study.Baseline 0
 
@@ -218,23 +222,19 @@ let transform (transform: Transform) (study: Study) : Result<Study, FitError> =
     let width, last = study.Data.Width, study.Predictors.Length
 
     let outside (block: Block) =
-        Seq.init block.Cells.Length id
-        |> Seq.tryFind (fun k -> k % width <= last && not (Double.IsFinite(Transform.apply transform block.Cells[k])))
-        |> Option.map (fun k ->
-            let place = $"environment '{study.Labels[block.Group]}', column '{columnName study (k % width)}'"
-            FitError.InvalidValue(place, Transform.domainProblem transform block.Cells[k]))
-
-    let change (cells: float[]) =
-        for start in 0..width .. cells.Length - 1 do
-            for k in start .. start + last do
-                cells[k] <- Transform.apply transform cells[k]
+        Transform.applyToRows transform (last + 1) width (Array.copy block.Cells)
+        |> Option.map (fun (k, problem) ->
+            FitError.InvalidValue(
+                $"environment '{study.Labels[block.Group]}', column '{columnName study (k % width)}'",
+                problem
+            ))
 
     result {
         do! requireRows "a transform" study
         do! requireOption study.Transform.IsNone "transform" "was already applied to this study"
-        do! study.Data.Blocks.Value |> Seq.tryPick outside |> Option.fold (fun _ error -> Error error) (Ok())
-        let blocks = Data.mapCells change study.Data
-        return { study with Transform = Some transform; Data = Data.ofBlocks width study.Data.Counts blocks.Value }
+        do! study.Data.Blocks.Value |> Seq.tryPick outside |> refuse
+        let change = Transform.applyToRows transform (last + 1) width >> ignore
+        return { study with Transform = Some transform; Data = Data.mapCells change study.Data }
     }
 
 /// The environments' summaries, if they fit in memory and their fourth powers fit in a double.
@@ -250,7 +250,7 @@ let internal lazyMoments (execution: Execution) (study: Study) : Result<LazyMome
 
         let isOutOfRange j =
             let size = summaries |> Array.sumBy (fun part -> abs part.Means[j] + sqrt (abs part.Squares[j] / part.Size))
-            not (size = 0.0 || (size > 1e-60 && size < 1e60))
+            not (size = 0.0 || (size > Tolerances.smallestScale && size < 1.0 / Tolerances.smallestScale))
 
         return!
             match Array.init study.Data.Width id |> Array.tryFind isOutOfRange with

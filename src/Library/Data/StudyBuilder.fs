@@ -12,7 +12,8 @@ type Study =
             Target: string
             Controls: Control list
             Labels: string[]
-            /// The columns are the predictors, the target, and then the controls with their dummies.
+            /// The columns are the predictors, the target, and one for each control. A text control's holds each row's
+            /// place among its levels, until `StudyBuilder.withDummies` spreads it out.
             Data: Data
             /// Set only if the user named it.
             Baseline: int option
@@ -49,11 +50,10 @@ module internal StudyBuilder =
     let encode (values: string[]) : string[] * int[] =
         let codes = Dictionary<string, int>(StringComparer.Ordinal)
 
-        let encoded =
-            values
-            |> Array.map (fun value -> if codes.TryAdd(value, codes.Count) then codes.Count - 1 else codes[value])
+        for value in values do
+            codes.TryAdd(value, codes.Count) |> ignore
 
-        Array.ofSeq codes.Keys, encoded
+        Array.ofSeq codes.Keys, values |> Array.map (fun value -> codes[value])
 
     let study
         (predictors: string[])
@@ -88,15 +88,39 @@ module internal StudyBuilder =
                   Notes = [] }
         }
 
-    /// What a reader knows besides the rows, which it has already transformed.
-    let fromTable
-        (transform: Transform option)
-        (folds: string[])
-        (dropped: int64)
-        (notes: Warning list)
-        (study: Study)
-        : Study =
-        { study with Transform = transform; FoldNames = folds; RowsDropped = dropped; Notes = notes }
+    /// The study with a dummy for each level but the first in the place of each text control.
+    let withDummies (study: Study) : Study =
+        let variables, narrow = study.Predictors.Length + 1, study.Data.Width
+        let width = variables + List.sumBy controlWidth study.Controls
+
+        let starts =
+            study.Controls
+            |> List.scan (fun start control -> start + controlWidth control) variables
+            |> Array.ofList
+
+        let isText = [| for control in study.Controls -> not control.Levels.IsEmpty |]
+
+        let spread (block: Block) =
+            let rows = block.Cells.Length / narrow
+            let cells = Array.zeroCreate (rows * width)
+
+            for row in 0 .. rows - 1 do
+                Array.Copy(block.Cells, row * narrow, cells, row * width, variables)
+
+                for k in 0 .. isText.Length - 1 do
+                    let value = block.Cells[row * narrow + variables + k]
+
+                    if not isText[k] then
+                        cells[row * width + starts[k]] <- value
+                    elif value > 0.0 then
+                        cells[row * width + starts[k] + int value - 1] <- 1.0
+
+            { block with Cells = cells }
+
+        if Array.contains true isText then
+            { study with Data = Data.withBlocks width (Seq.map spread study.Data.Blocks.Value) study.Data }
+        else
+            study
 
     let notFinite (row: int64) (column: string) (value: float) : FitError =
         FitError.InvalidValue(
@@ -137,15 +161,14 @@ module internal StudyBuilder =
         |> sequence
         |> Result.map (Data.ofBlocks width (members |> Array.map (fun rows -> int64 rows.Count)))
 
-    /// A control and its numeric columns.
-    let expand (name: string, values: ControlValues) : Result<Control * float[][], FitError> =
+    /// A control and its column, which for text holds each row's place among the levels.
+    let expand (name: string, values: ControlValues) : Result<Control * float[], FitError> =
         match values with
-        | ControlValues.Numbers numbers -> Ok({ Name = name; Levels = [] }, [| numbers |])
+        | ControlValues.Numbers numbers -> Ok({ Name = name; Levels = [] }, numbers)
         | ControlValues.Categories categories ->
             requireLabels $"control '{name}'" categories
             |> Result.map (fun () ->
                 let levels, codes = encode categories
                 let control = { Name = name; Levels = List.ofArray levels }
 
-                control,
-                Dense.init (controlWidth control) codes.Length (fun k row -> if codes[row] = k + 1 then 1.0 else 0.0))
+                control, Array.map float codes)

@@ -19,7 +19,23 @@ let apply (transform: Transform) (value: float) : float =
     | Transform.Asinh -> Math.Asinh value
 
 let internal domainProblem (transform: Transform) (value: float) : string =
-    let bound, remedy = if transform.IsLog then "0", "log1p or asinh" else "-1", "asinh"
+    let bound = if transform.IsLog then "0" else "-1"
+    let remedy = if transform.IsLog && value > -1.0 then "Log1p" else "Asinh"
 
     ($"{Text.number value} is outside the domain of {name transform}, which needs values above {bound}; "
-     + $"try --transform {remedy}")
+     + $"try `Transform = Transform.{remedy}`")
+
+/// Transforms the first columns of each row in place. It stops at a value outside the domain, and gives its position.
+let internal applyToRows (transform: Transform) (columns: int) (width: int) (cells: float[]) : (int * string) option =
+    let mutable fault = None
+
+    for start in 0..width .. cells.Length - 1 do
+        for k in start .. start + columns - 1 do
+            let mapped = apply transform cells[k]
+
+            if Double.IsFinite mapped then
+                cells[k] <- mapped
+            elif fault.IsNone then
+                fault <- Some(k, domainProblem transform cells[k])
+
+    fault

@@ -1,89 +1,104 @@
-/// The unregularised causal Dantzig: β = G⁻¹Z for two environments, and the minimax for more.
+/// The unregularised causal Dantzig: β = G⁻¹Z for two environments, with the intervals of Theorem 1, and the minimax
+/// for more. See sections 3.1 to 3.3 of the paper.
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.ClosedForm
 
-/// G⁻¹ and β for two environments, unless G is singular. G is indefinite, so there is no Cholesky factor.
-let trySolve (shift: GramShift) : (float[][] * float[]) option =
-    let count, scaling = shift.Names.Length, shift.Scaling
+/// β for two environments, and G⁻¹.
+[<NoEquality; NoComparison>]
+type Solution = { Effects: float[]; InverseShift: Matrix }
 
-    match Dense.split (Dense.rankTolerance count) (GramShift.innerMatrix shift) with
-    | inverse, [||] ->
-        let beta = Dense.apply inverse shift.Z |> Array.mapi (fun j value -> value * Scaling.columnFactor scaling j)
-        Some(Dense.rescale scaling.InverseUnits inverse, beta)
-    | _ -> None
+/// None if G is singular. G is indefinite, so there is no Cholesky factor.
+let trySolve (shift: GramShift) : Solution option =
+    let scaling = shift.Scaling
+    let inverse, nulls = Inverse.split (Tolerances.rank shift.Names.Length) (GramShift.innerMatrix shift)
+
+    if nulls.Rows > 0 then
+        None
+    else
+        Some
+            { Effects = inverse *| shift.Z |> Array.mapi (fun j value -> value * Scaling.columnFactor scaling j)
+              InverseShift = Matrix.rescale scaling.InverseUnits inverse }
+
+let private invariant (options: FitOptions) =
+    Invariant.InnerProducts options.Centering
+
+let private conditionsOf (problem: Problem) =
+    MomentConditions.create (invariant (Problem.options problem)) problem.Sample (Problem.moments problem)
 
 /// G⁻¹ (Σ Cov(ψ_e) / n_e) G⁻¹, where ψ allows for the estimated slopes of any controls.
-let covariance (inverse: float[][]) (noises: float[][][]) (conditions: MomentConditions) : float[][] =
-    let count, controls = MomentConditions.predictors conditions, Controls.columns conditions.Study
-    let total = float conditions.Pooled.Count
+let private sandwich (solution: Solution) (conditions: MomentConditions) (noise: ScoreNoise) =
+    let count, controls = solution.Effects.Length, Controls.columns conditions.Study
 
     let throughSlopes =
-        lazy
-            (let shift =
-                Dense.subtract conditions.Rows[0] conditions.Rows[1] |> Dense.pick [| 0 .. count - 1 |] controls
+        Matrix.pick [| 0 .. count - 1 |] controls (conditions.Rows[0] -. conditions.Rows[1])
+        *. Inverse.ofCovariance (Matrix.pick controls controls (Moments.spread conditions.Pooled))
 
-             Dense.multiply shift (Dense.inverse (Dense.pick controls controls (Moments.covariance conditions.Pooled))))
+    let influence e sign =
+        let share = float conditions.Groups[e].Count / float conditions.Pooled.Count
+        Matrix.join [| sign .* Matrix.identity count; -share .* throughSlopes |]
 
-    let variance e =
-        let size, sign = float conditions.Parts[e].Count, (if e = 0 then 1.0 else -1.0)
+    Matrix.sandwich solution.InverseShift (ScoreNoise.through [| influence 0 1.0; influence 1 -1.0 |] conditions noise)
 
-        let influence i j =
-            if j >= count then -size / total * throughSlopes.Value[i].[j - count]
-            elif i = j then sign
-            else 0.0
+/// The covariance of a solution alone, as a screen needs it.
+let variance (problem: Problem) (solution: Solution) : Matrix =
+    let conditions = conditionsOf problem
 
-        Dense.scale
-            (1.0 / size)
-            (if controls.Length = 0 then
-                 noises[e]
-             else
-                 Dense.sandwich (Dense.init count noises[e].Length influence) noises[e])
+    let noises =
+        ScoreNoise.measure problem.Execution [| MomentConditions.residual conditions solution.Effects |] conditions
 
-    Dense.sandwich inverse (Dense.add (variance 0) (variance 1))
+    sandwich solution conditions noises[0]
 
-let private withoutIntervals (execution: Execution) (solver: Solver) (shift: GramShift) (warnings: Warning list) =
-    Solving.minimax execution solver shift
-    |> Result.map (fun beta -> { Estimate.point (Sparse.toDense shift.Names.Length beta) with Warnings = warnings })
+let private diagnose (problem: Problem) (conditions: MomentConditions) (combinations: float[][]) =
+    Diagnostics.withNoise problem.Execution combinations conditions (GmmObjective.plain conditions)
 
-/// With `infers` false there are no standard errors or diagnostics, and so no pass over the rows.
-let estimate
-    (execution: Execution)
-    (infers: bool)
-    (solver: Solver)
-    (centering: Centering)
-    (study: Study)
-    (shift: GramShift)
-    : Result<Estimate, FitError> =
-    let singular columns =
-        withoutIntervals execution solver shift [ Warnings.notIdentified columns ]
+/// The same covariance, from the pass that also checks the shifts.
+let private infer (problem: Problem) (conditions: MomentConditions) (solution: Solution) =
+    if Data.hasUnits problem.Sample.Data then
+        let noises, doubts = diagnose problem conditions [| MomentConditions.residual conditions solution.Effects |]
 
-    let concerned () =
-        Identification.concerned shift.Names (Identification.nullSpace shift)
-
-    let conditions =
-        lazy (MomentConditions.create (Invariant.InnerProducts centering) study (study.Data.Moments execution))
-
-    let diagnose combinations =
-        Diagnostics.withNoise execution combinations conditions.Value (GmmObjective.plain conditions.Value)
-
-    if int64 shift.Names.Length > Array.sum study.Data.Counts then
-        singular shift.Names
-    elif study.Labels.Length > 2 then
-        match (if infers then concerned () else [||]) with
-        | [||] when infers && not (Data.avoidsMoments study.Data) ->
-            withoutIntervals execution solver shift (snd (diagnose [||]) @ [ Warnings.minimax ])
-        | [||] -> withoutIntervals execution solver shift [ Warnings.minimax ]
-        | columns -> singular columns
+        { Inference.only (doubts @ Diagnostics.smallEnvironment 0 conditions) with
+            Variance = Some(sandwich solution conditions noises[0]) }
     else
-        match trySolve shift with
-        | None -> singular (concerned ())
-        | Some(_, beta) when not infers -> Ok(Estimate.point beta)
-        | Some(_, beta) when study.Data.Blocks.IsNone ->
-            Ok { Estimate.point beta with Warnings = snd (diagnose [||]) @ [ Warnings.momentsOnly ] }
-        | Some(inverse, beta) ->
-            let noises, warnings = diagnose [| MomentConditions.residual conditions.Value beta |]
+        Inference.only (snd (diagnose problem conditions [||]) @ [ Warnings.momentsOnly ])
 
-            Ok
-                { Estimate.point beta with
-                    Covariance = Some(covariance inverse noises[0] conditions.Value)
-                    Warnings = warnings @ Diagnostics.smallEnvironment 0 conditions.Value }
+/// Without a closed form there are no intervals, only the reason.
+let private inferMinimax (problem: Problem) (shift: GramShift) (isOutnumbered: bool) =
+    match
+        (if isOutnumbered then
+             shift.Names
+         else
+             Identification.concerned shift.Names (Identification.nullSpace shift))
+    with
+    | [||] when Data.avoidsMoments problem.Sample.Data -> Inference.only [ Warnings.minimax ]
+    | [||] -> Inference.only (snd (diagnose problem (conditionsOf problem) [||]) @ [ Warnings.minimax ])
+    | columns -> Inference.only [ Warnings.notIdentified columns ]
+
+let requirements (settings: FitSettings) (study: Study) : Result<unit, FitError> =
+    if settings.Basic.Intervals.IsWald then
+        Ok()
+    else
+        requireOption
+            (study.Labels.Length = 2)
+            "intervals robust"
+            "needs `Method = Method.Hybrid`, `Method = Method.Gmm` or `Pool = true` when there are more than two environments"
+        |> Result.bind (fun () -> AndersonRubin.requirements (invariant settings.Basic) study)
+
+let estimate (problem: Problem) : Result<Estimate, FitError> =
+    let shift, conditions = Problem.shift problem, lazy (conditionsOf problem)
+    let isOutnumbered = int64 shift.Names.Length > Array.sum problem.Sample.Data.Counts
+
+    let withInference (beta: float[]) (infer: unit -> Inference) =
+        { Beta = beta; Infer = infer >> AndersonRubin.extend problem conditions beta }
+
+    result {
+        do! if isOutnumbered then Ok() else Problem.requireMemory problem
+
+        match (if isOutnumbered || problem.Parts.Length > 2 then None else trySolve shift) with
+        | Some solution -> return withInference solution.Effects (fun () -> infer problem conditions.Value solution)
+        | None ->
+            let! beta = Solving.minimax problem.Execution (Problem.options problem).Solver shift
+
+            return
+                withInference (Sparse.toDense shift.Names.Length beta) (fun () ->
+                    inferMinimax problem shift isOutnumbered)
+    }

@@ -23,8 +23,8 @@ module Icp =
     let private compare (residual: float[]) (inside: Moments, outside: Moments) =
         let describe (part: Moments) =
             float part.Count,
-            Dense.dot residual part.Mean,
-            max 1e-300 (Dense.quadratic (Moments.crossOver (float (part.Count - 1L)) part) residual)
+            Vector.dot residual part.Mean,
+            max Tolerances.tiny (Matrix.quadratic (Moments.crossOver (float (part.Count - 1L)) part) residual)
 
         let (n, mean, variance), (m, otherMean, otherVariance) = describe inside, describe outside
         let share = variance / n / (variance / n + otherVariance / m)
@@ -51,16 +51,12 @@ module Icp =
             let pooled = Array.reduce Moments.join parts
             let! rests = parts |> Array.map (Moments.subtract pooled) |> sequence
             let pairs = Array.zip parts rests |> Array.truncate (if parts.Length = 2 then 1 else parts.Length)
-            let cross, alpha = Moments.crossOver 1.0 pooled, (1.0 - level) / 2.0
+            let cross, alpha = Moments.cross pooled, (1.0 - level) / 2.0
 
             let tryAccept _ pattern =
-                let set =
-                    [| for j in 0 .. count - 1 do
-                           if (pattern >>> j) &&& 1 = 1 then
-                               j |]
-
-                let inverse = Dense.inverse (Dense.pick set set cross)
-                let beta = Dense.apply inverse (set |> Array.map (fun j -> cross[j][count]))
+                let set = where count (fun j -> (pattern >>> j) &&& 1 = 1)
+                let inverse = Inverse.ofCovariance (Matrix.pick set set cross)
+                let beta = inverse *| Vector.pick set (cross.Row count)
                 let residual = Sparse.residual count { Indices = set; Values = beta } |> Sparse.toDense study.Data.Width
 
                 if float pairs.Length * (pairs |> Array.map (compare residual) |> Array.min) > alpha then
@@ -68,13 +64,13 @@ module Icp =
 
                     let reach =
                         StudentT.InvCDF(0.0, 1.0, df, 1.0 - alpha / 2.0 / float (max 1 set.Length))
-                        * sqrt (max 0.0 (Dense.quadratic cross residual) / df)
+                        * sqrt (max 0.0 (Matrix.quadratic cross residual) / df)
 
                     let ends sign =
                         Sparse.toDense
                             count
                             { Indices = set
-                              Values = beta |> Array.mapi (fun k value -> value + sign * reach * sqrt (inverse[k][k])) }
+                              Values = beta |> Array.mapi (fun k value -> value + sign * reach * sqrt (inverse[k, k])) }
 
                     Some(set, ends -1.0, ends 1.0)
                 else

@@ -1,33 +1,46 @@
-/// Pooled least squares with an intercept: the baseline that ignores confounding.
+/// Pooled ordinary least squares with an intercept, and White's standard errors: the baseline that ignores
+/// confounding. See docs/estimators.md, "ols".
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.LeastSquares
 
-/// Its standard errors allow for unequal variances, which shifted environments always have.
-let estimate (execution: Execution) (infers: bool) (study: Study) : Result<Estimate, FitError> =
+let requirements (_: FitSettings) (study: Study) : Result<unit, FitError> =
+    require (Array.sum study.Data.Counts >= int64 study.Predictors.Length + 2L) (fun () ->
+        FitError.NotIdentified "least squares needs two more rows than predictors")
+
+/// The inverse of the predictors' part of a covariance, or an error that names those that are collinear.
+let invert (names: string[]) (covariance: Matrix) : Result<Matrix, FitError> =
+    let inverse, nulls = Inverse.splitCovariance (Matrix.leading names.Length covariance)
+
+    if nulls.Rows = 0 then
+        Ok inverse
+    else
+        Error(
+            FitError.NotIdentified
+                $"the predictors {Text.names (Identification.concerned names nulls)} are collinear; remove one"
+        )
+
+/// The standard errors allow for unequal variances, which shifted environments always have.
+let private infer (problem: Problem) (conditions: MomentConditions) (inverse: Matrix) (beta: float[]) =
+    if Data.hasUnits problem.Sample.Data then
+        let noises = ScoreNoise.measure problem.Execution [| MomentConditions.residual conditions beta |] conditions
+        let influence = Matrix.join [| inverse; Matrix.zero beta.Length (Controls.columns problem.Sample).Length |]
+        { Inference.only [] with Variance = Some(ScoreNoise.through [| influence |] conditions noises[0]) }
+    else
+        Inference.only [ Warnings.momentsOnly ]
+
+let estimate (problem: Problem) : Result<Estimate, FitError> =
     result {
-        let count = study.Predictors.Length
+        do! Problem.requireMemory problem
+        let study = problem.Sample
 
         let pooled =
             { study with
                 Labels = [| "pooled" |]
                 Data = Data.regroup (Array.zeroCreate study.Labels.Length) study.Data }
 
-        let conditions = MomentConditions.create Invariant.Covariances pooled (pooled.Data.Moments execution)
-        let covariance = Moments.covariance conditions.Pooled
-        let inverse, rank = Dense.inverseAndRank (Dense.leading count covariance)
-        do! require (rank = count) (fun () -> FitError.NotIdentified "the predictors are collinear; remove one")
-        let beta = Dense.apply inverse covariance[count]
-
-        return
-            if not infers then
-                Estimate.point beta
-            elif study.Data.Blocks.IsNone then
-                { Estimate.point beta with Warnings = [ Warnings.momentsOnly ] }
-            else
-                let noise =
-                    (MomentConditions.noise execution [| MomentConditions.residual conditions beta |] conditions)
-                        .[0].[0]
-
-                let variance = Dense.leading count noise |> Dense.scale (1.0 / float conditions.Pooled.Count)
-                { Estimate.point beta with Covariance = Some(Dense.sandwich inverse variance) }
+        let conditions = MomentConditions.create Invariant.Covariances pooled (pooled.Data.Moments problem.Execution)
+        let covariance = Moments.spread conditions.Pooled
+        let! inverse = invert study.Predictors covariance
+        let beta = inverse *| covariance.Row study.Predictors.Length
+        return { Beta = beta; Infer = fun () -> Ok(infer problem conditions inverse beta) }
     }

@@ -1,117 +1,103 @@
-/// Two-step GMM on the invariant moments: the `gmm`, `hybrid` and `iv` estimators, and the invariance test.
+/// Two-step efficient GMM on the invariant moments: the `gmm`, `hybrid` and `iv` estimators, and Hansen's test as the
+/// test of invariance. See docs/estimators.md, "gmm, iv and hybrid".
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.TwoStepGmm
-
-/// The test's p-value below which the fit carries a warning.
-let private rejectionLevel = 0.05
 
 /// Fewer rows than this for each condition, and two-step intervals are noticeably too short.
 let private rowsPerCondition = 30
 
-let requireWeights (conditions: MomentConditions) : Result<unit, FitError> =
-    let size = MomentConditions.size conditions
+/// The level at which the data overrule a condition that has no noise.
+let private overrulingLevel = 0.01
 
-    Study.requireRows "the weight matrices" conditions.Study
-    |> Result.bind (fun () ->
-        Study.requireSizes (size + 2) $"a weight matrix for {Text.count size} condition(s)" conditions.Study)
-
-let private test (conditions: MomentConditions) (objective: GmmObjective) (beta: float[]) =
-    let combination = Array.take (beta.Length + 1) (MomentConditions.residual conditions beta)
-    let statistic, df = max 0.0 (Dense.quadratic objective.Form combination), objective.Restrictions - beta.Length
-
-    let parts =
-        objective.Terms combination
-        |> Array.mapi (fun e term -> { Environment = conditions.Study.Labels[e]; Contribution = term })
-
-    if df > 0 then
-        Some
-            { Statistic = statistic
-              Df = df
-              PValue = Distributions.chiSquare df statistic
-              Disagreements = parts |> List.ofArray |> List.sortByDescending _.Contribution }
-    else
-        None
+/// The minimum of one objective.
+[<NoEquality; NoComparison>]
+type private Step = { Slopes: float[]; Spread: Matrix; Objective: GmmObjective; Statistic: float }
 
 let private solve (conditions: MomentConditions) (residualVariance: float) (objective: GmmObjective) =
     let floor =
-        Moments.covariance conditions.Pooled
-        |> Dense.diagonal
-        |> Array.map (fun variance -> 1e-20 * variance / residualVariance)
+        Matrix.diagonal (Moments.spread conditions.Pooled)
+        |> Vector.scale (Tolerances.flatCondition / residualVariance)
 
-    GmmObjective.minimise floor objective
-    |> Result.map (fun (beta, covariance) ->
-        { Beta = beta; Covariance = Some covariance; Test = test conditions objective beta; Warnings = [] })
-    |> Result.mapError (fun columns ->
+    match GmmObjective.minimise floor objective with
+    | Ok(beta, covariance) ->
+        Ok
+            { Slopes = beta
+              Spread = covariance
+              Objective = objective
+              Statistic = max 0.0 (Matrix.quadratic objective.Form (Vector.residual beta)) }
+    | Error columns ->
         let names = Text.names (columns |> Array.map (Array.get conditions.Study.Predictors))
 
-        FitError.NotIdentified(
-            $"the environments do not move {names} independently of the other predictors; remove one, "
-            + "or try --method dantzig"
-        ))
+        Error(
+            FitError.NotIdentified
+                $"the environments do not move {names} independently of the other predictors; remove one"
+        )
 
 /// A constant predictor has covariance zero with any residual, which invariance extends to all environments.
 /// That holds for an unconfounded dummy and fails after a knockout, so the data decide whether to enforce it.
-let private secondStep (conditions: MomentConditions) (residualVariance: float) (noises: float[][][]) =
-    let enforced = GmmObjective.create Noiseless.Enforce noises conditions
+let private secondStep (conditions: MomentConditions) (residualVariance: float) (noise: ScoreNoise) =
+    let stepWith noiseless =
+        solve conditions residualVariance (GmmObjective.create noiseless noise conditions)
 
-    let statistic (estimate: Estimate) =
-        estimate.Test |> Option.fold (fun _ test -> test.Statistic) 0.0
+    let overrules (strict: Step) (loose: Step) =
+        let df = strict.Objective.Restrictions - loose.Objective.Restrictions
+        df > 0 && Distributions.chiSquare df (strict.Statistic - loose.Statistic) < overrulingLevel
 
-    solve conditions residualVariance enforced
+    stepWith Noiseless.Enforce
     |> Result.map (fun strict ->
-        let relaxed = lazy (GmmObjective.create Noiseless.Ignore noises conditions)
+        match (if strict.Objective.IsDegenerate then stepWith Noiseless.Ignore else Ok strict) with
+        | Ok loose when overrules strict loose -> loose, [ Warnings.constantIgnored ]
+        | _ -> strict, [])
 
-        if enforced.IsDegenerate && enforced.Restrictions > relaxed.Value.Restrictions then
-            match solve conditions residualVariance relaxed.Value with
-            | Ok loose when
-                Distributions.chiSquare
-                    (enforced.Restrictions - relaxed.Value.Restrictions)
-                    (statistic strict - statistic loose)
-                    <
-                    0.01
-                ->
-                { loose with Warnings = [ Warnings.constantIgnored ] }
-            | _ -> strict
-        else
-            strict)
+let private infer
+    (problem: Problem)
+    (conditions: MomentConditions)
+    (plain: GmmObjective)
+    (step: Step)
+    (doubts: Note list)
+    =
+    let df = step.Objective.Restrictions - step.Slopes.Length
 
-let estimate (execution: Execution) (infers: bool) (conditions: MomentConditions) : Result<Estimate, FitError> =
+    let test =
+        Inference.test problem.Sample.Labels step.Statistic df (step.Objective.Terms(Vector.residual step.Slopes))
+
+    let _, shifts = Diagnostics.withNoise problem.Execution [||] conditions plain
+    let smallness = Diagnostics.smallEnvironment (if test.IsSome then rowsPerCondition else 0) conditions
+
+    { Inference.only (Warnings.rejection test @ shifts @ doubts @ smallness) with
+        Variance = Some step.Spread
+        Test = test }
+    |> AndersonRubin.extend problem (lazy conditions) step.Slopes
+
+let requirements (invariant: Invariant) (settings: FitSettings) (study: Study) : Result<unit, FitError> =
     result {
-        let count, environments = MomentConditions.predictors conditions, conditions.Parts.Length
+        let count, environments = study.Predictors.Length, study.Labels.Length
+        let size = MomentConditions.countFor count invariant
 
         do!
-            require ((environments - 1) * MomentConditions.size conditions >= count) (fun () ->
-                FitError.NotIdentified(
-                    ("iv needs more environments than predictors, "
-                     + $"and there are {Text.count environments} for {Text.count count}; try --method hybrid")
-                ))
+            require (int64 (environments - 1) * int64 size >= int64 count) (fun () ->
+                FitError.NotIdentified
+                    $"iv needs more environments than predictors, and there are {Text.count environments} for {Text.count count}")
 
-        do! requireWeights conditions
-        let plain = GmmObjective.plain conditions
+        do! ScoreNoise.requireUnits size study
+        return! if settings.Basic.Intervals.IsRobust then AndersonRubin.requirements invariant study else Ok()
+    }
+
+let estimate (invariant: Invariant) (problem: Problem) : Result<Estimate, FitError> =
+    result {
+        do! Problem.requireMemory problem
+        let conditions = MomentConditions.create invariant problem.Sample (Problem.moments problem)
+        let plain, count = GmmObjective.plain conditions, MomentConditions.predictors conditions
         let! first = solve conditions 1.0 plain
-        let residual, pooled = MomentConditions.residual conditions first.Beta, Moments.covariance conditions.Pooled
-        let residualVariance = Dense.quadratic pooled residual
+        let residual, pooled = MomentConditions.residual conditions first.Slopes, Moments.spread conditions.Pooled
+        let residualVariance = Matrix.quadratic pooled residual
 
         do!
-            require (residualVariance > 1e-14 * pooled[count][count]) (fun () ->
-                FitError.NotIdentified(
-                    "the target is an exact linear function of the predictors, "
-                    + "which leaves no noise to weigh by; try --method dantzig"
-                ))
+            require (residualVariance > Tolerances.exactFit * pooled[count, count]) (fun () ->
+                FitError.NotIdentified
+                    "the target is an exact linear function of the predictors, which leaves no noise to weigh by")
 
-        let noises, warnings =
-            if infers then
-                Diagnostics.withNoise execution [| residual |] conditions plain
-            else
-                MomentConditions.noise execution [| residual |] conditions, []
-
-        let! second = secondStep conditions residualVariance noises[0]
-
-        let rejection =
-            [ for test in Option.toList second.Test do
-                  if test.PValue < rejectionLevel then
-                      Warnings.invarianceRejected test ]
-
-        let smallness = Diagnostics.smallEnvironment (if second.Test.IsSome then rowsPerCondition else 0) conditions
-        return { second with Warnings = rejection @ warnings @ second.Warnings @ smallness }
+        let noises = ScoreNoise.measure problem.Execution [| residual |] conditions
+        let! second, doubts = secondStep conditions residualVariance noises[0]
+        return { Beta = second.Slopes; Infer = fun () -> infer problem conditions plain second doubts }
     }

@@ -6,15 +6,25 @@ type Comparison = { Fits: (Method * Result<Fit, FitError>) list }
 
 [<RequireQualifiedAccess>]
 module Comparison =
-    /// Fits `dantzig`, `hybrid`, `iv` and `ols` with the same options. It fails only if all four do.
-    let runWith (execution: Execution) (options: FitOptions) (study: Study) : Result<Comparison, FitError> =
+    /// Fits the main estimators with the same settings. It fails only if all of them do.
+    let ofSettings (execution: Execution) (settings: FitSettings) (study: Study) : Result<Comparison, FitError> =
         let fit (method: Method) =
-            let intervals = if method.IsOls then Intervals.Wald else options.Intervals
-            method, Fit.runWith execution { options with Method = method; Intervals = intervals } study
+            let intervals =
+                if (Estimators.describe method).HasRobustSets then settings.Basic.Intervals else Intervals.Wald
 
-        match List.map fit [ Method.Dantzig; Method.Hybrid; Method.Iv; Method.Ols ] with
+            let own =
+                settings
+                |> FitSettings.withOptions (fun options -> { options with Method = method; Intervals = intervals })
+
+            method, Fit.solve execution Command.Compare own study |> Result.map (fun (fit, _, _) -> fit)
+
+        match Method.all |> List.filter (fun method -> (Estimators.describe method).IsCompared) |> List.map fit with
         | (_, Error error) :: others when others |> List.forall (snd >> Result.isError) -> Error error
         | fits -> Ok { Fits = fits }
+
+    /// As `ofSettings`, for the options that `FitOptions` holds.
+    let runWith (execution: Execution) (options: FitOptions) (study: Study) : Result<Comparison, FitError> =
+        ofSettings execution (FitSettings.ofOptions options) study
 
     /// As `runWith`, on every core.
     let run (options: FitOptions) (study: Study) : Result<Comparison, FitError> =

@@ -61,9 +61,27 @@ module Coefficient =
         Distributions.requireLevel level
         |> Result.map (fun () -> coefficient.StdError |> Option.map (wald level coefficient.Estimate))
 
+    /// The robust set if there is one, and otherwise the Wald interval.
+    let internal shownSet (coefficient: Coefficient) : Interval list option =
+        coefficient.ConfidenceSet |> Option.orElse (coefficient.Interval |> Option.map List.singleton)
+
+    /// Whether its set or interval leaves out zero. An empty set rejects the model, and shows no effect.
+    let isSignificant (coefficient: Coefficient) : bool =
+        shownSet coefficient
+        |> Option.exists (fun set ->
+            not set.IsEmpty && set |> List.forall (fun piece -> piece.Lower > 0.0 || piece.Upper < 0.0))
+
+/// Runs a fit, and gathers its estimates, inference and residuals. docs/estimators.md defines each method.
 [<RequireQualifiedAccess>]
 module Fit =
-    let private coefficients (level: float) (names: string[]) (found: Findings) (stabilities: Stability[] option) =
+    let private coefficients
+        (level: float)
+        (names: string[])
+        (found: Findings)
+        (inference: Inference)
+        (stabilities: Stability[] option)
+        =
+        let errors = inference.Variance |> Option.map (Matrix.diagonal >> Array.map (max 0.0 >> sqrt))
         let slots = Array.create names.Length -1
         found.Columns |> Array.iteri (fun slot j -> slots[j] <- slot)
 
@@ -73,17 +91,17 @@ module Fit =
             let inferred (values: 'T[] option) =
                 if slot < 0 then None else values |> Option.map (fun values -> values[slot])
 
-            let stdError = inferred found.Estimate.Covariance |> Option.map (fun row -> sqrt (max 0.0 row[slot]))
+            let stdError = inferred errors
+
+            let wald error =
+                if estimate = 0.0 then 1.0 else Distributions.normalTwoSided (estimate / error)
 
             { Name = names[j]
               Estimate = estimate
               StdError = stdError
               Interval = stdError |> Option.map (Coefficient.wald level estimate)
-              PValue =
-                stdError
-                |> Option.map (fun error ->
-                    if estimate = 0.0 then 1.0 else Distributions.normalTwoSided (estimate / error))
-              ConfidenceSet = inferred found.Sets
+              PValue = inferred inference.SetPValues |> Option.orElse (Option.map wald stdError)
+              ConfidenceSet = inferred inference.Sets
               Stability = stabilities |> Option.map (fun all -> all[j]) })
 
     let private environments (study: Study) (parts: LazyMoments[]) (origin: float[]) (residual: Sparse) =
@@ -92,8 +110,8 @@ module Fit =
         let variance (part: LazyMoments) =
             max 0.0 (Sparse.dot residual (LazyMoments.times residual part.Products)) / part.Size
 
-        let factors = Dense.inverseRoots (LazyMoments.variances pooled)
-        let ofResidual = (Dense.inverseRoots [| variance pooled |])[0]
+        let factors = Vector.inverseRoots (LazyMoments.variances pooled)
+        let ofResidual = (Vector.inverseRoots [| variance pooled |])[0]
 
         List.init parts.Length (fun e ->
             let products = LazyMoments.times residual (LazyMoments.about origin parts[e])
@@ -104,7 +122,7 @@ module Fit =
               ResidualStdDev = sqrt (variance parts[e])
               InnerProducts = List.init study.Predictors.Length (fun j -> products[j] * factors[j] * ofResidual) })
 
-    let private controlEffects (study: Study) (slopes: float[][]) (residual: Sparse) =
+    let private controlEffects (study: Study) (slopes: Matrix) (residual: Sparse) =
         let split (effects: float list) (control: Control) =
             let own, rest = List.splitAt (StudyBuilder.controlWidth control) effects
 
@@ -112,69 +130,43 @@ module Fit =
               Effects = if control.Levels.IsEmpty then own else List.truncate control.Levels.Length (0.0 :: own) },
             rest
 
-        study.Controls |> List.mapFold split [ for row in slopes -> Sparse.dot residual row ] |> fst
+        study.Controls
+        |> List.mapFold split [ for row in Matrix.toRows slopes -> Sparse.dot residual row ]
+        |> fst
 
-    /// The study as the estimators see it, and the slopes of its controls.
-    let internal prepare
-        (execution: Execution)
-        (options: FitOptions)
-        (study: Study)
-        : Result<Study * float[][], FitError> =
+    let private assemble (call: Call) (problem: Problem) (slopes: Matrix) (found: Findings) =
         result {
-            do! FitOptions.validate options
-            let! study = options.Baseline |> Option.fold (fun _ label -> Study.withBaseline label study) (Ok study)
-            let study = if options.Pool then Study.pool study else study
-            do! if options.Method.IsOls then Ok() else Study.requireSizes 2 "a fit" study
-            return! if study.Controls.IsEmpty then Ok(study, [||]) else Controls.partialOut execution study
-        }
-
-    /// Fits a study, with the given threads, cancellation and progress.
-    let runWith (execution: Execution) (options: FitOptions) (study: Study) : Result<Fit, FitError> =
-        result {
-            let! study, slopes = prepare execution options study
-            let! parts = Study.lazyMoments execution study
-            execution.Progress "fitting" nan
-            let target = study.Predictors.Length
-
-            do!
-                require ((LazyMoments.variances (LazyMoments.pool parts))[target] > 0.0) (fun () ->
-                    FitError.InvalidValue($"column '{study.Target}'", "the target is constant"))
-
-            let! found = Procedure.run execution true options study
+            let options, study = Problem.options problem, problem.Sample
+            let! inference = found.Inference()
 
             let! stabilities, failures =
                 match options.Stability with
                 | Some rounds ->
-                    Bootstrap.stability execution options rounds found study
-                    |> Result.map (fun (all, failures) -> Some all, failures)
+                    Bootstrap.stability rounds found problem |> Result.map (fun (all, failures) -> Some all, failures)
                 | None -> Ok(None, [])
 
-            let origin =
-                match options.Method, options.Centering with
-                | Method.Ols, _ -> (LazyMoments.pool parts).Means
-                | (Method.Gmm | Method.Hybrid | Method.Iv), Centering.None -> Scaling.origin Centering.Mean 0 parts
-                | _, centering -> Scaling.origin centering (Study.baselineIndex study) parts
-
+            let origin, target = (Estimators.ofSettings problem.Settings).Origin problem, study.Predictors.Length
             let residual = Sparse.residual target (Sparse.ofDense found.Coefficients)
             let intercept = Sparse.dot residual origin + 0.0
+            let call = if found.Columns.Length > 0 then { call with Selected = found.Columns } else call
 
             return
                 { Options = options
                   Target = study.Target
-                  Environments = environments study parts origin residual
+                  Environments = environments study problem.Parts origin residual
                   RowsDropped = study.RowsDropped
-                  Coefficients = coefficients options.Level study.Predictors found stabilities
+                  Coefficients = coefficients options.Level study.Predictors found inference stabilities
                   Intercept = intercept
                   Covariance =
-                    found.Estimate.Covariance
+                    inference.Variance
                     |> Option.map (fun entries ->
                         { Predictors = [ for j in found.Columns -> study.Predictors[j] ]
-                          Entries = [ for row in entries -> List.ofArray row ] })
-                  Lambda = found.Penalty
+                          Entries = [ for row in Matrix.toRows entries -> List.ofArray row ] })
+                  Lambda = found.Penalty |> Option.map _.Chosen
                   Discrepancy = found.Discrepancy
-                  InvarianceTest = found.Estimate.Test
-                  Path = found.Path
-                  CrossValidation = found.Curve
+                  InvarianceTest = inference.Test
+                  Path = found.Penalty |> Option.bind _.Walked
+                  CrossValidation = found.Penalty |> Option.bind _.Tuned
                   Model =
                     { Method = options.Method
                       Target = study.Target
@@ -182,8 +174,40 @@ module Fit =
                       Intercept = intercept
                       Coefficients = List.init target (fun j -> study.Predictors[j], found.Coefficients[j])
                       Controls = controlEffects study slopes residual }
-                  Warnings = found.Estimate.Warnings @ failures @ study.Notes }
+                  Warnings = List.map (Advice.warning call) inference.Doubts @ failures @ study.Notes }
         }
+
+    /// The fit, with the problem that it solved and what its steps found.
+    let internal solve
+        (execution: Execution)
+        (command: Command)
+        (settings: FitSettings)
+        (given: Study)
+        : Result<Fit * Problem * Findings, FitError> =
+        let call = { Command = command; Given = settings; On = given; Selected = [| 0 |] }
+
+        Jobs.threaded execution (fun () ->
+            result {
+                let! arranged = Admission.arrange settings given
+                let! study, slopes = Controls.partialOut execution arranged
+                let! problem = Problem.create execution settings study
+                execution.Progress "fitting" nan
+
+                do!
+                    require
+                        ((LazyMoments.variances (LazyMoments.pool problem.Parts))[study.Predictors.Length] > 0.0)
+                        (fun () -> FitError.InvalidValue($"column '{study.Target}'", "the target is constant"))
+
+                let! found = Procedure.run problem
+                let! fit = assemble call problem slopes found
+                return fit, problem, found
+            })
+        |> Result.mapError (Advice.error call)
+
+    /// Fits a study, with the given threads, cancellation and progress.
+    let runWith (execution: Execution) (options: FitOptions) (study: Study) : Result<Fit, FitError> =
+        solve execution Command.Fit (FitSettings.ofOptions options) study
+        |> Result.map (fun (fit, _, _) -> fit)
 
     /// Fits a study.
     let run (options: FitOptions) (study: Study) : Result<Fit, FitError> =
@@ -192,6 +216,9 @@ module Fit =
     /// The estimates, in the order of the study's predictors.
     let estimates (fit: Fit) : float[] =
         [| for coefficient in fit.Coefficients -> coefficient.Estimate |]
+
+    /// Whether the fit gives confidence sets, which its tables then show in the place of Wald intervals.
+    let hasConfidenceSets (fit: Fit) : bool = fit.Options.Intervals.IsRobust
 
     /// One predictor's row.
     let coefficient (name: string) (fit: Fit) : Result<Coefficient, FitError> =

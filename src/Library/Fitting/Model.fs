@@ -14,6 +14,7 @@ type Model =
       Coefficients: (string * float) list
       Controls: ControlEffect list }
 
+/// The linear prediction of a fit. See docs/models-and-reports.md.
 [<RequireQualifiedAccess>]
 module Model =
     /// The numeric columns that a prediction reads: the predictors whose coefficient is not zero.
@@ -42,7 +43,11 @@ module Model =
         |> Result.bind (fun () -> Array.mapi atRow values |> sequence)
 
     let private scaled (transform: Transform option) (slope: float) (value: float) =
-        match transform |> Option.fold (fun value transform -> Transform.apply transform value) value with
+        match
+            transform
+            |> Option.map (fun transform -> Transform.apply transform value)
+            |> Option.defaultValue value
+        with
         | _ when Double.IsInfinity value -> Error "the value is infinite"
         | mapped when Double.IsFinite mapped || Double.IsNaN value -> Ok(slope * mapped)
         | _ -> Error(Transform.domainProblem transform.Value value)

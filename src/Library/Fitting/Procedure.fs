@@ -1,213 +1,171 @@
 namespace CausalDantzig
 
+/// What a regularised step found.
+[<NoEquality; NoComparison>]
+type internal Penalty = { Chosen: float; Walked: Path option; Tuned: CrossValidation option }
+
 /// What the steps of a fit found, over all of the study's predictors.
 [<NoEquality; NoComparison>]
 type internal Findings =
     {
         Coefficients: float[]
-        /// The predictors that the last step saw, which its estimate and sets refer to.
+        /// The predictors that the last step saw, which its inference refers to.
         Columns: int[]
-        Estimate: Estimate
-        Sets: Interval list[] option
+        Inference: unit -> Result<Inference, FitError>
         Preselected: int option
-        Penalty: float option
+        Penalty: Penalty option
         Discrepancy: float option
-        Path: Path option
-        Curve: CrossValidation option
     }
 
-/// The steps of a fit, each of which is optional: preselect, regularise, and estimate without a penalty.
+/// The steps of a fit, each of which is optional: preselect (section 5.3 of the paper), regularise (section 4.1), and
+/// estimate without a penalty.
 [<RequireQualifiedAccess>]
 module internal Procedure =
-    let private nothing (warnings: Warning list) =
-        { Coefficients = [||]
-          Columns = [||]
-          Estimate = { Estimate.point [||] with Warnings = warnings }
-          Sets = None
+    let private ofEstimate (estimate: Estimate) =
+        { Coefficients = estimate.Beta
+          Columns = Array.init estimate.Beta.Length id
+          Inference = estimate.Infer
           Preselected = None
           Penalty = None
-          Discrepancy = None
-          Path = None
-          Curve = None }
+          Discrepancy = None }
 
-    let private ofEstimate (estimate: Estimate) =
-        { nothing [] with
-            Coefficients = estimate.Beta
-            Columns = Array.init estimate.Beta.Length id
-            Estimate = estimate }
+    let private withoutInference (beta: float[]) (doubts: Note list) =
+        ofEstimate { Beta = beta; Infer = fun () -> Ok(Inference.only doubts) }
+
+    let private afterSelection (inference: Inference) =
+        if inference.Variance.IsSome && not (List.contains Warnings.postSelection inference.Doubts) then
+            { inference with Doubts = inference.Doubts @ [ Warnings.postSelection ] }
+        else
+            inference
 
     /// Runs a step on some predictors, and puts its findings back among all of them.
-    let private onColumns (columns: int[]) (study: Study) (step: Study -> Result<Findings, FitError>) =
-        step (Study.keep columns study)
+    let private onColumns (columns: int[]) (problem: Problem) (step: Problem -> Result<Findings, FitError>) =
+        Problem.create problem.Execution problem.Settings (Study.keep columns problem.Sample)
+        |> Result.bind step
         |> Result.map (fun found ->
-            let selection = if found.Estimate.Covariance.IsSome then [ Warnings.postSelection ] else []
-
             { found with
                 Coefficients =
-                    Sparse.toDense study.Predictors.Length { Indices = columns; Values = found.Coefficients }
+                    Sparse.toDense problem.Sample.Predictors.Length { Indices = columns; Values = found.Coefficients }
                 Columns = found.Columns |> Array.map (Array.get columns)
-                Estimate = { found.Estimate with Warnings = List.except selection found.Estimate.Warnings @ selection } })
+                Inference = found.Inference >> Result.map afterSelection })
 
-    let private unregularised (execution: Execution) (infers: bool) (options: FitOptions) (study: Study) =
+    let private unregularised (problem: Problem) =
         result {
-            let! parts = Study.lazyMoments execution study
+            let estimator = Estimators.ofSettings problem.Settings
+            do! estimator.Requirements problem.Settings problem.Sample
+            let! estimate = estimator.Estimate problem
 
-            let count, rows = study.Predictors.Length, Array.sum study.Data.Counts
+            let discrepancy () =
+                GramShift.sparseDiscrepancy (Sparse.ofDense estimate.Beta) (Problem.shift problem)
 
-            do!
-                match options.Method with
-                | Method.Gmm
-                | Method.Hybrid -> Study.requireSizes (count + 2) "a weight matrix for these predictors" study
-                | Method.Ols when rows < int64 count + 2L ->
-                    Error(FitError.NotIdentified "least squares needs two more rows than predictors; try --preselect")
-                | _ -> Ok()
-
-            do!
-                if options.Method.IsDantzig && int64 count > rows then
-                    Ok()
-                else
-                    Data.requireMemory execution "an unregularised fit" (8.0 * Data.momentCells study.Data)
-
-            let invariant =
-                match options.Method with
-                | Method.Gmm -> Invariant.Covariances
-                | Method.Hybrid -> Invariant.CovariancesAndMeans
-                | Method.Iv -> Invariant.Means
-                | _ -> Invariant.InnerProducts options.Centering
-
-            let isRobust = infers && options.Intervals.IsRobust
-
-            do!
-                requireOption
-                    (not isRobust || not options.Method.IsDantzig || parts.Length = 2)
-                    "intervals robust"
-                    "needs --method hybrid, --method gmm or --pool when there are more than two environments"
-
-            let conditions = lazy (MomentConditions.create invariant study (study.Data.Moments execution))
-            let shift = lazy (GramShift.create (FitOptions.shift options) study parts)
-
-            let! estimate =
-                match options.Method with
-                | Method.Dantzig ->
-                    ClosedForm.estimate execution infers options.Solver options.Centering study shift.Value
-                | Method.Ols -> LeastSquares.estimate execution infers study
-                | _ -> TwoStepGmm.estimate execution infers conditions.Value
-
-            let! sets =
-                if isRobust then
-                    AndersonRubin.compute execution options.Level conditions.Value estimate |> Result.map Some
-                else
-                    Ok None
-
-            let isUnexplained =
-                sets |> Option.exists (Array.exists List.isEmpty)
-                && estimate.Warnings |> List.forall (fun w -> w.Code <> Warnings.emptySet.Code)
-
-            let estimate =
-                if isUnexplained then
-                    { estimate with Warnings = Warnings.emptySet :: estimate.Warnings }
-                else
-                    estimate
-
-            let discrepancy =
-                if options.Method.IsDantzig then
-                    Some(GramShift.sparseDiscrepancy (Sparse.ofDense estimate.Beta) shift.Value)
-                else
-                    None
-
-            return { ofEstimate estimate with Sets = sets; Discrepancy = discrepancy }
+            return
+                { ofEstimate estimate with
+                    Discrepancy = if estimator.UsesGramShift then Some(discrepancy ()) else None }
         }
 
-    let private regularised (execution: Execution) (infers: bool) (options: FitOptions) (rule: Lambda) (study: Study) =
-        result {
-            let! parts = Study.lazyMoments execution study
-            let shift = GramShift.create (FitOptions.shift options) study parts
+    let private heldOut (problem: Problem) =
+        Folds.heldOut problem.Execution (Problem.options problem).Seed (Problem.options problem).Folds problem.Sample
 
-            let! lambda, (beta, path), curve =
-                match rule with
-                | Lambda.Fixed lambda ->
-                    Solving.at execution options.Solver lambda shift |> Result.map (fun solved -> lambda, solved, None)
-                | Lambda.Cv
-                | Lambda.CvOneStdError ->
-                    Folds.heldOut execution options.Seed options.Folds study
-                    |> Result.bind (fun heldOut -> Tuning.crossValidate execution options.Solver parts heldOut shift)
-                    |> Result.map (fun (curve, solutionAt, path) ->
-                        let lambda = if rule.IsCv then curve.Best else curve.OneStdError
-                        lambda, (solutionAt lambda, path), Some curve)
+    let private penalise (rule: Lambda) (problem: Problem) (shift: GramShift) =
+        let execution, solver = problem.Execution, (Problem.options problem).Solver
+
+        match rule with
+        | Lambda.Fixed lambda ->
+            Solving.at execution solver lambda shift
+            |> Result.map (fun (beta, path) -> beta, { Chosen = lambda; Walked = path; Tuned = None })
+        | Lambda.Cv
+        | Lambda.CvOneStdError ->
+            heldOut problem
+            |> Result.bind (fun heldOut -> Tuning.crossValidate execution solver problem.Parts heldOut shift)
+            |> Result.map (fun (curve, solutionAt, path) ->
+                let lambda = if rule.IsCv then curve.Best else curve.OneStdError
+                solutionAt lambda, { Chosen = lambda; Walked = path; Tuned = Some curve })
+
+    let private whyZero (rule: Lambda) (shift: GramShift) =
+        if rule.IsFixed then
+            Warnings.allZero
+                $"lambda is not below {Text.number (GramShift.lambdaMax shift)}, where the first one leaves zero"
+                [ Remedy.CrossValidate; Remedy.Other "a smaller lambda" ]
+        else
+            Warnings.allZero
+                "no smaller lambda did clearly better on held-out rows"
+                [ Remedy.CentreOnBaseline; Remedy.Other "more rows" ]
+
+    let private regularised (rule: Lambda) (problem: Problem) =
+        result {
+            let options, shift = Problem.options problem, Problem.shift problem
+            let! beta, penalty = penalise rule problem shift
 
             let sizes =
                 beta.Indices |> Array.mapi (fun k j -> abs beta.Values[k] * Scaling.penaltyWeight shift.Scaling j)
-
-            let explanation () =
-                let largest = Text.number (GramShift.lambdaMax shift)
-
-                match rule with
-                | Lambda.Fixed _ ->
-                    Warnings.allZero (
-                        $"lambda is not below {largest}, where the first one leaves zero; try a smaller one, "
-                        + "or --lambda cv"
-                    )
-                | _ ->
-                    Warnings.allZero (
-                        "no smaller lambda did clearly better on held-out rows; try more rows, "
-                        + "--center baseline or --preselect"
-                    )
 
             let! found =
                 if options.Refit && sizes.Length > 0 then
                     let least = options.RefitThreshold * Array.max sizes
 
-                    let kept =
-                        [| for k in 0 .. sizes.Length - 1 do
-                               if sizes[k] >= least then
-                                   beta.Indices[k] |]
-
-                    onColumns kept study (unregularised execution infers options)
+                    onColumns
+                        (where sizes.Length (fun k -> sizes[k] >= least) |> Array.map (Array.get beta.Indices))
+                        problem
+                        unregularised
                 else
-                    let warnings = if sizes.Length = 0 then [ explanation () ] else []
-                    Ok(ofEstimate { Estimate.point (Sparse.toDense shift.Names.Length beta) with Warnings = warnings })
+                    Ok(
+                        withoutInference
+                            (Sparse.toDense shift.Names.Length beta)
+                            (if sizes.Length = 0 then [ whyZero rule shift ] else [])
+                    )
 
             let discrepancy = GramShift.sparseDiscrepancy (Sparse.ofDense found.Coefficients) shift
-            return { found with Penalty = Some lambda; Discrepancy = Some discrepancy; Path = path; Curve = curve }
+            return { found with Penalty = Some penalty; Discrepancy = Some discrepancy }
         }
 
-    let private preselect (execution: Execution) (options: FitOptions) (rule: Preselect) (study: Study) =
-        result {
-            let onBaseline = options.PreselectOn |> Option.fold (fun _ rows -> rows.IsBaseline) study.Baseline.IsSome
+    let preselectsOnBaseline (options: FitOptions) (study: Study) : bool =
+        match options.PreselectOn with
+        | Some rows -> rows.IsBaseline
+        | None -> study.Baseline.IsSome || options.Baseline.IsSome
 
-            let rowsOf (parts: LazyMoments[]) =
-                if onBaseline then parts[Study.baselineIndex study] else LazyMoments.pool parts
+    let private preselect (rule: Preselect) (problem: Problem) =
+        let study, execution = problem.Sample, problem.Execution
 
-            let! parts = Study.lazyMoments execution study
-            let target = study.Predictors.Length
+        let rowsOf (parts: LazyMoments[]) =
+            if preselectsOnBaseline (Problem.options problem) study then
+                parts[Study.baselineIndex study]
+            else
+                LazyMoments.pool parts
 
-            return!
-                match rule with
-                | Preselect.Count count -> Lasso.firstHolding execution count target target (rowsOf parts)
-                | Preselect.Cv ->
-                    Folds.heldOut execution options.Seed options.Folds study
-                    |> Result.bind (fun heldOut ->
-                        Lasso.crossValidated execution target (Array.map rowsOf heldOut) (rowsOf parts))
-        }
+        let target, rows = study.Predictors.Length, rowsOf problem.Parts
 
-    /// With `infers` false only the coefficients are wanted, as in a bootstrap sample.
-    let run (execution: Execution) (infers: bool) (options: FitOptions) (study: Study) : Result<Findings, FitError> =
+        match rule with
+        | Preselect.Count count -> Lasso.firstHolding execution count target target rows
+        | Preselect.Cv ->
+            heldOut problem
+            |> Result.bind (fun heldOut -> Lasso.crossValidated execution target (Array.map rowsOf heldOut) rows)
+
+    let private nothingSelected (problem: Problem) (why: Note) =
+        Ok { withoutInference (Array.zeroCreate problem.Sample.Predictors.Length) [ why ] with Columns = [||] }
+
+    let run (problem: Problem) : Result<Findings, FitError> =
+        let options = Problem.options problem
+
         let estimate =
             match options.Lambda with
-            | Some rule -> regularised execution infers options rule
-            | None -> unregularised execution infers options
+            | Some rule -> regularised rule
+            | None -> unregularised
 
         match options.Preselect with
-        | None -> estimate study
+        | None -> estimate problem
         | Some rule ->
-            preselect execution options rule study
-            |> Result.bind (fun selected ->
-                if selected.Indices.Length = 0 then
-                    let warning =
-                        Warnings.allZero
-                            "the Lasso selected no predictor; try a count for --preselect, or --preselect-on pooled"
+            result {
+                let! selected = preselect rule problem
 
-                    Ok { nothing [ warning ] with Coefficients = Array.zeroCreate study.Predictors.Length }
-                else
-                    onColumns selected.Indices study estimate
-                |> Result.map (fun found -> { found with Preselected = Some selected.Indices.Length }))
+                let! found =
+                    if selected.Indices.Length = 0 then
+                        nothingSelected
+                            problem
+                            (Warnings.allZero
+                                "the Lasso selected no predictor"
+                                [ Remedy.Preselect 1; Remedy.PreselectOnPooled ])
+                    else
+                        onColumns selected.Indices problem estimate
+
+                return { found with Preselected = Some selected.Indices.Length }
+            }

@@ -9,73 +9,59 @@ type Stability =
         MeanEstimate: float
     }
 
+/// Stability selection (Meinshausen and Bühlmann) by the bootstrap. See docs/estimators.md, "dantzig with λ".
 [<RequireQualifiedAccess>]
 module internal Bootstrap =
-    /// The rows of one group that a round draws, in their original order.
-    let rows (seed: int) (round: int) (group: int) (count: int) : int[] =
-        let draws = RandomStream(seed, [ Purpose.bootstrap; int64 round; int64 group ])
-        Array.init count (fun _ -> draws.Next count) |> Array.sort
-
     /// What cross-validation chose is kept: a resample repeats rows, which would leak between its folds.
-    let stability
-        (execution: Execution)
-        (options: FitOptions)
-        (rounds: int)
-        (found: Findings)
-        (study: Study)
-        : Result<Stability[] * Warning list, FitError> =
-        let width = study.Data.Width
+    let private settle (found: Findings) (options: FitOptions) =
+        { options with
+            Lambda =
+                match found.Penalty with
+                | Some penalty -> Some(Lambda.Fixed penalty.Chosen)
+                | None -> options.Lambda
+            Preselect =
+                options.Preselect
+                |> Option.map (fun rule -> if rule.IsCv then Preselect.Count found.Preselected.Value else rule) }
 
-        let settled =
-            { options with
-                Lambda =
-                    options.Lambda
-                    |> Option.map (fun rule -> found.Penalty |> Option.fold (fun _ lambda -> Lambda.Fixed lambda) rule)
-                Preselect =
-                    options.Preselect
-                    |> Option.map (fun rule -> if rule.IsCv then Preselect.Count found.Preselected.Value else rule) }
+    let private refit (execution: Execution) (settings: FitSettings) (sample: Study) =
+        let run settings =
+            Problem.create execution settings sample |> Result.bind Procedure.run
 
-        let refit (groups: float[][]) inner round =
-            let drawn =
-                groups
-                |> Array.mapi (fun group cells ->
-                    Data.pickRows width (rows options.Seed round group (cells.Length / width)) cells)
+        match run settings with
+        | Error(FitError.Infeasible(_, least)) ->
+            let feasible = Lambda.Fixed(least * (1.0 + Tolerances.pathSlack))
+            run (settings |> FitSettings.withOptions (fun options -> { options with Lambda = Some feasible }))
+        | outcome -> outcome
+        |> Result.map (fun found -> Sparse.ofDense found.Coefficients)
 
-            let sample = { study with Data = Data.ofGroups width drawn; FoldNames = [||] }
-
-            match Procedure.run inner false settled sample with
-            | Error(FitError.Infeasible(_, least)) ->
-                Procedure.run inner false { settled with Lambda = Some(Lambda.Fixed(least * (1.0 + 1e-7))) } sample
-            | outcome -> outcome
-            |> Result.map (fun found -> Sparse.ofDense found.Coefficients)
-
+    let stability (rounds: int) (found: Findings) (problem: Problem) : Result<Stability[] * Warning list, FitError> =
         result {
+            let study, execution = problem.Sample, problem.Execution
+            let working = min rounds (min execution.Threads System.Environment.ProcessorCount)
             do! Study.requireRows "the bootstrap" study
-            do! Data.requireMemory execution "the bootstrap" (float (2 + execution.Threads) * Data.rowCells study.Data)
+            do! Data.requireMemory execution "the bootstrap" (float (2 + working) * Data.rowCells study.Data)
+            let settings = FitSettings.withOptions (settle found) problem.Settings
+            let sample = Resampling.ofStudy settings.Basic.Seed study
 
             let outcomes =
-                Jobs.run execution "stability" rounds (refit (Data.collect study.Data |> Array.map Array.concat))
+                Jobs.run { execution with Threads = working } "stability" rounds (fun inner round ->
+                    refit inner settings (sample round))
 
             let fitted = outcomes |> Array.choose Result.toOption
-            let! _ = if fitted.Length = 0 then sequence outcomes else Ok fitted
+            do! if fitted.Length = 0 then refuse (failureOf outcomes[0]) else Ok()
 
-            let total (value: float -> float) =
-                fitted |> Array.map (fun beta -> { beta with Values = Array.map value beta.Values })
-
-            let mean (vectors: Sparse[]) =
+            let mean (measure: float -> float) =
                 Sparse.toDense
                     study.Predictors.Length
-                    { Indices = Array.collect _.Indices vectors; Values = Array.collect _.Values vectors }
+                    { Indices = Array.collect _.Indices fitted
+                      Values = fitted |> Array.collect _.Values |> Array.map measure }
                 |> Array.map (fun sum -> sum / float rounds)
 
-            let stabilities =
+            return
                 Array.map2
                     (fun share estimate -> { Frequency = share; MeanEstimate = estimate })
-                    (mean (total (fun _ -> 1.0)))
-                    (mean fitted)
-
-            return
-                stabilities,
+                    (mean (fun _ -> 1.0))
+                    (mean id),
                 [ if fitted.Length < rounds then
                       Warnings.samplesFailed (rounds - fitted.Length) rounds ]
         }

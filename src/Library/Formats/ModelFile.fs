@@ -48,11 +48,7 @@ let private readVersion1 (root: JsonElement) : Model =
     if Result.isError (Names.requireDistinct "column" (List.map fst coefficients)) then
         Json.damaged "a predictor is repeated"
 
-    { Method =
-        root
-        |> Json.field
-            "method"
-            (Json.readChoice Method.name [ Method.Dantzig; Method.Gmm; Method.Hybrid; Method.Iv; Method.Ols ])
+    { Method = root |> Json.field "method" (Json.readChoice Method.name Method.all)
       Target = root |> Json.field "target" Json.readText
       Transform = root |> Json.field "transform" (Json.readOptional readTransform)
       Intercept = root |> Json.field "intercept" Json.readNumber

@@ -21,7 +21,7 @@ let private number (value: float) =
         Text.digits 4 (value + 0.0)
 
 let private optional (show: 'T -> string) (value: 'T option) =
-    value |> Option.fold (fun _ value -> show value) ""
+    value |> Option.map show |> Option.defaultValue ""
 
 let private pValue (value: float) =
     if value < 2e-16 then "<2e-16" else Text.digits 3 value
@@ -58,14 +58,10 @@ let warnings (warnings: Warning list) : string =
 /// The estimator's name in words.
 let title (fit: Fit) : string =
     let name =
-        match fit.Options.Method with
-        | Method.Dantzig when fit.Lambda.IsSome && not fit.Options.Refit -> "Regularized causal Dantzig"
-        | Method.Dantzig when fit.Environments.Length > 2 -> "Unregularized causal Dantzig (minimax)"
-        | Method.Dantzig -> "Unregularized causal Dantzig"
-        | Method.Gmm -> "Causal Dantzig by efficient GMM"
-        | Method.Hybrid -> "Hybrid of the causal Dantzig and instrumental variables"
-        | Method.Iv -> "Instrumental variables"
-        | Method.Ols -> "Pooled least squares (not causal)"
+        if fit.Lambda.IsSome && not fit.Options.Refit then
+            "Regularized causal Dantzig"
+        else
+            (Estimators.describe fit.Options.Method).Title fit.Environments.Length
 
     name
     + (if fit.Options.Refit then ", refitted on the selected set"

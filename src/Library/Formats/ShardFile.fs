@@ -113,10 +113,9 @@ let private readVersion1 (root: JsonElement) : Shard =
       Options = options
       Variables = variables
       Targets =
-        options.Targets
-        |> Option.fold
-            (fun _ names -> Array.ofList (List.map (Names.index variables) names))
-            (Array.init variables.Length id)
+        match options.Targets with
+        | Some names -> Array.ofList (List.map (Names.index variables) names)
+        | None -> Array.init variables.Length id
       Notes = Json.field "warnings" (Json.readList readNote) content
       Outcomes = Array.ofList (Json.field "jobs" (Json.readList readOutcome) content) }
 

@@ -1,4 +1,5 @@
-/// Checks on whether the environments shift the predictors enough for an unregularised fit.
+/// Checks on whether the environments shift the predictors enough for an unregularised fit: a rank statistic like
+/// Cragg and Donald's for weak instruments. See docs/estimators.md, "Diagnostics".
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.Diagnostics
 
@@ -8,86 +9,67 @@ let private safeStrength = 10.0
 /// A shift in means counts as wasted if using it would narrow an interval this many times.
 let private wastedNarrowing = 2.0
 
-let private spectrum (conditions: MomentConditions) (objective: GmmObjective) =
-    let count = MomentConditions.predictors conditions
-    Dense.relativeEigen (Dense.leading count objective.Form) (MomentConditions.within count conditions)
-
-/// The combination of predictors that the environments move least.
-let weakest (conditions: MomentConditions) (plain: GmmObjective) : float[] =
-    MomentConditions.direction conditions ((snd (spectrum conditions plain))[0])
+/// The predictors that weigh most in any of the combinations.
+let leadingIn (spreads: float[]) (directions: float[][]) : int[] =
+    directions
+    |> Array.collect (fun direction ->
+        let loadings = Array.init spreads.Length (fun j -> abs direction[j] * spreads[j])
+        let largest = Array.max loadings
+        where spreads.Length (fun j -> loadings[j] >= 0.5 * largest))
+    |> Array.distinct
+    |> Array.sort
 
 /// The objective, weighted by the noise of the weakest combination, tests whether G has full rank:
 /// if a combination is not moved at all, its least value is χ².
-let weakShift (conditions: MomentConditions) (objective: GmmObjective) : Warning list =
-    let count = MomentConditions.predictors conditions
-    let statistics, directions = spectrum conditions objective
-    let df = float (max 1 (objective.Restrictions - count + 1))
+let private weakShift (conditions: MomentConditions) (within: Matrix) (objective: GmmObjective) (spectrum: Spectrum) =
+    let statistics = spectrum.Eigenvalues
+    let df = float (max 1 (objective.Restrictions - within.Rows + 1))
     // In standard errors the bias is about df / √statistic, so many conditions need more strength in each.
     let needed = max safeStrength df
-    let spreads = MomentConditions.within count conditions |> Dense.diagonal |> Array.map sqrt
 
-    let movedLeast (direction: float[]) =
-        let loadings = Array.init count (fun j -> abs direction[j] * spreads[j])
+    match where within.Rows (fun k -> statistics[k] < needed * df) with
+    | [||] -> []
+    | weak ->
+        let columns = leadingIn (Array.map sqrt (Matrix.diagonal within)) (Array.map spectrum.Direction weak)
 
-        [| for j in 0 .. count - 1 do
-               if loadings[j] >= 0.5 * Array.max loadings then
-                   j |]
-
-    if statistics[0] >= needed * df then
-        []
-    else
-        let columns =
-            directions
-            |> Array.mapi (fun k direction -> if statistics[k] < needed * df then movedLeast direction else [||])
-
-        let names =
-            Array.concat columns
-            |> Array.distinct
-            |> Array.sort
-            |> Array.map (Array.get conditions.Study.Predictors)
-
-        [ Warnings.weakShift names (max 0.0 statistics[0] / df) needed ]
+        [ Warnings.weakShift
+              (Array.map (Array.get conditions.Study.Predictors) columns)
+              (max 0.0 statistics[0] / df)
+              needed ]
 
 /// Compares the precision of the fit with that of one that uses the means too. The residual's variance cancels.
-let meanShiftUnused (conditions: MomentConditions) (plain: GmmObjective) : Warning list =
-    let count, study = MomentConditions.predictors conditions, conditions.Study
-
+let private meanShiftUnused (conditions: MomentConditions) (within: Matrix) (plain: GmmObjective) =
     let plainOf invariant =
-        GmmObjective.plain (MomentConditions.create invariant study conditions.Parts)
+        GmmObjective.plain (MomentConditions.create invariant conditions.Study conditions.Groups)
 
     let variances (objective: GmmObjective) =
-        Dense.leading count objective.Form |> Dense.inverse |> Dense.diagonal
+        Matrix.leading within.Rows objective.Form |> Inverse.ofCovariance |> Matrix.diagonal
 
-    let check remedy =
-        let means, within = plainOf Invariant.Means, MomentConditions.within count conditions
+    let ratio used best =
+        if best > 0.0 then sqrt (used / best) else 1.0
+
+    let check remedies =
+        let means = plainOf Invariant.Means
 
         let isShifted j =
-            means.Form[j][j] > safeStrength * float means.Restrictions * within[j][j]
+            means.Form[j, j] > safeStrength * float means.Restrictions * within[j, j]
 
-        if Seq.exists isShifted (seq { 0 .. count - 1 }) then
-            let ratio used best =
-                if best > 0.0 then sqrt (used / best) else 1.0
-
-            let narrowing =
+        let narrowing =
+            if Array.isEmpty (where within.Rows isShifted) then
+                1.0
+            else
                 Array.map2 ratio (variances plain) (variances (plainOf Invariant.CovariancesAndMeans)) |> Array.max
 
-            if narrowing >= wastedNarrowing then [ Warnings.meanShiftUnused narrowing remedy ] else []
-        else
-            []
+        if narrowing >= wastedNarrowing then [ Warnings.meanShiftUnused narrowing remedies ] else []
 
     match conditions.Invariant with
-    | Invariant.InnerProducts Centering.Mean -> check "--method hybrid, or --center baseline"
+    | Invariant.InnerProducts Centering.Mean -> check [ Remedy.UseMethod Method.Hybrid; Remedy.CentreOnBaseline ]
     | Invariant.InnerProducts _
-    | Invariant.Covariances -> check "--method hybrid"
+    | Invariant.Covariances -> check [ Remedy.UseMethod Method.Hybrid ]
     | Invariant.Means
     | Invariant.CovariancesAndMeans -> []
 
-/// Whether every environment has the rows to estimate its noise at all.
-let canWeigh (conditions: MomentConditions) : bool =
-    conditions.Study.Data.Blocks.IsSome
-    && Array.min conditions.Study.Data.Counts >= int64 (MomentConditions.size conditions + 2)
-
-let smallEnvironment (rowsPerCondition: int) (conditions: MomentConditions) : Warning list =
+let smallEnvironment (rowsPerCondition: int) (conditions: MomentConditions) : Note list =
     let counts, advised = conditions.Study.Data.Counts, max 20 (rowsPerCondition * MomentConditions.size conditions)
     let smallest = Array.findIndex ((=) (Array.min counts)) counts
 
@@ -102,16 +84,21 @@ let withNoise
     (combinations: float[][])
     (conditions: MomentConditions)
     (plain: GmmObjective)
-    : float[][][][] * Warning list =
-    let noises, objective =
-        if canWeigh conditions then
-            let noises =
-                MomentConditions.noise execution (Array.append combinations [| weakest conditions plain |]) conditions
+    : ScoreNoise[] * Note list =
+    let within = MomentConditions.within (MomentConditions.predictors conditions) conditions
+    let whitener = Eigen.whitener within
 
+    let spectrum (objective: GmmObjective) =
+        Eigen.whitened (Matrix.leading within.Rows objective.Form) whitener
+
+    let noises, objective =
+        if Result.isOk (ScoreNoise.requireUnits (MomentConditions.size conditions) conditions.Study) then
+            let weakest = MomentConditions.direction conditions ((spectrum plain).Direction 0)
+            let noises = ScoreNoise.measure execution (Array.append combinations [| weakest |]) conditions
             Array.take combinations.Length noises, GmmObjective.create Noiseless.Enforce (Array.last noises) conditions
         elif combinations.Length > 0 then
-            MomentConditions.noise execution combinations conditions, plain
+            ScoreNoise.measure execution combinations conditions, plain
         else
             [||], plain
 
-    noises, weakShift conditions objective @ meanShiftUnused conditions plain
+    noises, weakShift conditions within objective (spectrum objective) @ meanShiftUnused conditions within plain

@@ -13,12 +13,61 @@ type InvarianceTest =
         Disagreements: Disagreement list
     }
 
-/// What every estimator gives.
+/// What an estimator is given: a study whose controls are partialled out, with its environments' moments.
 [<NoEquality; NoComparison>]
-type internal Estimate =
-    { Beta: float[]; Covariance: float[][] option; Test: InvarianceTest option; Warnings: Warning list }
+type internal Problem = { Execution: Execution; Settings: FitSettings; Sample: Study; Parts: LazyMoments[] }
+
+/// What is known of an estimate's uncertainty.
+[<NoEquality; NoComparison>]
+type internal Inference =
+    {
+        Variance: Matrix option
+        Test: InvarianceTest option
+        Sets: Interval list[] option
+        /// The p-values of the sets' own tests, if they replace Wald's.
+        SetPValues: float[] option
+        Doubts: Note list
+    }
+
+/// Coefficients, and their inference as a function. A bootstrap never calls it, and so spares its passes over the rows.
+[<NoEquality; NoComparison>]
+type internal Estimate = { Beta: float[]; Infer: unit -> Result<Inference, FitError> }
 
 [<RequireQualifiedAccess>]
-module internal Estimate =
-    let point (beta: float[]) : Estimate =
-        { Beta = beta; Covariance = None; Test = None; Warnings = [] }
+module internal Inference =
+    let only (doubts: Note list) : Inference =
+        { Variance = None; Test = None; Sets = None; SetPValues = None; Doubts = doubts }
+
+    /// The test, unless it has no degrees of freedom.
+    let test (labels: string[]) (statistic: float) (df: int) (contributions: float[]) : InvarianceTest option =
+        if df > 0 then
+            Some
+                { Statistic = statistic
+                  Df = df
+                  PValue = Distributions.chiSquare df statistic
+                  Disagreements =
+                    List.init labels.Length (fun e -> { Environment = labels[e]; Contribution = contributions[e] })
+                    |> List.sortByDescending _.Contribution }
+        else
+            None
+
+[<RequireQualifiedAccess>]
+module internal Problem =
+    let options (problem: Problem) : FitOptions = problem.Settings.Basic
+
+    let moments (problem: Problem) : Moments[] =
+        problem.Sample.Data.Moments problem.Execution
+
+    /// An unregularised fit holds several p × p matrices for each environment.
+    let requireMemory (problem: Problem) : Result<unit, FitError> =
+        Data.requireMemory problem.Execution "an unregularised fit" (8.0 * Data.momentCells problem.Sample.Data)
+
+    let shiftOptions (options: FitOptions) : ShiftOptions =
+        { Centering = options.Centering; Scale = options.Scale; Standardize = options.Standardize }
+
+    let shift (problem: Problem) : GramShift =
+        GramShift.create (shiftOptions problem.Settings.Basic) problem.Sample problem.Parts
+
+    let create (execution: Execution) (settings: FitSettings) (study: Study) : Result<Problem, FitError> =
+        Study.lazyMoments execution study
+        |> Result.map (fun parts -> { Execution = execution; Settings = settings; Sample = study; Parts = parts })

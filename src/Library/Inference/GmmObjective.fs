@@ -4,7 +4,7 @@ namespace CausalDantzig
 [<NoEquality; NoComparison>]
 type internal GmmObjective =
     {
-        Form: float[][]
+        Form: Matrix
         /// The degrees of freedom when β is known.
         Restrictions: int
         /// Whether some condition has no sampling noise in some environment.
@@ -19,150 +19,179 @@ type internal Noiseless =
     | Enforce
     | Ignore
 
+/// (Conditions γ − Loading θ)ᵀ Weight (…). Without a loading, it is the identity.
+[<NoEquality; NoComparison>]
+type internal ObjectiveTerm = { Conditions: Matrix; Loading: Matrix option; Weight: Matrix }
+
+/// The objective of the generalised method of moments, whose minimum is Hansen's J.
+/// See docs/estimators.md, "gmm, iv and hybrid".
 [<RequireQualifiedAccess>]
 module internal GmmObjective =
     let private enforcement = 1e8
 
     /// Ω⁻¹, and the directions without noise in units of the typical noise.
-    let private weigh (noiseless: Noiseless) (typical: float[]) (noise: float[][]) =
-        let isFlat i = noise[i][i] <= 1e-20 * typical[i]
-
+    let private weigh (noiseless: Noiseless) (typical: float[]) (noise: Matrix) =
         let variances =
-            Array.init noise.Length (fun i ->
-                if not (isFlat i) then noise[i][i]
+            Array.init noise.Rows (fun i ->
+                if noise[i, i] > Tolerances.flatCondition * typical[i] then noise[i, i]
                 elif typical[i] > 0.0 then typical[i]
                 else 1.0)
 
-        let factors = Dense.inverseRoots variances
-        let inverse, nulls = Dense.split 1e-11 (Dense.rescale factors noise)
+        let factors = Vector.inverseRoots variances
+        let inverse, nulls = Inverse.split Tolerances.scoreRank (Matrix.rescale factors noise)
 
         let weight =
-            if nulls.Length > 0 && noiseless.IsEnforce then
-                Dense.add inverse (Dense.scale enforcement (Dense.multiply (Dense.transpose nulls) nulls))
+            if nulls.Rows > 0 && noiseless.IsEnforce then
+                inverse +. enforcement .* Matrix.inner nulls nulls
             else
                 inverse
 
-        Dense.rescale factors weight,
-        nulls
-        |> Array.map (Array.mapi (fun i entry -> entry * factors[i] * sqrt (max typical[i] variances[i])))
+        Matrix.rescale factors weight,
+        Matrix.init nulls.Rows nulls.Columns (fun k i -> nulls[k, i] * factors[i] * sqrt (max typical[i] variances[i]))
+
+    let private share (conditions: MomentConditions) (e: int) =
+        float conditions.Groups[e].Count / float conditions.Pooled.Count
+
+    let private controlRows (conditions: MomentConditions) =
+        Matrix.pick
+            (Controls.columns conditions.Study)
+            [| 0 .. conditions.Study.Data.Width - 1 |]
+            (Moments.spread conditions.Pooled)
 
     /// The controls add one condition for all environments: the pooled residual is uncorrelated with them.
     /// Taken given the other conditions, it is one more independent term, so the cost stays linear in K.
-    let private controlTerm (conditions: MomentConditions) (weights: float[][][]) (noises: float[][][]) =
-        let size, controls = MomentConditions.size conditions, Controls.columns conditions.Study
-        let own, extra = [| 0 .. size - 1 |], [| size .. size + controls.Length - 1 |]
-        let total = float conditions.Pooled.Count
+    let private controlTerm (conditions: MomentConditions) (weights: Matrix[]) (noises: Matrix[]) =
+        let size, count = MomentConditions.size conditions, (Controls.columns conditions.Study).Length
 
-        let perEnvironment term =
-            Array.init noises.Length (fun e -> Dense.scale (float conditions.Parts[e].Count / total) (term e))
-            |> Dense.sum
+        let mean (term: int -> Matrix) =
+            Matrix.sumOf noises.Length (fun e -> share conditions e .* term e)
 
-        let slopes = Array.map2 (fun noise weight -> Dense.multiply (Dense.pick extra own noise) weight) noises weights
-        let covariances = Moments.covariance conditions.Pooled
-        let explained = perEnvironment (fun e -> Dense.multiply slopes[e] conditions.Rows[e])
+        let across e =
+            Matrix.block (size, 0) (count, size) noises[e]
 
-        let left =
-            perEnvironment (fun e ->
-                Dense.subtract
-                    (Dense.pick extra extra noises[e])
-                    (Dense.multiply slopes[e] (Dense.pick own extra noises[e])))
+        let slopes = Array.init noises.Length (fun e -> across e *. weights[e])
+        let own = mean (fun e -> Matrix.block (size, size) (count, count) noises[e])
+        let weight, _ = weigh Noiseless.Enforce (Matrix.diagonal own) (own -. mean (fun e -> slopes[e] *. (across e).T))
 
-        let weight, _ =
-            weigh Noiseless.Enforce (perEnvironment (fun e -> Dense.pick extra extra noises[e]) |> Dense.diagonal) left
+        { Conditions = controlRows conditions -. mean (fun e -> slopes[e] *. conditions.Rows[e])
+          Loading = Some(-1.0 .* mean (Array.get slopes))
+          Weight = float conditions.Pooled.Count .* weight }
 
-        Dense.subtract (Array.map (Array.get covariances) controls) explained,
-        Dense.scale -1.0 (perEnvironment (Array.get slopes)),
-        Dense.scale total weight
+    /// A term for each environment, one for any controls, and the directions without noise.
+    let private separateTerms (noiseless: Noiseless) (noises: Matrix[]) (conditions: MomentConditions) =
+        let size = MomentConditions.size conditions
+        let typical = Array.init size (fun i -> noises |> Array.averageBy (fun noise -> noise[i, i]))
 
-    let create (noiseless: Noiseless) (noises: float[][][]) (conditions: MomentConditions) : GmmObjective =
-        let size, kept, controls =
-            MomentConditions.size conditions,
-            MomentConditions.predictors conditions + 1,
-            Controls.columns conditions.Study
+        let weighOne (noise: Matrix) =
+            weigh noiseless typical (Matrix.leading size noise)
+        // The first step gives all environments one matrix, which is then inverted once.
+        let first = weighOne noises[0]
 
-        let typical = Array.init size (fun i -> noises |> Array.averageBy (fun noise -> noise[i][i]))
-        let weights, nulls = noises |> Array.map (Dense.leading size >> weigh noiseless typical) |> Array.unzip
-        let scaled = weights |> Array.mapi (fun e weight -> Dense.scale (float conditions.Parts[e].Count) weight)
+        let weights, nulls =
+            noises
+            |> Array.map (fun noise -> if obj.ReferenceEquals(noise, noises[0]) then first else weighOne noise)
+            |> Array.unzip
 
-        // Each term is (rows γ − loading θ)ᵀ weight (…). An environment's loading is the identity.
-        let terms =
-            [| for e in 0 .. scaled.Length - 1 do
-                   conditions.Rows[e], None, scaled[e]
-               if controls.Length > 0 then
-                   let rows, loading, weight = controlTerm conditions weights noises
-                   rows, Some loading, weight |]
+        [| for e in 0 .. noises.Length - 1 do
+               { Conditions = conditions.Rows[e]
+                 Loading = None
+                 Weight = float conditions.Groups[e].Count .* weights[e] }
+           if noises[0].Rows > size then
+               controlTerm conditions weights noises |],
+        Matrix.stack nulls
 
-        let load loading matrix =
-            loading
-            |> Option.fold (fun matrix loading -> Dense.multiply (Dense.transpose loading) matrix) matrix
+    /// One term for all the environments' conditions, with those of any controls below them.
+    let private jointTerm (noiseless: Noiseless) (noise: Matrix) (conditions: MomentConditions) =
+        let size, groups = MomentConditions.size conditions, conditions.Groups.Length
+        let stride = noise.Rows / groups
+        let own, all = groups * size, groups * size + stride - size
 
-        let precision =
-            terms
-            |> Array.map (fun (_, loading, weight) -> load loading (Dense.transpose (load loading weight)))
-            |> Dense.sum
+        let gather =
+            Matrix.init all noise.Rows (fun row column ->
+                let e, entry = column / stride, column % stride
 
-        let variance, rank = Dense.inverseAndRank precision
+                if entry >= size then (if row = own + entry - size then share conditions e else 0.0)
+                elif row = e * size + entry then 1.0
+                else 0.0)
 
-        let theta =
-            terms
-            |> Array.map (fun (rows, loading, weight) -> load loading (Dense.multiply weight rows))
-            |> Dense.sum
-            |> Dense.multiply variance
+        let gathered = if stride = size then noise else Matrix.sandwich gather noise
 
+        let typical i =
+            if i >= own then
+                gathered[i, i]
+            else
+                Array.init groups (fun e -> gathered[e * size + i % size, e * size + i % size]) |> Array.average
+
+        let weight, nulls = weigh noiseless (Array.init all typical) gathered
+
+        [| { Conditions = Matrix.stack (Array.append conditions.Rows [| controlRows conditions |])
+             Loading = Some(Matrix.init all size (fun row i -> if row < own && row % size = i then 1.0 else 0.0))
+             Weight = weight } |],
+        nulls
+
+    let private load (term: ObjectiveTerm) (matrix: Matrix) =
+        match term.Loading with
+        | Some loading -> Matrix.inner loading matrix
+        | None -> matrix
+
+    let private gap (theta: Matrix) (term: ObjectiveTerm) =
+        match term.Loading with
+        | Some loading -> term.Conditions -. loading *. theta
+        | None -> term.Conditions -. theta
+
+    let create (noiseless: Noiseless) (noise: ScoreNoise) (conditions: MomentConditions) : GmmObjective =
+        let size, kept, groups =
+            MomentConditions.size conditions, MomentConditions.predictors conditions + 1, conditions.Groups.Length
+
+        let terms, nulls =
+            match noise with
+            | ScoreNoise.Separate noises -> separateTerms noiseless noises conditions
+            | ScoreNoise.Joint joint -> jointTerm noiseless joint conditions
+
+        let total (part: ObjectiveTerm -> Matrix) =
+            Matrix.sumOf terms.Length (fun k -> part terms[k])
+
+        let variance, unweighed = Inverse.splitCovariance (total (fun term -> load term (load term term.Weight).T))
+        let theta = Matrix.inner variance (total (fun term -> load term (Matrix.inner term.Weight term.Conditions)))
         // Subtracting θ before squaring keeps the digits that a large weight would cancel.
-        let gaps =
-            terms
-            |> Array.map (fun (rows, loading, weight) ->
-                Dense.subtract rows (loading |> Option.fold (fun theta loading -> Dense.multiply loading theta) theta),
-                weight)
+        let whole = total (fun term -> Matrix.within (gap theta term) term.Weight)
+        let controls = whole.Rows - kept
+        let withControls = Matrix.block (kept, 0) (controls, kept) whole
+        let slopes = Inverse.ofCovariance (Matrix.block (kept, kept) (controls, controls) whole) *. withControls
+        let enforced = if noiseless.IsEnforce && nulls.Rows > 0 then Inverse.rankOf (nulls *. nulls.T) else 0
 
-        let whole = gaps |> Array.map (fun (gap, weight) -> Dense.sandwich (Dense.transpose gap) weight) |> Dense.sum
-        let leading = [| 0 .. kept - 1 |]
+        let contributions (combination: float[]) =
+            let extended = Array.append combination (Vector.scale -1.0 (slopes *| combination))
 
-        let slopes =
-            Dense.multiply (Dense.inverse (Dense.pick controls controls whole)) (Dense.pick controls leading whole)
+            let products =
+                terms
+                |> Array.collect (fun term ->
+                    let gaps = gap theta term *| extended in Array.map2 (*) gaps (term.Weight *| gaps))
 
-        let allNulls = Array.concat nulls
+            Array.init groups (fun e -> Array.sum (Array.sub products (e * size) size))
 
-        let enforced =
-            if noiseless.IsEnforce && allNulls.Length > 0 then
-                snd (Dense.inverseAndRank (Dense.multiply allNulls (Dense.transpose allNulls)))
-            else
-                0
-
-        { Form =
-            if controls.Length = 0 then
-                whole
-            else
-                Dense.subtract (Dense.leading kept whole) (Dense.multiply (Dense.pick leading controls whole) slopes)
-          Restrictions = size * nulls.Length - allNulls.Length + enforced - rank
-          IsDegenerate = allNulls.Length > 0
-          Terms =
-            fun combination ->
-                let extended = Array.append combination (Dense.apply slopes combination |> Array.map (~-))
-                Array.init scaled.Length (fun e -> Dense.quadratic (snd gaps[e]) (Dense.apply (fst gaps[e]) extended)) }
+        { Form = if controls = 0 then whole else Matrix.leading kept whole -. Matrix.inner withControls slopes
+          Restrictions = size * (groups - 1) + unweighed.Rows - nulls.Rows + enforced
+          IsDegenerate = nulls.Rows > 0
+          Terms = contributions }
 
     /// The objective of the first step, which needs no rows.
     let plain (conditions: MomentConditions) : GmmObjective =
-        create Noiseless.Ignore (MomentConditions.plainNoise conditions) conditions
+        create Noiseless.Ignore (ScoreNoise.plain conditions) conditions
 
     /// The minimiser and its covariance, or else the predictors that the form leaves undetermined.
     /// The floor is each predictor's curvature below which there is only rounding error.
-    let minimise (floor: float[]) (objective: GmmObjective) : Result<float[] * float[][], int[]> =
-        let count = objective.Form.Length - 1
+    let minimise (floor: float[]) (objective: GmmObjective) : Result<float[] * Matrix, int[]> =
+        let form, count = objective.Form, objective.Form.Rows - 1
 
         let factors =
-            Array.init count (fun j -> if objective.Form[j][j] > floor[j] then objective.Form[j][j] else 0.0)
-            |> Dense.inverseRoots
+            Array.init count (fun j -> if form[j, j] > floor[j] then form[j, j] else 0.0) |> Vector.inverseRoots
 
         let inverse, nulls =
-            Dense.split (Dense.rankTolerance count / 10.0) (Dense.rescale factors (Dense.leading count objective.Form))
+            Inverse.split (Tolerances.rank count / 10.0) (Matrix.rescale factors (Matrix.leading count form))
 
-        if nulls.Length > 0 then
-            Error
-                [| for j in 0 .. count - 1 do
-                       if nulls |> Array.exists (fun vector -> abs vector[j] > 1e-5) then
-                           j |]
+        if nulls.Rows > 0 then
+            Error(Inverse.concerned nulls)
         else
-            let covariance = Dense.rescale factors inverse
-            Ok(Dense.apply covariance objective.Form[count], covariance)
+            let covariance = Matrix.rescale factors inverse
+            Ok(covariance *| form.Row count, covariance)

@@ -1,120 +1,105 @@
-/// The words of every warning. Each says what it means for the result, and what to try.
+/// The words of every warning of a fit. Each says what it means for the result, and lists what might help.
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.Warnings
 
-let private warning code message = { Code = code; Message = message }
+let private note code finding remedies =
+    { NoteCode = code; Finding = finding; Remedies = remedies }
 
-let notIdentified (columns: string[]) : Warning =
-    warning
+/// The test's p-value below which a model counts as rejected.
+let rejectionLevel = 0.05
+
+let private fewerPredictors = Remedy.Other "fewer predictors"
+
+let notIdentified (columns: string[]) : Note =
+    note
         "not-identified"
         ($"The Gram shift is singular, so the data do not determine the effects of {Text.names columns}. "
-         + "Shown is the solution of least L1 norm, without intervals. Try --lambda cv, --preselect, "
-         + "or fewer predictors.")
+         + "Shown is the solution of least L1 norm, without intervals.")
+        [ Remedy.CrossValidate; fewerPredictors ]
 
-let weakShift (columns: string[]) (strength: float) (needed: float) : Warning =
-    warning
+let weakShift (columns: string[]) (strength: float) (needed: float) : Note =
+    note
         "weak-shift"
         ($"The environments barely move {Text.names columns} (strength "
          + $"{Text.number (floor (10.0 * strength) / 10.0)}; {Text.number needed} or more is safe). "
-         + "The estimates may be far off, and Wald intervals too short. Try --intervals robust, "
-         + "or add environments that shift them.")
+         + "The estimates may be far off, and Wald intervals too short.")
+        [ Remedy.RobustSets; Remedy.Other "environments that shift them more" ]
 
-let meanShiftUnused (narrowing: float) (remedy: string) : Warning =
-    warning
+let meanShiftUnused (narrowing: float) (remedies: Remedy list) : Note =
+    note
         "mean-shift-unused"
         ("The environments shift the predictors' means, and this fit discards that. "
-         + $"Using it would narrow an interval about {Text.number (round narrowing)} times. Try {remedy}.")
+         + $"Using it would narrow an interval about {Text.number (round narrowing)} times.")
+        remedies
 
-let invarianceRejected (test: InvarianceTest) : Warning =
-    let worst =
-        test.Disagreements
-        |> List.truncate 3
-        |> List.map (fun part -> $"{part.Environment} ({Text.digits 3 part.Contribution})")
+/// The warning of a test that rejects.
+let rejection (test: InvarianceTest option) : Note list =
+    [ for test in Option.toList test do
+          if test.PValue < rejectionLevel then
+              let worst =
+                  test.Disagreements
+                  |> List.truncate 3
+                  |> List.map (fun part -> $"{part.Environment} ({Text.digits 3 part.Contribution})")
 
-    warning
+              note
+                  "invariance-rejected"
+                  ($"No coefficients fit all the environments (chi-square {Text.digits 4 test.Statistic} on "
+                   + $"{Text.count test.Df} df, {Text.pValue test.PValue}). "
+                   + "An environment may act on the target itself, a cause may be missing, "
+                   + "or an effect may not be linear, so the estimates may be biased. "
+                   + $"These disagree most: {Text.names worst}.")
+                  [ Remedy.Transform; Remedy.Other "controls for what else differs between the environments" ] ]
+
+let emptySet: Note =
+    note
         "invariance-rejected"
-        ($"No coefficients fit all the environments (chi-square {Text.digits 4 test.Statistic} on "
-         + $"{Text.count test.Df} df, {Text.pValue test.PValue}). "
-         + "An environment may act on the target itself, a cause may be missing, "
-         + "or an effect may not be linear, so the estimates may be biased. "
-         + $"These disagree most: {Text.names worst}. Try leaving them out, --controls or --transform.")
+        "The robust confidence set is empty: no coefficients fit all the environments at this level, so the estimates may be biased."
+        [ Remedy.Transform; Remedy.Other "leaving an environment out" ]
 
-let emptySet: Warning =
-    warning
-        "invariance-rejected"
-        ("The robust confidence set is empty: no coefficients fit all the environments at this level, "
-         + "so the estimates may be biased. "
-         + "Try leaving an environment out, --controls or --transform.")
-
-let postSelection: Warning =
-    warning
+let postSelection: Note =
+    note
         "post-selection"
         ("The predictors were chosen on these same rows, "
-         + "and the intervals and p-values do not allow for that, so they are too optimistic. "
-         + "Try --stability, or confirm on fresh data.")
+         + "and the intervals and p-values do not allow for that, so they are too optimistic.")
+        [ Remedy.Stability; Remedy.Other "confirming on fresh data" ]
 
-let allZero (cause: string) : Warning =
-    warning
+let allZero (cause: string) (remedies: Remedy list) : Note =
+    note
         "all-zero"
-        ($"Every coefficient is zero: {cause}. That is a lack of evidence, "
-         + "and does not show that the target has no causes.")
+        $"Every coefficient is zero: {cause}. That is a lack of evidence, and does not show that the target has no causes."
+        remedies
 
-let minimax: Warning =
-    warning
+let minimax: Note =
+    note
         "no-intervals"
-        ("With more than two environments the causal Dantzig is a minimax estimate, "
-         + "which has no intervals and no test. "
-         + "For those, try --method hybrid, --method gmm or --pool.")
+        "With more than two environments the causal Dantzig is a minimax estimate, which has no intervals and no test."
+        [ Remedy.UseMethod Method.Hybrid; Remedy.Pool ]
 
-let momentsOnly: Warning =
-    warning "no-intervals" "Standard errors need the rows, and this study holds only moments."
+let momentsOnly: Note = note "no-intervals" "Standard errors need the rows, and this study holds only moments." []
 
-let smallEnvironment (label: string) (rows: int64) (advised: int) : Warning =
-    warning
+let smallEnvironment (label: string) (rows: int64) (advised: int) : Note =
+    note
         "small-environment"
         ($"Environment '{label}' has {Text.integer rows} rows, and this fit wants about {Text.count advised} in each. "
-         + "Intervals may be too short, and the invariance test may reject too often. Try --pool, or fewer predictors.")
+         + "Intervals may be too short, and the invariance test may reject too often.")
+        [ Remedy.Pool; Remedy.Other "more rows" ]
 
-let constantIgnored: Warning =
-    warning
+let constantIgnored: Note =
+    note
         "constant-predictor"
-        ("A predictor is constant within an environment, "
-         + "and the other environments contradict what that would imply, "
-         + "as after a knockout of a confounded variable. "
-         + "That predictor's condition in that environment was left out. If others depend on it, prefer --method iv.")
-
-let rowsDropped (count: int64) (detail: string) : Warning =
-    warning
-        "rows-dropped"
-        ($"{Text.integer count} row(s) with a missing value were dropped ({detail}). "
-         + "If values are not missing at random this can bias the result. To keep the rows, --exclude the column.")
-
-let columnsSkipped (detail: string) : Warning =
-    warning
-        "columns-skipped"
-        ($"Columns that cannot be predictors were skipped: {detail}. "
-         + "Choose columns with --predictors or --exclude; a text column can be among the --controls.")
-
-let labelsMerged (column: string) (detail: string) : Warning =
-    warning
-        "labels-merged"
-        ($"In column '{column}', labels that differ only by case were taken as one: {detail}. "
-         + "To keep them apart, use --exact-labels.")
+        ("A predictor is constant within an environment, and the other environments contradict what that would imply, "
+         + "as after a knockout of a confounded variable. That predictor's condition in that environment was left out, "
+         + "but other predictors that depend on it may be biased.")
+        [ Remedy.UseMethod Method.Iv ]
 
 let samplesFailed (failed: int) (rounds: int) : Warning =
-    warning
-        "samples-failed"
-        ($"{Text.count failed} of {Text.count rounds} bootstrap fits failed, and count as selecting nothing, "
-         + "so frequencies may be too low. Try fewer predictors, or --pool.")
+    { Code = "samples-failed"
+      Message =
+        $"{Text.count failed} of {Text.count rounds} bootstrap fits failed, and count as selecting nothing, "
+        + "so frequencies may be too low. More rows would help." }
 
 let targetsFailed (names: string[]) (firstReason: string) : Warning =
-    warning
-        "targets-failed"
-        ($"No causes could be estimated for {Text.names names}; the other targets are unaffected. "
-         + $"The first reason: {firstReason}")
-
-let nothingTrue: Warning =
-    warning
-        "no-true-pairs"
-        ("No pair counts as true under this rule, so the validation says nothing. "
-         + "With many rows for each knockout, try --strong-z 3.")
+    { Code = "targets-failed"
+      Message =
+        $"No causes could be estimated for {Text.names names}; the other targets are unaffected. "
+        + $"The first reason: {firstReason}" }

@@ -1,142 +1,165 @@
-/// Small dense matrices as arrays of rows. Math.NET's managed provider does the factorisations,
-/// called directly so that no global provider setting can change a result.
-[<RequireQualifiedAccess>]
-module internal CausalDantzig.Dense
+namespace CausalDantzig
 
 open System
 open CausalDantzig.Kernels
-open MathNet.Numerics.Providers.LinearAlgebra
 
-let inline init (rows: int) (columns: int) ([<InlineIfLambda>] entry: int -> int -> float) : float[][] =
-    Array.init rows (fun i -> Array.init columns (fun j -> entry i j))
+[<RequireQualifiedAccess>]
+module internal Vector =
+    let dot (left: float[]) (right: float[]) : float =
+        Spans.Dot(ReadOnlySpan left, ReadOnlySpan right)
 
-let width (matrix: float[][]) : int =
-    if matrix.Length = 0 then 0 else matrix[0].Length
+    let scale (factor: float) (vector: float[]) : float[] =
+        let scaled = Array.zeroCreate vector.Length
+        Spans.AddScaled(factor, ReadOnlySpan vector, Span scaled)
+        scaled
 
-let dot (left: float[]) (right: float[]) : float =
-    Spans.Dot(ReadOnlySpan left, ReadOnlySpan right)
+    /// left + factor · right
+    let addScaled (left: float[]) (factor: float) (right: float[]) : float[] =
+        let sum = Array.copy left
+        Spans.AddScaled(factor, ReadOnlySpan right, Span sum)
+        sum
 
-let apply (matrix: float[][]) (vector: float[]) : float[] =
-    Array.init matrix.Length (fun i -> dot matrix[i] vector)
+    let subtract (left: float[]) (right: float[]) : float[] = addScaled left -1.0 right
 
-let quadratic (matrix: float[][]) (vector: float[]) : float = dot vector (apply matrix vector)
+    let pick (positions: int[]) (vector: float[]) : float[] =
+        Array.init positions.Length (fun k -> vector[positions[k]])
 
-let transpose (matrix: float[][]) : float[][] =
-    init (width matrix) matrix.Length (fun i j -> matrix[j][i])
+    /// γ = (−β, 1), which gives the residual of a row (x, y).
+    let residual (beta: float[]) : float[] =
+        Array.append (scale -1.0 beta) [| 1.0 |]
 
-let diagonal (matrix: float[][]) : float[] =
-    Array.init matrix.Length (fun i -> matrix[i][i])
+    /// 1/√v, and zero where v is not positive.
+    let inverseRoots (variances: float[]) : float[] =
+        variances |> Array.map (fun variance -> if variance > 0.0 then 1.0 / sqrt variance else 0.0)
 
-let identity (size: int) : float[][] =
-    init size size (fun i j -> if i = j then 1.0 else 0.0)
+/// A dense matrix, row after row. It takes over its array, and nothing changes that.
+[<Sealed>]
+type internal Matrix(rows: int, columns: int, values: float[]) =
+    member _.Rows: int = rows
+    member _.Columns: int = columns
+    member _.Values: float[] = values
 
-let leading (size: int) (matrix: float[][]) : float[][] =
-    init size size (fun i j -> matrix[i][j])
+    member _.Item
+        with get (i: int, j: int): float = values[i * columns + j]
 
-let pick (rows: int[]) (columns: int[]) (matrix: float[][]) : float[][] =
-    init rows.Length columns.Length (fun i j -> matrix[rows[i]][columns[j]])
+    member _.Row(i: int) : float[] = Array.sub values (i * columns) columns
 
-let scale (factor: float) (matrix: float[][]) : float[][] =
-    init matrix.Length (width matrix) (fun i j -> factor * matrix[i][j])
+    /// The transpose.
+    member _.T: Matrix = Matrix(columns, rows, Products.Transpose(values, rows, columns))
 
-let add (left: float[][]) (right: float[][]) : float[][] =
-    init left.Length (width left) (fun i j -> left[i][j] + right[i][j])
+    /// AᵀB, without forming the transpose.
+    static member Inner(left: Matrix, right: Matrix) : Matrix =
+        let product = Array.zeroCreate (left.Columns * right.Columns)
+        Products.AddInner(left.Values, left.Columns, right.Values, right.Columns, product)
+        Matrix(left.Columns, right.Columns, product)
 
-let subtract (left: float[][]) (right: float[][]) : float[][] =
-    init left.Length (width left) (fun i j -> left[i][j] - right[i][j])
+/// F# overloads + and * only for public types, so these carry a mark. They bind as the plain ones do.
+[<AutoOpen>]
+module internal MatrixOperators =
+    let (+.) (left: Matrix) (right: Matrix) : Matrix =
+        Matrix(left.Rows, left.Columns, Vector.addScaled left.Values 1.0 right.Values)
 
-let sum (matrices: float[][][]) : float[][] = Array.reduce add matrices
+    let (-.) (left: Matrix) (right: Matrix) : Matrix =
+        Matrix(left.Rows, left.Columns, Vector.subtract left.Values right.Values)
 
-/// The weighted sum of the rows.
-let combine (weights: float[]) (rows: float[][]) : float[] =
-    let total = Array.zeroCreate (width rows)
+    /// A matrix times a matrix.
+    let ( *. ) (left: Matrix) (right: Matrix) : Matrix = Matrix.Inner(left.T, right)
 
-    for k in 0 .. weights.Length - 1 do
-        Spans.AddScaled(weights[k], ReadOnlySpan rows[k], Span total)
+    /// A number times a matrix.
+    let (.*) (factor: float) (matrix: Matrix) : Matrix =
+        Matrix(matrix.Rows, matrix.Columns, Vector.scale factor matrix.Values)
 
-    total
+    /// A matrix times a column.
+    let ( *| ) (matrix: Matrix) (vector: float[]) : float[] =
+        Array.init matrix.Rows (fun i ->
+            Spans.Dot(ReadOnlySpan(matrix.Values, i * matrix.Columns, matrix.Columns), ReadOnlySpan vector))
 
-let multiply (left: float[][]) (right: float[][]) : float[][] =
-    left |> Array.map (fun row -> combine row right)
+[<RequireQualifiedAccess>]
+module internal Matrix =
+    let inline init (rows: int) (columns: int) ([<InlineIfLambda>] entry: int -> int -> float) : Matrix =
+        let values = Array.zeroCreate (rows * columns)
 
-/// A M Aᵀ
-let sandwich (outer: float[][]) (middle: float[][]) : float[][] =
-    multiply (multiply outer middle) (transpose outer)
+        for i in 0 .. rows - 1 do
+            for j in 0 .. columns - 1 do
+                values[i * columns + j] <- entry i j
 
-/// D M D for the diagonal D.
-let rescale (factors: float[]) (matrix: float[][]) : float[][] =
-    init matrix.Length matrix.Length (fun i j -> factors[i] * matrix[i][j] * factors[j])
+        Matrix(rows, columns, values)
 
-/// 1/√v, and zero where v is.
-let inverseRoots (variances: float[]) : float[] =
-    variances |> Array.map (fun variance -> if variance > 0.0 then 1.0 / sqrt variance else 0.0)
+    let zero (rows: int) (columns: int) : Matrix =
+        Matrix(rows, columns, Array.zeroCreate (rows * columns))
 
-/// The eigenvalues of a symmetric matrix, ascending, and its eigenvectors as rows.
-let eigen (matrix: float[][]) : float[] * float[][] =
-    let size = matrix.Length
-    let vectors = Array.zeroCreate<float>(size * size)
-    let values = Array.zeroCreate<Numerics.Complex> size
-    let entries = Array.concat matrix
+    let ofDiagonal (entries: float[]) : Matrix =
+        init entries.Length entries.Length (fun i j -> if i = j then entries[i] else 0.0)
 
-    if size > 0 then
-        ManagedLinearAlgebraProvider.Instance.EigenDecomp(
-            true,
-            size,
-            entries,
-            vectors,
-            values,
-            Array.zeroCreate entries.Length
-        )
+    let identity (size: int) : Matrix = ofDiagonal (Array.create size 1.0)
 
-    Array.init size (fun i -> values[i].Real), init size size (fun i j -> vectors[i * size + j])
+    let ofRows (columns: int) (rows: float[][]) : Matrix =
+        Matrix(rows.Length, columns, Array.concat rows)
 
-/// The inverse, unless a singular value may be below the tolerance.
-let tryInverse (tolerance: float) (matrix: float[][]) : float[][] option =
-    let size = matrix.Length
-    let entries = Array.concat matrix
+    let toRows (matrix: Matrix) : float[][] = Array.init matrix.Rows matrix.Row
 
-    if size > 0 then
-        ManagedLinearAlgebraProvider.Instance.LUInverse(entries, size)
+    let column (j: int) (matrix: Matrix) : float[] =
+        Array.init matrix.Rows (fun i -> matrix[i, j])
 
-    if dot entries entries * square tolerance < 1.0 then
-        Some(init size size (fun i j -> entries[i * size + j]))
-    else
-        None
+    let diagonal (matrix: Matrix) : float[] =
+        Array.init matrix.Rows (fun i -> matrix[i, i])
 
-/// The inverse of a symmetric matrix on its range, and an orthonormal basis of its null space.
-let split (tolerance: float) (matrix: float[][]) : float[][] * float[][] =
-    match tryInverse tolerance matrix with
-    | Some inverse -> inverse, [||]
-    | None ->
-        let values, vectors = eigen matrix
-        let isNull k = abs values[k] <= tolerance
-        let weighted = init values.Length values.Length (fun k j -> if isNull k then 0.0 else vectors[k][j] / values[k])
+    let outer (left: float[]) (right: float[]) : Matrix =
+        init left.Length right.Length (fun i j -> left[i] * right[j])
 
-        multiply (transpose vectors) weighted,
-        [| for k in 0 .. values.Length - 1 do
-               if isNull k then
-                   vectors[k] |]
+    /// The given number of rows and columns, from a corner on.
+    let block (top: int, left: int) (rows: int, columns: int) (matrix: Matrix) : Matrix =
+        let values = Array.zeroCreate (rows * columns)
 
-/// Below this, an eigenvalue of a matrix with entries of order one is rounding error.
-let rankTolerance (size: int) : float = 1e-12 + 1e-14 * float size
+        for i in 0 .. rows - 1 do
+            Array.Copy(matrix.Values, (top + i) * matrix.Columns + left, values, i * columns, columns)
 
-/// A generalised inverse of a covariance matrix, and its rank, whatever the units.
-let inverseAndRank (covariance: float[][]) : float[][] * int =
-    let factors = inverseRoots (diagonal covariance)
-    let inverse, nulls = split (rankTolerance covariance.Length) (rescale factors covariance)
-    rescale factors inverse, covariance.Length - nulls.Length
+        Matrix(rows, columns, values)
 
-let inverse (covariance: float[][]) : float[][] = fst (inverseAndRank covariance)
+    let leading (size: int) (matrix: Matrix) : Matrix =
+        if size = matrix.Rows && size = matrix.Columns then matrix else block (0, 0) (size, size) matrix
 
-/// The stationary values of vᵀAv / vᵀBv, ascending, and their directions v as rows, with vᵀBv = 1.
-let relativeEigen (numerator: float[][]) (denominator: float[][]) : float[] * float[][] =
-    let size = denominator.Length
+    let pick (rows: int[]) (columns: int[]) (matrix: Matrix) : Matrix =
+        init rows.Length columns.Length (fun i j -> matrix[rows[i], columns[j]])
 
-    let factors =
-        diagonal denominator
-        |> Array.map (fun variance -> if variance > 0.0 then 1.0 / sqrt variance else 1.0)
+    /// One below the other.
+    let stack (parts: Matrix[]) : Matrix =
+        Matrix(parts |> Array.sumBy _.Rows, parts[0].Columns, parts |> Array.collect _.Values)
 
-    let spreads, axes = eigen (rescale factors denominator)
-    let whitening = init size size (fun k j -> axes[k][j] * factors[j] / sqrt (max spreads[k] (rankTolerance size)))
-    let values, vectors = eigen (sandwich whitening numerator)
-    values, multiply vectors whitening
+    /// Side by side.
+    let join (parts: Matrix[]) : Matrix = (stack (parts |> Array.map _.T)).T
+
+    /// The sum of one term for each index below the count, which is at least one.
+    let sumOf (count: int) (term: int -> Matrix) : Matrix =
+        let first = term 0
+        let total = Array.copy first.Values
+
+        for k in 1 .. count - 1 do
+            Spans.AddScaled(1.0, ReadOnlySpan (term k).Values, Span total)
+
+        Matrix(first.Rows, first.Columns, total)
+
+    let sum (terms: Matrix[]) : Matrix = sumOf terms.Length (Array.get terms)
+
+    /// AᵀB
+    let inner (left: Matrix) (right: Matrix) : Matrix = Matrix.Inner(left, right)
+
+    /// The weighted sum of the rows.
+    let combine (weights: float[]) (matrix: Matrix) : float[] =
+        (inner (Matrix(matrix.Rows, 1, weights)) matrix).Values
+
+    /// AᵀMA for a symmetric M.
+    let within (basis: Matrix) (middle: Matrix) : Matrix = inner basis (inner middle basis)
+
+    /// AMAᵀ for a symmetric M.
+    let sandwich (outer: Matrix) (middle: Matrix) : Matrix = within outer.T middle
+
+    /// vᵀMv
+    let quadratic (matrix: Matrix) (vector: float[]) : float = Vector.dot vector (matrix *| vector)
+
+    /// DMD for the diagonal D.
+    let rescale (factors: float[]) (matrix: Matrix) : Matrix =
+        init matrix.Rows matrix.Rows (fun i j -> factors[i] * matrix[i, j] * factors[j])
+
+    /// The sum of the squared entries.
+    let squaredNorm (matrix: Matrix) : float = Vector.dot matrix.Values matrix.Values

@@ -11,15 +11,11 @@ module internal Sparse =
         dense
 
     let ofDense (values: float[]) : Sparse =
-        let indices =
-            [| for j in 0 .. values.Length - 1 do
-                   if values[j] <> 0.0 then
-                       j |]
-
-        { Indices = indices; Values = indices |> Array.map (fun j -> values[j]) }
+        let indices = where values.Length (fun j -> values[j] <> 0.0)
+        { Indices = indices; Values = Vector.pick indices values }
 
     let dot (vector: Sparse) (dense: float[]) : float =
-        Dense.dot vector.Values (vector.Indices |> Array.map (fun j -> dense[j]))
+        Vector.dot vector.Values (Vector.pick vector.Indices dense)
 
     /// The combination of columns that is the residual: the target minus the predictors times β.
     let residual (target: int) (beta: Sparse) : Sparse =

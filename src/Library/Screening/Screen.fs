@@ -21,6 +21,7 @@ type Screen =
         Warnings: Warning list
     }
 
+/// The paper's screen of gene knockouts (section 6.3): every variable as the target, and one ranking of all edges.
 [<RequireQualifiedAccess>]
 module Screen =
     let internal jobCount (options: ScreenOptions) (targets: int[]) : int =
@@ -37,11 +38,12 @@ module Screen =
             do! ScreenOptions.validate options
             do! requireOption study.Controls.IsEmpty "controls" "does not apply to a screen"
             do! Study.requireRows "a screen" study
-            let! study = options.Baseline |> Option.fold (fun _ label -> Study.withBaseline label study) (Ok study)
+            let! study = Study.withAnyBaseline options.Baseline study
 
             let! targets =
-                options.Targets
-                |> Option.fold (fun _ wanted -> Names.findAll "column" names wanted) (Ok(Array.init names.Length id))
+                match options.Targets with
+                | Some wanted -> Names.findAll "column" names wanted
+                | None -> Ok(Array.init names.Length id)
 
             let targets = Array.sort (Array.distinct targets)
             do! Study.requireSizes 2 "a screen" (Study.pool study)
@@ -69,10 +71,9 @@ module Screen =
                        let estimate, error = causes.Effects.Values[k], Array.tryItem k causes.StdErrors
                        // An exact fit has no standard error to divide by.
                        let score =
-                           error
-                           |> Option.fold
-                               (fun size error -> size / max error (1e-16 * size + Double.Epsilon))
-                               (abs estimate)
+                           match error with
+                           | Some error -> abs estimate / max error (1e-16 * abs estimate + Double.Epsilon)
+                           | None -> abs estimate
 
                        causes.Effects.Indices[k], edge causes.Effects.Indices[k] estimate error score |]
 
@@ -148,18 +149,18 @@ module Screen =
 
     let internal runJobs
         (execution: Execution)
-        (lassoOnly: bool)
+        (estimator: ScreenEstimator)
         (options: ScreenOptions)
         (study: Study)
         : Result<Screen, FitError> =
         prepare execution options study
         |> Result.map (fun (study, targets) ->
-            ScreenJobs.run execution options lassoOnly targets (0, jobCount options targets) (ScreenJobs.rows study)
+            ScreenJobs.run execution options estimator targets (0, jobCount options targets) (ScreenJobs.rows study)
             |> rank options (ScreenJobs.variables study) targets study.Notes)
 
     /// Takes each column of the study in turn as the target, leaving out the rows whose label is that column's name.
     let runWith (execution: Execution) (options: ScreenOptions) (study: Study) : Result<Screen, FitError> =
-        runJobs execution false options study
+        runJobs execution ScreenEstimator.Dantzig options study
 
     /// As `runWith`, on every core.
     let run (options: ScreenOptions) (study: Study) : Result<Screen, FitError> =

@@ -8,7 +8,14 @@ type internal Causes = { Effects: Sparse; StdErrors: float[] }
 /// The rows of a screen: the baseline's, and all the others' with the column that each one knocks out, or −1.
 type internal ScreenRows = { Names: string[]; Cells: float[][]; KnockedOut: int[] }
 
-/// The work of a screen: one job for each target in each round. Round 0 is the data, and later ones are resamples.
+/// What ranks a screen's causes.
+[<RequireQualifiedAccess>]
+type internal ScreenEstimator =
+    | Dantzig
+    /// The preselection's own standardised coefficients, as a rival in a validation.
+    | Lasso
+
+/// The work of the pooled screen of section 6.3 of the paper: one job for each target in each round. Round 0 is the data, and later ones are resamples.
 [<RequireQualifiedAccess>]
 module internal ScreenJobs =
     /// In a resample, a preselected cause counts as selected if its z-statistic is beyond this.
@@ -33,7 +40,10 @@ module internal ScreenJobs =
 
     let private resample (seed: int) (round: int) (rows: ScreenRows) =
         let width = rows.Names.Length
-        let drawn = rows.Cells |> Array.mapi (fun group cells -> Bootstrap.rows seed round group (cells.Length / width))
+
+        let drawn =
+            rows.Cells
+            |> Array.mapi (fun group cells -> Resampling.rows seed round group (cells.Length / width))
 
         { rows with
             Cells = Array.map2 (Data.pickRows width) drawn rows.Cells
@@ -71,21 +81,20 @@ module internal ScreenJobs =
                     [| "baseline"; "pooled" |]
                     data
 
-            let! parts = Study.lazyMoments execution study
+            let basic =
+                { FitOptions.defaults with
+                    Centering = options.Centering
+                    Scale = options.Scale
+                    Standardize = options.Standardize }
 
-            match ClosedForm.trySolve (GramShift.create (shiftOptions options) study parts) with
+            let! problem = Problem.create execution (FitSettings.ofOptions basic) study
+
+            match ClosedForm.trySolve (Problem.shift problem) with
             | None ->
                 return! Error(FitError.NotIdentified $"the Gram shift of {Text.names study.Predictors} is singular")
-            | Some(inverse, beta) ->
-                let conditions =
-                    MomentConditions.create (Invariant.InnerProducts options.Centering) study (data.Moments execution)
-
-                let noises = MomentConditions.noise execution [| MomentConditions.residual conditions beta |] conditions
-
-                let errors =
-                    ClosedForm.covariance inverse noises[0] conditions |> Dense.diagonal |> Array.map (max 0.0 >> sqrt)
-
-                return { Effects = { Indices = columns; Values = beta }; StdErrors = errors }
+            | Some solution ->
+                let errors = ClosedForm.variance problem solution |> Matrix.diagonal |> Array.map (max 0.0 >> sqrt)
+                return { Effects = { Indices = columns; Values = solution.Effects }; StdErrors = errors }
         }
 
     let private regularised
@@ -132,12 +141,11 @@ module internal ScreenJobs =
               Values = Array.map (Array.get effects.Values) kept }
           StdErrors = [||] }
 
-    /// Jobs `first` to `last` − 1, numbered round by round. With `lassoOnly`, the Lasso's own standardised
-    /// coefficients.
+    /// Jobs `first` to `last` − 1, numbered round by round.
     let run
         (execution: Execution)
         (options: ScreenOptions)
-        (lassoOnly: bool)
+        (estimator: ScreenEstimator)
         (targets: int[])
         (first: int, last: int)
         (all: ScreenRows)
@@ -183,7 +191,7 @@ module internal ScreenJobs =
                     let! selected = Lasso.firstHolding inner count target width remaining
 
                     return!
-                        if lassoOnly || selected.Indices.Length = 0 then
+                        if estimator.IsLasso || selected.Indices.Length = 0 then
                             Ok { Effects = selected; StdErrors = [||] }
                         else
                             closedForm inner options rows stores.Value target selected.Indices

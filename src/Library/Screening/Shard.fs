@@ -74,7 +74,14 @@ module Shard =
         plan execution index count options study
         |> Result.map (fun (study, shard) ->
             { shard with
-                Outcomes = ScreenJobs.run execution options false shard.Targets (jobs shard) (ScreenJobs.rows study) })
+                Outcomes =
+                    ScreenJobs.run
+                        execution
+                        options
+                        ScreenEstimator.Dantzig
+                        shard.Targets
+                        (jobs shard)
+                        (ScreenJobs.rows study) })
 
     /// As `runWith`, on every core.
     let run (index: int) (count: int) (options: ScreenOptions) (study: Study) : Result<Shard, FitError> =

@@ -26,16 +26,24 @@ type Validation =
         Warnings: Warning list
     }
 
+/// Scores a ranking against held-out knockouts, as in section 6.3 of the paper, or known edges. See docs/screens.md.
 [<RequireQualifiedAccess>]
 module Validation =
     let private folds = 5
+
+    let private nothingTrue =
+        { Code = "no-true-pairs"
+          Message = "No pair counts as true under this rule, so the validation says nothing." }
 
     /// The screen, and the Lasso's ranking by its standardised coefficients.
     let private rankings (execution: Execution) (options: ScreenOptions) (study: Study) =
         result {
             let mode = if options.Mode.IsPreselect then options.Mode else ScreenOptions.defaults.Mode
-            let! ours = Screen.runJobs execution false options study
-            let! lasso = Screen.runJobs execution true { options with Mode = mode; Bootstrap = None } study
+            let! ours = Screen.runJobs execution ScreenEstimator.Dantzig options study
+
+            let! lasso =
+                Screen.runJobs execution ScreenEstimator.Lasso { options with Mode = mode; Bootstrap = None } study
+
             return ours, lasso.Edges
         }
 
@@ -65,7 +73,7 @@ module Validation =
                     Chance = float top * float truth.Count / float pairs } ]
           Warnings =
             [ if truth.Count = 0 then
-                  Warnings.nothingTrue ]
+                  nothingTrue ]
             @ List.distinctBy _.Code warnings }
 
     /// Scores the screen of all the rows against known (cause, effect) pairs, whose names must be columns.
@@ -153,7 +161,7 @@ module Validation =
                     FitError.InvalidValue(
                         "the environments",
                         ($"only {Text.count knockouts.Length} are named after a column, "
-                         + "and five folds need five knockouts; try --known-edges")
+                         + "and five folds need five knockouts; try `ValidateOnEdges`")
                     ))
 
             let isStrong = strongEffects rule names.Length groups[baseline]

@@ -1,4 +1,4 @@
-/// The Lasso with an intercept on standardised predictors, from moments alone.
+/// The Lasso with an intercept on standardised predictors, from moments alone: the preselection of section 5.3 of the paper.
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.Lasso
 
@@ -7,7 +7,7 @@ open CausalDantzig.Kernels
 
 /// One over each standard deviation: of the predictors, with zero for other columns, and of the target.
 let private units (target: int) (candidates: int) (summary: LazyMoments) =
-    let factors = Dense.inverseRoots (LazyMoments.variances summary)
+    let factors = Vector.inverseRoots (LazyMoments.variances summary)
     let ofTarget = factors[target]
     factors[target] <- 0.0
     Array.Clear(factors, candidates, factors.Length - candidates)

@@ -9,7 +9,7 @@ let private roundUp (value: float) =
 /// The cause, the place and, where there is one, the remedy.
 let message (error: FitError) : string =
     match error with
-    | FitError.InvalidOption(option, problem) -> $"--{option} {problem}."
+    | FitError.InvalidOption(option, problem) -> $"{Spelling.ofOption option} {problem}."
     | FitError.UnknownName(kind, name, Some nearest) -> $"There is no {kind} '{name}'. Did you mean '{nearest}'?"
     | FitError.UnknownName(kind, name, None) -> $"There is no {kind} '{name}'."
     | FitError.RepeatedName(kind, name) -> $"The {kind} '{name}' is given twice; each can have only one role."
@@ -19,10 +19,9 @@ let message (error: FitError) : string =
     | FitError.TooFewEnvironments [] -> "There are no rows to fit."
     | FitError.TooFewEnvironments labels ->
         $"There is only one environment ({Text.names labels}), and the method compares at least two. "
-        + "Name the column of environment labels with --env, or give one file for each."
+        + "Name the column of environment labels with `Environment`, or give one file for each."
     | FitError.EnvironmentTooSmall(label, rows, needed, purpose) ->
-        $"Environment '{label}' has {Text.integer rows} row(s), and {purpose} needs at least {Text.count needed}. "
-        + "Merge small environments with --pool, or choose another --env."
+        $"Environment '{label}' has {Text.integer rows} row(s), and at least {Text.count needed} are needed for {purpose}."
     | FitError.Infeasible(lambda, least) ->
         $"No coefficients bring the discrepancy down to lambda = {Text.number lambda}. "
         + $"The least feasible lambda is {Text.number (roundUp least)}."

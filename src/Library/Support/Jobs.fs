@@ -6,6 +6,10 @@ open CausalDantzig.Kernels
 
 [<RequireQualifiedAccess>]
 module internal Jobs =
+    /// Lets the matrix operators within some work use the execution's threads.
+    let threaded (execution: Execution) (work: unit -> 'T) : 'T =
+        Workers.Allowing(execution.Threads, Func<'T> work)
+
     /// Independent jobs side by side, with progress. Each job gets one thread and reports nothing itself.
     let run (execution: Execution) (stage: string) (count: int) (job: Execution -> int -> 'T) : 'T[] =
         let results = Array.zeroCreate count
@@ -14,7 +18,7 @@ module internal Jobs =
         let inner = { execution with Threads = (if count = 1 then execution.Threads else 1); Progress = fun _ _ -> () }
 
         let runOne index =
-            results[index] <- job inner index
+            results[index] <- threaded inner (fun () -> job inner index)
             execution.Progress stage (float (Interlocked.Increment &finished.contents) / float count)
 
         execution.Progress stage 0.0

@@ -22,19 +22,32 @@ module internal Prelude =
     let requireLength (what: string) (expected: int) (found: int) : Result<unit, FitError> =
         require (expected = found) (fun () -> FitError.LengthMismatch(what, expected, found))
 
+    let failureOf (outcome: Result<'T, 'Error>) : 'Error option =
+        match outcome with
+        | Ok _ -> None
+        | Error error -> Some error
+
+    /// Fails with the error, if there is one.
+    let refuse (error: FitError option) : Result<unit, FitError> =
+        match error with
+        | Some error -> Error error
+        | None -> Ok()
+
     /// All the values, or the first error.
     let sequence (results: Result<'T, FitError>[]) : Result<'T[], FitError> =
-        match
-            results
-            |> Array.tryPick (
-                Result.map ignore
-                >> function
-                    | Error error -> Some error
-                    | Ok() -> None
-            )
-        with
+        match Array.tryPick failureOf results with
         | Some error -> Error error
         | None -> Ok(results |> Array.choose Result.toOption)
+
+    /// The indices below the count that pass a test.
+    let where (count: int) (passes: int -> bool) : int[] =
+        let found = ResizeArray()
+
+        for index in 0 .. count - 1 do
+            if passes index then
+                found.Add index
+
+        found.ToArray()
 
     let inline square (value: float) : float = value * value
 

@@ -19,6 +19,12 @@ module internal Text =
     let pValue (value: float) : string =
         if value < 2e-16 then "p < 2e-16" else "p = " + digits 3 value
 
+    /// "a, b or c"
+    let either (choices: string list) : string =
+        match List.rev choices with
+        | last :: (_ :: _ as others) -> String.Join(", ", List.rev others) + " or " + last
+        | _ -> String.Join("", choices)
+
     /// The first few names, and how many more there are.
     let names (all: string seq) : string =
         let all = Array.ofSeq all

@@ -8,7 +8,7 @@ type ConeFactor = { LowerBound: float; UpperBound: float; IsExact: bool }
 /// An environment's number of rows, and the largest standard deviation among its predictors.
 type EnvironmentSpread = { Rows: int64; LargestStdDev: float }
 
-/// The paper's finite-sample theory. It is stated for centred Gaussian data and for G and Z without scaling.
+/// The paper's finite-sample theory, from its sections 4.2 and 4.3. It is stated for centred Gaussian data and for G and Z without scaling.
 [<RequireQualifiedAccess>]
 module Guarantees =
     /// The cone factor takes about p · 2^|S| linear programs, so S may be no larger than this.
@@ -67,7 +67,7 @@ module Guarantees =
 
             let g, count = GramShift.matrix shift, shift.Names.Length
             let largest = Array.fold (fun most entry -> max most (abs entry)) 0.0
-            let normalised = Dense.scale (1.0 / max 1e-300 (largest (Array.concat g))) g
+            let normalised = Array.map (Vector.scale (1.0 / max Tolerances.tiny (largest (Array.concat g)))) g
 
             // u and −u are alike, so the last sign stays positive.
             let programs =
@@ -92,7 +92,7 @@ module Guarantees =
             let! minimisers = Jobs.run Execution.defaults "cone factor" programs.Length solve |> sequence
 
             let least (norm: float[] -> float) =
-                minimisers |> Array.map (fun u -> largest (Dense.apply g u) / norm u) |> Array.min
+                minimisers |> Array.map (fun u -> largest (Array.map (Vector.dot u) g) / norm u) |> Array.min
 
             let exact = least largest
 

@@ -1,8 +1,24 @@
-/// The paper's models. A size that makes no model is reported when the model is used.
+/// The models of the paper's sections 3.4, 3.6, 6.1 and 6.2. A size that makes no model is reported when the model is used.
 [<RequireQualifiedAccess>]
 module CausalDantzig.Presets
 
 open MathNet.Numerics.Distributions
+
+/// The paper's sigma for `example`.
+[<Literal>]
+let ExampleSigma: float = 2.0
+
+/// The paper's sigma for `a` and `b`.
+[<Literal>]
+let ConfoundedSigma: float = 9.0
+
+/// The paper's smaller sigma for `chain`.
+[<Literal>]
+let ChainSigma: float = 2.5
+
+/// The usual depth for `knockout`.
+[<Literal>]
+let KnockoutDepth: float = 8.0
 
 let private x (index: int) = "X" + Text.count index
 

@@ -49,6 +49,7 @@ type internal CompiledSem =
         Propagate: float[] -> unit
     }
 
+/// Samples and exact moments of a linear structural equation model with the additive interventions of section 2.3 of the paper.
 [<RequireQualifiedAccess>]
 module Sem =
     /// Causes before their effects, if there is such an order.
@@ -81,13 +82,13 @@ module Sem =
                 for struct (cause, effect, size) in ordered do
                     row[effect] <- row[effect] + size * row[cause])
         | None ->
-            let system = Dense.identity count
+            let system = (Matrix.identity count).Values
 
             for cause, effect, size in effects do
-                system[effect][cause] <- system[effect][cause] - size
+                system[effect * count + cause] <- system[effect * count + cause] - size
 
-            match Dense.tryInverse 1e-12 system with
-            | Some inverse -> Ok(fun row -> (Dense.apply inverse row).CopyTo(row, 0))
+            match Inverse.attempt Tolerances.tie (Matrix(count, count, system)) with
+            | Some inverse -> Ok(fun (row: float[]) -> (inverse *| row).CopyTo(row, 0))
             | None -> Error(FitError.InvalidValue("the model", "I - A is singular, so its cycles have no equilibrium"))
 
     let private compile (sem: Sem) =
@@ -179,16 +180,17 @@ module Sem =
             let paths =
                 Array.concat [ own; sources.Factors; [| for j, _, spread in sources.Shifts -> single j spread |] ]
                 |> Array.map propagated
+                |> Matrix.ofRows width
 
             let errors =
-                Dense.init width width (fun i j -> if i = j then square model.Columns[i].MeasurementError else 0.0)
+                Matrix.ofDiagonal (model.Columns |> Array.map (fun variable -> square variable.MeasurementError))
 
             let mean =
                 propagated
                     { Indices = [| for j, _, _ in sources.Shifts -> j |]
                       Values = [| for _, mean, _ in sources.Shifts -> mean |] }
 
-            Moments.create rows mean (Dense.add (Dense.multiply (Dense.transpose paths) paths) errors)
+            Moments.create rows mean (Matrix.toRows (Matrix.inner paths paths +. errors))
             |> Result.map (fun part -> sources.Label, part)
 
         compile sem

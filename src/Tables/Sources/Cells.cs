@@ -114,9 +114,9 @@ internal static class Cells
                 $"{Origin.Quote(text)} is not a finite number; correct it, or leave the cell empty to drop the row",
             CellKind.OtherMark =>
                 $"{Origin.Quote(text)} does not have the decimal mark of the other numbers; correct it, "
-                    + "or set --decimal point or --decimal comma",
+                    + "or set `Decimal = DecimalMark.Point` or `Decimal = DecimalMark.Comma`",
             CellKind.Ambiguous => $"{Origin.Quote(text)} could have a decimal mark or a thousands separator; "
-                + "say which mark the file has with --decimal point or --decimal comma",
+                + "say which mark the file has with `Decimal = DecimalMark.Point` or `Decimal = DecimalMark.Comma`",
             _ =>
                 $"{Origin.Quote(text)} is not a number; correct it, write NA if it is missing, or leave the column out",
         };

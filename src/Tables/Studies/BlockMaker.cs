@@ -1,7 +1,7 @@
 namespace CausalDantzig.Tables;
 
 /// <summary>
-/// Turns a chunk into the study's rows: complete, transformed, with dummies, and sorted by environment.
+/// Turns a chunk into the study's rows: complete, transformed, and sorted by environment.
 /// </summary>
 internal sealed class BlockMaker(Selection selection)
 {
@@ -9,7 +9,7 @@ internal sealed class BlockMaker(Selection selection)
     private readonly bool hasGaps = selection.Gaps().Count > 0;
 
     /// <summary>Uses up the chunk. A block's group is its environment's place in the survey.</summary>
-    public Block[] Make(int table, Chunk chunk)
+    public TableRows[] Make(int table, Chunk chunk)
     {
         var places = new int[chunk.Labels.Length][];
         for (int label = 0; label < places.Length; label++)
@@ -36,7 +36,7 @@ internal sealed class BlockMaker(Selection selection)
             rows.Add(row);
         }
 
-        List<Block> blocks = [];
+        List<TableRows> blocks = [];
         foreach (var (group, own) in members)
         {
             bool isAsRead =
@@ -44,13 +44,21 @@ internal sealed class BlockMaker(Selection selection)
                 && selection.Variables.Length == chunk.Width
                 && selection.Controls.Length == 0;
             double[] cells = isAsRead ? chunk.Numbers : Gather(chunk, own, places);
-            if (plan.Roles.Transform is { } transform)
+            if (
+                plan.Roles.Transform is { } transform
+                && TableSeam.Transform(transform, selection.Variables.Length, selection.Width, cells)
+                    is var (cell, problem)
+            )
             {
-                Apply(CSharp.Interop.ToCore(transform), cells, chunk, own);
+                throw chunk.Origin.Fault(
+                    problem,
+                    chunk.Line(own[cell / selection.Width]),
+                    plan.NumberName(selection.Variables[cell % selection.Width])
+                );
             }
 
             blocks.Add(
-                new Block(
+                new TableRows(
                     group,
                     cells,
                     plan.FoldLabel is { } fold
@@ -88,8 +96,7 @@ internal sealed class BlockMaker(Selection selection)
 
     private double[] Gather(Chunk chunk, List<int> rows, int[][] places)
     {
-        int[] variables = selection.Variables,
-            widths = Array.ConvertAll(selection.Controls, StudyBuilder.controlWidth);
+        int[] variables = selection.Variables;
         var cells = GC.AllocateUninitializedArray<double>(checked(rows.Count * selection.Width));
         int at = 0;
         foreach (int row in rows)
@@ -100,37 +107,14 @@ internal sealed class BlockMaker(Selection selection)
                 cells[at++] = numbers[slot];
             }
 
-            for (int k = 0; k < widths.Length; k++)
+            for (int k = 0; k < selection.Controls.Length; k++)
             {
-                for (int dummy = 1; dummy <= widths[k]; dummy++)
-                {
-                    cells[at++] =
-                        selection.Controls[k].Levels.IsEmpty ? numbers[plan.FirstControl + k]
-                        : places[k][chunk.Labels[k].Codes[row]] == dummy ? 1
-                        : 0;
-                }
+                cells[at++] = selection.Controls[k].Levels.IsEmpty
+                    ? numbers[plan.FirstControl + k]
+                    : places[k][chunk.Labels[k].Codes[row]];
             }
         }
 
         return cells;
-    }
-
-    private void Apply(Transform transform, double[] cells, Chunk chunk, List<int> rows)
-    {
-        for (int k = 0; k < rows.Count; k++)
-        {
-            var values = cells.AsSpan(k * selection.Width, selection.Variables.Length);
-            for (int j = 0; j < values.Length; j++)
-            {
-                values[j] =
-                    TransformModule.apply(transform, values[j]) is var mapped && double.IsFinite(mapped)
-                        ? mapped
-                        : throw chunk.Origin.Fault(
-                            TransformModule.domainProblem(transform, values[j]),
-                            chunk.Line(rows[k]),
-                            plan.NumberName(selection.Variables[j])
-                        );
-            }
-        }
     }
 }

@@ -19,7 +19,7 @@ internal sealed class ColumnPlan
                         FitError.NewInvalidOption(
                             option,
                             "names "
-                                + $"'{schema.Names[column]}'{(earlier == option ? " twice" : $", and so does --{earlier}")}; a column can have only one role"
+                                + $"'{schema.Names[column]}'{(earlier == option ? " twice" : $", which has another role ({earlier})")}; a column can have only one role"
                         )
                     );
             }

@@ -36,8 +36,7 @@ internal sealed class Schema
 
     public bool IsUnnamed(int column) => unnamed.Contains(column);
 
-    public int[] Find(IEnumerable<string> names) =>
-        CSharp.Interop.OrThrow(CausalDantzig.Names.findAll("column", Names, names));
+    public int[] Find(IEnumerable<string> names) => TableSeam.Find("column", Names, names);
 
     /// <summary>Where a table has these columns; −1 where it has not.</summary>
     public int[] FieldsOf(int table, int[] columns)
@@ -62,14 +61,14 @@ internal sealed class Schema
             if (Array.IndexOf(FieldsOf(t, columns), -1) is >= 0 and var absent)
             {
                 string name = Names[columns[absent]],
-                    nearest = CausalDantzig.Names.nearest(tables[t].Header, name)?.Value ?? "";
+                    nearest = TableSeam.Nearest(tables[t].Header, name);
                 string owner = tables[Array.FindIndex(columnOfField, fields => fields.Contains(columns[absent]))]
                     .Origin
                     .Name;
                 throw tables[t]
                     .Origin.Fault(
                         $"it lacks this column, which {owner} has (its nearest is {Origin.Quote(nearest)}); "
-                            + "rename it, or choose columns with --predictors or --exclude",
+                            + "rename it, or choose columns with `Predictors` or `Exclude`",
                         column: name
                     );
             }
@@ -106,11 +105,11 @@ internal sealed class Schema
         Array.Fill(columns, -1);
         if (known.Length > 0)
         {
-            var (amongKnown, inHeader) = (CausalDantzig.Names.index(known), CausalDantzig.Names.index(header));
+            var (amongKnown, inHeader) = (TableSeam.Locator(known), TableSeam.Locator(header));
             for (int field = 0; field < header.Length; field++)
             {
-                int column = amongKnown.Invoke(header[field]);
-                columns[field] = column >= 0 && inHeader.Invoke(known[column]) == field ? column : -1;
+                int column = amongKnown(header[field]);
+                columns[field] = column >= 0 && inHeader(known[column]) == field ? column : -1;
             }
         }
 

@@ -37,18 +37,17 @@ internal sealed class Selection
         plan.Schema.RequireEverywhere(Array.ConvertAll(Variables, slot => plan.Numbers[slot]));
         if (Variables.Length < 2)
         {
-            string reason = skipped.Count == 0 ? "" : $"; skipped were {Text.names(skipped)}";
+            string reason = skipped.Count == 0 ? "" : $"; skipped were {Messages.List(skipped)}";
             throw CSharp.CausalDantzigException.From(
                 FitError.NewInvalidValue("the table", "no numeric column is left to be a predictor" + reason)
             );
         }
 
         Controls = new Control[plan.Controls];
-        Width = Variables.Length;
+        Width = Variables.Length + Controls.Length;
         for (int k = 0; k < Controls.Length; k++)
         {
             Controls[k] = ControlOf(k);
-            Width += StudyBuilder.controlWidth(Controls[k]);
         }
     }
 
@@ -61,14 +60,14 @@ internal sealed class Selection
 
     public Control[] Controls { get; }
 
-    /// <summary>The width of the study's rows, dummies included.</summary>
+    /// <summary>The width of the study's rows.</summary>
     public int Width { get; }
 
     /// <summary>Each used column that has missing values, with their number.</summary>
     public List<string> Gaps()
     {
         List<string> gaps = [];
-        void Note(string name, long count) => gaps.AddRange(count > 0 ? [$"{Text.integer(count)} in {name}"] : []);
+        void Note(string name, long count) => gaps.AddRange(count > 0 ? [$"{Messages.Integer(count)} in {name}"] : []);
         foreach (int slot in Variables)
         {
             Note(Plan.NumberName(slot), Survey.Missing(slot));
@@ -88,7 +87,7 @@ internal sealed class Selection
 
     public List<Warning> Notes()
     {
-        List<Warning> notes = skipped.Count == 0 ? [] : [Warnings.columnsSkipped(Text.names(skipped))];
+        List<Warning> notes = skipped.Count == 0 ? [] : [ReaderWarnings.ColumnsSkipped(Messages.List(skipped))];
         for (int label = 0; label < Plan.Labels.Length; label++)
         {
             if (
@@ -97,9 +96,9 @@ internal sealed class Selection
             )
             {
                 notes.Add(
-                    Warnings.labelsMerged(
+                    ReaderWarnings.LabelsMerged(
                         Plan.LabelName(label),
-                        Text.names(merged.Select(pair => $"'{pair.Key}' with '{pair.Value}'"))
+                        Messages.List(merged.Select(pair => $"'{pair.Key}' with '{pair.Value}'"))
                     )
                 );
             }

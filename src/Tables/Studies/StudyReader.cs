@@ -1,5 +1,3 @@
-using Microsoft.FSharp.Collections;
-
 namespace CausalDantzig.Tables;
 
 /// <summary>From tables to a study: one pass surveys the columns, and keeps the rows if they fit the budget.</summary>
@@ -62,13 +60,13 @@ internal sealed class StudyReader
             : Array.ConvertAll(sources, source => source.Name);
     }
 
-    private static IEnumerable<Block> Flatten(IEnumerable<Block[]> parts, int[]? groups = null)
+    private static IEnumerable<TableRows> Flatten(IEnumerable<TableRows[]> parts, int[]? groups = null)
     {
         foreach (var part in parts)
         {
             foreach (var block in part)
             {
-                yield return groups is null ? block : new Block(groups[block.Group], block.Cells, block.Folds);
+                yield return groups is null ? block : block with { Environment = groups[block.Environment] };
             }
         }
     }
@@ -86,13 +84,8 @@ internal sealed class StudyReader
             Progress = null,
             Cancellation = default,
         };
-        IEnumerable<Block[]> Reread(Reading pass) => pass.InOrder(Jobs(maker.Make));
-        bool fits =
-            kept is not null
-            && (
-                selection.Width <= plan.Numbers.Length || 8.0 * total * selection.Width <= reading.Options.MemoryBudget
-            );
-        Block[][]? held = fits ? [.. reading.InOrder(Drain(kept!, maker))] : null;
+        IEnumerable<TableRows[]> Reread(Reading pass) => pass.InOrder(Jobs(maker.Make));
+        TableRows[][]? held = kept is null ? null : [.. reading.InOrder(Drain(kept, maker))];
 
         string[] labels = plan.EnvironmentLabel is { } label ? [.. survey.Levels[label].Names] : LabelsOf(sources);
         var gaps = selection.Gaps();
@@ -101,7 +94,7 @@ internal sealed class StudyReader
         foreach (var block in gaps.Count == 0 && plan.Roles.Transform is null ? [] : Flatten(held ?? Reread(reading)))
         {
             reading.Report(double.NaN);
-            counts[block.Group] += block.Cells.Length / selection.Width;
+            counts[block.Environment] += block.Cells.Length / selection.Width;
         }
 
         return Assemble(selection, labels, counts, total, gaps, groups => Flatten(held ?? Reread(later), groups));
@@ -113,7 +106,7 @@ internal sealed class StudyReader
         long[] counts,
         long total,
         List<string> gaps,
-        Func<int[], IEnumerable<Block>> blocks
+        Func<int[], IEnumerable<TableRows>> blocks
     )
     {
         var groups = new int[labels.Length];
@@ -127,35 +120,34 @@ internal sealed class StudyReader
         }
 
         string detail =
-            dropped == 0 ? "" : Text.names(gaps) + (lost.Count > 0 ? $"; none is left of {Text.names(lost)}" : "");
+            dropped == 0
+                ? ""
+                : Messages.List(gaps) + (lost.Count > 0 ? $"; none is left of {Messages.List(lost)}" : "");
         if (lost.Count > 0 && (present.Count < 2 || plan.EnvironmentLabel is null) || present.Count == 0)
         {
             var origin = tables[plan.EnvironmentLabel is null ? Array.IndexOf(counts, 0) : 0].Origin;
             throw origin.Fault(
                 $"too few rows have a value in every used column (missing are {detail}); "
-                    + "leave columns out with --exclude"
+                    + "leave columns out with `Exclude`"
             );
         }
 
         string[] names = Array.ConvertAll(selection.Variables, plan.NumberName);
-        var data = DataModule.ofBlocks(
-            selection.Width,
-            lost.Count == 0 ? counts : Array.FindAll(counts, count => count > 0),
-            blocks(groups)
-        );
-        var study = CSharp.Interop.OrThrow(
-            StudyBuilder.study(names[..^1], names[^1], ListModule.OfArray(selection.Controls), [.. present], data)
-        );
         var notes = selection.Notes();
-        notes.InsertRange(0, dropped > 0 ? [Warnings.rowsDropped(dropped, detail)] : []);
-        var transform = plan.Roles.Transform is { } chosen ? CSharp.Interop.ToCore(chosen) : null;
-        string[] folds = plan.FoldLabel is { } fold ? [.. selection.Survey.Levels[fold].Names] : [];
-        return StudyBuilder.fromTable(
-            CSharp.Interop.SomeUnlessNull(transform),
-            folds,
-            dropped,
-            ListModule.OfSeq(notes),
-            study
+        notes.InsertRange(0, dropped > 0 ? [ReaderWarnings.RowsDropped(dropped, detail)] : []);
+        return TableSeam.ToStudy(
+            new()
+            {
+                Variables = names,
+                Controls = selection.Controls,
+                Environments = [.. present],
+                Counts = lost.Count == 0 ? counts : Array.FindAll(counts, count => count > 0),
+                Rows = blocks(groups),
+                Transform = plan.Roles.Transform,
+                Folds = plan.FoldLabel is { } fold ? [.. selection.Survey.Levels[fold].Names] : [],
+                RowsDropped = dropped,
+                Notes = [.. notes],
+            }
         );
     }
 
@@ -176,7 +168,7 @@ internal sealed class StudyReader
         var rows = new long[tables.Length];
         total = 0;
 
-        // A long queue keeps every core busy. Later passes have a short one, since dummies can make their blocks huge.
+        // A long queue keeps every core busy.
         foreach (var part in reading.InOrder(Jobs((table, chunk) => new Part(table, chunk)), aheadPerThread: 6))
         {
             survey.Add(part.Table, part.Chunk);
@@ -223,7 +215,7 @@ internal sealed class StudyReader
         }
     }
 
-    private static IEnumerable<Func<Block[]>> Drain(Queue<Part> parts, BlockMaker maker)
+    private static IEnumerable<Func<TableRows[]>> Drain(Queue<Part> parts, BlockMaker maker)
     {
         while (parts.Count > 0)
         {

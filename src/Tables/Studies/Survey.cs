@@ -105,7 +105,7 @@ internal sealed class Survey
                     label == plan.FoldLabel
                         ? $"it has more than {Limits.Levels} folds, which is the limit"
                         : $"it has more than {Limits.Environments} different labels, which is the limit; "
-                            + "choose another --env",
+                            + "choose another `Environment`",
                     column: plan.LabelName(label)
                 );
             }

@@ -173,7 +173,7 @@ internal sealed class TextTable : ITable
                 )
                 : Origin.Fault(
                     $"the row has {row.ColCount} fields and the header {Header.Length}; "
-                        + "a value that holds the delimiter needs quotes, or set --delimiter",
+                        + "a value that holds the delimiter needs quotes, or set `Delimiter`",
                     line,
                     Header[^1]
                 );

@@ -87,18 +87,18 @@ internal static class Workbook
                     ? wanted is null
                         ? "every sheet is empty"
                         : "that sheet is empty"
-                    : $"several sheets hold data ({Text.names(filled.Select(sheet => sheet.Name))}); "
-                        + "choose one with --sheet"
+                    : $"several sheets hold data ({Messages.List(filled.Select(sheet => sheet.Name))}); "
+                        + "choose one with `Sheet`"
             );
     }
 
     private static int Find(string name, string[] names) =>
-        Names.index(names).Invoke(name) < 0
+        TableSeam.Locator(names)(name) < 0
         && int.TryParse(name, CultureInfo.InvariantCulture, out int number)
         && number >= 1
         && number <= names.Length
             ? number - 1
-            : CSharp.Interop.OrThrow(Names.find("sheet", names, name));
+            : TableSeam.Find("sheet", names, [name])[0];
 
     private static TypedRows ReadSheet(IExcelDataReader reader, Bytes bytes, Reading reading, bool toFirstValue)
     {

@@ -56,7 +56,7 @@ public sealed class ToolTests : IDisposable
     [InlineData("--env env", 2, "--target")]
     [InlineData("--target Y --env env --lambda 0.01", 1, "least feasible lambda is 0.92567")]
     [InlineData("--target Y", 1, "only one environment")]
-    [InlineData("--target Y --env X1", 1, "--pool")]
+    [InlineData("--target Y --env X1", 1, "Try other environments")]
     public void AFailureHasItsExitCodeAndCause(string options, int exit, string cause) =>
         Tool(["fit", SamplePath("four_sites"), .. options.Split(' ')]).Refused(exit, cause);
 

@@ -12,7 +12,7 @@ public class RealDataTests
         );
         Expect(study.Fit(), 47.389092328, 45.1274630984, 1e-9); // NumPy
         Assert.Equal(["weak-shift", "mean-shift-unused"], study.Fit().Warnings.Select(warning => warning.Code));
-        Expect(study.Fit(new() { Method = Method.Hybrid }), 20.02, 0.08, 5e-3);
+        Expect(study.Fit(new() { Method = Method.Hybrid }), 20.021807222, 0.077719757706, 1e-8); // NumPy
     }
 
     [Fact]

@@ -37,7 +37,7 @@ public class FormatTests
     }
 
     [Theory]
-    [InlineData("small-openpyxl.xlsx", "(data, notes); choose one with --sheet")]
+    [InlineData("small-openpyxl.xlsx", "(data, notes); choose one with `Sheet`")]
     [InlineData("encrypted.xlsx", "encrypted;")]
     public void AWorkbookThatCannotBeReadSaysWhy(string name, string cause) =>
         Assert.Contains(

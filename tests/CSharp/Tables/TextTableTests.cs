@@ -28,8 +28,8 @@ public class TextTableTests
     [InlineData("A,B,Y,env\n" + Rows + "1,5,2,3,b\n", 8, "env", "5 fields")]
     [InlineData("A,A,Y,env\n" + Rows, 1, "A", "repeated")]
     [InlineData("A,B,Y,env\n" + Rows + "1,2,3,\"b\n1,2,3,b\n", 8, null, "never closed")]
-    [InlineData("A;Y;env\n1.234;1;a\n2.345;2;b\n", 2, "A", "--decimal")]
-    [InlineData("A;Y;env\n1,5;1;a\n2,5;2;a\n2.5;2;b\n", 4, "A", "--decimal")]
+    [InlineData("A;Y;env\n1.234;1;a\n2.345;2;b\n", 2, "A", "`Decimal = ")]
+    [InlineData("A;Y;env\n1,5;1;a\n2,5;2;a\n2.5;2;b\n", 4, "A", "`Decimal = ")]
     public void AFaultIsRefusedWithItsPlace(string text, long line, string? column, string cause)
     {
         var error = Assert.Throws<InvalidFileException>(() => Read(text));

@@ -137,7 +137,7 @@ let tests =
               for lambda in [ -1.0; nan; infinity ] do
                   sampleStudy "example"
                   |> Fit.run { defaults with Lambda = Some(Lambda.Fixed lambda) }
-                  |> refuses [ "lambda" ]
+                  |> refuses [ "`Lambda`" ]
           }
 
           test "a walk can be cancelled" {

@@ -38,7 +38,7 @@ let tests =
           }
 
           test "an environment too small for the fit or the folds is named" {
-              small (Array.updateAt 5 "c" labels) |> ok |> Fit.run defaults |> refuses [ "'c'"; "--pool" ]
+              small (Array.updateAt 5 "c" labels) |> ok |> Fit.run defaults |> refuses [ "'c'"; "`Pool = true`" ]
 
               small labels
               |> ok

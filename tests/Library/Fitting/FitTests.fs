@@ -97,7 +97,7 @@ let symmetries =
 
     /// The path at a fixed share of its range, so that lambda is feasible whatever the data.
     let halfway tables =
-        let shift = studyOf tables |> GramShift.ofStudy (FitOptions.shift regularised) |> ok
+        let shift = studyOf tables |> GramShift.ofStudy (Problem.shiftOptions regularised) |> ok
         let path = Path.trace shift |> ok
         Path.at ((GramShift.lambdaMax shift + Path.lowestLambda path) / 2.0) path |> ok
 
@@ -164,14 +164,32 @@ let singular =
 
           property
               150
-              "any data gives finite numbers or an error"
-              (Gen.zip awkward (Gen.elements [ Method.Dantzig; Method.Gmm; Method.Hybrid; Method.Iv; Method.Ols ]))
+              "any data gives finite numbers, or an error that its shape explains"
+              (Gen.zip awkward (Gen.elements Method.all))
               (fun (shape, method) ->
-                  for fit in studyOf (tablesOf shape) |> Fit.run { defaults with Method = method } |> Result.toList do
+                  let isAmple =
+                      shape.LeastRows > 2 * shape.Predictors + 2 && not shape.Duplicates && not shape.Integers
+
+                  match studyOf (tablesOf shape) |> Fit.run { defaults with Method = method } with
+                  | Ok fit ->
                       Expect.all
                           [ yield! Fit.estimates fit
                             yield! stdErrors fit
                             fit.Intercept
                             yield! fit.Coefficients |> List.choose _.PValue ]
                           Double.IsFinite
-                          "the numbers") ]
+                          "the numbers"
+                  | Error(FitError.InvalidValue(_, "the target is constant")) when shape.Integers -> ()
+                  | Error(FitError.NotIdentified _) when method.IsIv && shape.Environments <= shape.Predictors -> ()
+                  | Error(FitError.NotIdentified _ | FitError.EnvironmentTooSmall _) when
+                      not (isAmple || method.IsDantzig)
+                      ->
+                      ()
+                  | Error error -> failtest (FitError.message error))
+
+          test "the table of estimators lists every method, in order" {
+              Expect.equal
+                  (Method.all |> List.map Method.name)
+                  [ for case in Reflection.FSharpType.GetUnionCases typeof<Method> -> case.Name.ToLowerInvariant() ]
+                  "the names"
+          } ]

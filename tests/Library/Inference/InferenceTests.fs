@@ -83,12 +83,19 @@ let efficient =
               Expect.contains (codes fit) "invariance-rejected" "the warnings"
           }
 
-          test "an environment too small for its weights suggests pooling" {
-              Presets.chain 5 2.0
-              |> Sem.sample 1 [ 100; 5 ]
-              |> ok
-              |> Fit.run hybrid
-              |> refuses [ "'shifted'"; "--pool" ]
+          test "an environment too small for its weights suggests pooling only if there is something to pool" {
+              let failure sizes =
+                  Sem.sample 1 sizes (ladder (List.length sizes)) |> ok |> Fit.run hybrid
+
+              failure [ 100; 3; 3 ] |> refuses [ "'e1'"; "`Pool = true`" ]
+              Expect.isFalse ((FitError.message (errorOf (failure [ 100; 3 ]))).Contains "Pool") "two environments"
+          }
+
+          test "small-environment comes below 30 rows for each condition" {
+              let warns rows =
+                  codes (fitOf hybrid (observe 1 [ 500; rows; 500 ] (ladder 3))) |> List.contains "small-environment"
+
+              Expect.equal (warns 59, warns 60) (true, false) "the warning"
           }
 
           test "a predictor that a knockout holds constant neither stops the fit nor biases it" {
@@ -151,14 +158,54 @@ let robustSets =
                           (statistic beta <= 3.841458821)
                           $"at {beta}")
 
-          test "a projected set holds the Wald interval when shifts are strong" {
-              for row in (fitOf (robust hybrid) (sample "four_sites")).Coefficients do
-                  let piece = List.exactlyOne row.ConfidenceSet.Value
+          property
+              24
+              "a projected set is what a brute-force search over the other coefficient accepts"
+              (Gen.zip seeds (Gen.elements [ 0.3; 0.7; 2.0 ]))
+              (fun (seed, strength) ->
+                  let shifts e =
+                      [ { Variable = "X1"; Mean = strength * sin e; StdDev = e }
+                        { Variable = "X2"; Mean = strength * cos e; StdDev = 3.0 - e } ]
 
-                  Expect.isTrue
-                      (piece.Lower < row.Interval.Value.Lower && row.Interval.Value.Upper < piece.Upper)
-                      row.Name
-          }
+                  let sem =
+                      { Presets.chain 2 1.0 with
+                          Environments =
+                              [ for e in 0.0 .. 3.0 -> { Label = $"e{e}"; Shifts = shifts e; Factors = [] } ] }
+
+                  let data = observe seed [ 40; 40; 40; 40 ] sem
+                  let set = (fitOf (robust iv) data).Coefficients.Head.ConfidenceSet.Value
+                  let columns = [| for _, values in data.Predictors @ [ data.Target ] -> split data values |]
+                  let tables = Array.init 4 (fun e -> Array.transpose [| for column in columns -> column[e] |])
+
+                  let parts =
+                      tables
+                      |> Array.map (fun rows ->
+                          Definitions.means rows, Definitions.secondMoments (Definitions.means rows) rows)
+
+                  let statistic (weights: float[]) =
+                      let means = parts |> Array.map (fst >> dot weights)
+
+                      let precisions =
+                          parts |> Array.map (fun (_, spread) -> 39.0 / dot weights (Array.map (dot weights) spread))
+
+                      let centre = dot means precisions / Array.sum precisions
+                      dot precisions (means |> Array.map (fun mean -> (mean - centre) ** 2.0))
+
+                  for value in -6.0 .. 0.5..6.0 do
+                      let least =
+                          Seq.min (
+                              seq {
+                                  for angle in 0.0 .. 0.005 .. Math.PI ->
+                                      statistic [| -value * cos angle; sin angle; cos angle |]
+                              }
+                          )
+
+                      // The 95% point of χ²(3). Values within the grid's own error of it decide nothing.
+                      if abs (least - 7.814728) > 0.1 then
+                          Expect.equal
+                              (set |> List.exists (fun piece -> piece.Lower <= value && value <= piece.Upper))
+                              (least < 7.814728)
+                              $"at {value}")
 
           test "the set is empty when no coefficient fits" {
               let sem = ladder 3

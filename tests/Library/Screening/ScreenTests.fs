@@ -71,6 +71,67 @@ let screens =
                   "the screen"
           }
 
+          test "a bootstrap's score is the share of resampled fits in which the cause is significant" {
+              let rounds, target = 6, "G9"
+
+              let groups =
+                  [| 0 .. data.Environments.Length - 1 |]
+                  |> Array.partition (fun i -> data.Environments[i] = "control")
+
+              let selected round =
+                  let draw group (rows: int[]) =
+                      Resampling.rows options.Seed round group rows.Length |> Array.map (Array.get rows)
+
+                  let rows =
+                      Array.append (draw 0 (fst groups)) (draw 1 (snd groups))
+                      |> Array.filter (fun i -> data.Environments[i] <> target)
+
+                  let own, others =
+                      columns
+                      |> List.map (fun (name, values) -> name, Array.map (Array.get values) rows)
+                      |> List.partition (fst >> (=) target)
+
+                  let sample =
+                      Study.ofColumns others own.Head (Array.map (Array.get data.Environments) rows) |> ok |> Study.pool
+
+                  let fit = sample |> Fit.run { defaults with Preselect = Some(Preselect.Count 4) } |> ok
+
+                  fit.Coefficients
+                  |> List.filter (fun row -> row.PValue |> Option.exists (fun p -> p < 0.05))
+                  |> List.map _.Name
+
+              let expected = [ 1..rounds ] |> List.collect selected |> List.countBy id |> List.sort
+              let screen = Screen.run { options with Bootstrap = Some rounds; Targets = Some [ target ] } study |> ok
+              Expect.isNonEmpty expected "the selections"
+
+              Expect.equal
+                  (List.sort
+                      [ for edge in screen.Edges do
+                            if edge.Score > 0.0 then
+                                edge.Cause, int (round (edge.Score * float rounds)) ])
+                  expected
+                  "the counts"
+          }
+
+          test "bootstrap samples that cannot be fitted are warned of" {
+              let rare = "rare", Array.init data.Environments.Length (fun i -> if i = 0 then 1.0 else 0.0)
+
+              let screen =
+                  Study.ofVariables (rare :: columns) data.Environments
+                  |> ok
+                  |> Screen.run { options with Bootstrap = Some 20; Targets = Some [ "rare" ] }
+                  |> ok
+
+              let without =
+                  [ 1..20 ]
+                  |> List.filter (fun round -> not (Array.contains 0 (Resampling.rows options.Seed round 0 200)))
+
+              Expect.stringStarts
+                  (screen.Warnings |> List.find (fun warning -> warning.Code = "samples-failed")).Message
+                  $"{without.Length} of 20"
+                  "the warning"
+          }
+
           test "threads and shards change no bit, with or without the bootstrap" {
               for options in
                   [ options
@@ -110,6 +171,21 @@ let screens =
               ShardFile.ofJson "part" (json.Replace("\"index\":1", "\"index\":2")) |> refuses [ "checksum" ]
           } ]
 
+/// The pairs for which a rule holds between the baseline's values and the knockout's.
+let private strongPairs isStrong =
+    let within label (values: float[]) =
+        [| for i in 0 .. values.Length - 1 do
+               if data.Environments[i] = label then
+                   values[i] |]
+
+    [ for (cause, _), (effect, values) in List.allPairs (List.take 10 columns) columns do
+          if cause <> effect && isStrong (within "control" values) (within cause values) then
+              cause, effect ]
+
+let private outsideRange =
+    strongPairs (fun baseline knockout ->
+        Array.average knockout < Array.min baseline || Array.average knockout > Array.max baseline)
+
 [<Tests>]
 let validation =
     testList
@@ -121,18 +197,93 @@ let validation =
               close 1e-12 [ 4.0 * 2.0 / (14.0 * 13.0) ] [ found.Curve[3].Chance ]
           }
 
+          test "the Lasso's hits follow its own ranking" {
+              // With one predictor the Lasso keeps the most correlated column, and its coefficient is the lead over the next.
+              let best (target, _) =
+                  let kept (values: float[]) =
+                      [| for i in 0 .. values.Length - 1 do
+                             if data.Environments[i] <> target then
+                                 values[i] |]
+
+                  let own = kept (snd (List.find (fst >> (=) target) columns))
+
+                  let cause, _ =
+                      columns
+                      |> List.filter (fst >> (<>) target)
+                      |> List.maxBy (fun (_, values) ->
+                          abs (MathNet.Numerics.Statistics.Correlation.Pearson(kept values, own)))
+
+                  cause, target
+
+              let found =
+                  Validation.againstEdges
+                      (List.map best (List.take 9 columns))
+                      { options with Mode = ScreenMode.Preselect 1 }
+                      study
+                  |> ok
+
+              Expect.equal found.Curve[13].LassoHits (Some 9) "the hits among the 14 edges"
+          }
+
           test "a strong effect leaves the baseline's whole range" {
-              let within label (values: float[]) =
-                  [| for i in 0 .. values.Length - 1 do
-                         if data.Environments[i] = label then
-                             values[i] |]
-
-              let isStrong (cause, _) (effect, values) =
-                  let mean, baseline = Array.average (within cause values), within "control" values
-                  cause <> effect && (mean < Array.min baseline || mean > Array.max baseline)
-
-              let expected = List.allPairs (List.take 10 columns) columns |> List.filter ((<||) isStrong) |> List.length
               let found = Validation.holdOut StrongEffect.OutsideRange options study |> ok
-              Expect.isGreaterThan expected 0 "the strong effects"
-              Expect.equal (found.TruePairs, found.Pairs) (expected, 130L) "the pairs"
+              Expect.isNonEmpty outsideRange "the strong effects"
+              Expect.equal (found.TruePairs, found.Pairs) (outsideRange.Length, 130L) "the pairs"
+          }
+
+          test "a strong effect may instead be some standard errors" {
+              let expected =
+                  strongPairs (fun baseline knockout ->
+                      let error =
+                          MathNet.Numerics.Statistics.Statistics.StandardDeviation baseline
+                          * sqrt (1.0 / 200.0 + 1.0 / 20.0)
+
+                      abs (Array.average knockout - Array.average baseline) > 3.0 * error)
+
+              Expect.isGreaterThan expected.Length outsideRange.Length "the strong effects"
+
+              Expect.equal
+                  (Validation.holdOut (StrongEffect.StdErrors 3.0) options study |> ok).TruePairs
+                  expected.Length
+                  "the pairs"
+          }
+
+          test "the hold-out's hits come from screens that never saw the cause's knockout" {
+              let order = RandomStream(options.Seed, [ Purpose.holdOut ]).Permutation 10
+
+              let unseen fold =
+                  let held = [ for k in [ fold; fold + 5 ] -> fst columns[order[k]] ]
+
+                  let keep (values: 'T[]) =
+                      [| for i in 0 .. values.Length - 1 do
+                             if not (List.contains data.Environments[i] held) then
+                                 values[i] |]
+
+                  let training =
+                      Study.ofVariables [ for name, values in columns -> name, keep values ] (keep data.Environments)
+                      |> ok
+
+                  (Screen.run options training |> ok).Edges |> List.filter (fun edge -> List.contains edge.Cause held)
+
+              let expected =
+                  List.collect unseen [ 0..4 ]
+                  |> List.sortByDescending _.Score
+                  |> List.scan
+                      (fun hits edge -> if List.contains (edge.Cause, edge.Effect) outsideRange then hits + 1 else hits)
+                      0
+
+              Expect.isGreaterThan (List.last expected) 0 "the hits"
+
+              Expect.equal
+                  ((Validation.holdOut StrongEffect.OutsideRange options study |> ok).Curve |> List.choose _.Hits)
+                  expected.Tail
+                  "the curve"
+          }
+
+          test "a rule that nothing meets is warned of" {
+              let warns z =
+                  (Validation.holdOut (StrongEffect.StdErrors z) options study |> ok).Warnings
+                  |> List.exists (fun warning -> warning.Code = "no-true-pairs")
+
+              Expect.equal (warns 1e6, warns 3.0) (true, false) "the warning"
           } ]

@@ -168,9 +168,9 @@ let selection =
           }
 
           test "options that cannot go together are refused" {
-              FitOptions.validate { defaults with Refit = true } |> refuses [ "--refit"; "--lambda" ]
-              FitOptions.validate { cv with Method = Method.Hybrid } |> refuses [ "--refit" ]
-              FitOptions.validate { defaults with Stability = Some 10 } |> refuses [ "--stability" ]
+              FitOptions.validate { defaults with Refit = true } |> refuses [ "`Refit`"; "`Lambda`" ]
+              FitOptions.validate { cv with Method = Method.Hybrid } |> refuses [ "`Refit`" ]
+              FitOptions.validate { defaults with Stability = Some 10 } |> refuses [ "`Stability`" ]
               FitOptions.validate { cv with Intervals = Intervals.Robust } |> refuses [ "unregularised" ]
-              FitOptions.validate { defaults with Level = 95.0 } |> refuses [ "--level" ]
+              FitOptions.validate { defaults with Level = 95.0 } |> refuses [ "`Level`" ]
           } ]

@@ -49,9 +49,18 @@ let identification =
                           "G times a null vector"
                           (largest (GramShift.matrix shift |> Array.map (dot vector)))
 
+                  // The truth is in the set, and a coefficient is identified just when no null vector moves it.
+                  let gap = Array.map2 (-) (Array.ofSeq truth) (Array.ofList set.Solution)
+                  between (0.0, 1e-7) "G times the gap" (largest (GramShift.matrix shift |> Array.map (dot gap)))
+
                   for j, name in List.indexed (Sem.predictors sem) do
+                      let movement = largest [ for vector in set.NullSpace -> vector[j] ]
+
                       if List.contains name set.Identified then
-                          close 1e-5 [ truth[j] ] [ set.Solution[j] ])
+                          between (0.0, 1e-4) $"The null space along {name}" movement
+                          close 1e-5 [ truth[j] ] [ set.Solution[j] ]
+                      else
+                          between (1e-7, 1.0 + 1e-12) $"The null space along {name}" movement)
 
           property
               80
@@ -238,6 +247,20 @@ let icp =
                   (0.9, 1.0)
                   "The share that is exactly right"
                   (found |> Array.map (fun result -> result.Causes = [ "X2" ]) |> share)
+          }
+
+          test "with one accepted set its interval is that of least squares, at half the error rate" {
+              let data = observe 1 [ 500; 500 ] (Presets.chain 2 2.5)
+              let x, y = snd data.Predictors[1], snd data.Target
+              let found = Study.ofColumns [ "X2", x ] data.Target data.Environments |> ok |> Icp.run 0.95 |> ok
+              let struct (intercept, slope) = MathNet.Numerics.Fit.Line(x, y)
+              let error = Seq.map2 (fun x y -> (y - intercept - slope * x) ** 2.0) x y |> Seq.sum
+              let mean = Array.average x
+              // R's qt(1 - 0.025 / 2, 998).
+              let reach = 2.244790 * sqrt (error / 998.0 / (x |> Array.sumBy (fun value -> (value - mean) ** 2.0)))
+              let _, interval = List.exactlyOne found.Intervals
+              Expect.equal found.AcceptedSets [ [ "X2" ] ] "the sets"
+              close 1e-6 [ slope - reach; slope + reach ] [ interval.Lower; interval.Upper ]
           }
 
           test "with confounding it rejects every set" {

@@ -1,0 +1,38 @@
+using CausalDantzig.Reports;
+
+namespace CausalDantzig.Cli;
+
+internal sealed class CompareVerb()
+    : Verb(
+        "compare",
+        "Fit the main methods side by side.",
+        [
+            DataFlags.Files,
+            DataFlags.Target,
+            .. DataFlags.Roles,
+            DataFlags.Controls,
+            .. FitFlags.Tuning,
+            .. OutputFlags.Result,
+            .. DataFlags.Reading,
+        ]
+    )
+{
+    public override void Run(Call call)
+    {
+        var options = FitFlags.Options(call);
+        var outputs = new Outputs(call, Inputs.Of(call));
+        var comparison = Inputs.ReadStudy(call).Compare(options, call.Terminal);
+        outputs.WriteResult(
+            comparison.Summary,
+            stream => ResultJson.Write(stream, comparison),
+            stream => CsvResults.Write(stream, comparison)
+        );
+        outputs.WriteIfAsked(OutputFlags.Report, () => Report.Html(comparison, call.Spelled));
+        foreach (var result in comparison.Fits.Where(result => result.Fit is null && outputs.Format == Format.Csv))
+        {
+            call.Terminal.Say($"{result.Method.Name()} does not apply. {result.Reason}");
+        }
+
+        call.Terminal.Warn(comparison.Warnings);
+    }
+}

@@ -1,0 +1,119 @@
+namespace CausalDantzig.Cli;
+
+/// <summary>The options that say how tables are read, and what their columns are for.</summary>
+internal static class DataFlags
+{
+    public static readonly Operand Files = new(
+        "FILE",
+        "Delimited text (also gzipped), .xlsx, .xls or Parquet; - is standard input.",
+        isRepeated: true
+    )
+    {
+        IsRequired = true,
+    };
+    public static readonly Word Target = new("--target", "COLUMN", "The variable whose causes are sought.")
+    {
+        IsRequired = true,
+    };
+    public static readonly Word Environment = new(
+        "--env",
+        "COLUMN",
+        "The rows' environment labels. Without it, each file is an environment."
+    );
+    public static readonly Word Baseline = new(
+        "--baseline",
+        "LABEL",
+        "The observational environment. Default: the first."
+    );
+    public static readonly NameList Predictors = new(
+        "--predictors",
+        "Default: every numeric column without another role."
+    );
+    public static readonly NameList Exclude = new("--exclude", "Columns to leave out.");
+    public static readonly NameList Controls = new(
+        "--controls",
+        "Exogenous covariates to partial out, numbers or text."
+    );
+    public static readonly Word FoldColumn = new("--fold-column", "COLUMN", "Take the folds from a column.");
+    public static readonly Choice<Transform> Transform = new(
+        "--transform",
+        "log|log1p|asinh",
+        "Applied to the target and the predictors."
+    );
+    public static readonly Flag ExactLabels = new("--exact-labels", "Keep apart labels that differ only by case.");
+    public static readonly Word Sheet = new(
+        "--sheet",
+        "NAME|NUMBER",
+        "A workbook's sheet. Default: the only one with data."
+    );
+    public static readonly Parsed<string> Delimiter = new(
+        "--delimiter",
+        "CHAR|tab|space",
+        "What separates fields. Default: detected.",
+        "one character, tab or space",
+        text =>
+            text switch
+            {
+                "tab" or "\\t" => "\t",
+                "space" => " ",
+                [_] => text,
+                _ => null,
+            }
+    );
+    public static readonly Parsed<string> Decimal = new(
+        "--decimal",
+        "point|comma",
+        "The decimal mark. Default: detected.",
+        "point or comma",
+        text =>
+            text.ToLowerInvariant() switch
+            {
+                "point" or "." => ".",
+                "comma" or "," => ",",
+                _ => null,
+            }
+    );
+    public static readonly Word Encoding = new(
+        "--encoding",
+        "NAME",
+        "The text encoding. Default: Unicode if it is, else windows-1252."
+    );
+    public static readonly WholeNumber Threads = new(
+        "--threads",
+        "N",
+        "Default: every core. No result depends on it.",
+        least: 1
+    );
+
+    public static Parameter[] Roles => [Environment, Baseline, Predictors, Exclude, Transform, ExactLabels];
+
+    public static Parameter[] Reading => [Sheet, Delimiter, Decimal, Encoding, Threads];
+
+    public static ReadOptions ReadOptions(Call call) =>
+        new()
+        {
+            Sheet = Sheet.In(call),
+            Delimiter = Delimiter.In(call)?[0],
+            Decimal = Decimal.In(call) switch
+            {
+                null => null,
+                "." => DecimalMark.Point,
+                _ => DecimalMark.Comma,
+            },
+            Encoding = Encoding.In(call),
+            Threads = Threads.In(call),
+        };
+
+    public static TableRoles TableRoles(Call call) =>
+        new()
+        {
+            Target = Target.In(call),
+            Environment = Environment.In(call),
+            Predictors = Predictors.In(call),
+            Exclude = Exclude.In(call),
+            Controls = Controls.In(call),
+            FoldColumn = FoldColumn.In(call),
+            Transform = Transform.In(call),
+            ExactLabels = call.Has(ExactLabels),
+        };
+}

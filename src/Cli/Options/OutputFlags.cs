@@ -1,0 +1,36 @@
+namespace CausalDantzig.Cli;
+
+/// <summary>The options that say where results go.</summary>
+internal static class OutputFlags
+{
+    public static readonly Choice<Format> Format = new(
+        "--format",
+        "text|json|csv",
+        "Default: as --output's extension says, or else text for a fit and csv for a screen."
+    );
+    public static readonly Word Output = new(
+        "--output",
+        "FILE",
+        "Write the result here, whole or not at all. Default: standard output."
+    );
+    public static readonly Word Report = new(
+        "--report",
+        "FILE.html",
+        "Also write a report with plots, which works offline."
+    );
+    public static readonly Word Save = new("--save", "FILE", "Also write the model, for predict.");
+    public static readonly Word Validation = new(
+        "--validation-output",
+        "FILE",
+        "Also write the whole validation curve, as CSV or as .json."
+    );
+    public static readonly Word Edges = new(
+        "--edges-output",
+        "FILE",
+        "Also write the true direct effects, as screen --known-edges reads them."
+    );
+
+    public static Parameter[] Result => [Format, Output, Report];
+
+    public static Word[] Files => [Output, Report, Save, Validation, Edges];
+}

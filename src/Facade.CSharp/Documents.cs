@@ -1,0 +1,190 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace CausalDantzig.CSharp;
+
+// The records below are the JSON of docs/command-line.md, field for field. None may be renamed or removed.
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    Converters = [typeof(FiniteOrNull)]
+)]
+[JsonSerializable(typeof(ComparisonDocument))]
+[JsonSerializable(typeof(ScreenDocument))]
+internal sealed partial class Documents : JsonSerializerContext
+{
+    public static IEnumerable<Warning> Spelled(IEnumerable<Warning> warnings) =>
+        warnings.Select(warning => warning with { Message = Messages.ForCommandLine(warning.Message) });
+}
+
+internal sealed record FitDocument(
+    string Method,
+    string Target,
+    long RowsDropped,
+    IEnumerable<EnvironmentSize> Environments,
+    IEnumerable<CoefficientDocument> Coefficients,
+    double Intercept,
+    double Level,
+    double? Lambda,
+    double? Discrepancy,
+    InvarianceTest? InvarianceTest,
+    CrossValidationDocument? CrossValidation,
+    IEnumerable<Warning> Warnings
+)
+{
+    public static FitDocument Of(Fit fit) =>
+        new(
+            fit.Options.Method.Name(),
+            fit.Target,
+            fit.RowsDropped,
+            fit.Environments.Select(environment => new EnvironmentSize(environment.Label, environment.Rows)),
+            fit.Coefficients.Select(row => CoefficientDocument.Of(row, fit.HasConfidenceSets)),
+            fit.Intercept,
+            fit.Options.Level,
+            fit.Lambda,
+            fit.Discrepancy,
+            fit.InvarianceTest,
+            fit.CrossValidation is { } found ? new(found.Best, found.OneStdError, found.Curve) : null,
+            Documents.Spelled(fit.Warnings)
+        );
+}
+
+internal sealed record CoefficientDocument(
+    string Name,
+    double Estimate,
+    double? StdError,
+    double? Lower,
+    double? Upper,
+    double? PValue,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] SetDocument? ConfidenceSet,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? Stability,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? StabilityMean
+)
+{
+    public static CoefficientDocument Of(Coefficient row, bool hasSets) =>
+        new(
+            row.Name,
+            row.Estimate,
+            row.StdError,
+            row.Lower,
+            row.Upper,
+            row.PValue,
+            hasSets ? new(row.ConfidenceSet) : null,
+            row.Stability?.Frequency,
+            row.Stability?.MeanEstimate
+        );
+}
+
+/// <summary>A list of [lower, upper], or null for a predictor that was not selected.</summary>
+[JsonConverter(typeof(Converter))]
+internal sealed record SetDocument(IReadOnlyList<Interval>? Pieces)
+{
+    internal sealed class Converter : JsonConverter<SetDocument>
+    {
+        public override SetDocument Read(
+            ref Utf8JsonReader reader,
+            Type typeToConvert,
+            JsonSerializerOptions options
+        ) => throw new NotSupportedException();
+
+        public override void Write(Utf8JsonWriter writer, SetDocument value, JsonSerializerOptions options)
+        {
+            if (value.Pieces is null)
+            {
+                writer.WriteNullValue();
+                return;
+            }
+
+            writer.WriteStartArray();
+            foreach (var (lower, upper) in value.Pieces)
+            {
+                writer.WriteStartArray();
+                FiniteOrNull.Write(writer, lower);
+                FiniteOrNull.Write(writer, upper);
+                writer.WriteEndArray();
+            }
+
+            writer.WriteEndArray();
+        }
+    }
+}
+
+internal sealed record CrossValidationDocument(
+    double Best,
+    double OneStdError,
+    IEnumerable<CrossValidationPoint> Curve
+);
+
+internal sealed record RefusalDocument(string Method, string Reason);
+
+internal sealed record ComparisonDocument(
+    IEnumerable<FitDocument> Fits,
+    IEnumerable<RefusalDocument> NotApplicable,
+    IEnumerable<Warning> Warnings
+)
+{
+    public static ComparisonDocument Of(Comparison comparison) =>
+        new(
+            comparison.Fits.Select(result => result.Fit).OfType<Fit>().Select(FitDocument.Of),
+            from result in comparison.Fits
+            where result.Reason is not null
+            select new RefusalDocument(result.Method.Name(), Messages.ForCommandLine(result.Reason!)),
+            Documents.Spelled(comparison.Warnings)
+        );
+}
+
+internal sealed record ScreenDocument(
+    int Targets,
+    IEnumerable<Edge> Edges,
+    IEnumerable<TargetFailure> Failures,
+    ValidationDocument? Validation,
+    IEnumerable<Warning> Warnings
+)
+{
+    public static ScreenDocument Of(Screen screen, Validation? validation) =>
+        new(
+            screen.Targets,
+            screen.Edges,
+            screen.Failures,
+            validation is null ? null : ValidationDocument.Of(validation),
+            Documents.Spelled(screen.Warnings)
+        );
+}
+
+internal sealed record ValidationDocument(
+    string Rule,
+    long Pairs,
+    int TruePairs,
+    IEnumerable<ValidationPoint> Curve,
+    IEnumerable<Warning> Warnings
+)
+{
+    public static ValidationDocument Of(Validation validation) =>
+        new(
+            validation.Rule,
+            validation.Pairs,
+            validation.TruePairs,
+            validation.Curve,
+            Documents.Spelled(validation.Warnings)
+        );
+}
+
+internal sealed class FiniteOrNull : JsonConverter<double>
+{
+    public static void Write(Utf8JsonWriter writer, double value)
+    {
+        if (double.IsFinite(value))
+        {
+            writer.WriteNumberValue(value + 0.0);
+        }
+        else
+        {
+            writer.WriteNullValue();
+        }
+    }
+
+    public override double Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        throw new NotSupportedException();
+
+    public override void Write(Utf8JsonWriter writer, double value, JsonSerializerOptions options) =>
+        Write(writer, value);
+}

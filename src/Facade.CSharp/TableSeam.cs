@@ -1,0 +1,64 @@
+namespace CausalDantzig.CSharp;
+
+/// <summary>Rows of one environment: the variables, then each control's value or its place among the levels.</summary>
+internal sealed record TableRows(int Environment, double[] Cells, int[] Folds);
+
+/// <summary>What a reader has learnt of its table.</summary>
+internal sealed record TableContent
+{
+    /// <summary>The predictors, and then the target.</summary>
+    public required string[] Variables { get; init; }
+
+    public required Control[] Controls { get; init; }
+
+    public required string[] Environments { get; init; }
+
+    public required long[] Counts { get; init; }
+
+    /// <summary>Enumerated once for each pass of a fit.</summary>
+    public required IEnumerable<TableRows> Rows { get; init; }
+
+    /// <summary>What <see cref="TableSeam.Transform"/> has applied to the rows.</summary>
+    public Transform? Transform { get; init; }
+
+    public string[] Folds { get; init; } = [];
+
+    public long RowsDropped { get; init; }
+
+    public Core.Warning[] Notes { get; init; } = [];
+}
+
+/// <summary>All that the readers use of the library's internals.</summary>
+internal static class TableSeam
+{
+    public static Core.Study ToStudy(TableContent table) =>
+        TableStudy
+            .create(
+                new(
+                    table.Variables,
+                    table.Controls,
+                    table.Environments,
+                    table.Counts,
+                    table.Rows.Select(rows => new Block(rows.Environment, rows.Cells, rows.Folds)),
+                    Interop.SomeUnlessNull(table.Transform?.ToCore()),
+                    table.Folds,
+                    table.RowsDropped,
+                    table.Notes
+                )
+            )
+            .OrThrow();
+
+    /// <summary>Transforms the first columns of each row in place, and gives the first cell outside the domain.</summary>
+    public static (int Cell, string Problem)? Transform(Transform transform, int columns, int width, double[] cells) =>
+        TransformModule.applyToRows(transform.ToCore(), columns, width, cells)?.Value.ToValueTuple();
+
+    /// <summary>A name's position, whatever its case and padding if that is unambiguous; −1 if it has none.</summary>
+    public static Func<string, int> Locator(string[] names) => Names.index(names).Invoke;
+
+    public static int[] Find(string kind, string[] names, IEnumerable<string> wanted) =>
+        Names.findAll(kind, names, wanted).OrThrow();
+
+    public static string Nearest(string[] names, string name) => Names.nearest(names, name)?.Value ?? "";
+
+    public static string ComposeAccents(string name) => Accents.compose(name);
+}

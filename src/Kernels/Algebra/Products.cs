@@ -1,0 +1,125 @@
+namespace CausalDantzig.Kernels;
+
+/// <summary>
+/// Products of row-major matrices, on the moment kernel's tiles. Each entry is summed in one order whatever the threads.
+/// </summary>
+internal static unsafe class Products
+{
+    // Below this many multiplications, compiling and packing would take longer than a plain loop.
+    private const long SmallWork = 40_000;
+    private const int FewestColumns = 4;
+    private const int SlabDepth = 384;
+    private const int ColumnsPerJob = 96;
+    private const int TransposeTile = 16;
+
+    /// <summary>Adds leftᵀ · right to the destination. Both have the same number of rows.</summary>
+    public static void AddInner(double[] left, int leftWidth, double[] right, int rightWidth, double[] destination)
+    {
+        if ((long)left.Length * rightWidth >= SmallWork && leftWidth >= FewestColumns)
+        {
+            AddInner(left, leftWidth, right, rightWidth, destination, Routes.Best, Workers.Allowance);
+            return;
+        }
+
+        for (int row = 0; row * leftWidth < left.Length; row++)
+        {
+            for (int i = 0; i < leftWidth; i++)
+            {
+                Spans.AddScaled(
+                    left[(row * leftWidth) + i],
+                    right.AsSpan(row * rightWidth, rightWidth),
+                    destination.AsSpan(i * rightWidth)
+                );
+            }
+        }
+    }
+
+    public static void AddInner(
+        double[] left,
+        int leftWidth,
+        double[] right,
+        int rightWidth,
+        double[] destination,
+        Route route,
+        int threads
+    )
+    {
+        var product = PanelProduct.For(route);
+        int count = left.Length / leftWidth,
+            lanes = product.Lanes,
+            panelsPerJob = ColumnsPerJob / lanes;
+        int leftPanels = (leftWidth + lanes - 1) / lanes,
+            rightPanels = (rightWidth + lanes - 1) / lanes;
+        int slabs = (count + SlabDepth - 1) / SlabDepth,
+            depth = (count + slabs - 1) / slabs;
+        nint panelLength = (depth | 1) * lanes;
+        using var packedLeft = new AlignedBuffer(panelLength * leftPanels);
+        using var packedRight = new AlignedBuffer(panelLength * rightPanels);
+        double[] origin = new double[Math.Max(leftWidth, rightWidth) + lanes];
+        threads = (long)left.Length * rightWidth < 100 * SmallWork ? 1 : threads;
+
+        for (int start = 0; start < count; start += depth)
+        {
+            int first = start,
+                filled = Math.Min(depth, count - start);
+            void Pack(int side)
+            {
+                var (values, width, packed) =
+                    side == 0 ? (left, leftWidth, packedLeft) : (right, rightWidth, packedRight);
+                fixed (
+                    double* rows = values,
+                        zero = origin,
+                        unusedSums = new double[origin.Length]
+                )
+                {
+                    product.Pack(
+                        rows + ((nint)first * width),
+                        filled,
+                        width,
+                        zero,
+                        unusedSums,
+                        packed.Pointer,
+                        panelLength
+                    );
+                }
+            }
+
+            void MultiplyColumns(int job)
+            {
+                fixed (double* output = destination)
+                {
+                    var panels = new Panels(packedLeft.Pointer, packedRight.Pointer, panelLength, filled);
+                    product.MultiplyAll(
+                        panels,
+                        job * panelsPerJob,
+                        Math.Min(rightPanels, (job + 1) * panelsPerJob),
+                        output,
+                        leftWidth,
+                        rightWidth
+                    );
+                }
+            }
+
+            Workers.For(2, threads, default, Pack);
+            Workers.For((rightPanels + panelsPerJob - 1) / panelsPerJob, threads, default, MultiplyColumns);
+        }
+    }
+
+    public static double[] Transpose(double[] values, int rows, int columns)
+    {
+        double[] turned = GC.AllocateUninitializedArray<double>(values.Length);
+        for (int top = 0; top < rows; top += TransposeTile)
+        {
+            int bottom = Math.Min(rows, top + TransposeTile);
+            for (int j = 0; j < columns; j++)
+            {
+                for (int i = top; i < bottom; i++)
+                {
+                    turned[(j * rows) + i] = values[(i * columns) + j];
+                }
+            }
+        }
+
+        return turned;
+    }
+}

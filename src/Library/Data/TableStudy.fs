@@ -1,0 +1,37 @@
+namespace CausalDantzig
+
+/// What a reader has learnt of its table. Rows hold the variables, the target last, and then one column for each
+/// control: its value, or for text the row's place among the levels.
+[<NoEquality; NoComparison>]
+type internal TableContent =
+    {
+        Variables: string[]
+        ControlColumns: Control[]
+        EnvironmentLabels: string[]
+        RowCounts: int64[]
+        /// Already transformed, by `Transform.applyToRows`. The sequence is walked once for each pass.
+        Rows: Block seq
+        Applied: Transform option
+        FoldLabels: string[]
+        Dropped: int64
+        ReaderNotes: Warning[]
+    }
+
+/// The one way from a reader's rows to a study.
+[<RequireQualifiedAccess>]
+module internal TableStudy =
+    let create (table: TableContent) : Result<Study, FitError> =
+        let last = table.Variables.Length - 1
+
+        Data.ofBlocks (table.Variables.Length + table.ControlColumns.Length) table.RowCounts table.Rows
+        |> StudyBuilder.study
+            table.Variables[.. last - 1]
+            table.Variables[last]
+            (List.ofArray table.ControlColumns)
+            table.EnvironmentLabels
+        |> Result.map (fun study ->
+            { study with
+                Transform = table.Applied
+                FoldNames = table.FoldLabels
+                RowsDropped = table.Dropped
+                Notes = List.ofArray table.ReaderNotes })

@@ -1,0 +1,99 @@
+namespace CausalDantzig
+
+/// What an estimator's coefficients mean.
+[<RequireQualifiedAccess>]
+type internal Meaning =
+    | Effects
+    | Associations
+
+/// All that the rest of the library knows of an estimator.
+[<NoEquality; NoComparison>]
+type internal Estimator =
+    {
+        /// As the command line and saved models spell it.
+        Name: string
+        /// Given the number of environments.
+        Title: int -> string
+        Meaning: Meaning
+        /// The rows that every environment needs, whatever the predictors.
+        LeastRows: int
+        HasRobustSets: bool
+        IsCompared: bool
+        /// Whether it works on the Gram shift, and so has a discrepancy.
+        UsesGramShift: bool
+        /// What it needs of the sizes of a study, which is checked before any work.
+        Requirements: FitSettings -> Study -> Result<unit, FitError>
+        Estimate: Problem -> Result<Estimate, FitError>
+        /// The point at which the residual's value is the intercept.
+        Origin: Problem -> float[]
+        /// What to try if it cannot identify the effects.
+        Fallbacks: Remedy list
+    }
+
+/// The one table of estimators.
+[<RequireQualifiedAccess>]
+module internal Estimators =
+    let private centred (problem: Problem) =
+        Scaling.origin (Problem.options problem).Centering (Study.baselineIndex problem.Sample) problem.Parts
+
+    /// These estimators have an intercept even if the Gram shift is not to have one.
+    let private alwaysCentred (problem: Problem) =
+        if (Problem.options problem).Centering.IsNone then
+            Scaling.origin Centering.Mean 0 problem.Parts
+        else
+            centred problem
+
+    let private pooledMean (problem: Problem) = (LazyMoments.pool problem.Parts).Means
+
+    let private twoStep (name: string) (title: string) (invariant: Invariant) =
+        { Name = name
+          Title = fun _ -> title
+          Meaning = Meaning.Effects
+          LeastRows = 2
+          HasRobustSets = true
+          IsCompared = true
+          UsesGramShift = false
+          Requirements = TwoStepGmm.requirements invariant
+          Estimate = TwoStepGmm.estimate invariant
+          Origin = alwaysCentred
+          Fallbacks = [ Remedy.UseMethod Method.Dantzig ] }
+
+    let describe (method: Method) : Estimator =
+        match method with
+        | Method.Dantzig ->
+            { Name = "dantzig"
+              Title =
+                fun environments -> "Unregularized causal Dantzig" + (if environments > 2 then " (minimax)" else "")
+              Meaning = Meaning.Effects
+              LeastRows = 2
+              HasRobustSets = true
+              IsCompared = true
+              UsesGramShift = true
+              Requirements = ClosedForm.requirements
+              Estimate = ClosedForm.estimate
+              Origin = centred
+              Fallbacks = [] }
+        | Method.Gmm ->
+            { twoStep "gmm" "Causal Dantzig by efficient GMM" Invariant.Covariances with IsCompared = false }
+        | Method.Hybrid ->
+            twoStep "hybrid" "Hybrid of the causal Dantzig and instrumental variables" Invariant.CovariancesAndMeans
+        | Method.Iv ->
+            { twoStep "iv" "Instrumental variables" Invariant.Means with
+                Fallbacks = [ Remedy.UseMethod Method.Hybrid ] }
+        | Method.Ols ->
+            { Name = "ols"
+              Title = fun _ -> "Pooled least squares (not causal)"
+              Meaning = Meaning.Associations
+              LeastRows = 1
+              HasRobustSets = false
+              IsCompared = true
+              UsesGramShift = false
+              Requirements = LeastSquares.requirements
+              Estimate = LeastSquares.estimate
+              Origin = pooledMean
+              Fallbacks = [] }
+
+    /// In the order of their declaration, which a test checks. Reflection would slow every start.
+    let methods: Method list = [ Method.Dantzig; Method.Gmm; Method.Hybrid; Method.Iv; Method.Ols ]
+
+    let ofSettings (settings: FitSettings) : Estimator = describe settings.Basic.Method

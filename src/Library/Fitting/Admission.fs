@@ -1,0 +1,40 @@
+/// The checks that need only a call's options and the sizes of its study. A fit starts with them, and `Advice` puts
+/// each remedy through them.
+[<RequireQualifiedAccess>]
+module internal CausalDantzig.Admission
+
+/// The study with its baseline, and pooled if that was asked for.
+let arrange (settings: FitSettings) (study: Study) : Result<Study, FitError> =
+    result {
+        do! FitSettings.validate settings
+        let! study = Study.withAnyBaseline settings.Basic.Baseline study
+        let study = if settings.Basic.Pool then Study.pool study else study
+        do! Study.requireSizes (Estimators.ofSettings settings).LeastRows "a fit" study
+        return study
+    }
+
+/// Whether a step chooses the predictors before the estimator sees them.
+let selects (settings: FitSettings) : bool =
+    settings.Basic.Lambda.IsSome || settings.Basic.Preselect.IsSome
+
+/// Every check, taking it that any selection keeps the given predictors.
+let check (settings: FitSettings) (selected: int[]) (study: Study) : Result<unit, FitError> =
+    result {
+        let options = settings.Basic
+        let! study = arrange settings study
+
+        let isCrossValidated =
+            options.Preselect = Some Preselect.Cv
+            || options.Lambda |> Option.exists (fun rule -> not rule.IsFixed)
+
+        do! if isCrossValidated then Folds.requirements options.Folds study else Ok()
+        do! if options.Stability.IsSome then Study.requireRows "the bootstrap" study else Ok()
+
+        return!
+            if options.Lambda.IsSome && not options.Refit then
+                Ok()
+            elif selects settings then
+                (Estimators.ofSettings settings).Requirements settings (Study.keep selected study)
+            else
+                (Estimators.ofSettings settings).Requirements settings study
+    }

@@ -1,0 +1,105 @@
+namespace CausalDantzig
+
+/// The function or command that was called, which limits the options that a user can add.
+[<RequireQualifiedAccess>]
+type internal Command =
+    | Fit
+    | Compare
+
+/// A call as the user made it, with the predictors that it selected or, failing that, might select.
+[<NoEquality; NoComparison>]
+type internal Call = { Command: Command; Given: FitSettings; On: Study; Selected: int[] }
+
+/// Puts remedies into words, keeping those that the call can take and does not use yet.
+[<RequireQualifiedAccess>]
+module internal Advice =
+    let private stabilitySamples = 100
+
+    /// The settings after a remedy, unless it would change nothing.
+    let private apply (call: Call) (remedy: Remedy) : FitSettings option =
+        let options, study = call.Given.Basic, call.On
+
+        let change (isNew: bool) (changed: FitOptions) =
+            if isNew then Some { call.Given with Basic = changed } else None
+
+        match remedy with
+        | Remedy.UseMethod method ->
+            change (call.Command.IsFit && method <> options.Method) { options with Method = method }
+        | Remedy.Pool -> change (not options.Pool && study.Labels.Length > 2) { options with Pool = true }
+        | Remedy.RobustSets -> change options.Intervals.IsWald { options with Intervals = Intervals.Robust }
+        | Remedy.CentreOnBaseline ->
+            change (not options.Centering.IsBaseline) { options with Centering = Centering.Baseline }
+        | Remedy.CrossValidate ->
+            change (options.Lambda |> Option.forall _.IsFixed) { options with Lambda = Some Lambda.Cv }
+        | Remedy.Standardize ->
+            change (options.Lambda.IsSome && not options.Standardize) { options with Standardize = true }
+        | Remedy.Preselect count ->
+            change
+                (count < study.Predictors.Length && options.Preselect |> Option.forall _.IsCv)
+                { options with Preselect = Some(Preselect.Count count) }
+        | Remedy.PreselectOnPooled ->
+            change (Procedure.preselectsOnBaseline options study) { options with PreselectOn = Some PreselectOn.Pooled }
+        | Remedy.Stability -> change options.Stability.IsNone { options with Stability = Some stabilitySamples }
+        | Remedy.Folds count ->
+            change (count < options.Folds && study.FoldNames.Length = 0) { options with Folds = count }
+        | Remedy.Transform -> change (study.Transform.IsNone && study.Data.Blocks.IsSome) options
+        | Remedy.Other _ -> Some call.Given
+
+    let private spell (remedy: Remedy) =
+        match remedy with
+        | Remedy.UseMethod method -> Spelling.ofOption ("method " + Method.name method)
+        | Remedy.Pool -> "`Pool = true`"
+        | Remedy.RobustSets -> "`Intervals = Intervals.Robust`"
+        | Remedy.CentreOnBaseline -> "`Centering = Centering.Baseline`"
+        | Remedy.CrossValidate -> "`Lambda = Lambda.Cv`"
+        | Remedy.Standardize -> "`Standardize = true`"
+        | Remedy.Preselect count -> $"`Preselect = {Text.count count}`"
+        | Remedy.PreselectOnPooled -> "`PreselectOn = PreselectOn.Pooled`"
+        | Remedy.Stability -> $"`Stability = {Text.count stabilitySamples}`"
+        | Remedy.Folds count -> $"`Folds = {Text.count count}`"
+        | Remedy.Transform -> "`Transform = Transform.Asinh`"
+        | Remedy.Other words -> words
+
+    let private isOpen (call: Call) (remedy: Remedy) =
+        let selected =
+            match remedy with
+            | Remedy.Preselect count -> Array.init (min count call.On.Predictors.Length) id
+            | _ -> call.Selected
+
+        remedy.IsOther
+        || apply call remedy
+           |> Option.exists (fun settings -> Result.isOk (Admission.check settings selected call.On))
+
+    /// ". Try A, B or C", or nothing if no remedy is open.
+    let private sentence (call: Call) (remedies: Remedy list) =
+        match remedies |> List.filter (isOpen call) |> List.map spell with
+        | [] -> ""
+        | open' -> ". Try " + Text.either open'
+
+    let warning (call: Call) (note: Note) : Warning =
+        { Code = note.NoteCode
+          Message = note.Finding[.. note.Finding.Length - 2] + sentence call note.Remedies + "." }
+
+    let error (call: Call) (error: FitError) : FitError =
+        let options, rows = call.Given.Basic, Array.min call.On.Data.Counts
+        let fewer = Remedy.Preselect(int (max 1L (min 8L (rows / 5L))))
+
+        match error with
+        | FitError.EnvironmentTooSmall(label, size, needed, purpose) ->
+            let remedies = [ Remedy.Pool; Remedy.Folds(int (min 10L rows)); fewer; Remedy.Other "other environments" ]
+            FitError.EnvironmentTooSmall(label, size, needed, purpose + sentence call remedies)
+        | FitError.NotIdentified reason ->
+            let remedies =
+                if options.Lambda.IsSome && not options.Refit then
+                    [ Remedy.Pool ]
+                else
+                    (Estimators.ofSettings call.Given).Fallbacks
+
+            let ifOutnumbered =
+                if int64 call.On.Predictors.Length + 2L > Array.sum call.On.Data.Counts then [ fewer ] else []
+
+            FitError.NotIdentified(reason + sentence call (remedies @ ifOutnumbered))
+        | FitError.SolverFailed(solver, reason) ->
+            FitError.SolverFailed(solver, reason + sentence call [ Remedy.Standardize ])
+        | FitError.TooLarge reason -> FitError.TooLarge(reason + sentence call [ Remedy.Pool ])
+        | other -> other

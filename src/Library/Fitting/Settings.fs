@@ -1,0 +1,118 @@
+namespace CausalDantzig
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Method =
+    /// Every estimator.
+    let all: Method list = Estimators.methods
+
+    /// The name that the command line and saved models use.
+    let name (method: Method) : string = (Estimators.describe method).Name
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module FitOptions =
+    /// The paper's unregularised estimator, with 95% Wald intervals.
+    let defaults: FitOptions =
+        { Method = Method.Dantzig
+          Baseline = None
+          Pool = false
+          Centering = ShiftOptions.defaults.Centering
+          Scale = ShiftOptions.defaults.Scale
+          Standardize = ShiftOptions.defaults.Standardize
+          Lambda = None
+          Folds = 10
+          Seed = 1
+          Solver = Solver.Path
+          Preselect = None
+          PreselectOn = None
+          Refit = false
+          RefitThreshold = 0.1
+          Stability = None
+          Level = 0.95
+          Intervals = Intervals.Wald }
+
+
+
+    /// Finds values and combinations that no data could make right, so that it can be called before any is read.
+    let validate (options: FitOptions) : Result<unit, FitError> =
+        result {
+            let isRegularised = options.Lambda.IsSome && not options.Refit
+            do! Distributions.requireLevel options.Level
+
+            do!
+                match options.Lambda with
+                | Some(Lambda.Fixed lambda) -> Path.requireLambda lambda
+                | _ -> Ok()
+
+            do!
+                match options.Preselect with
+                | Some(Preselect.Count count) -> requireOption (count >= 1) "preselect" "must be at least 1, or cv"
+                | _ -> Ok()
+
+            do! requireOption (options.Folds >= 2) "folds" "must be at least 2"
+
+            do!
+                requireOption
+                    (options.RefitThreshold >= 0.0 && options.RefitThreshold <= 1.0)
+                    "refit-threshold"
+                    "must lie between 0 and 1"
+
+            do!
+                requireOption
+                    (options.Lambda.IsSome || not options.Refit)
+                    "refit"
+                    "needs `Lambda`, which selects the predictors to refit"
+
+            do!
+                requireOption
+                    (options.Method.IsDantzig || not isRegularised)
+                    "lambda"
+                    "regularises only the causal Dantzig; add `Refit` to fit another method on what it selects"
+
+            do!
+                requireOption
+                    (options.Preselect.IsSome || options.PreselectOn.IsNone)
+                    "preselect-on"
+                    "needs `Preselect`"
+
+            do! requireOption (defaultArg options.Stability 1 >= 1) "stability" "must be at least 1"
+
+            do!
+                requireOption
+                    (options.Stability.IsNone || options.Lambda.IsSome || options.Preselect.IsSome)
+                    "stability"
+                    "needs `Lambda` or `Preselect`, since otherwise nothing is selected"
+
+            do!
+                requireOption
+                    (options.Intervals.IsWald || not isRegularised)
+                    "intervals robust"
+                    "needs an unregularised fit; add `Refit`"
+
+            return!
+                requireOption
+                    (options.Intervals.IsWald || (Estimators.describe options.Method).HasRobustSets)
+                    "intervals robust"
+                    $"does not apply to {Method.name options.Method}"
+        }
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module FitSettings =
+    /// The given options, and the defaults of all later ones.
+    let ofOptions (options: FitOptions) : FitSettings = { Basic = options }
+
+    /// As `FitOptions.defaults`.
+    let defaults: FitSettings = ofOptions FitOptions.defaults
+
+    /// The part that `FitOptions` holds.
+    let options (settings: FitSettings) : FitOptions = settings.Basic
+
+    /// Changes any of the options that `FitOptions` holds.
+    let withOptions (change: FitOptions -> FitOptions) (settings: FitSettings) : FitSettings =
+        { settings with Basic = change settings.Basic }
+
+    /// The estimator.
+    let withMethod (method: Method) (settings: FitSettings) : FitSettings =
+        withOptions (fun options -> { options with Method = method }) settings
+
+    /// Finds values and combinations that no data could make right.
+    let validate (settings: FitSettings) : Result<unit, FitError> = FitOptions.validate settings.Basic

@@ -1,0 +1,21 @@
+namespace CausalDantzig
+
+/// A change to a call that may remove a doubt or a failure. `Advice` keeps those that the call can take.
+[<RequireQualifiedAccess>]
+type internal Remedy =
+    | UseMethod of Method
+    | Pool
+    | RobustSets
+    | CentreOnBaseline
+    | CrossValidate
+    | Standardize
+    | Preselect of count: int
+    | PreselectOnPooled
+    | Stability
+    | Folds of count: int
+    | Transform
+    /// Something that no option does, such as collecting more rows.
+    | Other of words: string
+
+/// A warning whose remedies are not yet put into words.
+type internal Note = { NoteCode: string; Finding: string; Remedies: Remedy list }

@@ -1,0 +1,108 @@
+module Tests.MatrixTests
+
+open System
+open CausalDantzig
+open CausalDantzig.Kernels
+open Expecto
+open FsCheck.FSharp
+open MathNet.Numerics.LinearAlgebra
+
+let private random seed rows columns =
+    let draws = Random seed
+    Matrix.init rows columns (fun _ _ -> draws.NextDouble() - 0.5)
+
+let private theirs (matrix: Matrix) =
+    CreateMatrix.DenseOfRowArrays(Matrix.toRows matrix)
+
+/// A symmetric matrix with the given eigenvalues, in random directions.
+let private withSpectrum seed (values: float[]) =
+    let axes = (theirs (random seed values.Length values.Length)).QR().Q
+    let product = axes * CreateMatrix.DenseOfDiagonalArray values * axes.Transpose()
+    Matrix.init values.Length values.Length (fun i j -> product[min i j, max i j])
+
+let private sizes = Gen.elements [ 1; 2; 3; 7; 8; 17; 33; 65; 97; 130 ]
+
+let private graded decades size =
+    Array.init size (fun k -> 10.0 ** (-decades * float k / float size))
+
+[<Tests>]
+let matrices =
+    testList
+        "matrices, against Math.NET"
+        [ property
+              40
+              "ragged products agree on every route, and threads change no bit"
+              (Gen.zip seeds (Gen.three sizes))
+              (fun (seed, (rows, left, right)) ->
+                  let a, b = random seed (5 * rows) left, random (seed + 1) (5 * rows) right
+                  let expected = (theirs a).TransposeThisAndMultiply(theirs b).ToRowMajorArray()
+                  close 1e-13 expected (a.T *. b).Values
+
+                  for route in Enum.GetValues<Route>() do
+                      let product threads =
+                          let values = Array.zeroCreate (left * right)
+                          Products.AddInner(a.Values, left, b.Values, right, values, route, threads)
+                          values
+
+                      close 1e-13 expected (product 1)
+                      Expect.equal (product 3) (product 1) "other threads")
+
+          property
+              30
+              "an inverse agrees, even with a condition number of 1e6"
+              (Gen.zip seeds sizes)
+              (fun (seed, size) ->
+                  let matrix =
+                      withSpectrum
+                          seed
+                          (graded 6.0 size |> Array.mapi (fun k value -> if k % 2 = 0 then value else -value))
+
+                  close 1e-8 ((theirs matrix).Inverse().ToRowMajorArray()) (Inverse.attempt 1e-12 matrix).Value.Values)
+
+          property
+              30
+              "eigenvalues are found, with repeats and across twelve decades"
+              (Gen.zip seeds sizes)
+              (fun (seed, size) ->
+                  let expected =
+                      graded 12.0 size |> Array.mapi (fun k value -> if k % 3 = 1 then 0.5 else value) |> Array.sort
+
+                  let matrix = withSpectrum seed expected
+                  let values, vectors = Eigen.decompose matrix
+                  close 1e-13 expected values
+                  close 1e-12 (Matrix.identity size).Values (vectors *. vectors.T).Values
+                  close 1e-12 (Matrix.ofDiagonal expected).Values (Matrix.sandwich vectors matrix).Values)
+
+          property
+              30
+              "the relative eigenproblem agrees, and its least direction solves it"
+              (Gen.zip seeds sizes)
+              (fun (seed, size) ->
+                  let top, bottom = withSpectrum seed (graded 1.0 size), withSpectrum (seed + 1) (graded 5.0 size)
+                  let found = Eigen.relative top bottom
+                  let least = found.Direction 0
+
+                  close
+                      1e-9
+                      ((theirs bottom).Solve(theirs top).Evd().EigenValues |> Seq.map _.Real |> Seq.sort)
+                      found.Eigenvalues
+
+                  close 1e-8 (top *| least) (Vector.scale found.Eigenvalues[0] (bottom *| least))
+                  close 1e-9 [ 1.0 ] [ Matrix.quadratic bottom least ])
+
+          property
+              20
+              "a singular matrix gets its pseudo-inverse and its null space"
+              (Gen.zip seeds sizes)
+              (fun (seed, size) ->
+                  let spectrum = Array.init size (fun k -> float (k % 4))
+                  let inverse, nulls = Inverse.split 1e-10 (withSpectrum seed spectrum)
+                  Expect.equal nulls.Rows ((size + 3) / 4) "the null space's dimension"
+
+                  close
+                      1e-10
+                      (withSpectrum
+                          seed
+                          (spectrum |> Array.map (fun value -> if value = 0.0 then 0.0 else 1.0 / value)))
+                          .Values
+                      inverse.Values) ]
