@@ -2,120 +2,65 @@ using static Evidence.MonteCarlo;
 
 namespace Evidence;
 
-/// <summary>Prints how the intervals, the test and the warnings behave.</summary>
 internal static class InferenceTables
 {
-    private const int Runs = 2000;
-    private const double Strong = 1,
-        Weak = 0.1;
+    private const int Runs = 4000;
 
-    private static readonly int[] EnvironmentCounts = [2, 4, 20];
-    private static readonly string[] Measures =
+    private static readonly (string Note, Scenario Scenario)[] Scenarios =
     [
-        "Wald coverage",
-        "Robust coverage",
-        "Median error",
-        "Test's size",
-        "Warned",
-        "Missed, unwarned",
+        ("", new(2, 200, 1)),
+        ("no shift", new(2, 200, 1) { MeanShift = 0, SpreadShift = 0 }),
+        ("a weak shift", new(20, 500, 1) { MeanShift = 0, SpreadShift = 0.3 }),
+        ("", new(20, 30, 1)),
+        ("", new(4, 100, 4)),
+        ("", new(20, 30, 4)),
+        ("", new(50, 10, 3)),
+        ("", new(4, 100, 10)),
+        ("log-normal noise", new(4, 300, 3) { IsLogNormal = true }),
+        ("an effect that varies between rows", new(4, 300, 3) { EffectSpread = 0.5 }),
+        ("50 clusters in each", new(2, 1000, 1) { ClusterSize = 20 }),
+        ("the same 30 clusters in each", new(4, 300, 2) { ClusterSize = 10, ClustersSpan = true }),
+        ("controls", new(2, 200, 1) { HasControls = true }),
+        ("controls", new(4, 100, 4) { HasControls = true }),
+        ("controls", new(20, 30, 4) { HasControls = true }),
+        (
+            "controls, and the same 30 clusters",
+            new(4, 300, 2)
+            {
+                HasControls = true,
+                ClusterSize = 10,
+                ClustersSpan = true,
+            }
+        ),
     ];
 
     public static void Print()
     {
-        Shifts();
-        Departures();
-        SmallEnvironments();
-        WeakShifts();
-    }
-
-    private static void Shifts()
-    {
-        Heading("Shifts", ["Environments", "Shift", .. Measures, "Test's power"]);
-        foreach (int count in EnvironmentCounts)
-        {
-            foreach (var (name, strength) in new[] { ("strong", Strong), ("weak", Weak) })
-            {
-                foreach (var moves in new[] { Moves.Mean, Moves.Spread, Moves.Both })
-                {
-                    WithPower(new(count, moves, strength), $"{count}", $"{name}, {moves}".ToLowerInvariant());
-                }
-            }
-
-            WithPower(new(count, Moves.Both, 0), $"{count}", "absent");
-        }
-    }
-
-    private static void Departures()
-    {
-        Heading("Other data and methods", ["Environments", "Change", .. Measures, "Test's power"]);
-        foreach (int count in EnvironmentCounts)
-        {
-            var usual = new Scenario(count, Moves.Both, Strong);
-            WithPower(usual with { IsUnequal = true }, $"{count}", "unequal sizes");
-            WithPower(usual with { StudentT = 5 }, $"{count}", "t noise, 5 df");
-            WithPower(usual with { MeasurementError = 1 }, $"{count}", "measurement error");
-            WithPower(usual with { Predictors = 2 }, $"{count}", "two predictors");
-            WithPower(usual with { Method = Method.Gmm }, $"{count}", "`gmm`");
-        }
-    }
-
-    private static void SmallEnvironments()
-    {
-        Heading("Small environments", ["Environments", "Predictors", "Rows", .. Measures]);
-        foreach (
-            var (count, predictors, rows) in new[]
-            {
-                (4, 1, 30),
-                (4, 1, 100),
-                (20, 1, 30),
-                (20, 1, 100),
-                (20, 1, 400),
-                (4, 4, 100),
-                (4, 4, 400),
-                (4, 4, 2000),
-            }
-        )
-        {
-            var found = new Scenario(count, Moves.Both, Strong) { Predictors = predictors, Rows = rows }.Measure(Runs);
-            Row([$"{count}", $"{predictors}", $"{rows}", .. Cells(found)]);
-        }
-    }
-
-    private static void WeakShifts()
-    {
-        Heading("The closed form as the shift fades", ["Added standard deviation", .. Measures]);
-        foreach (double spread in new[] { 3, 2, 1.5, 1, 0.6, 0.3, 0 })
-        {
-            Row([
-                $"{spread}",
-                .. Cells(
-                    new Scenario(2, Moves.Spread, spread / 3) { Method = Method.Dantzig, Rows = 200 }.Measure(Runs)
-                ),
-            ]);
-        }
-
-        var quiet = Share(
-            Repeat(
-                Runs,
-                seed => Presets.Example().Sample(seed, 1000, 1000).Fit(new() { Threads = 1 }).Warnings.Count == 0
-            )
+        Heading(
+            "Coverage and tests",
+            "Environments × rows",
+            "Predictors",
+            "Data",
+            "`fuller`'s set",
+            "Its test's size",
+            "Its power",
+            "`hybrid`'s interval",
+            "Its test's size"
         );
-        Console.WriteLine($"\nShare of samples of the paper's example without any warning: {quiet.AsShare()}.");
+        foreach (var (note, scenario) in Scenarios)
+        {
+            var (fuller, hybrid) = (scenario.Measure(Method.Fuller, Runs), scenario.Measure(Method.Hybrid, Runs / 4));
+            var power = (scenario with { Violation = 1 }).Measure(Method.Fuller, Runs / 8).Rejections;
+            Row(
+                $"{scenario.Environments} × {scenario.Rows}",
+                $"{scenario.Predictors}",
+                note,
+                fuller.Coverage.AsShare(),
+                fuller.Rejections.AsShare(),
+                power.AsShare(),
+                hybrid.Coverage.AsShare(),
+                hybrid.Rejections.AsShare()
+            );
+        }
     }
-
-    private static void WithPower(Scenario scenario, params string[] labels)
-    {
-        var violated = (scenario with { Violation = 0.2 }).Measure(Runs / 4, withRobustSets: false);
-        Row([.. labels, .. Cells(scenario.Measure(Runs)), violated.Rejections.AsShare()]);
-    }
-
-    private static string[] Cells(Performance found) =>
-        [
-            found.Coverage.AsShare(),
-            found.RobustCoverage.AsShare(),
-            $"{found.MedianError:g2}",
-            found.Rejections.AsShare(),
-            found.Warned.AsShare(),
-            found.SilentMisses.AsShare(),
-        ];
 }

@@ -12,8 +12,13 @@ internal static class Program
             case ["inference"]:
                 InferenceTables.Print();
                 return 0;
+            case ["search", var firstSeed]:
+                SearchTables.Print(int.Parse(firstSeed));
+                return 0;
             default:
-                Console.Error.WriteLine("Usage: dotnet run --project evidence -- paper FOLDER_FOR_FIGURES | inference");
+                Console.Error.WriteLine(
+                    "Usage: dotnet run --project evidence -- paper FOLDER_FOR_FIGURES | inference | search FIRST_SEED"
+                );
                 return 2;
         }
     }

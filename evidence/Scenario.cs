@@ -1,130 +1,137 @@
+using static Evidence.Draws;
 using static Evidence.MonteCarlo;
 
 namespace Evidence;
 
-[Flags]
-internal enum Moves
-{
-    Mean = 1,
-    Spread = 2,
-    Both = Mean | Spread,
-}
-
-/// <param name="Coverage">Of the Wald interval of the coefficient that fares worst.</param>
-/// <param name="RobustCoverage">Of the robust set of the coefficient that fares worst.</param>
-/// <param name="MedianError">Of the first coefficient.</param>
+/// <param name="Coverage">Of the set, or else the interval, of the coefficient that fares worst.</param>
 /// <param name="Rejections">Of the invariance test at 5%.</param>
-/// <param name="Warned">The share of fits with weak-shift or small-environment.</param>
-/// <param name="SilentMisses">The share of fits without one whose first interval misses.</param>
-internal sealed record Performance(
-    Mean Coverage,
-    Mean RobustCoverage,
-    double MedianError,
-    Mean Rejections,
-    Mean Warned,
-    Mean SilentMisses
-);
+/// <param name="MedianError">Of the first coefficient.</param>
+internal sealed record Performance(Mean Coverage, Mean Rejections, double MedianError);
 
 /// <summary>
-/// X1 causes Y with effect 1, any other predictor is an effect of Y, and a hidden factor reaches them all.
+/// Half of the predictors cause Y and the rest are its effects. A hidden factor reaches every variable. Each run draws
+/// its own loadings and shifts.
 /// </summary>
-internal sealed record Scenario(int Environments, Moves Moves, double Strength)
+internal sealed record Scenario(int Environments, int Rows, int Predictors)
 {
-    public int Predictors { get; init; } = 1;
+    /// <summary>Each environment but the first moves each predictor's mean by up to this.</summary>
+    public double MeanShift { get; init; } = 2;
 
-    public int Rows { get; init; } = 2000;
+    /// <summary>And adds noise with up to this standard deviation.</summary>
+    public double SpreadShift { get; init; } = 3;
 
-    public Method Method { get; init; } = Method.Hybrid;
+    public bool IsLogNormal { get; init; }
 
-    /// <summary>Every other environment has a quarter of the rows.</summary>
-    public bool IsUnequal { get; init; }
+    /// <summary>The standard deviation of the first effect between rows.</summary>
+    public double EffectSpread { get; init; }
 
-    public double? StudentT { get; init; }
+    /// <summary>The rows of a cluster share half of the variance of the hidden factor and of all noise.</summary>
+    public int ClusterSize { get; init; } = 1;
 
-    public double MeasurementError { get; init; }
+    public bool ClustersSpan { get; init; }
 
-    /// <summary>What the last environment adds to the target's mean and spread, against the assumption.</summary>
+    /// <summary>A number whose mean differs between the environments, and a batch of five levels, reach every variable.</summary>
+    public bool HasControls { get; init; }
+
+    /// <summary>What the last environment adds to the target's mean, against the assumption.</summary>
     public double Violation { get; init; }
 
-    public Performance Measure(int runs, bool withRobustSets = true)
+    private int Causes => (Predictors + 1) / 2;
+
+    public Performance Measure(Method method, int runs, bool declaresClusters = true)
     {
-        var sem = Model();
-        double[] truth = sem.Coefficients();
-        int[] sizes = [.. Enumerable.Range(0, Environments).Select(e => IsUnequal && e % 2 == 1 ? Rows / 4 : Rows)];
-
-        // Projected sets are slow, and cover so amply that fewer runs show it.
-        int robustRuns =
-            !withRobustSets ? 0
-            : Predictors == 1 ? runs
-            : runs / 10;
-        var fits = Repeat(
-            runs,
-            seed =>
-                sem.Sample(seed, sizes)
-                    .Fit(
-                        new()
-                        {
-                            Method = Method,
-                            Intervals = seed <= robustRuns ? Intervals.Robust : Intervals.Wald,
-                            Threads = 1,
-                        }
+        var fits = Repeat(runs, seed => Attempt(Sample(seed, declaresClusters), method)).OfType<Fit>().ToArray();
+        var coverage = Fill(
+            Predictors,
+            j =>
+                Share(
+                    fits.Select(fit =>
+                        (fit.Coefficients[j].ConfidenceSet ?? [fit.Coefficients[j].Interval()]).Any(piece =>
+                            piece.Contains(j < Causes ? 1 : 0)
+                        )
                     )
-        );
-
-        Mean Worst(Fit[] among, Func<Coefficient, IEnumerable<Interval>> set) =>
-            truth
-                .Select(
-                    (effect, j) =>
-                        Share(among.Select(fit => set(fit.Coefficients[j]).Any(piece => piece.Contains(effect))))
                 )
-                .MinBy(share => share.Value)!;
-        static bool IsWarned(Fit fit) =>
-            fit.Warnings.Any(warning => warning.Code is "weak-shift" or "small-environment");
-
+        );
         return new(
-            Worst(fits, row => [row.Interval()]),
-            Worst(fits[..robustRuns], row => row.ConfidenceSet!),
-            Median(fits.Select(fit => Math.Abs(fit["X1"].Estimate - truth[0]))),
+            coverage.MinBy(share => share.Value)!,
             Share(fits.Select(fit => fit.InvarianceTest).OfType<InvarianceTest>().Select(test => test.PValue < 0.05)),
-            Share(fits.Select(IsWarned)),
-            Share(fits.Select(fit => !IsWarned(fit) && !fit["X1"].Interval().Contains(truth[0])))
+            fits.Length == 0 ? double.NaN : Median(fits.Select(fit => Math.Abs(fit["X1"].Estimate - 1)))
         );
     }
 
-    private Sem Model()
+    private static Fit? Attempt(Study study, Method method)
     {
-        string[] predictors = [.. Enumerable.Range(1, Predictors).Select(j => $"X{j}")];
-
-        // Each predictor has a pattern of its own over the environments, and the first environment is left alone.
-        Shift Of(int e, int j) =>
-            new(
-                predictors[j],
-                Moves.HasFlag(Moves.Mean) ? 2 * Strength * Math.Sin(e * (j + 1)) : 0,
-                Moves.HasFlag(Moves.Spread) && e > 0 ? Strength * (3 - ((e - 1) * (j + 1) % 3)) : 0
-            );
-
-        return new()
+        try
         {
-            Variables =
-            [
-                .. predictors.Append("Y").Select(name => new Variable(name, MeasurementError: MeasurementError)),
-            ],
-            Target = "Y",
-            Effects = [new("X1", "Y", 1), .. predictors.Skip(1).Select(name => new DirectEffect("Y", name, 0.5))],
-            Confounders = [new([.. predictors.Append("Y").Select(name => (name, 1.0))])],
-            Environments =
-            [
-                .. Enumerable
-                    .Range(0, Environments)
-                    .Select(e => new SemEnvironment(
-                        $"{e}",
-                        [
-                            .. predictors.Select((_, j) => Of(e, j)),
-                            .. e == Environments - 1 ? [new Shift("Y", Violation, Violation)] : Array.Empty<Shift>(),
-                        ]
-                    )),
-            ],
-            StudentT = StudentT,
-        };
+            return study.Fit(new() { Method = method, Threads = 1 });
+        }
+        catch (CausalDantzigException) when (method != Method.Fuller)
+        {
+            return null;
+        }
+    }
+
+    private Study Sample(int seed, bool declaresClusters)
+    {
+        var random = From(seed);
+        double Noise() =>
+            IsLogNormal
+                ? (Math.Exp(random.Normal()) - Math.Exp(0.5)) / Math.Sqrt(Math.E * (Math.E - 1))
+                : random.Normal();
+        int total = Environments * Rows,
+            width = Predictors + 1;
+        int ClusterOf(int row) => (ClustersSpan ? row % Rows : row) / ClusterSize;
+        double[] loadings = Fill(width, _ => random.Between(0.5, 1.5)),
+            batches = Fill(5, _ => random.Normal()),
+            centres = Fill(Environments, _ => random.Normal());
+        var means = Fill(Environments, e => Fill(Predictors, _ => e == 0 ? 0 : random.Between(-MeanShift, MeanShift)));
+        var spreads = Fill(Environments, e => Fill(Predictors, _ => e == 0 ? 0 : random.Between(0, SpreadShift)));
+        var shared = Fill(ClusterSize > 1 ? total / ClusterSize : 0, _ => Fill(width + 1, _ => Noise()));
+        var columns = Fill(width + 1, _ => new double[total]);
+        for (int row = 0; row < total; row++)
+        {
+            int e = row / Rows;
+            double[] noise = Fill(
+                width + 1,
+                j => ClusterSize > 1 ? (Noise() + shared[ClusterOf(row)][j]) / Math.Sqrt(2) : Noise()
+            );
+            double control = columns[width][row] = centres[e] + random.Normal();
+            double Own(int j) =>
+                noise[j]
+                + (loadings[j] * noise[width])
+                + (HasControls ? control + batches[row % 5] : 0)
+                + (j < Predictors ? means[e][j] + (spreads[e][j] * Noise()) : 0);
+            double y = Own(Predictors) + (e == Environments - 1 ? Violation : 0);
+            for (int j = 0; j < Predictors; j++)
+            {
+                columns[j][row] = Own(j) + (j < Causes ? 0 : 0.5 * y);
+                y += j < Causes ? (1 + (j == 0 ? EffectSpread * random.Normal() : 0)) * columns[j][row] : 0;
+            }
+
+            columns[Predictors][row] = y;
+        }
+
+        return Study.FromColumns(
+            Fill(
+                HasControls ? width + 1 : width,
+                j =>
+                    KeyValuePair.Create(
+                        j < Predictors ? $"X{j + 1}"
+                            : j == Predictors ? "Y"
+                            : "W",
+                        columns[j]
+                    )
+            ),
+            "Y",
+            Fill(total, row => $"{row / Rows}"),
+            new()
+            {
+                Controls = HasControls ? ["W"] : null,
+                TextControls = HasControls
+                    ? new Dictionary<string, string[]> { ["batch"] = Fill(total, row => $"b{row % 5}") }
+                    : null,
+                Clusters = ClusterSize > 1 && declaresClusters ? Fill(total, row => $"{ClusterOf(row)}") : null,
+            }
+        );
     }
 }

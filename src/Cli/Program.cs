@@ -24,9 +24,9 @@ internal static class Program
 
     private static int Main(string[] args)
     {
-        if (args is ["fit" or "compare", ..])
+        if (args is ["analyze" or "fit" or "compare", ..])
         {
-            WarmUp.Start();
+            WarmUp.Start(analyzes: args[0] == "analyze");
         }
 
         return Run(args, Terminal.OfConsole());
@@ -35,7 +35,10 @@ internal static class Program
     private static int Dispatch(string[] args, Terminal terminal)
     {
         // A fit is often small enough for the other commands' set-up to show in its time.
-        Verb[] verbs = args is ["fit", ..] ? [new FitVerb()] : AllVerbs();
+        Verb[] verbs =
+            args is ["fit", ..] ? [new FitVerb()]
+            : args is ["analyze", ..] ? [new AnalyzeVerb()]
+            : AllVerbs();
         var root = new RootCommand(
             "Direct causal effects from data in several environments, despite hidden confounders."
         );
@@ -70,7 +73,15 @@ internal static class Program
     }
 
     private static Verb[] AllVerbs() =>
-        [new FitVerb(), new CompareVerb(), new PredictVerb(), new ScreenVerb(), new MergeVerb(), new SimulateVerb()];
+        [
+            new AnalyzeVerb(),
+            new FitVerb(),
+            new CompareVerb(),
+            new PredictVerb(),
+            new ScreenVerb(),
+            new MergeVerb(),
+            new SimulateVerb(),
+        ];
 
     private static int Help(ParseResult parsed, Stream stream)
     {

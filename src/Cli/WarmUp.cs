@@ -5,15 +5,15 @@ namespace CausalDantzig.Cli;
 /// </summary>
 internal static class WarmUp
 {
-    public static void Start()
+    public static void Start(bool analyzes)
     {
         if (Environment.ProcessorCount > 1)
         {
-            new Thread(FitToyData) { IsBackground = true }.UnsafeStart();
+            new Thread(() => FitToyData(analyzes)) { IsBackground = true }.UnsafeStart();
         }
     }
 
-    private static void FitToyData()
+    private static void FitToyData(bool analyzes)
     {
         double[][] x =
         [
@@ -24,9 +24,12 @@ internal static class WarmUp
             [-9],
             [7],
             [12],
+            [5],
+            [-4],
             [0],
         ];
-        double[] y = [2, 1, 5, 3, -8, 9, 11, 2];
-        Study.FromRows(x, y, ["a", "a", "a", "a", "b", "b", "b", "b"], ["X"]).Fit().Summary();
+        double[] y = [2, 1, 5, 3, -8, 9, 11, 6, -3, 2];
+        var study = Study.FromRows(x, y, ["a", "a", "a", "a", "a", "b", "b", "b", "b", "b"], ["X"]);
+        (analyzes ? study.Analyze() : study.Fit()).Summary();
     }
 }

@@ -19,6 +19,22 @@ public enum Method
 
     /// <summary>Pooled least squares, which ignores confounding.</summary>
     Ols,
+
+    /// <summary>Fuller's estimator on the same conditions as Hybrid. Its sets hold under weak shifts and in small environments.</summary>
+    Fuller,
+}
+
+/// <summary>What Fuller's estimator takes to be the same in every environment.</summary>
+public enum Conditions
+{
+    /// <summary>Both of the others.</summary>
+    Both,
+
+    /// <summary>The residual's mean.</summary>
+    Means,
+
+    /// <summary>The residual's covariance with each predictor.</summary>
+    Spreads,
 }
 
 /// <summary>The estimators, by name.</summary>

@@ -28,7 +28,11 @@ internal sealed record FitDocument(
     double? Discrepancy,
     InvarianceTest? InvarianceTest,
     CrossValidationDocument? CrossValidation,
-    IEnumerable<Warning> Warnings
+    IEnumerable<Warning> Warnings,
+    Verdict Verdict,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] IEnumerable<string>? Steps,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] IEnumerable<string>? Unmoved,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] int Clusters
 )
 {
     public static FitDocument Of(Fit fit) =>
@@ -44,7 +48,11 @@ internal sealed record FitDocument(
             fit.Discrepancy,
             fit.InvarianceTest,
             fit.CrossValidation is { } found ? new(found.Best, found.OneStdError, found.Curve) : null,
-            Documents.Spelled(fit.Warnings)
+            Documents.Spelled(fit.Warnings),
+            fit.Verdict,
+            fit.Steps.Count > 0 ? fit.Steps.Select(Messages.ForCommandLine) : null,
+            fit.Options.Search ? fit.Unmoved : null,
+            fit.Clusters
         );
 }
 

@@ -7,14 +7,32 @@ public sealed class Fit
 {
     private Func<string, int>? locate;
 
-    internal Fit(Core.Fit inner, FitOptions? options = null) =>
-        (Inner, Options) = (inner, options ?? FitOptions.From(inner.Options));
+    private readonly Analysis? analysis;
+
+    internal Fit(Core.Fit inner) => (Inner, Options) = (inner, FitOptions.From(inner.Options));
+
+    internal Fit(Analysis analysis, FitOptions? options = null) =>
+        (this.analysis, Inner, Options) = (analysis, analysis.Fit, options ?? FitOptions.From(analysis));
+
+    /// <summary>What the fit amounts to, in plain words.</summary>
+    public Verdict Verdict => field ??= VerdictModule.ofFit(Inner).ToFacade();
+
+    /// <summary>What <see cref="Study.Analyze"/> did, and why.</summary>
+    public IReadOnlyList<string> Steps => field ??= analysis?.Steps.ToReadOnly() ?? [];
+
+    /// <summary>The predictors that the search found no environment to move, about which it can say nothing.</summary>
+    public IReadOnlyList<string> Unmoved => field ??= analysis?.Unmoved.ToReadOnly() ?? [];
+
+    /// <summary>The number of clusters, or zero.</summary>
+    public int Clusters => analysis?.Clusters ?? 0;
+
+    internal int Folds => analysis?.Folds ?? Options.Folds;
 
     /// <summary>What was asked for.</summary>
     public FitOptions Options { get; }
 
     /// <summary>The estimator's name in words.</summary>
-    public string Title => Printing.title(Inner);
+    public string Title => analysis is null ? Printing.title(Inner) : Printing.analysisTitle(analysis);
 
     /// <summary>The target's name.</summary>
     public string Target => Inner.Target;
@@ -102,7 +120,7 @@ public sealed class Fit
     public double[] Estimates() => FitModule.estimates(Inner);
 
     /// <summary>The table that a statistician expects, without the warnings.</summary>
-    public string Summary() => Printing.fit(Inner);
+    public string Summary() => analysis is null ? Printing.fit(Inner) : Printing.analysis(analysis);
 
     /// <summary>The summary, followed by any warnings.</summary>
     public override string ToString() => Summary() + Printing.warnings(Inner.Warnings);
@@ -130,10 +148,10 @@ public sealed class Coefficient
     /// <summary>The upper end of the Wald interval at the fit's level.</summary>
     public double? Upper => inner.Interval?.Value.Upper;
 
-    /// <summary>The two-sided p-value for an effect of zero.</summary>
+    /// <summary>The two-sided p-value for an effect of zero: of the set's own test for Fuller's estimator, and else Wald's.</summary>
     public double? PValue => inner.PValue.OrNull();
 
-    /// <summary>The robust set: no interval if it is empty, and infinite ends for rays or the whole line.</summary>
+    /// <summary>The confidence set: no interval if it is empty, and infinite ends for rays or the whole line.</summary>
     public IReadOnlyList<Interval>? ConfidenceSet => inner.ConfidenceSet?.Value.Map(Interop.ToFacade);
 
     /// <summary>Whether its robust set, or else its Wald interval, leaves out zero.</summary>

@@ -56,6 +56,12 @@ public sealed record FitOptions
     /// <summary>The kind of confidence set.</summary>
     public Intervals Intervals { get; init; }
 
+    /// <summary>What Fuller's estimator takes to be the same in every environment.</summary>
+    public Conditions Conditions { get; init; }
+
+    /// <summary>Let the search choose the predictors, which the method then fits.</summary>
+    public bool Search { get; init; }
+
     /// <summary>By default every core. No result depends on it.</summary>
     public int? Threads { get; init; }
 
@@ -64,8 +70,28 @@ public sealed record FitOptions
     public void Validate()
     {
         Interop.RequireThreads(Threads);
-        FitOptionsModule.validate(ToCore()).OrThrow();
+        FitSettingsModule.validate(ToSettings()).OrThrow();
     }
+
+    internal static FitOptions From(Analysis analysis) =>
+        From(analysis.Fit.Options) with
+        {
+            Conditions = (Conditions)analysis.Settings.Kept.Tag,
+            Search = analysis.Searched,
+        };
+
+    internal FitSettings ToSettings() =>
+        new(
+            ToCore(),
+            Conditions switch
+            {
+                Conditions.Both => Core.Conditions.Both,
+                Conditions.Means => Core.Conditions.Means,
+                Conditions.Spreads => Core.Conditions.Spreads,
+                _ => throw new ArgumentOutOfRangeException(nameof(Conditions)),
+            },
+            Search
+        );
 
     internal static FitOptions From(Core.FitOptions options) =>
         new()

@@ -47,6 +47,8 @@ internal static class Interop
     public static IReadOnlyList<Warning> ToWarnings(this FSharpList<Core.Warning> warnings) =>
         warnings.Map(warning => new Warning(warning.Code, warning.Message));
 
+    public static Verdict ToFacade(this Core.Verdict verdict) => new(verdict.Code, verdict.Message);
+
     public static Interval ToFacade(this Core.Interval interval) => new(interval.Lower, interval.Upper);
 
     public static Core.Centering ToCore(this Centering centering) =>
@@ -86,11 +88,13 @@ internal static class Interop
         );
     }
 
-    public static void RequireThreads(int? threads)
+    public static void RequireThreads(int? threads) => Require(threads is not < 1, "threads", "must be at least 1");
+
+    public static void Require(bool holds, string option, string problem)
     {
-        if (threads < 1)
+        if (!holds)
         {
-            throw CausalDantzigException.From(FitError.NewInvalidOption("threads", "must be at least 1"));
+            throw CausalDantzigException.From(FitError.NewInvalidOption(option, problem));
         }
     }
 

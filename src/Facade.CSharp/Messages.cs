@@ -11,5 +11,7 @@ public static class Messages
 
     internal static string Digits(int count, double value) => Text.digits(count, value + 0.0);
 
+    internal static string Test(InvarianceTest test) => Printing.testLine(test.Statistic, test.Df, test.PValue);
+
     internal static string Integer(long value) => Text.integer(value);
 }

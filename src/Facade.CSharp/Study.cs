@@ -106,7 +106,13 @@ public sealed class Study
             numeric.Concat(text).ToFSharp(),
             Interop.SomeUnlessNull(roles?.Folds?.ToArray())
         );
-        return new(StudyModule.ofObservations(observations).OrThrow());
+        return new(
+            (
+                roles?.Clusters is { } clusters
+                    ? StudyModule.ofClustered(Guard.Items(clusters), observations)
+                    : StudyModule.ofObservations(observations)
+            ).OrThrow()
+        );
     }
 
     /// <summary>
@@ -153,6 +159,25 @@ public sealed class Study
     /// <summary>Two environments: the baseline, and all the others together.</summary>
     public Study Pool() => new(StudyModule.pool(Inner));
 
+    /// <summary>The same study without the named environments.</summary>
+    public Study ExcludeEnvironments(params IEnumerable<string> labels) =>
+        new(StudyModule.excludeEnvironments(Guard.Items(labels).ToFSharp(), Inner).OrThrow());
+
+    /// <summary>Says which columns each label acts on, with a pair for each column. An empty gene marks a label as a control.</summary>
+    public Study WithKnockoutMap(IEnumerable<(string Label, string Gene)> pairs) =>
+        new(
+            StudyModule.withKnockoutMap(
+                Guard
+                    .NotNull(pairs)
+                    .Select(pair => Tuple.Create(Guard.NotNull(pair.Label), pair.Gene ?? ""))
+                    .ToFSharp(),
+                Inner
+            )
+        );
+
+    /// <summary>A label then names only the column that it equals, and not as GENE+ctrl or GENE_1.</summary>
+    public Study WithExactLabels() => new(StudyModule.withExactLabels(Inner));
+
     /// <summary>The same study with only the named predictors.</summary>
     public Study Select(params IEnumerable<string> predictors) =>
         new(StudyModule.select(Guard.Items(predictors).ToFSharp(), Inner).OrThrow());
@@ -163,7 +188,24 @@ public sealed class Study
     /// <summary>Each environment's moments of the predictors, the target and any controls.</summary>
     public IReadOnlyList<Moments> Moments() => StudyModule.moments(Inner).Map(part => new Moments(part));
 
-    /// <summary>Estimates the direct effects on the target.</summary>
+    /// <summary>The call to start with. It finds the target's causes and their effects, with sets that hold, and says what it did.</summary>
+    /// <exception cref="CausalDantzigException">The options are wrong, or the data cannot be fitted.</exception>
+    public Fit Analyze(
+        AnalyzeOptions? options = null,
+        IProgress<ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        new(
+            AnalysisModule
+                .runWith(
+                    Interop.ToExecution(options?.Threads, progress, cancellationToken),
+                    (options ?? new()).ToFitOptions().ToCore(),
+                    Inner
+                )
+                .OrThrow()
+        );
+
+    /// <summary>Estimates the direct effects on the target by a method of your choice.</summary>
     /// <exception cref="CausalDantzigException">
     /// The options are wrong, or the data cannot be fitted with them.
     /// </exception>
@@ -175,16 +217,19 @@ public sealed class Study
     {
         options ??= new();
         return new(
-            FitModule
-                .runWith(Interop.ToExecution(options.Threads, progress, cancellationToken), options.ToCore(), Inner)
+            AnalysisModule
+                .ofSettings(
+                    Interop.ToExecution(options.Threads, progress, cancellationToken),
+                    options.ToSettings(),
+                    Inner
+                )
                 .OrThrow(),
             options
         );
     }
 
     /// <summary>
-    /// Fits <c>dantzig</c>, <c>hybrid</c>, <c>iv</c> and <c>ols</c> with the same options. It throws only if all four
-    /// fail.
+    /// Fits <c>dantzig</c>, <c>hybrid</c>, <c>iv</c>, <c>ols</c> and <c>fuller</c> with the same options. It throws only if all fail.
     /// </summary>
     public Comparison Compare(
         FitOptions? options = null,
@@ -195,7 +240,11 @@ public sealed class Study
         options ??= new();
         return new(
             ComparisonModule
-                .runWith(Interop.ToExecution(options.Threads, progress, cancellationToken), options.ToCore(), Inner)
+                .ofSettings(
+                    Interop.ToExecution(options.Threads, progress, cancellationToken),
+                    options.ToSettings(),
+                    Inner
+                )
                 .OrThrow()
         );
     }
@@ -321,4 +370,7 @@ public sealed record ColumnRoles
 
     /// <summary>Each row's cross-validation fold, if they are not to be dealt from a seed.</summary>
     public IReadOnlyList<int>? Folds { get; init; }
+
+    /// <summary>Each row's cluster. Rows of one cluster need not be independent, nor in one environment.</summary>
+    public IReadOnlyList<string>? Clusters { get; init; }
 }

@@ -1,7 +1,7 @@
 namespace CausalDantzig.CSharp;
 
 /// <summary>Rows of one environment: the variables, then each control's value or its place among the levels.</summary>
-internal sealed record TableRows(int Environment, double[] Cells, int[] Folds);
+internal sealed record TableRows(int Environment, double[] Cells, int[] Folds, int[] Clusters);
 
 /// <summary>What a reader has learnt of its table.</summary>
 internal sealed record TableContent
@@ -23,6 +23,10 @@ internal sealed record TableContent
 
     public string[] Folds { get; init; } = [];
 
+    public string[] Clusters { get; init; } = [];
+
+    public string[] UnusedColumns { get; init; } = [];
+
     public long RowsDropped { get; init; }
 
     public Core.Warning[] Notes { get; init; } = [];
@@ -39,9 +43,11 @@ internal static class TableSeam
                     table.Controls,
                     table.Environments,
                     table.Counts,
-                    table.Rows.Select(rows => new Block(rows.Environment, rows.Cells, rows.Folds)),
+                    table.Rows.Select(rows => new Block(rows.Environment, rows.Cells, rows.Folds, rows.Clusters)),
                     Interop.SomeUnlessNull(table.Transform?.ToCore()),
                     table.Folds,
+                    table.Clusters,
+                    table.UnusedColumns,
                     table.RowsDropped,
                     table.Notes
                 )

@@ -53,7 +53,7 @@ internal static class EstimatePlots
         string bars = fits.All(fit => fit.Covariance is null)
             ? "This fit has no intervals."
             : $"Lines are {Page.Percent(fits[0].Options.Level)} "
-                + $"{(fits[0].Options.Intervals == CSharp.Intervals.Robust ? "robust sets" : "intervals")}; "
+                + $"{(fits.All(fit => fit.HasConfidenceSets) ? "confidence sets" : "intervals or sets")}; "
                 + "one that reaches the edge goes on beyond it.";
         return (fits.Count > 1 ? chart.WithLegend() : chart).ToPlot(
             "estimates",

@@ -64,6 +64,15 @@ internal sealed class Page
         }
     }
 
+    public void List(string title, IReadOnlyList<string> items)
+    {
+        if (items.Count > 0)
+        {
+            Add("h2", title);
+            html.Append("<ol>\n").AppendJoin("", items.Select(item => $"<li>{Encode(item)}</li>\n")).Append("</ol>\n");
+        }
+    }
+
     public void Figures(IEnumerable<Plot> plots)
     {
         foreach (var plot in plots)

@@ -7,21 +7,31 @@ internal static class Pages
 {
     private const int MostRows = 50;
 
-    /// <summary>The fit that a comparison leads with: the hybrid uses the most of what the environments do.</summary>
+    /// <summary>The fit that a comparison leads with: Fuller's holds most widely.</summary>
     public static CSharp.Fit Leading(CSharp.Fit[] fits) =>
-        Array.Find(fits, fit => fit.Options.Method == CSharp.Method.Hybrid) ?? fits[0];
+        Array.Find(fits, fit => fit.Options.Method == CSharp.Method.Fuller) ?? fits[0];
 
     public static string Of(CSharp.Fit fit, string? command)
     {
         var page = new Page($"Direct effects on {fit.Target}", $"{fit.Title}. {Setting(fit)}", command);
-        page.Add("p", Answer(fit), "answer");
+        page.Add("p", fit.Verdict.Message, "answer");
         page.Warnings(fit.Warnings);
+        bool hasWald = fit.Options.Method != CSharp.Method.Fuller;
         var plots = Report.Plots(fit);
         page.Figures(plots.Take(1));
         int[] shown = EstimatePlots.Shown([fit], MostRows);
         page.Table(
             "Coefficients",
-            ["Predictor", "Estimate", "Std. error", "Lower", "Upper", "Robust set", "p-value", "Stability"],
+            [
+                "Predictor",
+                "Estimate",
+                "Std. error",
+                "Lower",
+                "Upper",
+                $"{Page.Percent(fit.Options.Level)} set",
+                "p-value",
+                "Stability",
+            ],
             shown
                 .Select(j => fit.Coefficients[j])
                 .Select(row =>
@@ -29,9 +39,9 @@ internal static class Pages
                     {
                         row.Name,
                         Page.Number(row.Estimate),
-                        Page.Number(row.StdError),
-                        Page.Number(row.Lower),
-                        Page.Number(row.Upper),
+                        Page.Number(hasWald ? row.StdError : null),
+                        Page.Number(hasWald ? row.Lower : null),
+                        Page.Number(hasWald ? row.Upper : null),
                         RobustSet(row),
                         row.PValue < 2e-16 ? "< 2e-16" : Page.Number(row.PValue),
                         Page.Number(row.Stability?.Frequency),
@@ -41,9 +51,11 @@ internal static class Pages
         page.Add(
             "p",
             $"The intercept is {Page.Number(fit.Intercept)}."
-                + Page.Share(shown.Length, fit.Coefficients.Count, "predictors"),
+                + Page.Share(shown.Length, fit.Coefficients.Count, "predictors")
+                + Findings(fit),
             "note"
         );
+        page.List("What was done", fit.Steps);
         page.Figures(plots.Skip(1));
         return page.Finish(Options(fit).Prepend(("method", fit.Options.Method)));
     }
@@ -56,7 +68,7 @@ internal static class Pages
         page.Add(
             "p",
             $"By the {Page.Spell(leading.Options.Method)} method: "
-                + $"{Answer(leading)} Least squares (ols) ignores confounding, "
+                + $"{leading.Verdict.Message} Least squares (ols) ignores confounding, "
                 + "so its distance from the others shows how much that matters.",
             "answer"
         );
@@ -150,40 +162,13 @@ internal static class Pages
             )
             : "";
 
-    private static string Answer(CSharp.Fit fit)
-    {
-        static bool StandsOut(CSharp.Coefficient row) =>
-            row.IsSignificant || (row.StdError is null && row.Estimate != 0);
-        static string Describe(CSharp.Coefficient row) =>
-            $"{row.Name} by {Page.Number(row.Estimate)}"
-            + (
-                row.ConfidenceSet is not null ? $" ({RobustSet(row)})"
-                : row.StdError is null ? ""
-                : $" ({Page.Number(row.Lower)} to {Page.Number(row.Upper)})"
-            );
-
-        var clear = fit
-            .Coefficients.Where(StandsOut)
-            .OrderByDescending(row => Math.Abs(row.Estimate) / (row.StdError ?? 1))
-            .ToArray();
-        string target = fit.Model.Transform is { } transform ? $"{Page.Spell(transform)}({fit.Target})" : fit.Target,
-            level = Page.Percent(fit.Options.Level);
-        string verb = fit.Options.Method == CSharp.Method.Ols ? "goes with a change in" : "is estimated to change";
-        string effects =
-            clear.Length == 0
-                ? "No effect stands out from the noise, which does not show that there is none."
-                : $"One unit more of a predictor, with the others held fixed, {verb} {target} as follows: "
-                    + $"{string.Join("; ", clear.Take(3).Select(Describe))}"
-                    + (clear.Length > 3 ? $"; and {clear.Length - 3} more." : ".")
-                    + (
-                        fit.Covariance is null ? " These estimates have no intervals."
-                        : clear.Length < fit.Coefficients.Count
-                            ? $" No other effect differs from zero at the {level} level."
-                        : $" The level is {level}."
-                    );
-        return effects
-            + (fit.InvarianceTest is { } test ? $" The test of the model gives p = {Page.Number(test.PValue)}." : "");
-    }
+    private static string Findings(CSharp.Fit fit) =>
+        (fit.InvarianceTest is { } test ? $" Invariance test: {Messages.Test(test)}." : "")
+        + (
+            fit.Unmoved.Count > 0
+                ? $" No environment moves {Messages.List(fit.Unmoved)}, so those are neither found nor ruled out."
+                : ""
+        );
 
     private static IEnumerable<(string, object?)> Options(CSharp.Fit fit)
     {
@@ -192,10 +177,13 @@ internal static class Pages
         [
             (
                 "environments",
-                Messages.List(fit.Environments.Select(environment => $"{environment.Label} ({environment.Rows})"))
+                string.Join(", ", fit.Environments.Select(environment => $"{environment.Label} ({environment.Rows})"))
             ),
             ("baseline", options.Baseline),
             ("pool", options.Pool),
+            ("clusters", fit.Clusters > 0 ? fit.Clusters : null),
+            ("search", options.Search),
+            ("conditions", options.Method == CSharp.Method.Fuller ? options.Conditions : null),
             (
                 "controls",
                 fit.Model.Controls.Count == 0
@@ -207,10 +195,7 @@ internal static class Pages
             ("scale", options.Scale),
             ("standardize", options.Standardize),
             ("lambda", options.Lambda),
-            (
-                "folds",
-                fit.CrossValidation is not null || options.Preselect == CSharp.Preselect.Cv ? options.Folds : null
-            ),
+            ("folds", fit.CrossValidation is not null || options.Preselect == CSharp.Preselect.Cv ? fit.Folds : null),
             ("solver", options.Solver?.Name),
             ("preselect", options.Preselect),
             ("preselect-on", options.PreselectOn),

@@ -94,6 +94,13 @@ public static class FSharpReport
     public static IReadOnlyList<Plot> Plots(Screen screen, Validation? validation = null) =>
         Report.Plots(new CSharp.Screen(screen), validation is null ? null : new(validation));
 
+    /// <summary>The report of an analysis, with its steps.</summary>
+    public static string HtmlOfAnalysis(Analysis analysis, string? command = null) =>
+        Report.Html(new CSharp.Fit(analysis), command);
+
+    /// <summary>The plots of an analysis.</summary>
+    public static IReadOnlyList<Plot> PlotsOfAnalysis(Analysis analysis) => Report.Plots(new CSharp.Fit(analysis));
+
     /// <inheritdoc cref="Report.PathPlot"/>
     public static Plot PathPlot(Path path, double? lambda = null) => Report.PathPlot(new(path), lambda);
 }

@@ -59,11 +59,18 @@ public sealed record TableRoles
     /// <summary>The column of cross-validation folds.</summary>
     public string? FoldColumn { get; init; }
 
+    /// <summary>The column whose equal labels mark rows that are not independent, such as those of one subject.</summary>
+    public string? Cluster { get; init; }
+
+    /// <summary>Environments whose rows are left out unread.</summary>
+    public IReadOnlyList<string>? ExcludeEnvironments { get; init; }
+
     /// <summary>What is applied to the target and the predictors.</summary>
     public CSharp.Transform? Transform { get; init; }
 
     /// <summary>
     /// Keep apart labels that differ only by case, as genotypes do. By default they are merged, with a warning.
+    /// A label then also names only the column that it equals.
     /// </summary>
     public bool ExactLabels { get; init; }
 }

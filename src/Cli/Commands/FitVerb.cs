@@ -28,6 +28,13 @@ internal sealed class FitVerb()
         );
         outputs.WriteIfAsked(OutputFlags.Save, () => fit.Model.ToJson());
         outputs.WriteIfAsked(OutputFlags.Report, () => Report.Html(fit, call.Spelled));
+        if (outputs.Format == Format.Csv)
+        {
+            call.Terminal.Say(
+                string.Join('\n', fit.Steps.Prepend($"Verdict ({fit.Verdict.Code}): {fit.Verdict.Message}"))
+            );
+        }
+
         call.Terminal.Warn(fit.Warnings);
     }
 

@@ -34,6 +34,12 @@ internal static class DataFlags
         "--controls",
         "Exogenous covariates to partial out, numbers or text."
     );
+    public static readonly NameList ExcludeEnvironments = new("--exclude-env", "Environments to leave out.");
+    public static readonly Word Cluster = new(
+        "--cluster",
+        "COLUMN",
+        "Rows with one label are not independent, as those of one subject are not."
+    );
     public static readonly Word FoldColumn = new("--fold-column", "COLUMN", "Take the folds from a column.");
     public static readonly Choice<Transform> Transform = new(
         "--transform",
@@ -85,7 +91,8 @@ internal static class DataFlags
         least: 1
     );
 
-    public static Parameter[] Roles => [Environment, Baseline, Predictors, Exclude, Transform, ExactLabels];
+    public static Parameter[] Roles =>
+        [Environment, Baseline, Predictors, Exclude, ExcludeEnvironments, Transform, ExactLabels];
 
     public static Parameter[] Reading => [Sheet, Delimiter, Decimal, Encoding, Threads];
 
@@ -113,6 +120,8 @@ internal static class DataFlags
             Exclude = Exclude.In(call),
             Controls = Controls.In(call),
             FoldColumn = FoldColumn.In(call),
+            Cluster = Cluster.In(call),
+            ExcludeEnvironments = ExcludeEnvironments.In(call),
             Transform = Transform.In(call),
             ExactLabels = call.Has(ExactLabels),
         };

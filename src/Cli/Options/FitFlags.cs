@@ -9,7 +9,16 @@ internal static class FitFlags
     public static readonly Choice<Method> Method = new(
         "--method",
         string.Join('|', Methods.All.Select(Methods.Name)),
-        "Default: dantzig, the paper's. hybrid also uses shifts in means, and tests the model."
+        "Default: dantzig, the paper's. fuller also uses shifts in means, tests the model, and has sets that always hold."
+    );
+    public static readonly Choice<Conditions> Conditions = new(
+        "--conditions",
+        "both|means|spreads",
+        "The shifts that fuller uses. Default: both."
+    );
+    public static readonly Flag Search = new(
+        "--search",
+        "Choose the predictors by the search, and then fit the method on them."
     );
     public static readonly Flag Pool = new("--pool", "Pool all other environments against the baseline.");
     public static readonly Choice<Centering> Center = new(
@@ -97,7 +106,10 @@ internal static class FitFlags
     /// <summary>What <c>fit</c> and <c>compare</c> share.</summary>
     public static Parameter[] Tuning =>
         [
+            Search,
+            Conditions,
             Pool,
+            DataFlags.Cluster,
             .. Shift,
             Lambda,
             Folds,
@@ -122,6 +134,8 @@ internal static class FitFlags
             Method = Method.In(call) ?? usual.Method,
             Baseline = DataFlags.Baseline.In(call),
             Pool = call.Has(Pool),
+            Search = call.Has(Search),
+            Conditions = Conditions.In(call) ?? usual.Conditions,
             Centering = Center.In(call) ?? usual.Centering,
             Scale = !call.Has(NoScale),
             Standardize = call.Has(Standardize),

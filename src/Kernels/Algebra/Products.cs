@@ -108,6 +108,12 @@ internal static unsafe class Products
     public static double[] Transpose(double[] values, int rows, int columns)
     {
         double[] turned = GC.AllocateUninitializedArray<double>(values.Length);
+        Transpose(values, rows, columns, turned);
+        return turned;
+    }
+
+    public static void Transpose(double[] values, int rows, int columns, double[] turned)
+    {
         for (int top = 0; top < rows; top += TransposeTile)
         {
             int bottom = Math.Min(rows, top + TransposeTile);
@@ -119,7 +125,5 @@ internal static unsafe class Products
                 }
             }
         }
-
-        return turned;
     }
 }

@@ -18,35 +18,72 @@ let private deal (seed: int) (folds: int) (group: int) (first: int64) (count: in
 
     dealt
 
+/// Each cluster's fold. The deal goes on from one stratum to the next, which balances the environments.
+let private dealClusters (seed: int) (folds: int) (study: Study) =
+    let dealt, cells = Array.zeroCreate study.ClusterNames.Length, study.Data.Layout.Value
+
+    Clusters.strata study
+    |> Array.mapi (fun k stratum ->
+        RandomStream(seed, [ Purpose.folds; int64 k ]).Permutation stratum.Length
+        |> Array.map (Array.get stratum))
+    |> Array.concat
+    |> Array.iteri (fun turn cluster -> dealt[cells[cluster[0]].Cluster] <- turn % folds)
+
+    dealt
+
 /// The blocks again, with fold f of environment e as group f · K + e.
-let private cut (seed: int) (folds: int) (data: Data) =
+let private cut (seed: int) (folds: int) (study: Study) =
     seq {
-        let seen = Array.zeroCreate<int64> data.Counts.Length
+        let data = study.Data
+        let seen, ofCluster = Array.zeroCreate<int64> data.Counts.Length, lazy (dealClusters seed folds study)
 
         for block in data.Blocks.Value do
             let count = block.Cells.Length / data.Width
 
             let assigned =
-                if block.Folds.Length > 0 then block.Folds else deal seed folds block.Group seen[block.Group] count
+                if block.Folds.Length > 0 then block.Folds
+                elif Clusters.exist study then block.Clusters |> Array.map (Array.get ofCluster.Value)
+                else deal seed folds block.Group seen[block.Group] count
 
-            let members = Array.init folds (fun _ -> ResizeArray<int>())
-            assigned |> Array.iteri (fun row fold -> members[fold].Add row)
             seen[block.Group] <- seen[block.Group] + int64 count
 
-            for fold in 0 .. folds - 1 do
-                if members[fold].Count > 0 then
-                    { Group = fold * seen.Length + block.Group
-                      Cells = Data.pickRows data.Width (members[fold].ToArray()) block.Cells
-                      Folds = [||] }
+            for fold, rows in Rows.positions assigned do
+                Rows.block (fold * seen.Length + block.Group) (Rows.pick data.Width rows block.Cells)
     }
 
-let private countOf (dealt: int) (study: Study) =
+let private ofBuckets (seed: int) (folds: int) (study: Study) =
+    let ofCluster, groups = dealClusters seed folds study, study.Labels.Length
+
+    let parts =
+        study.Data.Buckets
+        |> Array.groupBy (fun bucket -> ofCluster[bucket.Place.Cluster] * groups + bucket.Place.InGroup)
+        |> Map.ofArray
+
+    Array.init
+        (folds * groups)
+        (parts.TryFind >> Option.map (Array.map _.Sums >> Moments.total >> LazyMoments.ofMoments))
+
+let private ofRows (execution: Execution) (seed: int) (folds: int) (study: Study) =
+    let groups, width = study.Labels.Length, study.Data.Width
+    let counts = Array.init (folds * groups) (fun g -> 1L + (study.Data.Counts[g % groups] - 1L) / int64 folds)
+    let data = Data.ofBlocks width counts (cut seed folds study)
+
+    Data.requireMemory execution "the folds" (2.0 * min (Data.momentCells data) (Data.rowCells data))
+    |> Result.map (fun () ->
+        if Data.isWide data then
+            Data.collect data
+            |> Array.map (fun rows -> if rows.Length = 0 then None else Some(LazyMoments.ofRows width rows))
+        else
+            data.Moments execution
+            |> Array.map (fun part -> if part.Count = 0L then None else Some(LazyMoments.ofMoments part)))
+
+let countOf (dealt: int) (study: Study) : int =
     if study.FoldNames.Length > 0 then study.FoldNames.Length else dealt
 
 let requirements (dealt: int) (study: Study) : Result<unit, FitError> =
     result {
         let folds = countOf dealt study
-        do! Study.requireRows "cross-validation" study
+        do! Study.requireUnits "cross-validation" study
 
         do!
             requireOption
@@ -54,32 +91,31 @@ let requirements (dealt: int) (study: Study) : Result<unit, FitError> =
                 (if study.FoldNames.Length > 0 then "fold-column" else "folds")
                 "must give at least two folds"
 
+        do! if study.FoldNames.Length > 0 then Ok() else Clusters.requireInEach folds "so many `Folds`" study
         return! Study.requireSizes folds $"cross-validation with {Text.count folds} folds" study
     }
 
 /// For each fold, the moments of its rows in each environment.
 let heldOut (execution: Execution) (seed: int) (dealt: int) (study: Study) : Result<LazyMoments[][], FitError> =
     result {
-        let folds, groups, width = countOf dealt study, study.Labels.Length, study.Data.Width
+        let folds, groups = countOf dealt study, study.Labels.Length
         do! requirements dealt study
-        let counts = Array.init (folds * groups) (fun g -> 1L + (study.Data.Counts[g % groups] - 1L) / int64 folds)
-        let data = Data.ofBlocks width counts (cut seed folds study.Data)
-        do! Data.requireMemory execution "the folds" (2.0 * min (Data.momentCells data) (Data.rowCells data))
 
-        let parts =
-            if Data.isWide data then
-                Data.collect data
-                |> Array.map (fun rows -> if rows.Length = 0 then None else Some(LazyMoments.ofRows width rows))
+        let! parts =
+            if study.Data.Blocks.IsSome then
+                ofRows execution seed folds study
             else
-                data.Moments execution
-                |> Array.map (fun part -> if part.Count = 0L then None else Some(LazyMoments.ofMoments part))
+                Ok(ofBuckets seed folds study)
+
+        let name fold =
+            if study.FoldNames.Length > 0 then study.FoldNames[fold] else Text.count (fold + 1)
 
         return!
             match parts |> Array.tryFindIndex Option.isNone with
             | Some g ->
                 Error(
                     FitError.InvalidValue(
-                        $"fold '{study.FoldNames[g / groups]}'",
+                        $"fold '{name (g / groups)}'",
                         $"environment '{study.Labels[g % groups]}' has no rows, and every fold needs some of each"
                     )
                 )

@@ -4,8 +4,7 @@ module CausalDantzig.Study
 open System
 open System.Collections.Generic
 
-/// A study of named columns, with any controls and folds. The arrays are copied.
-let ofObservations (observations: Observations) : Result<Study, FitError> =
+let private build (clusters: string[] option) (observations: Observations) =
     result {
         let rows = observations.Environments.Length
         let! controls = observations.Controls |> List.map StudyBuilder.expand |> Array.ofList |> sequence
@@ -26,8 +25,13 @@ let ofObservations (observations: Observations) : Result<Study, FitError> =
         let labels, groups = StudyBuilder.encode observations.Environments
         let foldNames, folds = defaultArg observations.Folds [||] |> Array.map Text.count |> StudyBuilder.encode
 
+        do! requireLength "the clusters" rows (clusters |> Option.map Array.length |> Option.defaultValue rows)
+        do! StudyBuilder.requireLabels "the clusters" (defaultArg clusters [||])
+        let clusterNames, members = StudyBuilder.encode (defaultArg clusters [||])
+
         let! data =
-            StudyBuilder.ofCells (Array.map fst columns) groups folds (fun row column -> (snd columns[column])[row])
+            StudyBuilder.ofCells (Array.map fst columns) groups folds members (fun row column ->
+                (snd columns[column])[row])
 
         let predictors = [| for name, _ in observations.Predictors -> name |]
 
@@ -39,8 +43,15 @@ let ofObservations (observations: Observations) : Result<Study, FitError> =
                 labels
                 data
 
-        return { study with FoldNames = foldNames }
+        return { study with FoldNames = foldNames; ClusterNames = clusterNames }
     }
+
+/// A study of named columns, with any controls and folds. The arrays are copied.
+let ofObservations (observations: Observations) : Result<Study, FitError> = build None observations
+
+/// As `ofObservations`, with each row's cluster. Rows of one cluster need not be independent, nor in one environment.
+let ofClustered (clusters: string[]) (observations: Observations) : Result<Study, FitError> =
+    build (Some clusters) observations
 
 /// A study of named columns and each row's environment. The arrays are copied.
 let ofColumns
@@ -65,7 +76,7 @@ let internal ofCells (predictors: string[]) (target: string) (environments: stri
     result {
         do! StudyBuilder.requireLabels "the environments" environments
         let labels, groups = StudyBuilder.encode environments
-        let! data = StudyBuilder.ofCells (Array.append predictors [| target |]) groups [||] cell
+        let! data = StudyBuilder.ofCells (Array.append predictors [| target |]) groups [||] [||] cell
         return! StudyBuilder.study predictors target [] labels data
     }
 
@@ -142,7 +153,8 @@ let ofBlocks (predictors: string list) (target: string) (blocks: RowBlock seq) :
     | Some error -> Error error
     | None ->
         filled
-        |> Seq.map (fun block -> { Group = groups[block.Environment]; Cells = cellsOf block; Folds = [||] })
+        |> Seq.map (fun block ->
+            { Group = groups[block.Environment]; Cells = cellsOf block; Folds = [||]; Clusters = [||] })
         |> Data.ofBlocks names.Length (counts.ToArray())
         |> StudyBuilder.study (Array.ofList predictors) target [] (Array.ofSeq groups.Keys)
 
@@ -191,6 +203,7 @@ let internal keep (columns: int[]) (study: Study) : Study =
 
     { study with
         Predictors = columns |> Array.map (Array.get study.Predictors)
+        Matching.OtherColumns = Array.append study.Matching.OtherColumns study.Predictors
         Data = Data.select (Array.append columns others) study.Data }
 
 /// The same study with only the named predictors.
@@ -204,6 +217,40 @@ let select (names: string list) (study: Study) : Result<Study, FitError> =
 
 let internal requireRows (purpose: string) (study: Study) : Result<unit, FitError> =
     require study.Data.Blocks.IsSome (fun () -> FitError.RowsNeeded purpose)
+
+let internal requireUnits (purpose: string) (study: Study) : Result<unit, FitError> =
+    require (Data.hasUnits study.Data) (fun () -> FitError.RowsNeeded purpose)
+
+/// The study without some environments, of which two must remain.
+let internal without (dropped: int[]) (study: Study) : Result<Study, FitError> =
+    let kept = Array.except dropped [| 0 .. study.Labels.Length - 1 |]
+
+    let labels, groups =
+        kept |> Array.map (Array.get study.Labels),
+        Array.init study.Labels.Length (fun e -> Array.BinarySearch(kept, e))
+
+    require (kept.Length > 1) (fun () ->
+        FitError.InvalidValue(
+            "the environments",
+            $"fewer than two remain without {Text.names (dropped |> Array.map (Array.get study.Labels))}"
+        ))
+    |> Result.map (fun () ->
+        { study with
+            Labels = labels
+            Baseline = study.Baseline |> Option.map (Array.get groups) |> Option.filter (fun e -> e >= 0)
+            Data = Data.regroup groups study.Data })
+
+/// The same study without the named environments.
+let excludeEnvironments (labels: string list) (study: Study) : Result<Study, FitError> =
+    Names.findAll "environment" study.Labels labels
+    |> Result.bind (fun dropped -> without dropped study)
+
+/// Says which columns each label acts on, with a pair for each column. An empty column marks a label as a control.
+let withKnockoutMap (pairs: (string * string) list) (study: Study) : Study =
+    { study with Matching.KnockoutMap = pairs }
+
+/// A label then names only the column that it equals, and not as `GENE+ctrl` or `GENE_1`.
+let withExactLabels (study: Study) : Study = { study with Matching.IsExact = true }
 
 let internal requireSizes (needed: int) (purpose: string) (study: Study) : Result<unit, FitError> =
     match study.Data.Counts |> Array.tryFindIndex (fun count -> count < int64 needed) with

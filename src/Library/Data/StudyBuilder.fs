@@ -3,6 +3,16 @@ namespace CausalDantzig
 open System
 open System.Collections.Generic
 
+/// How labels are matched to the columns that their environments act on.
+type internal LabelRule =
+    {
+        /// Each label with a column that it hits, or with "" if it is a control.
+        KnockoutMap: (string * string) list
+        IsExact: bool
+        /// The table's columns that the study does not use.
+        OtherColumns: string[]
+    }
+
 /// The predictors, the target and any controls, observed in several environments.
 [<NoEquality; NoComparison>]
 type Study =
@@ -20,6 +30,9 @@ type Study =
             Transform: Transform option
             /// The labels of the user's own folds, if there are any.
             FoldNames: string[]
+            /// The labels of the clusters, if the rows have any.
+            ClusterNames: string[]
+            Matching: LabelRule
             RowsDropped: int64
             Notes: Warning list
         }
@@ -84,6 +97,8 @@ module internal StudyBuilder =
                   Baseline = None
                   Transform = None
                   FoldNames = [||]
+                  ClusterNames = [||]
+                  Matching = { KnockoutMap = []; IsExact = false; OtherColumns = [||] }
                   RowsDropped = 0L
                   Notes = [] }
         }
@@ -134,7 +149,13 @@ module internal StudyBuilder =
         | None -> Ok()
 
     /// Sorts the rows by group and checks them. `cell row column` reads the caller's arrays, which are not kept.
-    let ofCells (names: string[]) (groups: int[]) (folds: int[]) (cell: int -> int -> float) : Result<Data, FitError> =
+    let ofCells
+        (names: string[])
+        (groups: int[])
+        (folds: int[])
+        (clusters: int[])
+        (cell: int -> int -> float)
+        : Result<Data, FitError> =
         let width = names.Length
         let rowsPerBlock = max 1 (1_000_000 / width)
         let members = Array.init (if groups.Length = 0 then 0 else Array.max groups + 1) (fun _ -> ResizeArray())
@@ -153,7 +174,8 @@ module internal StudyBuilder =
                 Ok
                     { Group = group
                       Cells = cells
-                      Folds = if folds.Length = 0 then folds else rows |> Array.map (Array.get folds) }
+                      Folds = if folds.Length = 0 then folds else rows |> Array.map (Array.get folds)
+                      Clusters = if clusters.Length = 0 then clusters else rows |> Array.map (Array.get clusters) }
 
         members
         |> Array.mapi (fun group rows -> rows.ToArray() |> Array.chunkBySize rowsPerBlock |> Array.map (block group))

@@ -13,6 +13,8 @@ type internal TableContent =
         Rows: Block seq
         Applied: Transform option
         FoldLabels: string[]
+        ClusterLabels: string[]
+        UnusedColumns: string[]
         Dropped: int64
         ReaderNotes: Warning[]
     }
@@ -33,5 +35,7 @@ module internal TableStudy =
             { study with
                 Transform = table.Applied
                 FoldNames = table.FoldLabels
+                ClusterNames = table.ClusterLabels
+                Matching.OtherColumns = table.UnusedColumns
                 RowsDropped = table.Dropped
                 Notes = List.ofArray table.ReaderNotes })

@@ -29,15 +29,12 @@ let private conditionsOf (problem: Problem) =
 let private sandwich (solution: Solution) (conditions: MomentConditions) (noise: ScoreNoise) =
     let count, controls = solution.Effects.Length, Controls.columns conditions.Study
 
-    let throughSlopes =
-        Matrix.pick [| 0 .. count - 1 |] controls (conditions.Rows[0] -. conditions.Rows[1])
-        *. Inverse.ofCovariance (Matrix.pick controls controls (Moments.spread conditions.Pooled))
+    let derivative = Matrix.pick [| 0 .. count - 1 |] controls (conditions.Rows[0] -. conditions.Rows[1])
 
-    let influence e sign =
-        let share = float conditions.Groups[e].Count / float conditions.Pooled.Count
-        Matrix.join [| sign .* Matrix.identity count; -share .* throughSlopes |]
+    let influences =
+        ScoreNoise.withControls derivative [| Matrix.identity count; -1.0 .* Matrix.identity count |] conditions
 
-    Matrix.sandwich solution.InverseShift (ScoreNoise.through [| influence 0 1.0; influence 1 -1.0 |] conditions noise)
+    Matrix.sandwich solution.InverseShift (ScoreNoise.through influences conditions noise)
 
 /// The covariance of a solution alone, as a screen needs it.
 let variance (problem: Problem) (solution: Solution) : Matrix =
@@ -75,7 +72,7 @@ let private inferMinimax (problem: Problem) (shift: GramShift) (isOutnumbered: b
 
 let requirements (settings: FitSettings) (study: Study) : Result<unit, FitError> =
     if settings.Basic.Intervals.IsWald then
-        Ok()
+        if study.Labels.Length = 2 then Clusters.requireInEach 2 "standard errors" study else Ok()
     else
         requireOption
             (study.Labels.Length = 2)

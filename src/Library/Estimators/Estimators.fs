@@ -18,6 +18,8 @@ type internal Estimator =
         /// The rows that every environment needs, whatever the predictors.
         LeastRows: int
         HasRobustSets: bool
+        /// Whether it gives confidence sets unasked.
+        AlwaysHasSets: bool
         IsCompared: bool
         /// Whether it works on the Gram shift, and so has a discrepancy.
         UsesGramShift: bool
@@ -51,6 +53,7 @@ module internal Estimators =
           Meaning = Meaning.Effects
           LeastRows = 2
           HasRobustSets = true
+          AlwaysHasSets = false
           IsCompared = true
           UsesGramShift = false
           Requirements = TwoStepGmm.requirements invariant
@@ -68,6 +71,7 @@ module internal Estimators =
               LeastRows = 2
               HasRobustSets = true
               IsCompared = true
+              AlwaysHasSets = false
               UsesGramShift = true
               Requirements = ClosedForm.requirements
               Estimate = ClosedForm.estimate
@@ -86,14 +90,28 @@ module internal Estimators =
               Meaning = Meaning.Associations
               LeastRows = 1
               HasRobustSets = false
+              AlwaysHasSets = false
               IsCompared = true
               UsesGramShift = false
               Requirements = LeastSquares.requirements
               Estimate = LeastSquares.estimate
               Origin = pooledMean
               Fallbacks = [] }
+        | Method.Fuller ->
+            { Name = "fuller"
+              Title = fun _ -> "Fuller's estimator"
+              Meaning = Meaning.Effects
+              LeastRows = 3
+              HasRobustSets = true
+              AlwaysHasSets = true
+              IsCompared = true
+              UsesGramShift = false
+              Requirements = Fuller.requirements
+              Estimate = Fuller.estimate
+              Origin = pooledMean
+              Fallbacks = [ Remedy.Other "fewer predictors" ] }
 
     /// In the order of their declaration, which a test checks. Reflection would slow every start.
-    let methods: Method list = [ Method.Dantzig; Method.Gmm; Method.Hybrid; Method.Iv; Method.Ols ]
+    let methods: Method list = [ Method.Dantzig; Method.Gmm; Method.Hybrid; Method.Iv; Method.Ols; Method.Fuller ]
 
     let ofSettings (settings: FitSettings) : Estimator = describe settings.Basic.Method

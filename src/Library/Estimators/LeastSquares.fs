@@ -38,6 +38,7 @@ let estimate (problem: Problem) : Result<Estimate, FitError> =
                 Labels = [| "pooled" |]
                 Data = Data.regroup (Array.zeroCreate study.Labels.Length) study.Data }
 
+        do! Clusters.requireInEach 2 "standard errors" pooled
         let conditions = MomentConditions.create Invariant.Covariances pooled (pooled.Data.Moments problem.Execution)
         let covariance = Moments.spread conditions.Pooled
         let! inverse = invert study.Predictors covariance

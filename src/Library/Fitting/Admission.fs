@@ -15,7 +15,7 @@ let arrange (settings: FitSettings) (study: Study) : Result<Study, FitError> =
 
 /// Whether a step chooses the predictors before the estimator sees them.
 let selects (settings: FitSettings) : bool =
-    settings.Basic.Lambda.IsSome || settings.Basic.Preselect.IsSome
+    settings.Basic.Lambda.IsSome || settings.Basic.Preselect.IsSome || settings.Searches
 
 /// Every check, taking it that any selection keeps the given predictors.
 let check (settings: FitSettings) (selected: int[]) (study: Study) : Result<unit, FitError> =
@@ -28,7 +28,7 @@ let check (settings: FitSettings) (selected: int[]) (study: Study) : Result<unit
             || options.Lambda |> Option.exists (fun rule -> not rule.IsFixed)
 
         do! if isCrossValidated then Folds.requirements options.Folds study else Ok()
-        do! if options.Stability.IsSome then Study.requireRows "the bootstrap" study else Ok()
+        do! if options.Stability.IsSome then Study.requireUnits "the bootstrap" study else Ok()
 
         return!
             if options.Lambda.IsSome && not options.Refit then

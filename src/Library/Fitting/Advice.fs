@@ -5,6 +5,7 @@ namespace CausalDantzig
 type internal Command =
     | Fit
     | Compare
+    | Analyze
 
 /// A call as the user made it, with the predictors that it selected or, failing that, might select.
 [<NoEquality; NoComparison>]
@@ -23,6 +24,8 @@ module internal Advice =
             if isNew then Some { call.Given with Basic = changed } else None
 
         match remedy with
+        | Remedy.Analyze
+        | Remedy.Exclude _ -> None
         | Remedy.UseMethod method ->
             change (call.Command.IsFit && method <> options.Method) { options with Method = method }
         | Remedy.Pool -> change (not options.Pool && study.Labels.Length > 2) { options with Pool = true }
@@ -47,6 +50,8 @@ module internal Advice =
 
     let private spell (remedy: Remedy) =
         match remedy with
+        | Remedy.Analyze -> "`Analyze`"
+        | Remedy.Exclude labels -> $"`ExcludeEnvironments = {Spelling.list labels}`"
         | Remedy.UseMethod method -> Spelling.ofOption ("method " + Method.name method)
         | Remedy.Pool -> "`Pool = true`"
         | Remedy.RobustSets -> "`Intervals = Intervals.Robust`"
@@ -61,14 +66,19 @@ module internal Advice =
         | Remedy.Other words -> words
 
     let private isOpen (call: Call) (remedy: Remedy) =
-        let selected =
-            match remedy with
-            | Remedy.Preselect count -> Array.init (min count call.On.Predictors.Length) id
-            | _ -> call.Selected
+        let admits selected =
+            apply call remedy
+            |> Option.exists (fun settings -> Result.isOk (Admission.check settings selected call.On))
 
-        remedy.IsOther
-        || apply call remedy
-           |> Option.exists (fun settings -> Result.isOk (Admission.check settings selected call.On))
+        match remedy with
+        | Remedy.Other _ -> true
+        | Remedy.Exclude labels -> call.On.Labels.Length - labels.Length >= 2
+        | Remedy.Analyze -> not call.Command.IsAnalyze && Result.isOk (Environments.prepare call.On)
+        | Remedy.Stability when call.Command.IsAnalyze -> admits call.Selected
+        | Remedy.Transform -> admits call.Selected
+        | _ when call.Command.IsAnalyze -> false
+        | Remedy.Preselect count -> admits (Array.init (min count call.On.Predictors.Length) id)
+        | _ -> admits call.Selected
 
     /// ". Try A, B or C", or nothing if no remedy is open.
     let private sentence (call: Call) (remedies: Remedy list) =
@@ -86,7 +96,13 @@ module internal Advice =
 
         match error with
         | FitError.EnvironmentTooSmall(label, size, needed, purpose) ->
-            let remedies = [ Remedy.Pool; Remedy.Folds(int (min 10L rows)); fewer; Remedy.Other "other environments" ]
+            let remedies =
+                [ Remedy.Analyze
+                  Remedy.Pool
+                  Remedy.Folds(int (min 10L rows))
+                  fewer
+                  Remedy.Other "other environments" ]
+
             FitError.EnvironmentTooSmall(label, size, needed, purpose + sentence call remedies)
         | FitError.NotIdentified reason ->
             let remedies =
@@ -96,10 +112,18 @@ module internal Advice =
                     (Estimators.ofSettings call.Given).Fallbacks
 
             let ifOutnumbered =
-                if int64 call.On.Predictors.Length + 2L > Array.sum call.On.Data.Counts then [ fewer ] else []
+                if int64 call.On.Predictors.Length + 2L > Array.sum call.On.Data.Counts then
+                    [ Remedy.Analyze; fewer ]
+                else
+                    []
 
             FitError.NotIdentified(reason + sentence call (remedies @ ifOutnumbered))
         | FitError.SolverFailed(solver, reason) ->
             FitError.SolverFailed(solver, reason + sentence call [ Remedy.Standardize ])
         | FitError.TooLarge reason -> FitError.TooLarge(reason + sentence call [ Remedy.Pool ])
+        | FitError.InvalidValue("the clusters", problem) ->
+            FitError.InvalidValue(
+                "the clusters",
+                problem + sentence call [ Remedy.UseMethod Method.Fuller; Remedy.Other "more clusters" ]
+            )
         | other -> other

@@ -12,9 +12,7 @@ module Comparison =
             let intervals =
                 if (Estimators.describe method).HasRobustSets then settings.Basic.Intervals else Intervals.Wald
 
-            let own =
-                settings
-                |> FitSettings.withOptions (fun options -> { options with Method = method; Intervals = intervals })
+            let own = { settings with Basic.Method = method; Basic.Intervals = intervals }
 
             method, Fit.solve execution Command.Compare own study |> Result.map (fun (fit, _, _) -> fit)
 

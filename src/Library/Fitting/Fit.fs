@@ -9,7 +9,7 @@ type Coefficient =
         /// The Wald interval at the fit's level.
         Interval: Interval option
         PValue: float option
-        /// The robust set: no interval if it is empty, and infinite ends for rays or the whole line.
+        /// The confidence set: no interval if it is empty, and infinite ends for rays or the whole line.
         ConfidenceSet: Interval list option
         Stability: Stability option
     }
@@ -134,6 +134,17 @@ module Fit =
         |> List.mapFold split [ for row in Matrix.toRows slopes -> Sparse.dot residual row ]
         |> fst
 
+    let private doubts (call: Call) (study: Study) (inference: Inference) =
+        [ match KnockoutLabels.ofTarget call.On with
+          | [||] -> ()
+          | own -> Warnings.targetEnvironment (own |> Array.map (Array.get call.On.Labels))
+          yield! inference.Doubts
+          if
+              inference.Variance.IsSome
+              && not (inference.Doubts |> List.exists (fun note -> note.NoteCode = "few-clusters"))
+          then
+              yield! Diagnostics.fewClusters study ]
+
     let private assemble (call: Call) (problem: Problem) (slopes: Matrix) (found: Findings) =
         result {
             let options, study = Problem.options problem, problem.Sample
@@ -174,7 +185,7 @@ module Fit =
                       Intercept = intercept
                       Coefficients = List.init target (fun j -> study.Predictors[j], found.Coefficients[j])
                       Controls = controlEffects study slopes residual }
-                  Warnings = List.map (Advice.warning call) inference.Doubts @ failures @ study.Notes }
+                  Warnings = List.map (Advice.warning call) (doubts call study inference) @ failures @ study.Notes }
         }
 
     /// The fit, with the problem that it solved and what its steps found.
@@ -218,7 +229,8 @@ module Fit =
         [| for coefficient in fit.Coefficients -> coefficient.Estimate |]
 
     /// Whether the fit gives confidence sets, which its tables then show in the place of Wald intervals.
-    let hasConfidenceSets (fit: Fit) : bool = fit.Options.Intervals.IsRobust
+    let hasConfidenceSets (fit: Fit) : bool =
+        fit.Options.Intervals.IsRobust || (Estimators.describe fit.Options.Method).AlwaysHasSets
 
     /// One predictor's row.
     let coefficient (name: string) (fit: Fit) : Result<Coefficient, FitError> =

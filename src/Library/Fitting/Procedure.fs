@@ -13,6 +13,8 @@ type internal Findings =
         Columns: int[]
         Inference: unit -> Result<Inference, FitError>
         Preselected: int option
+        /// The predictors that a search found no environment to move.
+        Unmoved: int[]
         Penalty: Penalty option
         Discrepancy: float option
     }
@@ -26,15 +28,18 @@ module internal Procedure =
           Columns = Array.init estimate.Beta.Length id
           Inference = estimate.Infer
           Preselected = None
+          Unmoved = [||]
           Penalty = None
           Discrepancy = None }
 
     let private withoutInference (beta: float[]) (doubts: Note list) =
         ofEstimate { Beta = beta; Infer = fun () -> Ok(Inference.only doubts) }
 
-    let private afterSelection (inference: Inference) =
-        if inference.Variance.IsSome && not (List.contains Warnings.postSelection inference.Doubts) then
-            { inference with Doubts = inference.Doubts @ [ Warnings.postSelection ] }
+    let private afterSelection (settings: FitSettings) (inference: Inference) =
+        let note = if settings.Basic.Lambda.IsSome then Warnings.selectedByNorm else Warnings.postSelection
+
+        if (inference.Variance.IsSome || settings.Searches) && not (List.contains note inference.Doubts) then
+            { inference with Doubts = inference.Doubts @ [ note ] }
         else
             inference
 
@@ -47,7 +52,7 @@ module internal Procedure =
                 Coefficients =
                     Sparse.toDense problem.Sample.Predictors.Length { Indices = columns; Values = found.Coefficients }
                 Columns = found.Columns |> Array.map (Array.get columns)
-                Inference = found.Inference >> Result.map afterSelection })
+                Inference = found.Inference >> Result.map (afterSelection problem.Settings) })
 
     let private unregularised (problem: Problem) =
         result {
@@ -143,6 +148,23 @@ module internal Procedure =
     let private nothingSelected (problem: Problem) (why: Note) =
         Ok { withoutInference (Array.zeroCreate problem.Sample.Predictors.Length) [ why ] with Columns = [||] }
 
+    let private searched (problem: Problem) =
+        result {
+            let! search = Search.run problem
+
+            let! found =
+                if search.Found.Length = 0 then
+                    nothingSelected
+                        problem
+                        (Warnings.allZero
+                            "no set of predictors made the environments agree clearly better than none"
+                            [ Remedy.Other "more rows or stronger shifts" ])
+                else
+                    onColumns search.Found problem unregularised
+
+            return { found with Unmoved = search.Unmoved }
+        }
+
     let run (problem: Problem) : Result<Findings, FitError> =
         let options = Problem.options problem
 
@@ -152,6 +174,7 @@ module internal Procedure =
             | None -> unregularised
 
         match options.Preselect with
+        | None when problem.Settings.Searches -> searched problem
         | None -> estimate problem
         | Some rule ->
             result {

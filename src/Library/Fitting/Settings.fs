@@ -32,8 +32,8 @@ module FitOptions =
 
 
 
-    /// Finds values and combinations that no data could make right, so that it can be called before any is read.
-    let validate (options: FitOptions) : Result<unit, FitError> =
+
+    let internal check (searches: bool) (options: FitOptions) =
         result {
             let isRegularised = options.Lambda.IsSome && not options.Refit
             do! Distributions.requireLevel options.Level
@@ -78,9 +78,9 @@ module FitOptions =
 
             do!
                 requireOption
-                    (options.Stability.IsNone || options.Lambda.IsSome || options.Preselect.IsSome)
+                    (options.Stability.IsNone || options.Lambda.IsSome || options.Preselect.IsSome || searches)
                     "stability"
-                    "needs `Lambda` or `Preselect`, since otherwise nothing is selected"
+                    "needs `Search`, `Lambda` or `Preselect`, since otherwise nothing is selected"
 
             do!
                 requireOption
@@ -95,10 +95,14 @@ module FitOptions =
                     $"does not apply to {Method.name options.Method}"
         }
 
+    /// Finds values and combinations that no data could make right, so that it can be called before any is read.
+    let validate (options: FitOptions) : Result<unit, FitError> = check false options
+
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module FitSettings =
     /// The given options, and the defaults of all later ones.
-    let ofOptions (options: FitOptions) : FitSettings = { Basic = options }
+    let ofOptions (options: FitOptions) : FitSettings =
+        { Basic = options; Kept = Conditions.Both; Searches = false }
 
     /// As `FitOptions.defaults`.
     let defaults: FitSettings = ofOptions FitOptions.defaults
@@ -114,5 +118,18 @@ module FitSettings =
     let withMethod (method: Method) (settings: FitSettings) : FitSettings =
         withOptions (fun options -> { options with Method = method }) settings
 
+    /// What Fuller's estimator takes to be the same in every environment.
+    let withConditions (conditions: Conditions) (settings: FitSettings) : FitSettings =
+        { settings with Kept = conditions }
+
+    /// Whether the search chooses the predictors, which the method then fits.
+    let withSearch (searches: bool) (settings: FitSettings) : FitSettings = { settings with Searches = searches }
+
     /// Finds values and combinations that no data could make right.
-    let validate (settings: FitSettings) : Result<unit, FitError> = FitOptions.validate settings.Basic
+    let validate (settings: FitSettings) : Result<unit, FitError> =
+        FitOptions.check settings.Searches settings.Basic
+        |> Result.bind (fun () ->
+            requireOption
+                (not settings.Searches || (settings.Basic.Lambda.IsNone && settings.Basic.Preselect.IsNone))
+                "search"
+                "chooses the predictors itself, and cannot be used with `Lambda` or `Preselect`")

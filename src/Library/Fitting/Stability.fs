@@ -38,14 +38,20 @@ module internal Bootstrap =
         result {
             let study, execution = problem.Sample, problem.Execution
             let working = min rounds (min execution.Threads System.Environment.ProcessorCount)
-            do! Study.requireRows "the bootstrap" study
-            do! Data.requireMemory execution "the bootstrap" (float (2 + working) * Data.rowCells study.Data)
+            do! Study.requireUnits "the bootstrap" study
+
+            do!
+                Data.requireMemory
+                    execution
+                    "the bootstrap"
+                    (if study.Data.Blocks.IsSome then float (2 + working) * Data.rowCells study.Data else 0.0)
+
             let settings = FitSettings.withOptions (settle found) problem.Settings
             let sample = Resampling.ofStudy settings.Basic.Seed study
 
             let outcomes =
                 Jobs.run { execution with Threads = working } "stability" rounds (fun inner round ->
-                    refit inner settings (sample round))
+                    sample round |> Result.bind (refit inner settings))
 
             let fitted = outcomes |> Array.choose Result.toOption
             do! if fitted.Length = 0 then refuse (failureOf outcomes[0]) else Ok()

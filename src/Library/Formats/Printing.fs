@@ -14,11 +14,7 @@ let internal table (rows: string[] list) : string list =
 
     [ for row in rows -> String.Join("  ", Array.mapi pad row).TrimEnd() ]
 
-let private number (value: float) =
-    if abs value >= 1e4 && abs value < 1e9 then
-        Text.integer (int64 (round value))
-    else
-        Text.digits 4 (value + 0.0)
+let private number = Text.short
 
 let private optional (show: 'T -> string) (value: 'T option) =
     value |> Option.map show |> Option.defaultValue ""
@@ -81,25 +77,31 @@ let private setting (fit: Fit) =
       if fit.RowsDropped > 0L then
           "Rows dropped: " + Text.integer fit.RowsDropped ]
 
-let private testLine (test: InvarianceTest) =
-    $"chi-square {number test.Statistic} on {Text.count test.Df} df, {Text.pValue test.PValue}"
+let internal testLine (statistic: float, df: int, pValue: float) : string =
+    let reading = if pValue < Warnings.rejectionLevel then "rejects the model" else "does not reject the model"
+    $"chi-square {number statistic} on {Text.count df} df, {Text.pValue pValue}, which {reading}"
+
+let private describe (test: InvarianceTest) =
+    testLine (test.Statistic, test.Df, test.PValue)
 
 let private columns (fit: Fit) : (string * (Coefficient -> string)) list =
-    let percent = Text.digits 6 (100.0 * fit.Options.Level) + "%"
-    let isRobust = fit.Coefficients |> List.exists _.ConfidenceSet.IsSome
+    let percent, hasSets = Text.percent fit.Options.Level, fit.Coefficients |> List.exists _.ConfidenceSet.IsSome
+    let isOwnTest = (Estimators.describe fit.Options.Method).AlwaysHasSets
 
     [ "", _.Name
       "Estimate", (fun row -> number row.Estimate)
-      if fit.Covariance.IsSome then
+      if hasSets && isOwnTest then
+          percent + " set", (fun row -> optional confidenceSet row.ConfidenceSet)
+      elif fit.Covariance.IsSome then
           "StdErr", (fun row -> optional number row.StdError)
 
-          if not isRobust then
+          if not hasSets then
               percent + " lower", (fun row -> row.Interval |> optional (fun interval -> number interval.Lower))
               percent + " upper", (fun row -> row.Interval |> optional (fun interval -> number interval.Upper))
-
+      if fit.Covariance.IsSome then
           "p.value", (fun row -> optional pValue row.PValue)
           "", (fun row -> optional stars row.PValue)
-      if isRobust then
+      if hasSets && not isOwnTest then
           percent + " robust set", (fun row -> optional confidenceSet row.ConfidenceSet)
       if fit.Options.Stability.IsSome then
           "Stability", (fun row -> row.Stability |> optional (fun stability -> Text.digits 3 stability.Frequency))
@@ -112,13 +114,15 @@ let private isShown (count: int) (row: Coefficient) =
     || row.StdError.IsSome
     || row.Stability |> Option.exists (fun stability -> stability.Frequency >= 0.2)
 
-/// The summary of a fit.
-let fit (fit: Fit) : string =
+let private summary (title: string) (details: string list) (fit: Fit) =
     let columns, count = Array.ofList (columns fit), fit.Coefficients.Length
     let shown = fit.Coefficients |> List.filter (isShown count)
 
-    [ title fit
+    [ Text.wrap "" (string (Verdict.ofFit fit))
+      ""
+      title
       yield! setting fit
+      yield! details
       ""
       yield! table (Array.map fst columns :: [ for row in shown -> columns |> Array.map (fun (_, cell) -> cell row) ])
       if shown.Length < count then
@@ -135,8 +139,43 @@ let fit (fit: Fit) : string =
       if fit.Covariance.IsNone && fit.Discrepancy.IsSome then
           "Discrepancy: " + Text.number fit.Discrepancy.Value
       if fit.InvarianceTest.IsSome then
-          "Invariance test: " + testLine fit.InvarianceTest.Value ]
+          "Invariance test: " + describe fit.InvarianceTest.Value ]
     |> String.concat "\n"
+
+/// The summary of a fit, led by its verdict.
+let fit (fit: Fit) : string = summary (title fit) [] fit
+
+let internal analysisTitle (analysis: Analysis) : string =
+    let conditions = if analysis.Fit.Options.Method.IsFuller then analysis.Settings.Kept else Conditions.Both
+
+    title analysis.Fit
+    + (if conditions.IsMeans then " on means alone"
+       elif conditions.IsSpreads then " on spreads alone"
+       else "")
+    + (if analysis.Searched then ", after the search" else "")
+
+/// The summary of an analysis: its verdict, its table and its steps.
+let analysis (analysis: Analysis) : string =
+    [ summary
+          (analysisTitle analysis)
+          [ if analysis.Clusters > 0 then
+                "Clusters: " + Text.count analysis.Clusters ]
+          analysis.Fit
+      if not analysis.Unmoved.IsEmpty then
+          Text.wrap
+              "  "
+              ("Not moved by any environment, and so neither found nor ruled out: " + Text.names analysis.Unmoved)
+      if not analysis.Steps.IsEmpty then
+          "\nSteps:"
+      for step in analysis.Steps do
+          Text.wrap "  " ("- " + step) ]
+    |> String.concat "\n"
+
+/// An analysis with its warnings, or else the reason that there is none.
+let outcome (outcome: Result<Analysis, FitError>) : string =
+    match outcome with
+    | Ok found -> analysis found + warnings found.Fit.Warnings
+    | Error error -> FitError.message error
 
 /// The methods side by side, as estimate (standard error), with the reason for each one that does not apply.
 let comparison (comparison: Comparison) : string =
@@ -160,7 +199,7 @@ let comparison (comparison: Comparison) : string =
           match outcome with
           | Error error -> $"{Method.name method} does not apply. {FitError.message error}"
           | Ok fit when fit.InvarianceTest.IsSome ->
-              $"Invariance test of {Method.name method}: {testLine fit.InvarianceTest.Value}"
+              $"Invariance test of {Method.name method}: {describe fit.InvarianceTest.Value}"
           | Ok _ -> () ]
     |> String.concat "\n"
     |> _.TrimEnd()

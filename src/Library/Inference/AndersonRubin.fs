@@ -153,9 +153,13 @@ let extend
     if (Problem.options problem).Intervals.IsWald then
         Ok inference
     else
+        let groups = float problem.Parts.Length
         let scores = float (beta.Length + 1) * float (problem.Sample.Data.Width + 1)
 
-        Data.requireMemory problem.Execution "the robust sets" (float (problem.Parts.Length + 20) * square scores)
+        Data.requireMemory
+            problem.Execution
+            "the robust sets"
+            ((if Clusters.span problem.Sample then 3.0 * square groups else groups + 20.0) * square scores)
         |> Result.map (fun () ->
             let sets = sets problem.Execution (Problem.options problem).Level conditions.Value beta inference.Variance
             let isUnexplained = Array.exists List.isEmpty sets && (Warnings.rejection inference.Test).IsEmpty

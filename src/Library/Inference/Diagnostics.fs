@@ -9,6 +9,9 @@ let private safeStrength = 10.0
 /// A shift in means counts as wasted if using it would narrow an interval this many times.
 let private wastedNarrowing = 2.0
 
+/// Fewer clusters than this for each condition, and an estimated weight matrix makes intervals too short.
+let private clustersPerCondition = 10
+
 /// The predictors that weigh most in any of the combinations.
 let leadingIn (spreads: float[]) (directions: float[][]) : int[] =
     directions
@@ -63,20 +66,35 @@ let private meanShiftUnused (conditions: MomentConditions) (within: Matrix) (pla
         if narrowing >= wastedNarrowing then [ Warnings.meanShiftUnused narrowing remedies ] else []
 
     match conditions.Invariant with
-    | Invariant.InnerProducts Centering.Mean -> check [ Remedy.UseMethod Method.Hybrid; Remedy.CentreOnBaseline ]
+    | Invariant.InnerProducts Centering.Mean ->
+        check [ Remedy.Analyze; Remedy.UseMethod Method.Hybrid; Remedy.CentreOnBaseline ]
     | Invariant.InnerProducts _
-    | Invariant.Covariances -> check [ Remedy.UseMethod Method.Hybrid ]
+    | Invariant.Covariances -> check [ Remedy.Analyze; Remedy.UseMethod Method.Hybrid ]
     | Invariant.Means
     | Invariant.CovariancesAndMeans -> []
 
 let smallEnvironment (rowsPerCondition: int) (conditions: MomentConditions) : Note list =
-    let counts, advised = conditions.Study.Data.Counts, max 20 (rowsPerCondition * MomentConditions.size conditions)
+    let study, size = conditions.Study, MomentConditions.size conditions
+    let counts, advised = study.Data.Counts, max 20 (rowsPerCondition * size)
     let smallest = Array.findIndex ((=) (Array.min counts)) counts
 
-    if counts[smallest] < int64 advised then
-        [ Warnings.smallEnvironment conditions.Study.Labels[smallest] counts[smallest] advised ]
-    else
-        []
+    let clusters, wanted =
+        if Clusters.span study then
+            int64 (Clusters.count study), size * counts.Length
+        else
+            Array.min (Clusters.units study), size
+
+    [ if counts[smallest] < int64 advised then
+          Warnings.smallEnvironment study.Labels[smallest] counts[smallest] advised
+      if Clusters.exist study && rowsPerCondition > 0 && clusters < int64 (clustersPerCondition * wanted) then
+          Warnings.fewClusters clusters (clustersPerCondition * wanted) [ Remedy.Analyze ] ]
+
+/// Whatever the method, a cluster-robust variance needs some dozens of clusters, and several in each environment.
+let fewClusters (study: Study) : Note list =
+    [ if Clusters.exist study && Clusters.count study < 30 then
+          Warnings.fewClusters (int64 (Clusters.count study)) 30 []
+      elif Clusters.exist study && Array.min (Clusters.units study) < 5L then
+          Warnings.fewClusters (Array.min (Clusters.units study)) 5 [ Remedy.Pool ] ]
 
 /// One pass for both needs: the noise of each given combination, and the warnings about the shifts.
 let withNoise

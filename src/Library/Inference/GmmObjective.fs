@@ -147,6 +147,9 @@ module internal GmmObjective =
             match noise with
             | ScoreNoise.Separate noises -> separateTerms noiseless noises conditions
             | ScoreNoise.Joint joint -> jointTerm noiseless joint conditions
+            | ScoreNoise.Clustered(cells, errors) when Cells.span cells ->
+                jointTerm noiseless (ScoreNoise.joint conditions cells errors) conditions
+            | ScoreNoise.Clustered _ -> separateTerms noiseless (ScoreNoise.own conditions noise) conditions
 
         let total (part: ObjectiveTerm -> Matrix) =
             Matrix.sumOf terms.Length (fun k -> part terms[k])

@@ -1,5 +1,6 @@
 namespace CausalDantzig
 
+open System
 open CausalDantzig.Kernels
 
 /// The sampling noise of the environments' conditions, each followed by the controls' products with the residual.
@@ -9,6 +10,8 @@ type internal ScoreNoise =
     | Separate of Matrix[]
     /// They are not. The matrix is the covariance of all their means, one environment after the other.
     | Joint of Matrix
+    /// Each cell's part of the error in its environment's mean, as a row. The clusters are independent.
+    | Clustered of cells: Cell[] * errors: Matrix
 
 /// The middle of the sandwich: the covariance of the scores, which are each row's influence on the conditions.
 /// See section 3.3 of the paper, and docs/estimators.md for the terms that it lacks.
@@ -59,37 +62,140 @@ module internal ScoreNoise =
     let private covariance (entries: int[]) (scores: Moments) =
         (1.0 / float (scores.Count - 1L)) .* Matrix.pick entries entries (Moments.cross scores)
 
+    /// The sum of each cell's scores, less its share of the environment's, with the factor G / (G − 1) of Liang and
+    /// Zeger's cluster-robust covariance.
+    let private cellErrors (execution: Execution) (conditions: MomentConditions) (combination: float[]) =
+        let data, entries, count = conditions.Study.Data, entries conditions, MomentConditions.predictors conditions
+        let cells, centres, weights = data.Layout.Value, centres conditions, Sparse.ofDense combination
+
+        let sums (centre: float[]) (part: LazyMoments) =
+            let own, pooled = Vector.subtract part.Means centre, Vector.subtract part.Means conditions.Pooled.Mean
+
+            let products, ownResidual, pooledResidual =
+                LazyMoments.times weights part.Products, Vector.dot own combination, Vector.dot pooled combination
+
+            entries
+            |> Array.map (fun j ->
+                if j = data.Width then part.Size * ownResidual
+                elif j < count then products[j] + part.Size * own[j] * ownResidual
+                else products[j] + part.Size * pooled[j] * pooledResidual)
+
+        let totals = Array.map2 sums centres (Array.map LazyMoments.ofMoments conditions.Groups)
+        let clusters = Cells.perGroup totals.Length cells |> Array.map float
+
+        (cells, data.CellMoments execution)
+        ||> Array.map2 (fun cell part ->
+            let e, rows = cell.InGroup, float data.Counts[cell.InGroup]
+
+            Vector.addScaled (sums centres[e] part) (-part.Size / rows) totals[e]
+            |> Vector.scale (sqrt (clusters[e] / (clusters[e] - 1.0)) / rows))
+        |> Matrix.ofRows entries.Length
+
+    /// Each environment's own noise, as in `Separate`.
+    let own (conditions: MomentConditions) (noise: ScoreNoise) : Matrix[] =
+        let rows e = float conditions.Groups[e].Count
+
+        match noise with
+        | ScoreNoise.Separate parts -> parts
+        | ScoreNoise.Joint joint ->
+            let size = joint.Rows / conditions.Groups.Length
+
+            Array.init conditions.Groups.Length (fun e ->
+                rows e .* Matrix.block (e * size, e * size) (size, size) joint)
+        | ScoreNoise.Clustered(cells, errors) ->
+            Rows.positions (cells |> Array.map _.InGroup)
+            |> Array.sortBy fst
+            |> Array.map (fun (e, members) ->
+                let part = Matrix.ofRows errors.Columns (Array.map errors.Row members)
+                rows e .* Matrix.inner part part)
+
+    /// Σ_g φ_g φ_gᵀ, where φ_g sums a function of the cells of cluster g.
+    let private overClusters (cells: Cell[]) (size: int) (add: int -> float[] -> unit) =
+        let slabs = Cells.byCluster cells |> Array.chunkBySize 1024
+
+        let influence (members: int[]) =
+            let sum = Array.zeroCreate size
+            members |> Array.iter (fun k -> add k sum)
+            sum
+
+        Matrix.sumOf slabs.Length (fun slab ->
+            let part = Matrix.ofRows size (Array.map influence slabs[slab]) in Matrix.inner part part)
+
+    /// The covariance of all the environments' mean scores.
+    let joint (conditions: MomentConditions) (cells: Cell[]) (errors: Matrix) : Matrix =
+        let size = errors.Columns
+
+        overClusters cells (conditions.Groups.Length * size) (fun k sum ->
+            Array.blit errors.Values (k * size) sum (cells[k].InGroup * size) size)
+
     /// The noise at each of the combinations, in one pass.
     let measure (execution: Execution) (combinations: float[][]) (conditions: MomentConditions) : ScoreNoise[] =
-        let maps = combinations |> Array.map (fun combination -> maps [| combination |] conditions)
+        if Clusters.exist conditions.Study then
+            combinations
+            |> Array.map (fun combination ->
+                ScoreNoise.Clustered(conditions.Study.Data.Layout.Value, cellErrors execution conditions combination))
+        else
+            let maps = combinations |> Array.map (fun combination -> maps [| combination |] conditions)
 
-        Data.accumulate execution "standard errors" maps conditions.Study.Data
-        |> Array.map (Array.map (covariance (entries conditions)) >> ScoreNoise.Separate)
+            Data.accumulate execution "standard errors" maps conditions.Study.Data
+            |> Array.map (Array.map (covariance (entries conditions)) >> ScoreNoise.Separate)
 
     /// The noise at any combination of x and y, after one pass. The scores are linear in the combination, so the joint
     /// covariance of each column's scores gives it.
     let everywhere (execution: Execution) (conditions: MomentConditions) : float[] -> ScoreNoise =
-        let columns, stride = MomentConditions.predictors conditions + 1, conditions.Study.Data.Width + 1
-        let entries = entries conditions
+        let study, entries = conditions.Study, entries conditions
+        let columns, size, isJoint = MomentConditions.predictors conditions + 1, entries.Length, Clusters.span study
+        let units = Matrix.toRows (Matrix.identity columns) |> Array.map (MomentConditions.direction conditions)
 
-        let size, units =
-            entries.Length, Matrix.toRows (Matrix.identity columns) |> Array.map (MomentConditions.direction conditions)
+        // Scores stand column after column, and in a joint matrix those of one environment after another's.
+        let covariances =
+            if Clusters.exist study then
+                let cells, errors =
+                    study.Data.Layout.Value, Matrix.join (units |> Array.map (cellErrors execution conditions))
 
-        let allEntries = Array.init (columns * size) (fun k -> k / size * stride + entries[k % size])
-        let scores = Data.accumulate execution "robust sets" [| maps units conditions |] conditions.Study.Data
+                if isJoint then
+                    [| joint conditions cells errors |]
+                else
+                    own conditions (ScoreNoise.Clustered(cells, errors))
+            else
+                let allEntries =
+                    Array.init (columns * size) (fun k -> k / size * (study.Data.Width + 1) + entries[k % size])
+
+                (Data.accumulate execution "robust sets" [| maps units conditions |] study.Data)[0]
+                |> Array.map (covariance allEntries)
+
+        let order = covariances[0].Rows / columns
+
+        let place column score =
+            (score / size * columns + column) * size + score % size
 
         // Row (k, l) holds the covariance of column k's scores with column l's, flattened.
         let blocks =
-            scores[0]
-            |> Array.map (fun part ->
-                let joint = covariance allEntries part
-
-                Matrix.init (columns * columns) (size * size) (fun pair cell ->
-                    joint[pair / columns * size + cell / size, pair % columns * size + cell % size]))
+            covariances
+            |> Array.map (fun all ->
+                Matrix.init (columns * columns) (order * order) (fun pair cell ->
+                    all[place (pair / columns) (cell / order), place (pair % columns) (cell % order)]))
 
         fun combination ->
             let products = (Matrix.outer combination combination).Values
-            ScoreNoise.Separate(blocks |> Array.map (fun block -> Matrix(size, size, Matrix.combine products block)))
+            let parts = blocks |> Array.map (fun block -> Matrix(order, order, Matrix.combine products block))
+            if isJoint then ScoreNoise.Joint parts[0] else ScoreNoise.Separate parts
+
+    /// The noise that normal rows would have, for conditions about each environment's own mean. It needs no rows.
+    let normal (combination: float[]) (conditions: MomentConditions) : ScoreNoise =
+        let entries, width = entries conditions, conditions.Study.Data.Width
+
+        let ofGroup (part: Moments) =
+            let spread = Moments.crossOver (float (part.Count - 1L)) part
+            let products = spread *| combination
+            let variance = Vector.dot combination products
+
+            Matrix.init entries.Length entries.Length (fun a b ->
+                match entries[a], entries[b] with
+                | i, j when i < width && j < width -> variance * spread[i, j] + products[i] * products[j]
+                | i, j -> if i = j then variance else 0.0)
+
+        ScoreNoise.Separate(Array.map ofGroup conditions.Groups)
 
     /// Roughly the noise for a residual of variance one that is independent of the predictors. It needs no rows.
     let plain (conditions: MomentConditions) : ScoreNoise =
@@ -112,9 +218,36 @@ module internal ScoreNoise =
             Matrix.sumOf parts.Length (fun e ->
                 (1.0 / float conditions.Groups[e].Count) .* Matrix.sandwich influences[e] parts[e])
         | ScoreNoise.Joint joint -> Matrix.sandwich (Matrix.join influences) joint
+        | ScoreNoise.Clustered(cells, errors) ->
+            overClusters cells influences[0].Rows (fun k sum ->
+                Spans.AddScaled(1.0, ReadOnlySpan(influences[cells[k].InGroup] *| errors.Row k), Span sum))
+
+    /// The influence of the controls' products on Σ A_e h_e through their estimated slopes, given the derivative
+    /// Σ A_e ∂h_e of that sum with respect to those slopes. It is set beside each A_e.
+    let withControls (derivative: Matrix) (influences: Matrix[]) (conditions: MomentConditions) : Matrix[] =
+        let controls = Controls.columns conditions.Study
+
+        let throughSlopes =
+            derivative
+            *. Inverse.ofCovariance (Matrix.pick controls controls (Moments.spread conditions.Pooled))
+
+        influences
+        |> Array.mapi (fun e own ->
+            Matrix.join [| own; -float conditions.Groups[e].Count / float conditions.Pooled.Count .* throughSlopes |])
 
     /// Whether there are the rows to estimate the noise of so many conditions, and to invert it.
     let requireUnits (size: int) (study: Study) : Result<unit, FitError> =
-        Study.requireRows "the weight matrices" study
-        |> Result.bind (fun () ->
-            Study.requireSizes (size + 2) $"a weight matrix for {Text.count size} condition(s)" study)
+        result {
+            let purpose = $"a weight matrix for {Text.count size} condition(s)"
+            let needed = size * study.Labels.Length + List.sumBy StudyBuilder.controlWidth study.Controls + 2
+            do! Study.requireUnits "the weight matrices" study
+            do! Study.requireSizes (size + 2) purpose study
+            do! Clusters.requireInEach (size + 2) purpose study
+
+            return!
+                require (not (Clusters.span study) || Clusters.count study >= needed) (fun () ->
+                    FitError.InvalidValue(
+                        "the clusters",
+                        $"there are {Text.count (Clusters.count study)}, and since they span environments this method needs {Text.count needed}"
+                    ))
+        }

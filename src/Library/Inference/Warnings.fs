@@ -15,7 +15,7 @@ let notIdentified (columns: string[]) : Note =
         "not-identified"
         ($"The Gram shift is singular, so the data do not determine the effects of {Text.names columns}. "
          + "Shown is the solution of least L1 norm, without intervals.")
-        [ Remedy.CrossValidate; fewerPredictors ]
+        [ Remedy.Analyze; Remedy.CrossValidate; fewerPredictors ]
 
 let weakShift (columns: string[]) (strength: float) (needed: float) : Note =
     note
@@ -23,7 +23,34 @@ let weakShift (columns: string[]) (strength: float) (needed: float) : Note =
         ($"The environments barely move {Text.names columns} (strength "
          + $"{Text.number (floor (10.0 * strength) / 10.0)}; {Text.number needed} or more is safe). "
          + "The estimates may be far off, and Wald intervals too short.")
-        [ Remedy.RobustSets; Remedy.Other "environments that shift them more" ]
+        [ Remedy.Analyze; Remedy.RobustSets; Remedy.Other "environments that shift them more" ]
+
+let unbounded (columns: string[]) : Note =
+    note
+        "weak-shift"
+        $"The environments move {Text.names columns} too little to bound the effect, so the estimate means nothing. The confidence set still holds."
+        [ fewerPredictors; Remedy.Other "environments that shift them more" ]
+
+let normalAssumed: Note =
+    note
+        "normal-assumed"
+        "This study holds only moments, so the sets and the test assume normal rows. With heavy tails the sets are too short."
+        [ Remedy.Other "the rows, or a summary of them" ]
+
+let fewClusters (count: int64) (advised: int) (remedies: Remedy list) : Note =
+    note
+        "few-clusters"
+        $"The noise is measured from as few as {Text.integer count} clusters, and this fit wants about {Text.count advised}. Intervals may be too short, and a test may reject too often."
+        (remedies @ [ Remedy.Other "more clusters" ])
+
+let targetEnvironment (labels: string[]) : Note =
+    note
+        "target-environment"
+        $"The label of {Text.names labels} names the target. An environment that acts on the target itself breaks the method's assumption, and makes other columns look like its causes."
+        [ Remedy.Exclude labels; Remedy.Analyze ]
+
+let optionIgnored (option: string) (reason: string) : Warning =
+    { Code = "option-ignored"; Message = $"`{option}` has no effect here, since {reason}." }
 
 let meanShiftUnused (narrowing: float) (remedies: Remedy list) : Note =
     note
@@ -63,6 +90,11 @@ let postSelection: Note =
          + "and the intervals and p-values do not allow for that, so they are too optimistic.")
         [ Remedy.Stability; Remedy.Other "confirming on fresh data" ]
 
+let selectedByNorm: Note =
+    { postSelection with
+        Finding = postSelection.Finding + " The L1 norm can also prefer effects of the target to its causes."
+        Remedies = Remedy.Analyze :: postSelection.Remedies }
+
 let allZero (cause: string) (remedies: Remedy list) : Note =
     note
         "all-zero"
@@ -73,7 +105,7 @@ let minimax: Note =
     note
         "no-intervals"
         "With more than two environments the causal Dantzig is a minimax estimate, which has no intervals and no test."
-        [ Remedy.UseMethod Method.Hybrid; Remedy.Pool ]
+        [ Remedy.Analyze; Remedy.UseMethod Method.Hybrid; Remedy.Pool ]
 
 let momentsOnly: Note = note "no-intervals" "Standard errors need the rows, and this study holds only moments." []
 
@@ -82,7 +114,7 @@ let smallEnvironment (label: string) (rows: int64) (advised: int) : Note =
         "small-environment"
         ($"Environment '{label}' has {Text.integer rows} rows, and this fit wants about {Text.count advised} in each. "
          + "Intervals may be too short, and the invariance test may reject too often.")
-        [ Remedy.Pool; Remedy.Other "more rows" ]
+        [ Remedy.Analyze; Remedy.Pool; Remedy.Other "more rows" ]
 
 let constantIgnored: Note =
     note

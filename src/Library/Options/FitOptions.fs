@@ -13,6 +13,18 @@ type Method =
     | Iv
     /// Pooled least squares, which ignores confounding.
     | Ols
+    /// Fuller's estimator on the same conditions as `Hybrid`. Its sets hold under weak shifts and in small environments.
+    | Fuller
+
+/// What Fuller's estimator takes to be the same in every environment.
+[<RequireQualifiedAccess>]
+type Conditions =
+    /// Both of the others.
+    | Both
+    /// The residual's mean.
+    | Means
+    /// The residual's covariance with each predictor.
+    | Spreads
 
 /// How λ is set.
 [<RequireQualifiedAccess>]
@@ -77,4 +89,4 @@ type FitOptions =
 /// `FitOptions` and the options that came after it. It is opaque, so that it can grow: start from
 /// `FitSettings.defaults` or `FitSettings.ofOptions`, and change it with the `with` functions.
 [<NoEquality; NoComparison>]
-type FitSettings = internal { Basic: FitOptions }
+type FitSettings = internal { Basic: FitOptions; Kept: Conditions; Searches: bool }

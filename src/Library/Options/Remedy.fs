@@ -3,6 +3,8 @@ namespace CausalDantzig
 /// A change to a call that may remove a doubt or a failure. `Advice` keeps those that the call can take.
 [<RequireQualifiedAccess>]
 type internal Remedy =
+    | Analyze
+    | Exclude of labels: string[]
     | UseMethod of Method
     | Pool
     | RobustSets

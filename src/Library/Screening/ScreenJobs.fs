@@ -46,7 +46,7 @@ module internal ScreenJobs =
             |> Array.mapi (fun group cells -> Resampling.rows seed round group (cells.Length / width))
 
         { rows with
-            Cells = Array.map2 (Data.pickRows width) drawn rows.Cells
+            Cells = Array.map2 (Rows.pick width) drawn rows.Cells
             KnockedOut = drawn[1] |> Array.map (Array.get rows.KnockedOut) }
 
     let private shiftOptions (options: ScreenOptions) : ShiftOptions =
@@ -69,7 +69,7 @@ module internal ScreenJobs =
         let data =
             [| for group in 0..1 do
                    for cells in stores[group].Gather(kept[group], picked) ->
-                       { Group = group; Cells = cells; Folds = [||] } |]
+                       { Group = group; Cells = cells; Folds = [||]; Clusters = [||] } |]
             |> Data.ofBlocks picked.Length (kept |> Array.map _.LongLength)
 
         result {
@@ -175,7 +175,7 @@ module internal ScreenJobs =
                         Array.last summaries
                     else
                         LazyMoments.without
-                            (LazyMoments.ofRows width [| Data.pickRows width own rows.Cells[1] |])
+                            (LazyMoments.ofRows width [| Rows.pick width own rows.Cells[1] |])
                             (Array.last summaries)
 
                 let parts = Array.updateAt (summaries.Length - 1) remaining summaries

@@ -111,7 +111,7 @@ module Validation =
         let reference, cells = LazyMoments.ofRows width baseline, Array.concat baseline
 
         let extreme (choose: float[] -> float) =
-            Array.init width (fun j -> choose (Data.pickColumns width [| j |] cells))
+            Array.init width (fun j -> choose (Rows.pickColumns width [| j |] cells))
 
         let lowest, highest = extreme Array.min, extreme Array.max
 

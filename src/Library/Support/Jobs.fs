@@ -10,6 +10,10 @@ module internal Jobs =
     let threaded (execution: Execution) (work: unit -> 'T) : 'T =
         Workers.Allowing(execution.Threads, Func<'T> work)
 
+    /// One thread if the work is small, since starting the others would take longer.
+    let alone (isSmall: bool) (execution: Execution) : Execution =
+        if isSmall then { execution with Threads = 1 } else execution
+
     /// Independent jobs side by side, with progress. Each job gets one thread and reports nothing itself.
     let run (execution: Execution) (stage: string) (count: int) (job: Execution -> int -> 'T) : 'T[] =
         let results = Array.zeroCreate count

@@ -6,10 +6,13 @@ module CausalDantzig.Spelling
 open System
 
 let private flags =
-    [| "Analyze", "analyze"
+    [| "Analyze", "the command analyze"
        "Baseline", "--baseline"
        "Bootstrap", "--bootstrap"
        "Centering", "--center"
+       "Categorical", "--categorical"
+       "Cluster", "--cluster"
+       "Conditions", "--conditions"
        "Controls", "--controls"
        "Decimal", "--decimal"
        "Delimiter", "--delimiter"
@@ -17,6 +20,7 @@ let private flags =
        "Environment", "--env"
        "ExactLabels", "--exact-labels"
        "Exclude", "--exclude"
+       "ExcludeEnvironments", "--exclude-env"
        "FoldColumn", "--fold-column"
        "Folds", "--folds"
        "Intervals", "--intervals"
@@ -31,6 +35,7 @@ let private flags =
        "Refit", "--refit"
        "RefitThreshold", "--refit-threshold"
        "ScreenShard", "--shard"
+       "Search", "--search"
        "Sheet", "--sheet"
        "Solver", "--solver"
        "Stability", "--stability"

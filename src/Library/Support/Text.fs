@@ -16,6 +16,33 @@ module internal Text =
 
     let count (value: int) : string = integer (int64 value)
 
+    /// Four digits, but a whole number where that is as short.
+    let short (value: float) : string =
+        if abs value >= 1e4 && abs value < 1e9 then
+            integer (int64 (round value))
+        else
+            digits 4 (value + 0.0)
+
+    let percent (level: float) : string = digits 6 (100.0 * level) + "%"
+
+    /// Lines of at most 110 characters, but for a longer word. An option between backticks is not broken.
+    let wrap (indent: string) (text: string) : string =
+        let lines = Text.StringBuilder()
+        let mutable start = 0
+        let mutable isInOption = false
+
+        for word in text.Split ' ' do
+            if lines.Length > 0 && not isInOption && lines.Length - start + word.Length >= 110 then
+                start <- lines.Append('\n').Length
+                lines.Append indent |> ignore
+            elif lines.Length > 0 then
+                lines.Append ' ' |> ignore
+
+            lines.Append word |> ignore
+            isInOption <- isInOption <> (word.AsSpan().Count '`' % 2 = 1)
+
+        lines.ToString()
+
     let pValue (value: float) : string =
         if value < 2e-16 then "p < 2e-16" else "p = " + digits 3 value
 

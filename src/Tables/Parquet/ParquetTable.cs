@@ -87,6 +87,11 @@ internal sealed class ParquetTable : ITable
         Column?[] numeric = Array.ConvertAll(request.Numbers, j => j < 0 ? null : columns[j]);
         for (int row = start; row < start + count; row++)
         {
+            if (request.Excluded?.Skips(columns[request.Labels[^1]]!.Text(row)) == true)
+            {
+                continue;
+            }
+
             var numbers = chunk.AddRow(row);
             for (int slot = 0; slot < numeric.Length; slot++)
             {
@@ -96,7 +101,9 @@ internal sealed class ParquetTable : ITable
 
             for (int k = 0; k < request.Labels.Length; k++)
             {
-                chunk.Labels[k].Set(row - start, request.Labels[k] < 0 ? null : columns[request.Labels[k]]!.Text(row));
+                chunk
+                    .Labels[k]
+                    .Set(chunk.Rows - 1, request.Labels[k] < 0 ? null : columns[request.Labels[k]]!.Text(row));
             }
         }
     }

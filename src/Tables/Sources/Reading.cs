@@ -73,4 +73,8 @@ internal interface ITable
 /// <summary>
 /// The columns to read as numbers and as labels, by position; −1 stands for one that this table lacks.
 /// </summary>
-internal sealed record Request(int[] Numbers, int[] Labels, bool KeepsEmptyRows = false);
+internal sealed record Request(int[] Numbers, int[] Labels, bool KeepsEmptyRows = false)
+{
+    /// <summary>The values of the last label whose rows are skipped.</summary>
+    public LabelFilter? Excluded { get; init; }
+}

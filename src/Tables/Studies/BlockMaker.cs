@@ -57,15 +57,9 @@ internal sealed class BlockMaker(Selection selection)
                 );
             }
 
-            blocks.Add(
-                new TableRows(
-                    group,
-                    cells,
-                    plan.FoldLabel is { } fold
-                        ? [.. own.Select(row => places[fold][chunk.Labels[fold].Codes[row]])]
-                        : []
-                )
-            );
+            int[] Codes(int? label) =>
+                label is { } k ? [.. own.Select(row => places[k][chunk.Labels[k].Codes[row]])] : [];
+            blocks.Add(new TableRows(group, cells, Codes(plan.FoldLabel), Codes(plan.ClusterLabel)));
         }
 
         return [.. blocks];

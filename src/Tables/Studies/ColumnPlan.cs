@@ -33,6 +33,16 @@ internal sealed class ColumnPlan
         int[] controls = Claim("controls", roles.Controls),
             candidates = Claim("predictors", roles.Predictors);
         Claim("exclude", roles.Exclude);
+        // Subjects are often both the clusters and a control, and environments can be the clusters of least squares.
+        int[] cluster = roles.Cluster is null ? [] : schema.Find([roles.Cluster]);
+        if (cluster is [var own] && taken[own] is null or "target" or "predictors")
+        {
+            Claim("cluster", [roles.Cluster!]);
+        }
+
+        Excluded = roles is { ExcludeEnvironments: { } labels }
+            ? new(CSharp.Guard.Items(labels), roles.ExactLabels)
+            : null;
         if (roles.Predictors is null)
         {
             List<int> free = [];
@@ -49,7 +59,7 @@ internal sealed class ColumnPlan
 
         (Schema, Roles, Candidates, Controls) = (schema, roles, candidates.Length, controls.Length);
         Numbers = [.. candidates, .. target, .. controls];
-        Labels = [.. controls, .. fold, .. environment];
+        Labels = [.. controls, .. fold, .. cluster, .. environment];
         schema.RequireEverywhere([.. Numbers.AsSpan(FirstNamed), .. Labels]);
     }
 
@@ -63,7 +73,7 @@ internal sealed class ColumnPlan
     public int[] Numbers { get; }
 
     /// <summary>
-    /// The columns read as labels: the controls again, since they may be text, then any folds and any environments.
+    /// The columns read as labels: the controls again, since they may be text, then any folds, clusters and environments.
     /// </summary>
     public int[] Labels { get; }
 
@@ -78,11 +88,19 @@ internal sealed class ColumnPlan
 
     public int? FoldLabel => Roles.FoldColumn is null ? null : Controls;
 
+    public int? ClusterLabel => Roles.Cluster is null ? null : Controls + (FoldLabel is null ? 0 : 1);
+
+    public LabelFilter? Excluded { get; }
+
     public int? EnvironmentLabel => Roles.Environment is null ? null : Labels.Length - 1;
 
     public string NumberName(int slot) => Schema.Names[Numbers[slot]];
 
     public string LabelName(int label) => Schema.Names[Labels[label]];
 
-    public Request RequestOf(int table) => new(Schema.FieldsOf(table, Numbers), Schema.FieldsOf(table, Labels));
+    public Request RequestOf(int table) =>
+        new(Schema.FieldsOf(table, Numbers), Schema.FieldsOf(table, Labels))
+        {
+            Excluded = EnvironmentLabel is null ? null : Excluded,
+        };
 }

@@ -21,12 +21,25 @@ internal sealed class StudyReader
             roles.Target,
             roles.Environment,
             roles.FoldColumn,
+            roles.Cluster,
             .. roles.Predictors ?? [],
             .. roles.Controls ?? [],
             .. roles.Exclude ?? [],
         ];
         reading = reading with { Expected = Array.FindAll(expected, name => name is not null)! };
-        return new StudyReader(sources, roles, reading).Read(sources, reading);
+        string[] labels = LabelsOf(sources);
+        if (roles is { Environment: null, ExcludeEnvironments: { } excluded })
+        {
+            int[] dropped = TableSeam.Find("environment", labels, CSharp.Guard.Items(excluded));
+            (sources, labels) = (
+                [.. sources.Where((_, e) => !dropped.Contains(e))],
+                [.. labels.Where((_, e) => !dropped.Contains(e))]
+            );
+            CSharp.Interop.Require(sources.Length > 0, "exclude-env", "leaves no file");
+        }
+
+        var study = new StudyReader(sources, roles, reading).Read(labels, reading);
+        return roles.ExactLabels ? StudyModule.withExactLabels(study) : study;
     }
 
     private static void RequireDistinct(TableSource[] sources)
@@ -71,10 +84,15 @@ internal sealed class StudyReader
         }
     }
 
-    private Study Read(TableSource[] sources, Reading reading)
+    private Study Read(string[] fileLabels, Reading reading)
     {
         var survey = new Survey(plan, tables.Length);
         var kept = Keep(survey, reading, out long total);
+        if (plan is { EnvironmentLabel: { } environment, Excluded: { } filter })
+        {
+            TableSeam.Find("environment", [.. survey.Levels[environment].Names], filter.Unmet);
+        }
+
         var selection = new Selection(plan, survey);
         var maker = new BlockMaker(selection);
 
@@ -87,7 +105,7 @@ internal sealed class StudyReader
         IEnumerable<TableRows[]> Reread(Reading pass) => pass.InOrder(Jobs(maker.Make));
         TableRows[][]? held = kept is null ? null : [.. reading.InOrder(Drain(kept, maker))];
 
-        string[] labels = plan.EnvironmentLabel is { } label ? [.. survey.Levels[label].Names] : LabelsOf(sources);
+        string[] labels = plan.EnvironmentLabel is { } label ? [.. survey.Levels[label].Names] : fileLabels;
         var gaps = selection.Gaps();
         long[] counts =
             gaps.Count == 0 && plan.Roles.Transform is null ? survey.Rows[..labels.Length] : new long[labels.Length];
@@ -145,6 +163,11 @@ internal sealed class StudyReader
                 Rows = blocks(groups),
                 Transform = plan.Roles.Transform,
                 Folds = plan.FoldLabel is { } fold ? [.. selection.Survey.Levels[fold].Names] : [],
+                Clusters = plan.ClusterLabel is { } cluster ? [.. selection.Survey.Levels[cluster].Names] : [],
+                UnusedColumns =
+                [
+                    .. plan.Schema.Names.Except(names).Except(plan.Labels.Select(column => plan.Schema.Names[column])),
+                ],
                 RowsDropped = dropped,
                 Notes = [.. notes],
             }
@@ -194,7 +217,7 @@ internal sealed class StudyReader
         survey.EndTable();
         for (int table = 0; table < rows.Length; table++)
         {
-            if (rows[table] == 0)
+            if (rows[table] == 0 && (plan.Excluded is null || plan.EnvironmentLabel is null))
             {
                 throw tables[table].Origin.Fault("it has no rows below its header");
             }

@@ -19,7 +19,9 @@ internal sealed class Survey
         {
             Levels[label] = new(
                 plan.Roles.ExactLabels,
-                label == plan.EnvironmentLabel ? Limits.Environments : Limits.Levels
+                label == plan.EnvironmentLabel ? Limits.Environments
+                    : label == plan.ClusterLabel ? int.MaxValue
+                    : Limits.Levels
             );
         }
 

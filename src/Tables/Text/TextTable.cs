@@ -134,7 +134,11 @@ internal sealed class TextTable : ITable
             while (reader.MoveNext())
             {
                 var row = reader.Current;
-                if (Fields.Line(row) > headerLines && IsData(row, block, request, chunk))
+                if (
+                    Fields.Line(row) > headerLines
+                    && IsData(row, block, request, chunk)
+                    && request.Excluded?.Skips(row[request.Labels[^1]].Span) != true
+                )
                 {
                     ReadRow(row, request, style.Mark, chunk);
                 }

@@ -47,7 +47,7 @@ public class SimulationTests
     [InlineData(20, "plain")]
     public void StrongShiftsGiveHonestIntervalsAndAnHonestTest(int environments, string data)
     {
-        var scenario = new Scenario(environments, Moves.Both, 1)
+        var scenario = new Ladder(environments, Moves.Both, 1)
         {
             IsUnequal = data == "unequal",
             StudentT = data == "heavy tails" ? 5 : null,
@@ -62,7 +62,7 @@ public class SimulationTests
     [Fact]
     public void ManyWeakShiftsThatBiasTheIntervalsAreWarnedOf()
     {
-        var found = new Scenario(20, Moves.Mean, 0.1).Measure(60, withRobustSets: false);
+        var found = new Ladder(20, Moves.Mean, 0.1).Measure(60, withRobustSets: false);
         Assert.True(found.Coverage.Value < 0.9);
         Assert.True(found.SilentMisses.Value <= 0.05);
     }
@@ -70,7 +70,7 @@ public class SimulationTests
     [Fact]
     public void WithoutAShiftRobustSetsStillCoverAndTheUserIsWarned()
     {
-        var found = new Scenario(2, Moves.Spread, 0) { Method = Method.Dantzig, Rows = 200 }.Measure(Runs);
+        var found = new Ladder(2, Moves.Spread, 0) { Method = Method.Dantzig, Rows = 200 }.Measure(Runs);
         Assert.InRange(found.RobustCoverage.Value, 0.917, 0.983);
         Assert.True(found.Warned.Value > 0.99);
     }

@@ -1,0 +1,64 @@
+/// Makes a study's environments fit for `analyze`, and says in words what it did.
+[<RequireQualifiedAccess>]
+module internal CausalDantzig.Environments
+
+/// An environment needs this many rows to stand alone.
+let private enoughRows = 5L
+
+/// Fuller's estimator needs this many.
+let private leastRows = 3L
+
+let private named (environments: int[]) (study: Study) =
+    Text.names (environments |> Array.map (Array.get study.Labels))
+
+let private withoutTarget (study: Study) =
+    match KnockoutLabels.ofTarget study with
+    | [||] -> Ok(study, [])
+    | own ->
+        Study.without own study
+        |> Result.map (fun rest ->
+            rest,
+            [ $"Left out the environment {named own study}, whose label names the target: none may act on the target itself." ])
+
+let private poolSmall (study: Study) =
+    let counts = study.Data.Counts
+    let small, large = Array.partition (fun e -> counts[e] < enoughRows) [| 0 .. counts.Length - 1 |]
+    let rows = small |> Array.sumBy (Array.get counts)
+
+    if small.Length = 0 || (small.Length = 1 && rows >= leastRows) then
+        Ok(study, [])
+    elif rows < leastRows then
+        Study.without small study
+        |> Result.map (fun rest ->
+            rest,
+            [ $"Left out the environment {named small study}: {Text.integer rows} row(s) are too few to measure their noise." ])
+    elif large.Length = 0 then
+        Error(
+            FitError.InvalidValue(
+                "the environments",
+                $"all {Text.count counts.Length} have fewer than {Text.integer enoughRows} rows; choose another `Environment`"
+            )
+        )
+    else
+        let groups =
+            Array.init counts.Length (fun e ->
+                if counts[e] < enoughRows then large.Length else System.Array.BinarySearch(large, e))
+
+        let label =
+            Seq.initInfinite (fun marks -> "pooled" + System.String('*', marks))
+            |> Seq.find (fun name -> not (Array.contains name study.Labels))
+
+        Ok(
+            { study with
+                Labels = Array.append (large |> Array.map (Array.get study.Labels)) [| label |]
+                Baseline = study.Baseline |> Option.map (Array.get groups)
+                Data = Data.regroup groups study.Data },
+            [ $"Pooled {Text.count small.Length} environments of fewer than {Text.integer enoughRows} rows into one, '{label}': {named small study}." ]
+        )
+
+let prepare (study: Study) : Result<Study * string list, FitError> =
+    result {
+        let! study, leftOut = withoutTarget study
+        let! study, pooled = poolSmall study
+        return study, leftOut @ pooled
+    }

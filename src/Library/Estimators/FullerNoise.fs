@@ -1,0 +1,193 @@
+/// The sampling noise in Fuller's estimator: B, which the disagreement holds even if the model is true, and the Ω_e
+/// that weigh the environments. See docs/estimators.md, "Fuller".
+[<RequireQualifiedAccess>]
+module internal CausalDantzig.FullerNoise
+
+open CausalDantzig.Kernels
+
+/// An environment's own noise gets half the weight once it has this many units for each restriction.
+let private unitsForHalf = 30.0
+
+/// W_e − W_e T W_e for each environment, spread out over all p + 1 conditions and given their factors.
+let private form (conditions: FullerConditions) (weight: Matrix) (pooling: Matrix) (factors: float[]) =
+    let size, inUse = conditions.Within.Rows, conditions.InUse
+
+    let packed, values =
+        Matrix.rescale factors (weight -. Matrix.within weight pooling), Array.zeroCreate (size * size)
+
+    for i in 0 .. inUse.Length - 1 do
+        for j in 0 .. inUse.Length - 1 do
+            values[inUse[i] * size + inUse[j]] <- packed[i, j]
+
+    Matrix(size, size, values)
+
+/// The x-rows of a matrix of x and y, with zeros below them.
+let private ofPredictors (spread: Matrix) =
+    Matrix.init spread.Rows spread.Rows (fun i j -> if i < spread.Rows - 1 then spread[i, j] else 0.0)
+
+let private ofRows (execution: Execution) (conditions: FullerConditions) (weights: Matrix[]) (pooling: Matrix) =
+    let data, groups, size = conditions.Scores.Study.Data, conditions.Scores.Groups, conditions.Within.Rows
+
+    let forms =
+        weights
+        |> Array.mapi (fun e weight -> form conditions weight pooling (FullerConditions.factors conditions e))
+
+    let total = Array.zeroCreate (size * size)
+
+    let add e batch =
+        Leverage.AddWeightedCross(batch, data.Width, size, groups[e].Mean, forms[e].Values, total)
+
+    Rows.inBatches execution "sampling noise" data.Width data.Counts add data.Blocks.Value
+
+    let ofMeans e =
+        1.0 / float groups[e].Count
+        .* Matrix.within (ofPredictors (Matrix.leading size (Moments.cross groups[e]))) forms[e]
+
+    Matrix(size, size, total) -. Matrix.sumOf groups.Length ofMeans
+
+let private ofClusters (execution: Execution) (conditions: FullerConditions) (weights: Matrix[]) (pooling: Matrix) =
+    let study, groups, size = conditions.Scores.Study, conditions.Scores.Groups, conditions.Within.Rows
+    let cells, parts, units = study.Data.Layout.Value, study.Data.CellMoments execution, Clusters.units study
+    let columns = [| 0 .. size - 1 |]
+
+    let factors =
+        Array.init groups.Length (fun e ->
+            let clusters, rows = float units[e], float groups[e].Count
+
+            FullerConditions.factors conditions e
+            |> Vector.scale (sqrt (clusters / (clusters - 1.0) * (rows - 1.0) / rows)))
+
+    let scores k =
+        let e, part = cells[k].InGroup, parts[k]
+
+        let gap, cross, whole =
+            Vector.subtract part.Means groups[e].Mean, LazyMoments.among columns part.Products, Moments.cross groups[e]
+
+        Matrix.init conditions.InUse.Length size (fun row j ->
+            let i = conditions.InUse[row]
+
+            factors[e][row]
+            * (if i < size - 1 then
+                   cross[i, j] + part.Size * (gap[i] * gap[j] - whole[i, j] / float groups[e].Count)
+               else
+                   part.Size * gap[j]))
+
+    let ofCluster (members: int[]) =
+        let own = Array.map scores members
+        let weighted = own |> Array.mapi (fun k scores -> Matrix.inner weights[cells[members[k]].InGroup] scores)
+
+        Matrix.inner (Matrix.stack own) (Matrix.stack weighted)
+        -. Matrix.within (Matrix.sum weighted) pooling
+
+    // The shares depend on the clusters alone, so threads change no bit.
+    let clusters = Cells.byCluster cells
+    let shares = Array.splitInto (min 16 (1 + cells.Length / 200)) clusters
+
+    Jobs.run execution "sampling noise" shares.Length (fun _ share ->
+        Matrix.sumOf shares[share].Length (fun g -> ofCluster (shares[share][g])))
+    |> Matrix.sum
+
+/// Isserlis's theorem gives the fourth moments of normal rows.
+let private ofNormalRows (conditions: FullerConditions) (weights: Matrix[]) (pooling: Matrix) =
+    let size, groups = conditions.Within.Rows, conditions.Scores.Groups
+
+    Matrix.sumOf groups.Length (fun e ->
+        let n = float groups[e].Count
+        let form = form conditions weights[e] pooling (FullerConditions.factors conditions e)
+        let spread = Matrix.leading size (Moments.crossOver (n - 1.0) groups[e])
+        let trace = Vector.dot (Matrix.leading (size - 1) form).Values (Matrix.leading (size - 1) spread).Values
+
+        (n - 1.0)
+        .* ((trace + form[size - 1, size - 1]) .* spread +. Matrix.within (ofPredictors spread) form))
+
+/// B, for the weights W_e and T = (Σ W_e)⁻¹.
+let expected (execution: Execution) (conditions: FullerConditions) (weights: Matrix[]) (pooling: Matrix) : Matrix =
+    let study = conditions.Scores.Study
+
+    let noise =
+        if Clusters.exist study then ofClusters execution conditions weights pooling
+        elif study.Data.Blocks.IsSome then ofRows execution conditions weights pooling
+        else ofNormalRows conditions weights pooling
+
+    0.5 .* (noise +. noise.T)
+
+/// The scores' noise at a residual.
+let ofScores (execution: Execution) (conditions: FullerConditions) (beta: float[]) : ScoreNoise =
+    let residual = MomentConditions.residual conditions.Scores beta
+
+    if Data.hasUnits conditions.Scores.Study.Data then
+        (ScoreNoise.measure execution [| residual |] conditions.Scores)[0]
+    else
+        ScoreNoise.normal residual conditions.Scores
+
+/// One block for the covariances and one for the mean, cut to the conditions in use.
+let private blocks (conditions: FullerConditions) (ofSpreads: int -> int -> float) (ofMean: float) =
+    let inUse, mean = conditions.InUse, conditions.Within.Rows - 1
+
+    Matrix.init inUse.Length inUse.Length (fun a b ->
+        if inUse[a] < mean && inUse[b] < mean then ofSpreads inUse[a] inUse[b]
+        elif a = b then ofMean
+        else 0.0)
+
+/// The first step's W_e, which need no residual.
+let firstWeights (conditions: FullerConditions) : Matrix[] =
+    let shared = Inverse.ofCovariance (blocks conditions (fun i j -> conditions.Within[i, j]) 1.0)
+
+    conditions.Scores.Groups
+    |> Array.map (fun part ->
+        Matrix.rescale
+            (conditions.InUse
+             |> Array.map (fun row ->
+                 sqrt (float part.Count - (if row < conditions.Within.Rows - 1 then 1.0 else 0.0))))
+            shared)
+
+/// The second step's W_e. Each Ω_e is the measured noise, shrunk towards that of normal rows, which is first brought
+/// to the measured level.
+let secondWeights (execution: Execution) (conditions: FullerConditions) (beta: float[]) : Matrix[] =
+    let groups, within, inUse, count = conditions.Scores.Groups, conditions.Within, conditions.InUse, beta.Length
+
+    let products, execution =
+        within *| Vector.residual beta, Jobs.alone (Data.rowCells conditions.Scores.Study.Data < 1e5) execution
+
+    let variance = Vector.dot products (Vector.residual beta)
+
+    let measured =
+        ScoreNoise.own conditions.Scores (ofScores execution conditions beta)
+        |> Array.mapi (fun e noise ->
+            float (groups[e].Count - 1L)
+            .* Matrix.rescale (FullerConditions.factors conditions e) (Matrix.pick inUse inUse noise))
+
+    let normal =
+        groups
+        |> Array.map (fun part ->
+            let n, cross = float part.Count, Moments.cross part
+            let share = (n - 1.0) / (n + float count + 1.0)
+
+            let spread i j =
+                share * cross[i, j] / (n - 1.0) + (1.0 - share) * within[i, j]
+
+            blocks
+                conditions
+                (fun i j -> (variance * spread i j + products[i] * products[j]) / (n - 1.0))
+                (variance / n))
+
+    let ratios =
+        Jobs.run execution "weights" groups.Length (fun _ e ->
+            let inverse = Inverse.ofCovariance normal[e]
+            Array.init inUse.Length (fun k -> Vector.dot (inverse.Row k) (measured[e].Row k)))
+
+    let level (rows: int[]) =
+        if rows.Length = 0 then 1.0 else ratios |> Array.averageBy (Vector.pick rows >> Array.average)
+
+    let ofSpreads, ofMean =
+        level (where inUse.Length (fun k -> inUse[k] < count)), level (where inUse.Length (fun k -> inUse[k] = count))
+
+    let levels =
+        inUse
+        |> Array.map (fun row -> sqrt (max Tolerances.exactFit (if row < count then ofSpreads else ofMean)))
+
+    let units = Clusters.units conditions.Scores.Study
+
+    Jobs.run execution "weights" groups.Length (fun _ e ->
+        let trust = float units[e] / (float units[e] + unitsForHalf * float (FullerConditions.restrictions conditions))
+        Inverse.ofCovariance (trust .* measured[e] +. (1.0 - trust) .* Matrix.rescale levels normal[e]))

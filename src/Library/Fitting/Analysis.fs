@@ -1,0 +1,143 @@
+namespace CausalDantzig
+
+/// A fit, with all that was found on the way to it.
+[<Sealed>]
+type Analysis internal (fit: Fit, problem: Problem, found: Findings, steps: string list) =
+    let settings, study = problem.Settings, problem.Sample
+    let unmoved = [ for j in found.Unmoved -> study.Predictors[j] ]
+    let clusters, folds = Clusters.count study, Folds.countOf fit.Options.Folds study
+
+    /// The estimates, their sets, the test and the warnings.
+    member _.Fit: Fit = fit
+    /// What the fit amounts to.
+    member _.Verdict: Verdict = Verdict.ofFit fit
+    /// What `Analysis.run` did, and why.
+    member _.Steps: string list = steps
+    /// Whether the search chose the predictors.
+    member _.Searched: bool = settings.Searches
+    /// The predictors that the search found no environment to move, about which it can say nothing.
+    member _.Unmoved: string list = unmoved
+    /// The number of clusters, or zero.
+    member _.Clusters: int = clusters
+    member internal _.Folds: int = folds
+    member internal _.Settings: FitSettings = settings
+
+    override this.ToString() =
+        String.concat "\n" (string this.Verdict :: steps)
+
+/// The call to start with: it prepares the environments, searches if the predictors are many, and fits Fuller's
+/// estimator. See docs/estimators.md, "analyze".
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Analysis =
+    let private mostUnsearched = 10
+    let private rowsPerPredictor = 10L
+
+    /// The work, in values read, within which every environment is left out in turn. Beyond it the worst few are.
+    let private trialBudget = 2e7
+
+    let private leastTrials = 3
+
+    let internal solve
+        (execution: Execution)
+        (command: Command)
+        (settings: FitSettings)
+        (study: Study)
+        : Result<Analysis, FitError> =
+        Fit.solve execution command settings study
+        |> Result.map (fun (fit, problem, found) -> Analysis(fit, problem, found, []))
+
+    /// Fits exactly what the settings say. It is `Fit.runWith` for the options that `FitOptions` lacks.
+    let ofSettings (execution: Execution) (settings: FitSettings) (study: Study) : Result<Analysis, FitError> =
+        solve execution Command.Fit settings study
+
+    /// What would make a rejected model pass. Nothing is changed on that ground, since it would be chosen on the test.
+    let private diagnose (execution: Execution) (settings: FitSettings) (test: InvarianceTest) (study: Study) =
+        let passing (settings: FitSettings) (study: Result<Study, FitError>) =
+            match study |> Result.bind (Fit.solve execution Command.Analyze settings) with
+            | Ok(fit, _, _) when not (List.contains (Verdict.ofFit fit).Code [ "rejected"; "not-identified" ]) ->
+                fit.InvarianceTest |> Option.map (fun test -> Text.pValue test.PValue)
+            | _ -> None
+
+        let work = Data.rowCells study.Data + 1000.0 * float study.Labels.Length
+
+        let tried =
+            test.Disagreements
+            |> List.truncate (max leastTrials (int (min 1e3 (trialBudget / work / float study.Labels.Length))))
+
+        let culprits =
+            tried
+            |> List.choose (fun part ->
+                passing settings (Study.excludeEnvironments [ part.Environment ] study)
+                |> Option.map (fun p -> part.Environment, p))
+
+        [ match culprits with
+          | [] when study.Labels.Length = 2 ->
+              "The test rejects the model, and with two environments none can be left out."
+          | [] when tried.Length = study.Labels.Length ->
+              "The test rejects the model, and leaving out any one environment does not mend that."
+          | [] ->
+              $"The test rejects the model, and leaving out any one of the {Text.count tried.Length} environments that disagree most does not mend that."
+          | (first, _) :: _ ->
+              let listed = Text.either [ for label, p in List.truncate 5 culprits -> $"{label} ({p})" ]
+              $"The test rejects the model, and would pass without {listed}. If you have reason to think that it acts on the target, use `ExcludeEnvironments = {Spelling.list [ first ]}`."
+          for conditions, name, words in
+              [ Conditions.Means, "Means", "means"; Conditions.Spreads, "Spreads", "spreads" ] do
+              for p in Option.toList (passing { settings with Kept = conditions } (Ok study)) do
+                  $"It would pass on the shifts in {words} alone ({p}). A fit with `Method = Method.Fuller` and `Conditions = Conditions.{name}` uses only those." ]
+
+    let private searchStep (study: Study) (searches: bool) (found: Findings) =
+        let count, rows = Text.count study.Predictors.Length, Text.integer (Array.sum study.Data.Counts)
+
+        if not searches then
+            $"Kept all {count} predictor(s), since {rows} rows are enough for them."
+        elif found.Columns.Length = 0 then
+            $"Searched the {count} predictors, which are too many to fit together on {rows} rows, and found no cause."
+        else
+            $"Searched the {count} predictors, which are too many to fit together on {rows} rows, and chose {Text.names (found.Columns |> Array.map (Array.get study.Predictors))}."
+
+    /// As `run`. Of the options it reads the baseline, the level, the seed and the samples for stability.
+    let runWith (execution: Execution) (given: FitOptions) (study: Study) : Result<Analysis, FitError> =
+        result {
+            do! FitOptions.check true { FitOptions.defaults with Level = given.Level; Stability = given.Stability }
+            let! study = Study.withAnyBaseline given.Baseline study
+            let! study, preparation = Environments.prepare study
+            let count = study.Predictors.Length
+            let searches = count > mostUnsearched || Array.sum study.Data.Counts < rowsPerPredictor * int64 count
+
+            let plain =
+                FitSettings.ofOptions
+                    { FitOptions.defaults with Method = Method.Fuller; Level = given.Level; Seed = given.Seed }
+
+            let settings =
+                { plain with Searches = searches; Basic.Stability = if searches then given.Stability else None }
+
+            let! fit, problem, found = Fit.solve execution Command.Analyze settings study
+
+            let steps =
+                [ yield! preparation
+                  searchStep study searches found
+                  if found.Columns.Length > 0 then
+                      "Fitted Fuller's estimator, which uses shifts in means and in spreads, and whose sets hold even if those are weak."
+                  match fit.InvarianceTest with
+                  | Some test when test.PValue < Warnings.rejectionLevel ->
+                      yield! diagnose execution plain test (Study.keep found.Columns study)
+                  | Some _ ->
+                      "Tested whether one linear model fits all the environments, and found no sign that it does not."
+                  | None -> () ]
+
+            let ignored =
+                [ if given.Stability.IsSome && not searches then
+                      Warnings.optionIgnored "Stability" "no predictors had to be chosen" ]
+
+            return
+                Analysis(
+                    { fit with Options.Baseline = given.Baseline; Warnings = fit.Warnings @ ignored },
+                    problem,
+                    found,
+                    steps
+                )
+        }
+
+    /// Finds the target's causes and their effects, with sets that hold, and says what it did.
+    let run (study: Study) : Result<Analysis, FitError> =
+        runWith Execution.defaults FitOptions.defaults study

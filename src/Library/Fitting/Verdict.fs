@@ -1,0 +1,114 @@
+namespace CausalDantzig
+
+open System
+
+/// What a fit amounts to, for a reader who is no statistician.
+[<Sealed>]
+type Verdict internal (code: string, message: string) =
+    /// The first that applies of not-identified, rejected, untested, effects and no-evidence.
+    member _.Code: string = code
+    /// The answer, in plain words.
+    member _.Message: string = message
+    override _.ToString() = $"Verdict ({code}): {message}"
+
+/// See docs/results.md, "The verdict".
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Verdict =
+    let private mostNamed = 5
+
+    let private warns (code: string) (fit: Fit) =
+        fit.Warnings |> List.exists (fun warning -> warning.Code = code)
+
+    let private isUnbounded (set: Interval list) =
+        set |> List.exists (fun piece -> Double.IsInfinity piece.Lower || Double.IsInfinity piece.Upper)
+
+    let private onScale (fit: Fit) (name: string) =
+        match fit.Model.Transform with
+        | Some transform -> $"{Transform.name transform}({name})"
+        | None -> name
+
+    /// What the rows say, the clearest first.
+    let private effects (fit: Fit) (rows: Coefficient list) =
+        let verb =
+            if (Estimators.describe fit.Options.Method).Meaning.IsEffects then
+                "changes"
+            else
+                "goes with a change in"
+
+        let target = onScale fit fit.Target
+
+        let range (row: Coefficient) =
+            match Coefficient.shownSet row with
+            | Some [ piece ] when not (isUnbounded [ piece ]) ->
+                $" ({Text.short piece.Lower} to {Text.short piece.Upper})"
+            | Some _ -> " (its size is not bounded)"
+            | None -> ""
+
+        let shown =
+            rows
+            |> List.sortByDescending (fun row -> abs row.Estimate / defaultArg row.StdError 1.0)
+            |> List.truncate mostNamed
+            |> List.map (fun row -> $"{onScale fit row.Name} by {Text.short row.Estimate}{range row}")
+
+        let more = if rows.Length > mostNamed then $"; and {Text.count (rows.Length - mostNamed)} more" else ""
+        $"""One unit more of a predictor, with the others held fixed, {verb} {target} as follows: {String.Join("; ", shown)}{more}."""
+
+    let private cautions (fit: Fit) =
+        String.concat
+            ""
+            [ if warns "target-environment" fit then
+                  " An environment seems to act on the target itself, which would make this wrong."
+              if warns "weak-shift" fit && not (Fit.hasConfidenceSets fit) then
+                  " The environments barely move some predictors, so this fit cannot be trusted."
+              if warns "small-environment" fit || warns "few-clusters" fit then
+                  " With so little data the ranges may be too narrow."
+              if warns "post-selection" fit && fit.Covariance.IsSome then
+                  " The predictors were chosen on these same rows, so confirm them on fresh data." ]
+
+    let private rejected (fit: Fit) =
+        let worst =
+            match fit.InvarianceTest with
+            | Some test when fit.Environments.Length > 2 ->
+                $", and {test.Disagreements.Head.Environment} disagrees most"
+            | _ -> ""
+
+        ($"No one linear model fits all the environments{worst}. The estimates are at best approximate, and their ranges do not hold. "
+         + $"An environment may act on {fit.Target} itself, a cause may be missing, or an effect may not be linear.")
+
+    let private decide (fit: Fit) =
+        let meaning, level = (Estimators.describe fit.Options.Method).Meaning, Text.percent fit.Options.Level
+
+        let sets, clear =
+            List.choose Coefficient.shownSet fit.Coefficients, List.filter Coefficient.isSignificant fit.Coefficients
+
+        let nonZero = fit.Coefficients |> List.filter (fun row -> row.Estimate <> 0.0)
+
+        let lead =
+            match meaning with
+            | Meaning.Effects -> ""
+            | Meaning.Associations -> "These are associations, which confounders can produce, and not causal effects. "
+
+        if warns "not-identified" fit || (not sets.IsEmpty && List.forall isUnbounded sets) then
+            "not-identified",
+            $"These data do not determine the effects on {fit.Target}, since the environments do not move the predictors enough, or not separately. Do not use the estimates."
+        elif warns "invariance-rejected" fit then
+            "rejected", rejected fit
+        elif sets.IsEmpty && not nonZero.IsEmpty then
+            "untested", $"{lead}{effects fit nonZero} This fit has no intervals, so any of these may be noise."
+        elif not clear.IsEmpty then
+            let others =
+                if clear.Length < fit.Coefficients.Length then
+                    " No other predictor stands out from the noise."
+                else
+                    ""
+
+            "effects", $"{lead}{effects fit clear} The ranges have {level} confidence.{others}"
+        else
+            "no-evidence",
+            $"{lead}No predictor's effect on {fit.Target} stands out from the noise. That does not show that there is none."
+
+    /// The verdict on any fit.
+    let ofFit (fit: Fit) : Verdict =
+        match decide fit with
+        | "not-identified" as code, message -> Verdict(code, message)
+        | code, message -> Verdict(code, message + cautions fit)
