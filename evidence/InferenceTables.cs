@@ -18,6 +18,7 @@ internal static class InferenceTables
         ("", new(4, 100, 10)),
         ("log-normal noise", new(4, 300, 3) { IsLogNormal = true }),
         ("an effect that varies between rows", new(4, 300, 3) { EffectSpread = 0.5 }),
+        ("the same, passed on to Y's effects", new(4, 300, 3) { EffectSpread = 0.5, SpreadPassesOn = true }),
         ("50 clusters in each", new(2, 1000, 1) { ClusterSize = 20 }),
         ("the same 30 clusters in each", new(4, 300, 2) { ClusterSize = 10, ClustersSpan = true }),
         ("controls", new(2, 200, 1) { HasControls = true }),

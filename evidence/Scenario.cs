@@ -25,6 +25,9 @@ internal sealed record Scenario(int Environments, int Rows, int Predictors)
     /// <summary>The standard deviation of the first effect between rows.</summary>
     public double EffectSpread { get; init; }
 
+    /// <summary>Whether that variation passes on to the effects of Y, whose covariance with the residual then changes with the environment.</summary>
+    public bool SpreadPassesOn { get; init; }
+
     /// <summary>The rows of a cluster share half of the variance of the hidden factor and of all noise.</summary>
     public int ClusterSize { get; init; } = 1;
 
@@ -38,9 +41,9 @@ internal sealed record Scenario(int Environments, int Rows, int Predictors)
 
     private int Causes => (Predictors + 1) / 2;
 
-    public Performance Measure(Method method, int runs, bool declaresClusters = true)
+    public Performance Measure(Method method, int runs)
     {
-        var fits = Repeat(runs, seed => Attempt(Sample(seed, declaresClusters), method)).OfType<Fit>().ToArray();
+        var fits = Repeat(runs, seed => Attempt(Sample(seed), method)).OfType<Fit>().ToArray();
         var coverage = Fill(
             Predictors,
             j =>
@@ -71,7 +74,7 @@ internal sealed record Scenario(int Environments, int Rows, int Predictors)
         }
     }
 
-    private Study Sample(int seed, bool declaresClusters)
+    private Study Sample(int seed)
     {
         var random = From(seed);
         double Noise() =>
@@ -102,13 +105,15 @@ internal sealed record Scenario(int Environments, int Rows, int Predictors)
                 + (HasControls ? control + batches[row % 5] : 0)
                 + (j < Predictors ? means[e][j] + (spreads[e][j] * Noise()) : 0);
             double y = Own(Predictors) + (e == Environments - 1 ? Violation : 0);
+            double own = 0;
             for (int j = 0; j < Predictors; j++)
             {
-                columns[j][row] = Own(j) + (j < Causes ? 0 : 0.5 * y);
-                y += j < Causes ? (1 + (j == 0 ? EffectSpread * random.Normal() : 0)) * columns[j][row] : 0;
+                columns[j][row] = Own(j) + (j < Causes ? 0 : 0.5 * (y + (SpreadPassesOn ? own : 0)));
+                y += j < Causes ? columns[j][row] : 0;
+                own += j == 0 ? EffectSpread * random.Normal() * columns[j][row] : 0;
             }
 
-            columns[Predictors][row] = y;
+            columns[Predictors][row] = y + own;
         }
 
         return Study.FromColumns(
@@ -130,7 +135,7 @@ internal sealed record Scenario(int Environments, int Rows, int Predictors)
                 TextControls = HasControls
                     ? new Dictionary<string, string[]> { ["batch"] = Fill(total, row => $"b{row % 5}") }
                     : null,
-                Clusters = ClusterSize > 1 && declaresClusters ? Fill(total, row => $"{ClusterOf(row)}") : null,
+                Clusters = ClusterSize > 1 ? Fill(total, row => $"{ClusterOf(row)}") : null,
             }
         );
     }

@@ -13,14 +13,23 @@ internal static class Inputs
         List<string> paths = [];
         foreach (string path in call.Tokens(parameter) ?? [])
         {
-            paths.AddRange(path == StandardInput || File.Exists(path) ? [path] : Expand(path));
+            paths.AddRange(path == StandardInput || Path.Exists(path) ? [path] : Expand(path));
         }
 
         return [.. paths];
     }
 
     /// <summary>Every file that a call on tables reads.</summary>
-    public static string[] Of(Call call) => Paths(call, DataFlags.Files);
+    public static string[] Of(Call call) =>
+        [.. Paths(call, DataFlags.Files), .. Paths(call, DataFlags.Samples), .. Paths(call, DataFlags.KnockoutMap)];
+
+    public static TableSource? Single(Call call, Word option) =>
+        Paths(call, option) switch
+        {
+            [] => null,
+            [var path] => Source(call, path),
+            _ => throw new UsageException($"{option.Name} takes one file."),
+        };
 
     public static TableSource Source(Call call, string path) =>
         path == StandardInput ? TableSource.FromStream(call.Terminal.Input, "standard input") : path;
@@ -34,20 +43,20 @@ internal static class Inputs
             : Array.ConvertAll(paths, path => Source(call, path));
     }
 
-    public static Study ReadStudy(Call call) =>
-        Table.ReadStudy(Tables(call), DataFlags.TableRoles(call), DataFlags.ReadOptions(call), call.Terminal);
+    public static Study ReadStudy(Call call)
+    {
+        var map = Single(call, DataFlags.KnockoutMap) is { } source ? Table.ReadKnockoutMap(source) : null;
+        var study = Table.ReadStudy(
+            Tables(call),
+            DataFlags.TableRoles(call),
+            DataFlags.ReadOptions(call),
+            call.Terminal
+        );
+        return map is null ? study : study.WithKnockoutMap(map);
+    }
 
     private static string[] Expand(string pattern)
     {
-        if (Directory.Exists(pattern))
-        {
-            string usual =
-                Directory.GetFiles(pattern).GroupBy(Path.GetExtension).MaxBy(kind => kind.Count())?.Key ?? ".csv";
-            throw new UsageException(
-                $"{pattern} is a folder. Name its files, as in {Path.Combine(pattern, "*" + usual)}."
-            );
-        }
-
         string folder = Path.GetDirectoryName(pattern) ?? "";
         bool hasWildcard =
             Path.GetFileName(pattern).AsSpan().ContainsAny('*', '?') && Directory.Exists(folder == "" ? "." : folder);

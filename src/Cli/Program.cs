@@ -7,12 +7,18 @@ internal static class Program
 {
     private const int CannotBeFitted = 1;
     private const int WrongCall = 2;
+    private const int BrokenPipe = 32;
 
     public static int Run(string[] args, Terminal terminal)
     {
         try
         {
             return Dispatch(args, terminal);
+        }
+        catch (IOException error) when (error.HResult == BrokenPipe)
+        {
+            // The reader has all that it wants, as head has.
+            return 0;
         }
         catch (Exception error)
         {

@@ -36,3 +36,13 @@ public sealed record AnalyzeOptions
             Threads = Threads,
         };
 }
+
+/// <summary>The squared error of a method's predictions on environments that it has not seen.</summary>
+/// <param name="Gamma">The γ of the fits.</param>
+/// <param name="Mean">The mean over the left-out environments; null if γ is past the limit of some fit.</param>
+/// <param name="Worst">That of the worst environment.</param>
+public sealed record ShiftRisk(double Gamma, double? Mean, double? Worst)
+{
+    internal static ShiftRisk From(Core.ShiftRisk risk) =>
+        double.IsNaN(risk.Mean) ? new(risk.Gamma, null, null) : new(risk.Gamma, risk.Mean, risk.Worst);
+}

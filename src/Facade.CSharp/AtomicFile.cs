@@ -10,11 +10,13 @@ internal static class AtomicFile
     {
         string full = System.IO.Path.GetFullPath(path);
 
-        if (IsDevice(full))
+        using (var special = OpenIfSpecial(full))
         {
-            using var device = new FileStream(full, FileMode.Append, FileAccess.Write, FileShare.ReadWrite);
-            write(device);
-            return;
+            if (special is not null)
+            {
+                write(special);
+                return;
+            }
         }
 
         string target = new FileInfo(full).LinkTarget is null
@@ -26,6 +28,11 @@ internal static class AtomicFile
         {
             using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.Write))
             {
+                if (!OperatingSystem.IsWindows() && File.Exists(target))
+                {
+                    File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(target));
+                }
+
                 write(stream);
                 stream.Flush(flushToDisk: true);
             }
@@ -48,9 +55,10 @@ internal static class AtomicFile
     {
         try
         {
-            using var probe = IsDevice(fullPath)
-                ? null
-                : File.Create(DraftBeside(fullPath), 1, FileOptions.DeleteOnClose);
+            using var probe =
+                IsDevice(fullPath) || IsEmpty(fullPath)
+                    ? null
+                    : File.Create(DraftBeside(fullPath), 1, FileOptions.DeleteOnClose);
             return true;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -61,8 +69,41 @@ internal static class AtomicFile
 
     /// <summary>A device cannot be replaced, only written to.</summary>
     private static bool IsDevice(string fullPath) =>
-        fullPath.StartsWith("/dev/", StringComparison.Ordinal)
-        && !fullPath.StartsWith("/dev/shm/", StringComparison.Ordinal);
+        (
+            fullPath.StartsWith("/dev/", StringComparison.Ordinal)
+            && !fullPath.StartsWith("/dev/shm/", StringComparison.Ordinal)
+        ) || fullPath.StartsWith("/proc/", StringComparison.Ordinal);
+
+    private static bool IsEmpty(string fullPath) =>
+        (
+            new FileInfo(fullPath) is var file && file.LinkTarget is null
+                ? file
+                : file.ResolveLinkTarget(returnFinalTarget: true)
+        )
+            is FileInfo { Exists: true, Length: 0 };
+
+    /// <summary>.NET does not tell a file's type. A pipe or a device has no length, and cannot be given one.</summary>
+    private static FileStream? OpenIfSpecial(string fullPath)
+    {
+        if (IsDevice(fullPath))
+        {
+            return new(fullPath, FileMode.Append, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        }
+
+        var stream = IsEmpty(fullPath)
+            ? new FileStream(fullPath, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0)
+            : null;
+        try
+        {
+            stream?.SetLength(0);
+            stream?.Dispose();
+            return null;
+        }
+        catch (Exception error) when (error is IOException or NotSupportedException or ArgumentException)
+        {
+            return stream;
+        }
+    }
 
     private static string DraftBeside(string fullPath) =>
         System.IO.Path.Combine(System.IO.Path.GetDirectoryName(fullPath)!, $".{Guid.NewGuid():N}.tmp");

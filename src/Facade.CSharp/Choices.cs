@@ -22,6 +22,12 @@ public enum Method
 
     /// <summary>Fuller's estimator on the same conditions as Hybrid. Its sets hold under weak shifts and in small environments.</summary>
     Fuller,
+
+    /// <summary>Anchor regression, whose predictions withstand shifts in means. Its coefficients are not causal effects.</summary>
+    Anchor,
+
+    /// <summary>DRIG, whose predictions withstand shifts in means and spreads. Its coefficients are not causal effects.</summary>
+    Drig,
 }
 
 /// <summary>What Fuller's estimator takes to be the same in every environment.</summary>

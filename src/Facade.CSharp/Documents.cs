@@ -32,7 +32,10 @@ internal sealed record FitDocument(
     Verdict Verdict,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] IEnumerable<string>? Steps,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] IEnumerable<string>? Unmoved,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] int Clusters
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] int Clusters,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? Gamma,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] IEnumerable<ShiftRisk>? ShiftRisks,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] ShiftRisk? LeastSquaresRisk
 )
 {
     public static FitDocument Of(Fit fit) =>
@@ -52,7 +55,10 @@ internal sealed record FitDocument(
             fit.Verdict,
             fit.Steps.Count > 0 ? fit.Steps.Select(Messages.ForCommandLine) : null,
             fit.Options.Search ? fit.Unmoved : null,
-            fit.Clusters
+            fit.Clusters,
+            fit.ShiftRisks.Count > 0 ? fit.Options.Gamma : null,
+            fit.ShiftRisks.Count > 0 ? fit.ShiftRisks : null,
+            fit.LeastSquaresRisk
         );
 }
 

@@ -26,6 +26,12 @@ public sealed class Fit
     /// <summary>The number of clusters, or zero.</summary>
     public int Clusters => analysis?.Clusters ?? 0;
 
+    /// <summary>For anchor regression and DRIG, the squared error on left-out environments for a grid of γ.</summary>
+    public IReadOnlyList<ShiftRisk> ShiftRisks => field ??= analysis?.ShiftRisks.Map(ShiftRisk.From) ?? [];
+
+    /// <summary>The same error of least squares.</summary>
+    public ShiftRisk? LeastSquaresRisk => analysis?.LeastSquaresRisk?.Value is { } risk ? ShiftRisk.From(risk) : null;
+
     internal int Folds => analysis?.Folds ?? Options.Folds;
 
     /// <summary>What was asked for.</summary>
@@ -96,7 +102,7 @@ public sealed class Fit
             : null;
 
     /// <summary>What predicts, gives residuals and is saved.</summary>
-    public Model Model => field ??= new(Inner.Model);
+    public Model Model => field ??= new(Inner.Model, analysis?.Normalization?.Value);
 
     /// <summary>The reasons to doubt this fit.</summary>
     public IReadOnlyList<Warning> Warnings => field ??= Inner.Warnings.ToWarnings();

@@ -59,6 +59,9 @@ public sealed record FitOptions
     /// <summary>What Fuller's estimator takes to be the same in every environment.</summary>
     public Conditions Conditions { get; init; }
 
+    /// <summary>Anchor regression and DRIG guard against shifts up to √γ times those seen.</summary>
+    public double Gamma { get; init; } = FitSettingsModule.defaults.Strength;
+
     /// <summary>Let the search choose the predictors, which the method then fits.</summary>
     public bool Search { get; init; }
 
@@ -78,6 +81,7 @@ public sealed record FitOptions
         {
             Conditions = (Conditions)analysis.Settings.Kept.Tag,
             Search = analysis.Searched,
+            Gamma = analysis.Settings.Strength,
         };
 
     internal FitSettings ToSettings() =>
@@ -90,7 +94,8 @@ public sealed record FitOptions
                 Conditions.Spreads => Core.Conditions.Spreads,
                 _ => throw new ArgumentOutOfRangeException(nameof(Conditions)),
             },
-            Search
+            Search,
+            Gamma
         );
 
     internal static FitOptions From(Core.FitOptions options) =>

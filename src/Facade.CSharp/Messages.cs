@@ -13,5 +13,11 @@ public static class Messages
 
     internal static string Test(InvarianceTest test) => Printing.testLine(test.Statistic, test.Df, test.PValue);
 
+    internal static string AsOption(IEnumerable<string> names) => Spelling.list(names);
+
+    /// <summary>Text in which each control character but a line feed is spelled out, so that it cannot act on a terminal.</summary>
+    public static string Visible(string text) =>
+        string.Join('\n', Array.ConvertAll(Guard.NotNull(text).Split('\n'), Text.visible));
+
     internal static string Integer(long value) => Text.integer(value);
 }

@@ -1,5 +1,10 @@
 namespace CausalDantzig.CSharp;
 
+/// <summary>Scales each row's counts to one total.</summary>
+/// <param name="Total">The median total of the rows that were fitted.</param>
+/// <param name="Columns">The columns that count towards a row's total.</param>
+public sealed record Normalization(double Total, IReadOnlyList<string> Columns);
+
 /// <summary>A control's part of a prediction.</summary>
 /// <param name="Name">Its column.</param>
 /// <param name="Levels">Its levels if it is text; none if it is a number.</param>
@@ -11,7 +16,17 @@ public sealed record ControlEffect(string Name, IReadOnlyList<string> Levels, IR
 /// </summary>
 public sealed class Model
 {
-    internal Model(Core.Model inner) => Inner = inner;
+    private readonly Core.Normalization? normalization;
+
+    internal Model(Core.Model inner, Core.Normalization? normalization = null) =>
+        (Inner, this.normalization) = (inner, normalization);
+
+    private Model(Tuple<Microsoft.FSharp.Core.FSharpOption<Core.Normalization>, Core.Model> saved)
+        : this(saved.Item2, saved.Item1?.Value) { }
+
+    /// <summary>How the rows were scaled before the fit, which a prediction repeats.</summary>
+    public Normalization? Normalization =>
+        field ??= normalization is null ? null : new(normalization.Total, normalization.Columns.ToReadOnly());
 
     /// <summary>The estimator that gave it.</summary>
     public Method Method => (Method)Inner.Method.Tag;
@@ -44,13 +59,13 @@ public sealed class Model
 
     /// <summary>Reads a model that this or any earlier release saved.</summary>
     /// <exception cref="InvalidFileException">The file is damaged, or of a newer format.</exception>
-    public static Model Load(string path) => new(ModelFile.ofJson(path, File.ReadAllText(path)).OrThrow());
+    public static Model Load(string path) => new(ModelFile.ofJsonWith(path, File.ReadAllText(path)).OrThrow());
 
     /// <summary>Reads the text of a saved model.</summary>
-    public static Model FromJson(string json) => new(ModelFile.ofJson("the model", Guard.NotNull(json)).OrThrow());
+    public static Model FromJson(string json) => new(ModelFile.ofJsonWith("the model", Guard.NotNull(json)).OrThrow());
 
     /// <summary>The model as versioned JSON.</summary>
-    public string ToJson() => ModelFile.toJson(Inner);
+    public string ToJson() => ModelFile.toJsonWith(Interop.SomeUnlessNull(normalization), Inner);
 
     /// <summary>Writes the JSON, so that the file appears whole or not at all.</summary>
     public void Save(string path) => AtomicFile.WriteText(path, ToJson());
@@ -61,11 +76,18 @@ public sealed class Model
     public double[] Predict(
         IEnumerable<KeyValuePair<string, double[]>> columns,
         IEnumerable<KeyValuePair<string, string?[]>>? textControls = null
-    ) => ModelModule.predict(Guard.NotNull(columns).ToPairs(), textControls.ToPairs(), Inner).OrThrow();
+    ) => ModelModule.predict(Scaled(columns), textControls.ToPairs(), Inner).OrThrow();
 
     /// <summary>The target, which must be among the columns, minus its prediction.</summary>
     public double[] Residuals(
         IEnumerable<KeyValuePair<string, double[]>> columns,
         IEnumerable<KeyValuePair<string, string?[]>>? textControls = null
-    ) => ModelModule.residuals(Guard.NotNull(columns).ToPairs(), textControls.ToPairs(), Inner).OrThrow();
+    ) => ModelModule.residuals(Scaled(columns), textControls.ToPairs(), Inner).OrThrow();
+
+    private Microsoft.FSharp.Collections.FSharpList<Tuple<string, double[]>> Scaled(
+        IEnumerable<KeyValuePair<string, double[]>> columns
+    ) =>
+        normalization is null
+            ? Guard.NotNull(columns).ToPairs()
+            : NormalizationModule.apply(normalization, Guard.NotNull(columns).ToPairs()).OrThrow();
 }

@@ -27,6 +27,11 @@ internal sealed record TableContent
 
     public string[] UnusedColumns { get; init; } = [];
 
+    public bool HasTarget { get; init; }
+
+    /// <summary>The total to which the rows were scaled, and the columns that count towards it.</summary>
+    public (double Total, string[] Columns)? Normalization { get; init; }
+
     public long RowsDropped { get; init; }
 
     public Core.Warning[] Notes { get; init; } = [];
@@ -48,6 +53,12 @@ internal static class TableSeam
                     table.Folds,
                     table.Clusters,
                     table.UnusedColumns,
+                    table.HasTarget,
+                    Interop.SomeUnlessNull(
+                        table.Normalization is var (total, columns)
+                            ? new Core.Normalization(total, columns.ToFSharp())
+                            : null
+                    ),
                     table.RowsDropped,
                     table.Notes
                 )
@@ -65,6 +76,10 @@ internal static class TableSeam
         Names.findAll(kind, names, wanted).OrThrow();
 
     public static string Nearest(string[] names, string name) => Names.nearest(names, name)?.Value ?? "";
+
+    public static double MedianTotal(double[] totals) => NormalizationModule.medianTotal(totals);
+
+    public static double NormalizingFactor(double median, double total) => NormalizationModule.factor(median, total);
 
     public static string ComposeAccents(string name) => Accents.compose(name);
 }

@@ -1,6 +1,6 @@
 namespace CausalDantzig.Tables;
 
-/// <summary>A table of known (cause, effect) pairs.</summary>
+/// <summary>Tables of pairs of names: known edges, and the genes that labels hit.</summary>
 internal static class EdgeList
 {
     private static readonly string[][] Headings =
@@ -8,27 +8,84 @@ internal static class EdgeList
         ["cause", "effect"],
         ["from", "to"],
         ["source", "target"],
+        ["gene1", "gene2"],
+        ["regulator", "target"],
+        ["tf", "target"],
     ];
+
+    private static readonly string[] Weights = ["weight", "size", "value", "edge"];
 
     public static IReadOnlyList<(string Cause, string Effect)> Read(TableSource source, Reading reading)
     {
-        var table = source.Open(reading with { Expected = [.. Headings.SelectMany(pair => pair)] });
+        var table = source.Open(
+            reading with
+            {
+                Expected = [.. Headings.SelectMany(pair => pair).Distinct()],
+                AllowsNumericNames = true,
+            }
+        );
         var locate = TableSeam.Locator(table.Header);
-        int[] fields =
-            Headings.Select(pair => Array.ConvertAll(pair, locate.Invoke)).FirstOrDefault(pair => pair.Min() >= 0)
-            ?? throw table.Origin.Fault(
-                "a table of edges needs the columns cause and effect, from and to, or source and target"
-            );
-        List<(string, string)> edges = [];
-        foreach (var chunk in reading.InOrder(table.Chunks(new Request([], fields))))
+        if (
+            Headings.Select(pair => Array.ConvertAll(pair, locate.Invoke)).FirstOrDefault(pair => pair.Min() >= 0) is
+            { } fields
+        )
         {
-            string Name(int row, int end) =>
-                chunk.Labels[end].Codes[row] is >= 0 and var code
-                    ? chunk.Labels[end].Names[code]
-                    : throw chunk.Origin.Fault("the name is missing", chunk.Line(row), table.Header[fields[end]]);
-            edges.AddRange(Enumerable.Range(0, chunk.Rows).Select(row => (Name(row, 0), Name(row, 1))));
+            return
+            [
+                .. Pairs(
+                    table,
+                    fields,
+                    Weights.Select(locate).FirstOrDefault(field => field >= 0, -1),
+                    reading,
+                    needsBoth: true
+                ),
+            ];
         }
 
-        return edges.AsReadOnly();
+        // DREAM's gold standards have no header, so the first row is an edge too.
+        return table.Header is [var cause, var effect, var weight] && Cells.TryNumber(weight, '.', out double size)
+            ?
+            [
+                .. size != 0 ? [(cause, effect)] : Array.Empty<(string, string)>(),
+                .. Pairs(table, [0, 1], 2, reading, needsBoth: true),
+            ]
+            : throw table.Origin.Fault(
+                "a table of edges needs the columns cause and effect, from and to, source and target, or Gene1 and Gene2; or else no header, and a weight in its third column"
+            );
+    }
+
+    public static IReadOnlyList<(string Label, string Gene)> ReadMap(TableSource source, Reading reading)
+    {
+        string[] names = ["label", "gene"];
+        var table = source.Open(reading with { Expected = names });
+        int[] fields = Array.ConvertAll(names, TableSeam.Locator(table.Header).Invoke);
+        return fields.Min() >= 0
+            ? [.. Pairs(table, fields, -1, reading, needsBoth: false)]
+            : throw table.Origin.Fault("a map of knockouts needs the columns label and gene");
+    }
+
+    private static IEnumerable<(string, string)> Pairs(
+        ITable table,
+        int[] fields,
+        int weight,
+        Reading reading,
+        bool needsBoth
+    )
+    {
+        foreach (var chunk in reading.InOrder(table.Chunks(new Request([weight], fields))))
+        {
+            chunk.RequireValues(end => table.Header[fields[end]]);
+            string Name(int row, int end) =>
+                chunk.Labels[end][row]
+                ?? (
+                    end == 1 && !needsBoth
+                        ? ""
+                        : throw chunk.Origin.Fault("the name is missing", chunk.Line(row), table.Header[fields[end]])
+                );
+            foreach (int row in Enumerable.Range(0, chunk.Rows).Where(row => chunk.Numbers[row] != 0))
+            {
+                yield return (Name(row, 0), Name(row, 1));
+            }
+        }
     }
 }

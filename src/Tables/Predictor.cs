@@ -9,6 +9,7 @@ internal static class Predictor
         string[] numbers =
         [
             .. transformed,
+            .. model.Normalization?.Columns.Except(transformed) ?? [],
             .. model.Controls.Where(control => control.Levels.Count == 0).Select(control => control.Name),
         ];
         var texts = model.Controls.Where(control => control.Levels.Count > 0).ToArray();
@@ -18,6 +19,7 @@ internal static class Predictor
         var locate = TableSeam.Locator(schema.Names);
         if (numbers.Concat(labels).FirstOrDefault(name => locate(name) < 0) is { } absent)
         {
+            TransposedTable.Recognise(table, absent, reading);
             throw table.Origin.Fault(
                 "it lacks this column, which the model needs (its nearest is "
                     + $"'{TableSeam.Nearest(schema.Names, absent)}')",
@@ -29,13 +31,18 @@ internal static class Predictor
             schema.FieldsOf(0, schema.Find(numbers)),
             schema.FieldsOf(0, schema.Find(labels)),
             KeepsEmptyRows: true
-        );
+        )
+        {
+            Missing = MissingCodes.Of(reading.Options),
+        };
 
         List<double> values = [],
             errors = [];
         int emptyTail = 0;
         foreach (var chunk in reading.InOrder(table.Chunks(request)))
         {
+            chunk.RequireValues(label => labels[label]);
+
             // The unnamed column gives the number of rows even to a model that reads none.
             var columns = numbers
                 .Select(

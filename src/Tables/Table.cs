@@ -48,9 +48,15 @@ public static class Table
             new Reading(options ?? new(), progress, cancellationToken)
         );
 
+    /// <summary>The columns <c>label</c> and <c>gene</c>, with a row for each gene that a label hits. An empty gene marks a control.</summary>
+    public static IReadOnlyList<(string Label, string Gene)> ReadKnockoutMap(
+        TableSource source,
+        ReadOptions? options = null
+    ) => EdgeList.ReadMap(CSharp.Guard.NotNull(source), new Reading(options ?? new(), null, default));
+
     /// <summary>
-    /// Known edges, from the columns <c>cause</c> and <c>effect</c>, <c>from</c> and <c>to</c>, or <c>source</c> and
-    /// <c>target</c>.
+    /// Known edges, from columns such as <c>cause</c> and <c>effect</c>, or from DREAM's three without a header. Rows of
+    /// weight 0 are left out.
     /// </summary>
     public static IReadOnlyList<(string Cause, string Effect)> ReadEdges(
         TableSource source,

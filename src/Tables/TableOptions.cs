@@ -28,9 +28,22 @@ public sealed record ReadOptions
     public string? Encoding { get; init; }
 
     /// <summary>
-    /// The bytes of rows that are kept in memory. A larger table is read again for each pass of a fit.
+    /// The bytes of rows that are kept in memory. A larger table is read from disk for each pass of a fit.
     /// </summary>
     public long MemoryBudget { get; init; } = 200_000_000;
+
+    /// <summary>The codes for a missing value, in the place of the usual ones. An empty cell always is one.</summary>
+    public IReadOnlyList<string>? Missing { get; init; }
+
+    /// <summary>The variables are in rows, and the samples in columns.</summary>
+    public bool Transpose { get; init; }
+
+    /// <summary>A sample sheet. Its first column names the samples, and its other columns join the data.</summary>
+    [System.Text.Json.Serialization.JsonIgnore]
+    public TableSource? Samples { get; init; }
+
+    /// <summary>The layer of an AnnData file to read in the place of X.</summary>
+    public string? Layer { get; init; }
 
     /// <summary>By default every core. No result depends on it.</summary>
     public int? Threads { get; init; }
@@ -55,6 +68,12 @@ public sealed record TableRoles
 
     /// <summary>Exogenous covariates, to be partialled out. Text ones become dummies.</summary>
     public IReadOnlyList<string>? Controls { get; init; }
+
+    /// <summary>Controls whose values are levels, even if they look like numbers.</summary>
+    public IReadOnlyList<string>? Categorical { get; init; }
+
+    /// <summary>Scale each row's counts to the median total, before any transform.</summary>
+    public bool Normalize { get; init; }
 
     /// <summary>The column of cross-validation folds.</summary>
     public string? FoldColumn { get; init; }

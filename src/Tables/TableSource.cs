@@ -22,14 +22,17 @@ public sealed class TableSource
     /// <inheritdoc cref="FromFile"/>
     public static implicit operator TableSource(string path) => FromFile(path);
 
-    /// <summary>Delimited text, plain or gzipped, an Excel workbook or a Parquet file.</summary>
+    /// <summary>Delimited text, plain or gzipped, an Excel workbook, a Parquet file or a folder of such parts, a zip file of one table, AnnData, or Cell Ranger's matrix.</summary>
     public static TableSource FromFile(string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
         return new(
             path,
             System.IO.Path.GetFullPath(path),
-            reading => Formats.Open(Bytes.OfFile(path, reading), reading)
+            reading =>
+                Directory.Exists(path)
+                    ? Formats.OpenFolder(path, reading)
+                    : Formats.Open(Bytes.OfFile(path, reading), reading)
         );
     }
 
@@ -49,5 +52,18 @@ public sealed class TableSource
         return new(name, null, reading => TypedRows.OfQuery(reader, name, reading));
     }
 
-    internal ITable Open(Reading reading) => open(reading);
+    /// <summary>The table as it stands, and without the options that are meant for the data.</summary>
+    internal ITable OpenPlain(Reading reading) =>
+        open(new(new() { Threads = reading.Options.Threads }, null, reading.Cancellation));
+
+    /// <summary>The table, turned and joined as the options say.</summary>
+    internal ITable Open(Reading reading)
+    {
+        var table = reading.Options.Transpose
+            ? new TransposedTable(open(reading with { Expected = [], AllowsNumericNames = true }), reading)
+            : open(reading);
+        return reading.Options.Samples is { } sheet
+            ? JoinedTable.WithSamples(table, reading.SampleSheet ?? sheet.OpenPlain(reading), reading)
+            : table;
+    }
 }

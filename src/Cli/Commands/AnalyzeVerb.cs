@@ -8,7 +8,7 @@ internal sealed class AnalyzeVerb()
             DataFlags.Files,
             DataFlags.Target,
             .. DataFlags.Roles,
-            DataFlags.Controls,
+            DataFlags.KnockoutMap,
             DataFlags.Cluster,
             FitFlags.Level,
             FitFlags.Stability,

@@ -10,7 +10,7 @@ internal sealed class CompareVerb()
             DataFlags.Files,
             DataFlags.Target,
             .. DataFlags.Roles,
-            DataFlags.Controls,
+            DataFlags.KnockoutMap,
             .. FitFlags.Tuning,
             .. OutputFlags.Result,
             .. DataFlags.Reading,

@@ -23,8 +23,15 @@ internal sealed class PredictVerb : Verb
             throw new UsageException("predict takes one model file and one table.");
         }
 
-        var outputs = new Outputs(call, [saved, path]);
+        var outputs = new Outputs(call, [saved, path, .. Inputs.Paths(call, DataFlags.Samples)]);
         var model = Model.Load(saved);
+        if (call.Has(DataFlags.Normalize) && model.Normalization is null)
+        {
+            throw new UsageException(
+                "--normalize needs a model that was fitted with it, and such a model always repeats it."
+            );
+        }
+
         bool hasResiduals = call.Has(Residuals);
 
         // Every row is read before any is written, so that a fault leaves no partial result.

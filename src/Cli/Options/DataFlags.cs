@@ -5,7 +5,7 @@ internal static class DataFlags
 {
     public static readonly Operand Files = new(
         "FILE",
-        "Delimited text (also gzipped), .xlsx, .xls or Parquet; - is standard input.",
+        "Delimited text, .xlsx, .xls, Parquet, .h5ad or Cell Ranger's matrix; - is standard input.",
         isRepeated: true
     )
     {
@@ -46,7 +46,10 @@ internal static class DataFlags
         "log|log1p|asinh",
         "Applied to the target and the predictors."
     );
-    public static readonly Flag ExactLabels = new("--exact-labels", "Keep apart labels that differ only by case.");
+    public static readonly Flag ExactLabels = new(
+        "--exact-labels",
+        "Keep apart labels that differ only by case, and match a label only to the column that it equals."
+    );
     public static readonly Word Sheet = new(
         "--sheet",
         "NAME|NUMBER",
@@ -84,6 +87,34 @@ internal static class DataFlags
         "NAME",
         "The text encoding. Default: Unicode if it is, else windows-1252."
     );
+    public static readonly NameList Categorical = new(
+        "--categorical",
+        "Controls whose values are levels, even if they look like numbers."
+    );
+    public static readonly NameList Missing = new(
+        "--missing",
+        "The codes for a missing value, in the place of the usual ones. An empty cell always is one.",
+        mayBeEmpty: true
+    );
+    public static readonly Flag Transpose = new(
+        "--transpose",
+        "The variables are in rows, and the samples in columns."
+    );
+    public static readonly Word Samples = new(
+        "--samples",
+        "FILE",
+        "A sample sheet: its first column names the samples, and its other columns join the data."
+    );
+    public static readonly Word Layer = new("--layer", "NAME", "The AnnData layer to read. Default: X.");
+    public static readonly Flag Normalize = new(
+        "--normalize",
+        "Scale each row to the median total, before any --transform."
+    );
+    public static readonly Word KnockoutMap = new(
+        "--knockout-map",
+        "FILE",
+        "A table of label and gene, with a row for each gene that a label hits. An empty gene marks a control."
+    );
     public static readonly WholeNumber Threads = new(
         "--threads",
         "N",
@@ -92,9 +123,20 @@ internal static class DataFlags
     );
 
     public static Parameter[] Roles =>
-        [Environment, Baseline, Predictors, Exclude, ExcludeEnvironments, Transform, ExactLabels];
+        [
+            Environment,
+            Baseline,
+            Predictors,
+            Exclude,
+            ExcludeEnvironments,
+            Controls,
+            Categorical,
+            Transform,
+            ExactLabels,
+        ];
 
-    public static Parameter[] Reading => [Sheet, Delimiter, Decimal, Encoding, Threads];
+    public static Parameter[] Reading =>
+        [Sheet, Delimiter, Decimal, Encoding, Missing, Transpose, Samples, Layer, Normalize, Threads];
 
     public static ReadOptions ReadOptions(Call call) =>
         new()
@@ -108,6 +150,10 @@ internal static class DataFlags
                 _ => DecimalMark.Comma,
             },
             Encoding = Encoding.In(call),
+            Missing = Missing.In(call),
+            Transpose = call.Has(Transpose),
+            Samples = Inputs.Single(call, Samples),
+            Layer = Layer.In(call),
             Threads = Threads.In(call),
         };
 
@@ -119,6 +165,8 @@ internal static class DataFlags
             Predictors = Predictors.In(call),
             Exclude = Exclude.In(call),
             Controls = Controls.In(call),
+            Categorical = Categorical.In(call),
+            Normalize = call.Has(Normalize),
             FoldColumn = FoldColumn.In(call),
             Cluster = Cluster.In(call),
             ExcludeEnvironments = ExcludeEnvironments.In(call),

@@ -20,6 +20,11 @@ internal static class FitFlags
         "--search",
         "Choose the predictors by the search, and then fit the method on them."
     );
+    public static readonly Number Gamma = new(
+        "--gamma",
+        "G",
+        "anchor and drig guard against shifts up to the square root of G times those seen. Default: 5."
+    );
     public static readonly Flag Pool = new("--pool", "Pool all other environments against the baseline.");
     public static readonly Choice<Centering> Center = new(
         "--center",
@@ -134,6 +139,7 @@ internal static class FitFlags
             Method = Method.In(call) ?? usual.Method,
             Baseline = DataFlags.Baseline.In(call),
             Pool = call.Has(Pool),
+            Gamma = Gamma.In(call) ?? usual.Gamma,
             Search = call.Has(Search),
             Conditions = Conditions.In(call) ?? usual.Conditions,
             Centering = Center.In(call) ?? usual.Centering,

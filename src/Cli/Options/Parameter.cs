@@ -54,7 +54,7 @@ internal sealed class Operand(string name, string help, bool isRepeated = false)
 }
 
 /// <summary>Names apart by commas. One that holds a comma is put in double quotes.</summary>
-internal sealed class NameList(string name, string help) : Parameter(name, "A,B", help)
+internal sealed class NameList(string name, string help, bool mayBeEmpty = false) : Parameter(name, "A,B", help)
 {
     public override void AddTo(Command command) =>
         command.Options.Add(new Option<string[]>(Name) { HelpName = Form, Description = Help });
@@ -82,7 +82,7 @@ internal sealed class NameList(string name, string help) : Parameter(name, "A,B"
         }
 
         return !IsIn(call) ? null
-            : names.Count > 0 ? names
+            : names.Count > 0 || mayBeEmpty ? names
             : throw new UsageException($"{Name} names no column.");
     }
 }

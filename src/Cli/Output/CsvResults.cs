@@ -102,8 +102,9 @@ internal sealed class CsvWriter : IDisposable
 
     public CsvWriter Text(string text)
     {
-        text = text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? "'" + text : text;
-        Next().Write(text.AsSpan().ContainsAny(",;\t\"\r\n") ? $"\"{text.Replace("\"", "\"\"")}\"" : text);
+        text = Messages.Visible(text).Replace("\n", "\\u000a");
+        text = text is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
+        Next().Write(text.AsSpan().ContainsAny(",;\"") ? $"\"{text.Replace("\"", "\"\"")}\"" : text);
         return this;
     }
 

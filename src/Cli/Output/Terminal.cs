@@ -30,14 +30,14 @@ internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, 
 
         return new(
             Console.OpenStandardInput,
-            Console.OpenStandardOutput(),
+            OpenOutput(),
             Console.OpenStandardError(),
             () => !Console.IsErrorRedirected
         );
     }
 
     /// <summary>The library's words as a user of the tool should see them.</summary>
-    public static string Legible(string text) => Messages.ForCommandLine(text);
+    public static string Legible(string text) => Messages.Visible(Messages.ForCommandLine(text));
 
     public void Say(string line)
     {
@@ -56,4 +56,20 @@ internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, 
     public void Report(ProgressReport value) => progress.Set(value);
 
     public void EndProgress() => progress.Clear();
+
+    /// <summary>The console's own stream hides that a pipe's reader has gone, so a long result would run on.</summary>
+    private static Stream OpenOutput()
+    {
+        if (OperatingSystem.IsWindows() || !Console.IsOutputRedirected)
+        {
+            return Console.OpenStandardOutput();
+        }
+
+        var direct = new FileStream(
+            new Microsoft.Win32.SafeHandles.SafeFileHandle(1, ownsHandle: false),
+            FileAccess.Write,
+            bufferSize: 0
+        );
+        return direct.CanSeek ? Console.OpenStandardOutput() : direct;
+    }
 }

@@ -13,14 +13,15 @@ internal static class DantzigWalk
     private const int RefinedUpdates = 10;
     private const int MostRetries = 3;
 
-    /// <summary>Walks from the λ where β leaves zero down to <paramref name="lowest"/>.</summary>
+    /// <summary>Walks from the λ where β leaves zero down to <paramref name="lowest"/>, or until so many columns are active.</summary>
     public static Walk Trace(
         StackedGram matrix,
         double[] z,
         double[] bound,
         double[] penalty,
         double lowest,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        int mostActive = int.MaxValue
     )
     {
         using var simplex = new Simplex(matrix, z, bound, penalty);
@@ -31,7 +32,7 @@ internal static class DantzigWalk
             retries = 0;
         Walk Finish(WalkEnd end) => new(knots.ToArray(), end);
 
-        while (knots[^1].Lambda > lowest)
+        while (knots[^1].Lambda > lowest && knots[^1].Columns.Length < mostActive)
         {
             cancellation.ThrowIfCancellationRequested();
             if (pivots > mostPivots || simplex.Stalls > 1000 + (20 * matrix.Columns))

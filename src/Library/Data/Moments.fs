@@ -98,6 +98,8 @@ let private update (sign: int64) (left: Moments) (right: Moments) =
 
 let internal join (left: Moments) (right: Moments) : Moments = update 1L left right
 
+let internal remove (whole: Moments) (part: Moments) : Moments = update -1L whole part
+
 let internal total (parts: Moments[]) : Moments = Array.reduce join parts
 
 /// The moments of both sets of rows together.

@@ -69,7 +69,9 @@ let ofColumns
 /// A study for a screen, which takes every column in turn as the target. Elsewhere the last column is the target.
 let ofVariables (columns: (string * float[]) list) (environments: string[]) : Result<Study, FitError> =
     match List.rev columns with
-    | last :: others -> ofColumns (List.rev others) last environments
+    | last :: others ->
+        ofColumns (List.rev others) last environments
+        |> Result.map (fun study -> { study with HasTarget = false })
     | [] -> Error(FitError.InvalidValue("the study", "there are no columns"))
 
 let internal ofCells (predictors: string[]) (target: string) (environments: string[]) (cell: int -> int -> float) =
@@ -160,6 +162,9 @@ let ofBlocks (predictors: string list) (target: string) (blocks: RowBlock seq) :
 
 /// The predictors' names, in the order of every vector of coefficients.
 let predictors (study: Study) : string list = List.ofArray study.Predictors
+
+/// How a reader scaled the rows, if it did. A model of this study expects rows that are scaled alike.
+let normalization (study: Study) : Normalization option = study.Scaled
 
 /// The target's name.
 let target (study: Study) : string = study.Target

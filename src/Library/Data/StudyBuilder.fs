@@ -33,6 +33,9 @@ type Study =
             /// The labels of the clusters, if the rows have any.
             ClusterNames: string[]
             Matching: LabelRule
+            /// False if the last column only stands in for one, as in a study for a screen.
+            HasTarget: bool
+            Scaled: Normalization option
             RowsDropped: int64
             Notes: Warning list
         }
@@ -98,6 +101,8 @@ module internal StudyBuilder =
                   Transform = None
                   FoldNames = [||]
                   ClusterNames = [||]
+                  HasTarget = true
+                  Scaled = None
                   Matching = { KnockoutMap = []; IsExact = false; OtherColumns = [||] }
                   RowsDropped = 0L
                   Notes = [] }

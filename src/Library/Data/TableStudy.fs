@@ -15,6 +15,8 @@ type internal TableContent =
         FoldLabels: string[]
         ClusterLabels: string[]
         UnusedColumns: string[]
+        NamesTarget: bool
+        Normalized: Normalization option
         Dropped: int64
         ReaderNotes: Warning[]
     }
@@ -36,6 +38,8 @@ module internal TableStudy =
                 Transform = table.Applied
                 FoldNames = table.FoldLabels
                 ClusterNames = table.ClusterLabels
+                HasTarget = table.NamesTarget
+                Scaled = table.Normalized
                 Matching.OtherColumns = table.UnusedColumns
                 RowsDropped = table.Dropped
                 Notes = List.ofArray table.ReaderNotes })

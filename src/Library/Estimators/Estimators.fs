@@ -5,6 +5,7 @@ namespace CausalDantzig
 type internal Meaning =
     | Effects
     | Associations
+    | Predictions
 
 /// All that the rest of the library knows of an estimator.
 [<NoEquality; NoComparison>]
@@ -23,6 +24,10 @@ type internal Estimator =
         IsCompared: bool
         /// Whether it works on the Gram shift, and so has a discrepancy.
         UsesGramShift: bool
+        UsesCentering: bool
+        UsesBaseline: bool
+        /// Its errors on left-out environments for a grid of γ, and those of least squares.
+        Risks: (Problem -> ShiftRisk list * ShiftRisk) option
         /// What it needs of the sizes of a study, which is checked before any work.
         Requirements: FitSettings -> Study -> Result<unit, FitError>
         Estimate: Problem -> Result<Estimate, FitError>
@@ -56,10 +61,40 @@ module internal Estimators =
           AlwaysHasSets = false
           IsCompared = true
           UsesGramShift = false
+          UsesCentering = true
+          UsesBaseline = false
+          Risks = None
           Requirements = TwoStepGmm.requirements invariant
           Estimate = TwoStepGmm.estimate invariant
           Origin = alwaysCentred
           Fallbacks = [ Remedy.UseMethod Method.Dantzig ] }
+
+    let private leastSquares =
+        { Name = "ols"
+          Title = fun _ -> "Pooled least squares (not causal)"
+          Meaning = Meaning.Associations
+          LeastRows = 1
+          HasRobustSets = false
+          AlwaysHasSets = false
+          IsCompared = true
+          UsesGramShift = false
+          UsesCentering = false
+          UsesBaseline = false
+          Risks = None
+          Requirements = LeastSquares.requirements
+          Estimate = LeastSquares.estimate
+          Origin = pooledMean
+          Fallbacks = [] }
+
+    let private shiftRobust (name: string) (title: string) objective (usesBaseline: bool) =
+        { leastSquares with
+            Name = name
+            Title = fun _ -> title + " (for prediction, not causal)"
+            Meaning = Meaning.Predictions
+            IsCompared = false
+            UsesBaseline = usesBaseline
+            Risks = Some(ShiftRobust.risks objective usesBaseline)
+            Estimate = ShiftRobust.estimate objective }
 
     let describe (method: Method) : Estimator =
         match method with
@@ -73,6 +108,9 @@ module internal Estimators =
               IsCompared = true
               AlwaysHasSets = false
               UsesGramShift = true
+              UsesCentering = true
+              UsesBaseline = false
+              Risks = None
               Requirements = ClosedForm.requirements
               Estimate = ClosedForm.estimate
               Origin = centred
@@ -84,19 +122,11 @@ module internal Estimators =
         | Method.Iv ->
             { twoStep "iv" "Instrumental variables" Invariant.Means with
                 Fallbacks = [ Remedy.UseMethod Method.Hybrid ] }
-        | Method.Ols ->
-            { Name = "ols"
-              Title = fun _ -> "Pooled least squares (not causal)"
-              Meaning = Meaning.Associations
-              LeastRows = 1
-              HasRobustSets = false
-              AlwaysHasSets = false
-              IsCompared = true
-              UsesGramShift = false
-              Requirements = LeastSquares.requirements
-              Estimate = LeastSquares.estimate
-              Origin = pooledMean
-              Fallbacks = [] }
+        | Method.Ols -> leastSquares
+        | Method.Anchor -> shiftRobust "anchor" "Anchor regression" ShiftRobust.anchor false
+        | Method.Drig ->
+            { shiftRobust "drig" "DRIG" ShiftRobust.drig true with
+                Origin = fun problem -> problem.Parts[Study.baselineIndex problem.Sample].Means }
         | Method.Fuller ->
             { Name = "fuller"
               Title = fun _ -> "Fuller's estimator"
@@ -106,12 +136,23 @@ module internal Estimators =
               AlwaysHasSets = true
               IsCompared = true
               UsesGramShift = false
+              UsesCentering = false
+              UsesBaseline = false
+              Risks = None
               Requirements = Fuller.requirements
               Estimate = Fuller.estimate
               Origin = pooledMean
               Fallbacks = [ Remedy.Other "fewer predictors" ] }
 
     /// In the order of their declaration, which a test checks. Reflection would slow every start.
-    let methods: Method list = [ Method.Dantzig; Method.Gmm; Method.Hybrid; Method.Iv; Method.Ols; Method.Fuller ]
+    let methods: Method list =
+        [ Method.Dantzig
+          Method.Gmm
+          Method.Hybrid
+          Method.Iv
+          Method.Ols
+          Method.Fuller
+          Method.Anchor
+          Method.Drig ]
 
     let ofSettings (settings: FitSettings) : Estimator = describe settings.Basic.Method

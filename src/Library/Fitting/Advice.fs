@@ -90,7 +90,7 @@ module internal Advice =
         { Code = note.NoteCode
           Message = note.Finding[.. note.Finding.Length - 2] + sentence call note.Remedies + "." }
 
-    let error (call: Call) (error: FitError) : FitError =
+    let private withRemedies (call: Call) (error: FitError) =
         let options, rows = call.Given.Basic, Array.min call.On.Data.Counts
         let fewer = Remedy.Preselect(int (max 1L (min 8L (rows / 5L))))
 
@@ -126,4 +126,19 @@ module internal Advice =
                 "the clusters",
                 problem + sentence call [ Remedy.UseMethod Method.Fuller; Remedy.Other "more clusters" ]
             )
+        | other -> other
+
+    /// Rows that a reader dropped may be what the fit lacks.
+    let error (call: Call) (error: FitError) : FitError =
+        let dropped =
+            call.On.Notes
+            |> List.filter (fun note -> note.Code = "rows-dropped")
+            |> List.map (fun note -> ". Before the fit, " + note.Message.TrimEnd '.')
+            |> String.concat ""
+
+        match withRemedies call error with
+        | FitError.EnvironmentTooSmall(label, size, needed, purpose) ->
+            FitError.EnvironmentTooSmall(label, size, needed, purpose + dropped)
+        | FitError.NotIdentified reason -> FitError.NotIdentified(reason + dropped)
+        | FitError.InvalidValue(place, problem) -> FitError.InvalidValue(place, problem + dropped)
         | other -> other

@@ -4,6 +4,14 @@ namespace CausalDantzig
 [<Sealed>]
 type Analysis internal (fit: Fit, problem: Problem, found: Findings, steps: string list) =
     let settings, study = problem.Settings, problem.Sample
+    let scaled = study.Scaled
+
+    let risks =
+        match (Estimators.ofSettings settings).Risks with
+        | Some risks when found.Columns.Length > 0 ->
+            Some(risks { problem with Sample = Study.keep found.Columns study })
+        | _ -> None
+
     let unmoved = [ for j in found.Unmoved -> study.Predictors[j] ]
     let clusters, folds = Clusters.count study, Folds.countOf fit.Options.Folds study
 
@@ -19,6 +27,14 @@ type Analysis internal (fit: Fit, problem: Problem, found: Findings, steps: stri
     member _.Unmoved: string list = unmoved
     /// The number of clusters, or zero.
     member _.Clusters: int = clusters
+    /// How a reader scaled the rows, if it did. The model expects rows that are scaled alike.
+    member _.Normalization: Normalization option = scaled
+    /// For anchor regression and DRIG, the squared error on left-out environments for a grid of γ.
+    member _.ShiftRisks: ShiftRisk list = risks |> Option.map fst |> Option.defaultValue []
+
+    /// The same error of least squares.
+    member _.LeastSquaresRisk: ShiftRisk option = Option.map snd risks
+
     member internal _.Folds: int = folds
     member internal _.Settings: FitSettings = settings
 
@@ -55,7 +71,7 @@ module Analysis =
         let passing (settings: FitSettings) (study: Result<Study, FitError>) =
             match study |> Result.bind (Fit.solve execution Command.Analyze settings) with
             | Ok(fit, _, _) when not (List.contains (Verdict.ofFit fit).Code [ "rejected"; "not-identified" ]) ->
-                fit.InvarianceTest |> Option.map (fun test -> Text.pValue test.PValue)
+                fit.InvarianceTest |> Option.map _.PValue
             | _ -> None
 
         let work = Data.rowCells study.Data + 1000.0 * float study.Labels.Length
@@ -70,7 +86,7 @@ module Analysis =
                 passing settings (Study.excludeEnvironments [ part.Environment ] study)
                 |> Option.map (fun p -> part.Environment, p))
 
-        [ match culprits with
+        [ match List.sortByDescending snd culprits with
           | [] when study.Labels.Length = 2 ->
               "The test rejects the model, and with two environments none can be left out."
           | [] when tried.Length = study.Labels.Length ->
@@ -78,12 +94,12 @@ module Analysis =
           | [] ->
               $"The test rejects the model, and leaving out any one of the {Text.count tried.Length} environments that disagree most does not mend that."
           | (first, _) :: _ ->
-              let listed = Text.either [ for label, p in List.truncate 5 culprits -> $"{label} ({p})" ]
+              let listed = Text.either [ for label, p in List.truncate 5 culprits -> $"{label} ({Text.pValue p})" ]
               $"The test rejects the model, and would pass without {listed}. If you have reason to think that it acts on the target, use `ExcludeEnvironments = {Spelling.list [ first ]}`."
           for conditions, name, words in
               [ Conditions.Means, "Means", "means"; Conditions.Spreads, "Spreads", "spreads" ] do
               for p in Option.toList (passing { settings with Kept = conditions } (Ok study)) do
-                  $"It would pass on the shifts in {words} alone ({p}). A fit with `Method = Method.Fuller` and `Conditions = Conditions.{name}` uses only those." ]
+                  $"It would pass on the shifts in {words} alone ({Text.pValue p}). A fit with `Method = Method.Fuller` and `Conditions = Conditions.{name}` uses only those." ]
 
     let private searchStep (study: Study) (searches: bool) (found: Findings) =
         let count, rows = Text.count study.Predictors.Length, Text.integer (Array.sum study.Data.Counts)

@@ -138,6 +138,8 @@ module Fit =
         [ match KnockoutLabels.ofTarget call.On with
           | [||] -> ()
           | own -> Warnings.targetEnvironment (own |> Array.map (Array.get call.On.Labels))
+          if not study.HasTarget then
+              Warnings.targetAssumed study.Target
           yield! inference.Doubts
           if
               inference.Variance.IsSome
@@ -185,7 +187,11 @@ module Fit =
                       Intercept = intercept
                       Coefficients = List.init target (fun j -> study.Predictors[j], found.Coefficients[j])
                       Controls = controlEffects study slopes residual }
-                  Warnings = List.map (Advice.warning call) (doubts call study inference) @ failures @ study.Notes }
+                  Warnings =
+                    List.map (Advice.warning call) (doubts call study inference)
+                    @ failures
+                    @ (if call.Command.IsFit then IgnoredOptions.ofFit call inference else [])
+                    @ study.Notes }
         }
 
     /// The fit, with the problem that it solved and what its steps found.

@@ -102,7 +102,7 @@ module FitOptions =
 module FitSettings =
     /// The given options, and the defaults of all later ones.
     let ofOptions (options: FitOptions) : FitSettings =
-        { Basic = options; Kept = Conditions.Both; Searches = false }
+        { Basic = options; Kept = Conditions.Both; Searches = false; Strength = 5.0 }
 
     /// As `FitOptions.defaults`.
     let defaults: FitSettings = ofOptions FitOptions.defaults
@@ -122,12 +122,17 @@ module FitSettings =
     let withConditions (conditions: Conditions) (settings: FitSettings) : FitSettings =
         { settings with Kept = conditions }
 
+    /// Anchor regression and DRIG guard against shifts up to √γ times those seen. By default γ is 5.
+    let withGamma (gamma: float) (settings: FitSettings) : FitSettings = { settings with Strength = gamma }
+
     /// Whether the search chooses the predictors, which the method then fits.
     let withSearch (searches: bool) (settings: FitSettings) : FitSettings = { settings with Searches = searches }
 
     /// Finds values and combinations that no data could make right.
     let validate (settings: FitSettings) : Result<unit, FitError> =
         FitOptions.check settings.Searches settings.Basic
+        |> Result.bind (fun () ->
+            requireOption (settings.Strength >= 0.0 && settings.Strength <= 1e12) "gamma" "must lie between 0 and 1e12")
         |> Result.bind (fun () ->
             requireOption
                 (not settings.Searches || (settings.Basic.Lambda.IsNone && settings.Basic.Preselect.IsNone))

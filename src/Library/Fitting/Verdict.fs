@@ -86,6 +86,8 @@ module Verdict =
         let lead =
             match meaning with
             | Meaning.Effects -> ""
+            | Meaning.Predictions ->
+                $"These coefficients are for predicting {fit.Target} in a new environment. They are not causal effects, and have no intervals."
             | Meaning.Associations -> "These are associations, which confounders can produce, and not causal effects. "
 
         if warns "not-identified" fit || (not sets.IsEmpty && List.forall isUnbounded sets) then
@@ -93,6 +95,8 @@ module Verdict =
             $"These data do not determine the effects on {fit.Target}, since the environments do not move the predictors enough, or not separately. Do not use the estimates."
         elif warns "invariance-rejected" fit then
             "rejected", rejected fit
+        elif meaning.IsPredictions && not nonZero.IsEmpty then
+            "untested", lead
         elif sets.IsEmpty && not nonZero.IsEmpty then
             "untested", $"{lead}{effects fit nonZero} This fit has no intervals, so any of these may be noise."
         elif not clear.IsEmpty then

@@ -81,5 +81,6 @@ let readVersioned
     | :? JsonException
     | :? InvalidOperationException
     | :? ArgumentException
+    | :? IndexOutOfRangeException
     | :? FormatException as error ->
         invalid $"it is truncated, damaged or not a saved {kind} ({error.Message.TrimEnd '.'})"

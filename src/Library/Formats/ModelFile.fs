@@ -4,8 +4,8 @@ module CausalDantzig.ModelFile
 
 open System.Text.Json
 
-/// The model as JSON, with every number in full.
-let toJson (model: Model) : string =
+/// As `toJson`, for a model of rows that may have been normalised. That takes format version 2.
+let toJsonWith (normalization: Normalization option) (model: Model) : string =
     let coefficient (name, value) =
         Json.record [ "name", Json.text name; "estimate", Json.number value ]
 
@@ -17,7 +17,10 @@ let toJson (model: Model) : string =
 
     let root =
         Json.record
-            [ yield! Json.heading "model" 1
+            [ yield! Json.heading "model" (if normalization.IsSome then 2 else 1)
+              for scaled in Option.toList normalization do
+                  "normalization",
+                  Json.record [ "total", Json.number scaled.Total; "columns", Json.list Json.text scaled.Columns ]
               "method", Json.text (Method.name model.Method)
               "target", Json.text model.Target
               "transform", Json.optional (Transform.name >> Json.text) model.Transform
@@ -26,6 +29,9 @@ let toJson (model: Model) : string =
               "controls", Json.list control model.Controls ]
 
     root.ToJsonString(JsonSerializerOptions(WriteIndented = true, NewLine = "\n")) + "\n"
+
+/// The model as JSON, with every number in full.
+let toJson (model: Model) : string = toJsonWith None model
 
 let private readControl (element: JsonElement) =
     let name, levels =
@@ -55,6 +61,22 @@ let private readVersion1 (root: JsonElement) : Model =
       Coefficients = coefficients
       Controls = root |> Json.field "controls" (Json.readList readControl) }
 
-/// Reads a model of this or any earlier format version. The name is for messages.
+let private readVersion2 (root: JsonElement) =
+    let read element =
+        Normalization(
+            Json.field "total" Json.readNumber element,
+            Json.field "columns" (Json.readList Json.readText) element
+        )
+
+    Some(Json.field "normalization" read root), readVersion1 root
+
+/// Reads a model of this or any earlier format version, with its normalisation if it has one. The name is for messages.
+let ofJsonWith (name: string) (json: string) : Result<Normalization option * Model, FitError> =
+    Json.readVersioned "model" [ (fun root -> None, readVersion1 root); readVersion2 ] name json
+
+/// Reads a model without a normalisation. The name is for messages.
 let ofJson (name: string) (json: string) : Result<Model, FitError> =
-    Json.readVersioned "model" [ readVersion1 ] name json
+    match ofJsonWith name json with
+    | Ok(None, model) -> Ok model
+    | Ok _ -> Error(FitError.InvalidFile(name, "it is a model of normalised rows; read it with ModelFile.ofJsonWith"))
+    | Error error -> Error error

@@ -6,6 +6,8 @@ open System
 
 /// The first column is set left and the others right.
 let internal table (rows: string[] list) : string list =
+    let rows = rows |> List.map (Array.map Text.visible)
+
     let widths =
         Array.init rows.Head.Length (fun column -> rows |> List.fold (fun most row -> max most row[column].Length) 0)
 
@@ -49,7 +51,7 @@ let coefficient (row: Coefficient) : string =
 
 /// Each warning on a new line, to follow a table.
 let warnings (warnings: Warning list) : string =
-    String.concat "" [ for warning in warnings -> $"\nWarning ({warning.Code}): {warning.Message}" ]
+    String.concat "" [ for warning in warnings -> $"\nWarning ({warning.Code}): {Text.visible warning.Message}" ]
 
 /// The estimator's name in words.
 let title (fit: Fit) : string =
@@ -69,7 +71,7 @@ let private setting (fit: Fit) =
         fit.Model.Transform
         |> optional (fun transform -> $" ({Transform.name transform} of the target and the predictors)")
 
-    [ "Target: " + fit.Target + transformed
+    [ "Target: " + Text.visible fit.Target + transformed
       "Environments: "
       + Text.names [ for e in fit.Environments -> $"{e.Label} ({Text.integer e.Rows} rows)" ]
       if not fit.Model.Controls.IsEmpty then
@@ -118,7 +120,7 @@ let private summary (title: string) (details: string list) (fit: Fit) =
     let columns, count = Array.ofList (columns fit), fit.Coefficients.Length
     let shown = fit.Coefficients |> List.filter (isShown count)
 
-    [ Text.wrap "" (string (Verdict.ofFit fit))
+    [ Text.wrap "" (Text.visible (string (Verdict.ofFit fit)))
       ""
       title
       yield! setting fit
@@ -161,6 +163,21 @@ let analysis (analysis: Analysis) : string =
           [ if analysis.Clusters > 0 then
                 "Clusters: " + Text.count analysis.Clusters ]
           analysis.Fit
+      for plain in Option.toList analysis.LeastSquaresRisk do
+          let row (name: string) (risk: ShiftRisk) =
+              if Double.IsNaN risk.Mean then
+                  [| name; "no fit"; ""; "" |]
+              else
+                  [| name; number risk.Mean; number risk.Worst; Text.digits 3 (risk.Worst / plain.Worst) |]
+
+          $"Gamma: {Text.number analysis.Settings.Strength}\n\nSquared error on a left-out environment:"
+
+          yield!
+              table (
+                  [| "Gamma"; "Mean"; "Worst"; "Worst / least squares'" |]
+                  :: row "least squares" plain
+                  :: [ for risk in analysis.ShiftRisks -> row (Text.number risk.Gamma) risk ]
+              )
       if not analysis.Unmoved.IsEmpty then
           Text.wrap
               "  "
@@ -168,7 +185,7 @@ let analysis (analysis: Analysis) : string =
       if not analysis.Steps.IsEmpty then
           "\nSteps:"
       for step in analysis.Steps do
-          Text.wrap "  " ("- " + step) ]
+          Text.wrap "  " ("- " + Text.visible step) ]
     |> String.concat "\n"
 
 /// An analysis with its warnings, or else the reason that there is none.

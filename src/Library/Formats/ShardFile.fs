@@ -94,6 +94,25 @@ let private readOutcome (element: JsonElement) =
             { Effects = { Indices = part 0 Json.readInteger; Values = part 1 Json.readNumber }
               StdErrors = part 2 Json.readNumber }
 
+/// A checksum shows only that nothing was lost, and not that this library wrote the file.
+let private requireSound (shard: Shard) =
+    let isColumn j = j >= 0 && j < shard.Variables.Length
+
+    let isSound (causes: Causes) =
+        Array.forall isColumn causes.Effects.Indices
+        && causes.Effects.Values.Length = causes.Effects.Indices.Length
+        && (causes.StdErrors.Length = 0 || causes.StdErrors.Length = causes.Effects.Indices.Length)
+
+    let fits =
+        shard.Index >= 1
+        && shard.Index <= shard.Count
+        && Result.isOk (ScreenOptions.validate shard.Options)
+        && Array.forall isColumn shard.Targets
+        && shard.Outcomes |> Array.forall (Result.forall isSound)
+        && (let first, last = Shard.jobs shard in last - first = shard.Outcomes.Length)
+
+    if fits then shard else Json.damaged "its parts do not fit together"
+
 let private readVersion1 (root: JsonElement) : Shard =
     let content = Json.field "content" id root
 
@@ -118,6 +137,7 @@ let private readVersion1 (root: JsonElement) : Shard =
         | None -> Array.init variables.Length id
       Notes = Json.field "warnings" (Json.readList readNote) content
       Outcomes = Array.ofList (Json.field "jobs" (Json.readList readOutcome) content) }
+    |> requireSound
 
 /// Reads a shard of this or any earlier format version. The name is for messages.
 let ofJson (name: string) (json: string) : Result<Shard, FitError> =

@@ -49,6 +49,12 @@ let targetEnvironment (labels: string[]) : Note =
         $"The label of {Text.names labels} names the target. An environment that acts on the target itself breaks the method's assumption, and makes other columns look like its causes."
         [ Remedy.Exclude labels; Remedy.Analyze ]
 
+let targetAssumed (column: string) : Note =
+    note
+        "target-assumed"
+        $"No target was named, so the last column, {column}, was taken for it. Name one with `Target`."
+        []
+
 let optionIgnored (option: string) (reason: string) : Warning =
     { Code = "option-ignored"; Message = $"`{option}` has no effect here, since {reason}." }
 

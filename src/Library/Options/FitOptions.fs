@@ -15,6 +15,10 @@ type Method =
     | Ols
     /// Fuller's estimator on the same conditions as `Hybrid`. Its sets hold under weak shifts and in small environments.
     | Fuller
+    /// Anchor regression, whose predictions withstand shifts in means. Its coefficients are not causal effects.
+    | Anchor
+    /// DRIG, whose predictions withstand shifts in means and spreads. Its coefficients are not causal effects.
+    | Drig
 
 /// What Fuller's estimator takes to be the same in every environment.
 [<RequireQualifiedAccess>]
@@ -89,4 +93,4 @@ type FitOptions =
 /// `FitOptions` and the options that came after it. It is opaque, so that it can grow: start from
 /// `FitSettings.defaults` or `FitSettings.ofOptions`, and change it with the `with` functions.
 [<NoEquality; NoComparison>]
-type FitSettings = internal { Basic: FitOptions; Kept: Conditions; Searches: bool }
+type FitSettings = internal { Basic: FitOptions; Kept: Conditions; Searches: bool; Strength: float }

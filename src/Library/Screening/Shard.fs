@@ -91,10 +91,14 @@ module Shard =
     let position (shard: Shard) : int * int = shard.Index, shard.Count
 
     let private difference (expected: Shard) (shard: Shard) =
-        if shard.Fingerprint <> expected.Fingerprint then Some "other data"
-        elif shard.Options <> expected.Options then Some "other options"
-        elif shard.Count <> expected.Count then Some "another number of shards"
-        else None
+        if shard.Fingerprint <> expected.Fingerprint || shard.Variables <> expected.Variables then
+            Some "other data"
+        elif shard.Options <> expected.Options then
+            Some "other options"
+        elif shard.Count <> expected.Count then
+            Some "another number of shards"
+        else
+            None
 
     /// Whether `run` with these arguments would only give this shard again.
     let isResultOf (index: int) (count: int) (options: ScreenOptions) (study: Study) (shard: Shard) : bool =
@@ -109,7 +113,7 @@ module Shard =
         // The odd one out is the one that most others differ from.
         let kinds =
             shards
-            |> List.groupBy (fun (_, shard) -> shard.Fingerprint, shard.Options, shard.Count)
+            |> List.groupBy (fun (_, shard) -> shard.Fingerprint, shard.Variables, shard.Options, shard.Count)
             |> List.map snd
 
         match kinds |> List.sortByDescending List.length with

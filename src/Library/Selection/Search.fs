@@ -16,6 +16,14 @@ module internal Search =
     let private pathDepth = 0.01
     let private penalty = 3.0
 
+    /// Later entrants to the path are seldom causes, and cost the most.
+    let private mostActive = 60
+
+    let private mostRounds = 4
+
+    /// What a predictor that is already chosen pays of its L1 penalty in the next round.
+    let private discount = 0.1
+
     /// Whether the environments differ in a column's mean or variance by more than chance.
     let private isMoved (parts: LazyMoments[]) =
         let rows, critical =
@@ -44,19 +52,24 @@ module internal Search =
 
     /// The predictors whose standardised coefficient ever gets largest on the path. A walk that ends early has still
     /// proposed those that came first.
-    let private proposed (most: int) (problem: Problem) =
+    let private proposed (most: int) (chosen: int[]) (problem: Problem) =
         let options = { Centering = Centering.Baseline; Scale = true; Standardize = true }
         let shift = GramShift.create options problem.Sample problem.Parts
         let scaling = shift.Scaling
+
+        let costs =
+            scaling.Penalties
+            |> Array.mapi (fun j cost -> if Array.contains j chosen then discount * cost else cost)
 
         let walk =
             DantzigWalk.Trace(
                 shift.Matrix,
                 shift.Z,
                 scaling.Bounds,
-                scaling.Penalties,
+                costs,
                 pathDepth * GramShift.lambdaMax shift,
-                problem.Execution.Cancellation
+                problem.Execution.Cancellation,
+                mostActive
             )
 
         let peaks = Array.zeroCreate shift.Names.Length
@@ -143,19 +156,35 @@ module internal Search =
         result {
             let study, count = problem.Sample, problem.Sample.Predictors.Length
             let moved, unmoved = Array.partition (isMoved problem.Parts) [| 0 .. count - 1 |]
-            let most = int (max 1L (min (int64 mostCandidates) (Array.sum study.Data.Counts / rowsPerCandidate)))
-            problem.Execution.Progress "searching" nan
+            let room = int (max 1L (min 1000L (Array.sum study.Data.Counts / rowsPerCandidate)))
+            let takesAll = moved.Length <= min mostCandidates room
 
-            let! candidates =
-                if moved.Length <= most then
-                    Ok moved
+            let! narrowed =
+                if takesAll || unmoved.Length = 0 then
+                    Ok problem
                 else
-                    (if unmoved.Length = 0 then
-                         Ok problem
-                     else
-                         Problem.create problem.Execution problem.Settings (Study.keep moved study))
-                    |> Result.map (proposed most >> Array.map (Array.get moved))
+                    Problem.create problem.Execution problem.Settings (Study.keep moved study)
 
-            let score = score count study.Labels.Length (forms (Array.append candidates [| count |]) problem.Parts)
-            return { Found = choose candidates.Length score |> Array.map (Array.get candidates); Unmoved = unmoved }
+            // From here on a predictor is its position among the moved.
+            let chooseAmong (candidates: int[]) =
+                forms (Array.append (Array.map (Array.get moved) candidates) [| count |]) problem.Parts
+                |> score count study.Labels.Length
+                |> choose candidates.Length
+                |> Array.map (Array.get candidates)
+
+            // Many causes crowd one another off the path, so it is walked again with those found so far nearly free.
+            let rec refine (round: int) (chosen: int[]) =
+                problem.Execution.Progress "searching" (float round / float mostRounds)
+
+                let next =
+                    proposed (min room (mostCandidates + chosen.Length)) chosen narrowed
+                    |> Array.append chosen
+                    |> Array.distinct
+                    |> Array.sort
+                    |> chooseAmong
+
+                if round + 1 = mostRounds || next = chosen then next else refine (round + 1) next
+
+            let found = if takesAll then chooseAmong [| 0 .. moved.Length - 1 |] else refine 0 [||]
+            return { Found = found |> Array.map (Array.get moved); Unmoved = unmoved }
         }

@@ -43,6 +43,23 @@ module internal Text =
 
         lines.ToString()
 
+    /// Spells out each character that could act on a terminal or reorder what it shows.
+    let visible (text: string) : string =
+        let isHidden (letter: char) =
+            Char.IsControl letter
+            || (letter >= '\u202A' && letter <= '\u202E')
+            || (letter >= '\u2066' && letter <= '\u2069')
+
+        if String.exists isHidden text then
+            text
+            |> String.collect (fun letter ->
+                if isHidden letter then
+                    "\\u" + (int letter).ToString("x4", CultureInfo.InvariantCulture)
+                else
+                    string letter)
+        else
+            text
+
     let pValue (value: float) : string =
         if value < 2e-16 then "p < 2e-16" else "p = " + digits 3 value
 
@@ -55,5 +72,5 @@ module internal Text =
     /// The first few names, and how many more there are.
     let names (all: string seq) : string =
         let all = Array.ofSeq all
-        let shown = String.Join(", ", Array.truncate 8 all)
+        let shown = String.Join(", ", Array.truncate 8 all |> Array.map visible)
         if all.Length > 8 then shown + " and " + count (all.Length - 8) + " more" else shown

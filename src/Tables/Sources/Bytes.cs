@@ -62,6 +62,15 @@ internal sealed class Spool
     private SafeFileHandle? file;
     private long length;
 
+    public static bool IsOnDisk =>
+        !OperatingSystem.IsLinux()
+        || (
+            Directory.Exists(System.IO.Path.GetTempPath())
+            && new DriveInfo(System.IO.Path.GetTempPath()).DriveFormat is not ("tmpfs" or "ramfs")
+        );
+
+    public void Discard() => file?.Dispose();
+
     public void Append(ReadOnlySpan<byte> bytes)
     {
         if (file is null && length + bytes.Length > MostInMemory)

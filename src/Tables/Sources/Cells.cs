@@ -14,6 +14,9 @@ internal enum CellKind
 
     /// <summary>A number either way, as 1,234 is, in a table that shows neither mark.</summary>
     Ambiguous,
+
+    /// <summary>A formula that was never calculated.</summary>
+    Formula,
 }
 
 /// <summary>A table's decimal mark, and whether anything shows it to be right.</summary>
@@ -26,15 +29,48 @@ internal sealed record NumberStyle(char Mark, bool IsCertain)
 /// <summary>What the text of one cell means.</summary>
 internal static class Cells
 {
+    /// <summary>Precedes a cell that was stored as a number, so that no decimal mark or word can change it. Alone, it is a null.</summary>
+    public const char Typed = '\u0002';
+
+    /// <summary>Stands for a formula without a value.</summary>
+    public const char Formula = '\u0003';
+
     private const int LongestNumber = 400;
     private const string Gaps = " '\u2019\u00A0\u202F\u2009";
 
-    /// <summary>Labels are matched by case, since Na is sodium.</summary>
-    public static bool IsMissingLabel(ReadOnlySpan<char> text) =>
-        text is "" or "NA" or "NaN" or "nan" or "N/A" or "n/a" or "#N/A" or "NULL" or "null" or "<NA>" or ".";
+    public static bool NamesTotal(ReadOnlySpan<char> text) =>
+        text.Trim().TrimEnd(':')
+            is "Total"
+                or "total"
+                or "TOTAL"
+                or "Totals"
+                or "Grand Total"
+                or "Grand total"
+                or "Subtotal"
+                or "Sum"
+                or "sum"
+                or "SUM"
+                or "Summe"
+                or "Gesamt";
 
-    public static CellKind Read(ReadOnlySpan<char> text, NumberStyle style, out double value)
+    public static CellKind Read(ReadOnlySpan<char> text, NumberStyle style, MissingCodes missing, out double value)
     {
+        value = double.NaN;
+        if (text is [Formula])
+        {
+            return CellKind.Formula;
+        }
+
+        if (
+            text is [Typed, .. var stored]
+            && (stored.IsEmpty || double.TryParse(stored, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+        )
+        {
+            return double.IsNaN(value) ? CellKind.Missing
+                : double.IsFinite(value) ? CellKind.Number
+                : CellKind.Infinite;
+        }
+
         text = text.Trim();
         char other = style.Mark == '.' ? ',' : '.';
         if (TryNumber(text, style.Mark, out value))
@@ -52,7 +88,7 @@ internal static class Cells
             : upper is "FALSE" ? 0
             : double.NaN;
         return !double.IsNaN(value) ? CellKind.Number
-            : IsMissingLabel(upper) || upper is "NAN" or "-NAN" ? CellKind.Missing
+            : missing.IsAmongNumbers(text, upper) ? CellKind.Missing
             : upper.TrimStart("+-\u2212") is "INF" or "INFINITY" or "\u221E" ? CellKind.Infinite
             : TryNumber(text, other, out _) ? CellKind.OtherMark
             : CellKind.Word;
@@ -117,7 +153,9 @@ internal static class Cells
                     + "or set `Decimal = DecimalMark.Point` or `Decimal = DecimalMark.Comma`",
             CellKind.Ambiguous => $"{Origin.Quote(text)} could have a decimal mark or a thousands separator; "
                 + "say which mark the file has with `Decimal = DecimalMark.Point` or `Decimal = DecimalMark.Comma`",
+            CellKind.Formula =>
+                "the formula was never calculated, so the workbook holds no value for it; open the workbook in a spreadsheet program, and save it",
             _ =>
-                $"{Origin.Quote(text)} is not a number; correct it, write NA if it is missing, or leave the column out",
+                $"{Origin.Quote(text)} is not a number; correct it, name it in `Missing` if it stands for a missing value, or leave the column out",
         };
 }

@@ -18,7 +18,8 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
     /// <summary>Row after row.</summary>
     public double[] Numbers { get; } = GC.AllocateUninitializedArray<double>(capacity * request.Numbers.Length);
 
-    public LabelColumn[] Labels { get; } = Array.ConvertAll(request.Labels, _ => new LabelColumn(capacity));
+    public LabelColumn[] Labels { get; set; } =
+        Array.ConvertAll(request.Labels, _ => new LabelColumn(capacity, request.Missing));
 
     public int[] Missing { get; } = new int[request.Numbers.Length];
 
@@ -27,11 +28,17 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
     /// <summary>Each column's first bad cell; null if no column has one.</summary>
     public BadCell?[]? BadCells { get; private set; }
 
+    /// <summary>The text of each cell that is no number, by its position, if the request asks for it.</summary>
+    public Dictionary<int, string>? Texts { get; } = request.KeepsText ? [] : null;
+
+    /// <summary>The rows in which a word names a total.</summary>
+    public List<int> Totals { get; } = [];
+
     /// <summary>How many rows at the end have no value in any column, requested or not.</summary>
     public int EmptyTail { get; set; }
 
     /// <summary>How much of the table has been read with this chunk.</summary>
-    public double Fraction { get; init; }
+    public double Fraction { get; set; }
 
     public long Size => (8L * Numbers.Length) + (4L * capacity * (Labels.Length + 1));
 
@@ -47,27 +54,65 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
     }
 
     /// <summary>The value of a cell in the last row that is not a plain finite number.</summary>
-    public double Interpret(int slot, ReadOnlySpan<char> text)
+    public double Interpret(int slot, ReadOnlySpan<char> text) => Interpret(Rows - 1, slot, text);
+
+    public double Interpret(int row, int slot, ReadOnlySpan<char> text)
     {
-        var kind = Cells.Read(text, style, out double value);
+        var kind = Cells.Read(text, style, request.Missing, out double value);
         if (kind == CellKind.Number)
         {
             return value;
         }
 
+        Texts?[(row * Width) + slot] = text.ToString();
         Missing[slot] += kind == CellKind.Missing ? 1 : 0;
         Words[slot] += kind == CellKind.Word ? 1 : 0;
+        if (kind == CellKind.Word && Cells.NamesTotal(text))
+        {
+            Totals.Add(row);
+        }
+
         if (kind != CellKind.Missing)
         {
-            (BadCells ??= new BadCell?[Width])[slot] ??= new(origin, Line(Rows - 1), kind, Fields.Clean(text));
+            (BadCells ??= new BadCell?[Width])[slot] ??= new(origin, Line(row), kind, Fields.Clean(text));
         }
 
         return double.NaN;
     }
+
+    /// <summary>Refuses a label that is a formula without a value.</summary>
+    public void RequireValues(Func<int, string> nameOf)
+    {
+        for (int label = 0; label < Labels.Length; label++)
+        {
+            if (Labels[label].FormulaRow is { } row)
+            {
+                throw new BadCell(origin, Line(row), CellKind.Formula, "").Fault(nameOf(label));
+            }
+        }
+    }
+
+    /// <summary>Takes out the numbers that the user has declared to be codes for a missing value.</summary>
+    public Chunk WithoutCodes()
+    {
+        foreach (double code in request.Missing.Numbers)
+        {
+            for (int at = 0; at < Rows * Width; at++)
+            {
+                if (Numbers[at] == code)
+                {
+                    Numbers[at] = double.NaN;
+                    Missing[at % Width]++;
+                }
+            }
+        }
+
+        return this;
+    }
 }
 
 /// <summary>A column of text, as each row's place among the distinct values; −1 is a missing one.</summary>
-internal sealed class LabelColumn(int capacity)
+internal sealed class LabelColumn(int capacity, MissingCodes missing)
 {
     private readonly Dictionary<string, int> known = [];
     private string? previous;
@@ -75,6 +120,14 @@ internal sealed class LabelColumn(int capacity)
     public List<string> Names { get; } = [];
 
     public int[] Codes { get; } = new int[capacity];
+
+    /// <summary>A word that was taken for a missing value.</summary>
+    public string? MissingWord { get; private set; }
+
+    /// <summary>The first row that holds a formula without a value.</summary>
+    public int? FormulaRow { get; private set; }
+
+    public string? this[int row] => Codes[row] < 0 ? null : Names[Codes[row]];
 
     public void Set(int row, ReadOnlySpan<char> text)
     {
@@ -87,11 +140,16 @@ internal sealed class LabelColumn(int capacity)
         if (!known.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(text, out previous, out int code))
         {
             string name = Fields.Clean(text);
-            code = Cells.IsMissingLabel(name) ? -1 : Names.Count;
+            code = missing.IsLabel(name) ? -1 : Names.Count;
             known[previous = text.ToString()] = code;
+            FormulaRow ??= text is [Cells.Formula] ? row : null;
             if (code >= 0)
             {
                 Names.Add(name);
+            }
+            else if (name != "")
+            {
+                MissingWord ??= name;
             }
         }
 

@@ -15,7 +15,7 @@ internal sealed class LabelFilter(string[] labels, bool isExact)
 
     public IEnumerable<string> Unmet => labels.Where(label => !met[Fields.Clean(label)]);
 
-    public bool Skips(ReadOnlySpan<char> text)
+    public bool Skips(string text)
     {
         string label = Fields.Clean(text);
         return met.TryGetValue(label, out bool isMet) && (isMet || (met[label] = true));

@@ -6,8 +6,10 @@ internal static class Limits
     public const int Columns = 500_000;
     public const int Environments = 100_000;
 
-    /// <summary>Of a text control or a fold column.</summary>
-    public const int Levels = 2_000;
+    public const int Folds = 2_000;
+
+    /// <summary>Of a text control.</summary>
+    public const int Levels = 100_000;
     public const int LineBytes = 16_000_000;
 
     public const string UnpackedRule = "it unpacks to more than 256 MB plus 300 times its size, which is the limit";

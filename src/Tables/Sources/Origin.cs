@@ -19,20 +19,18 @@ internal sealed record Origin(string Name, string LineWord = "line", string? She
             + "'";
     }
 
+    public string Place(long? line, string? column = null) =>
+        Name
+        + (Sheet is null ? "" : $", sheet {Quote(Sheet)}")
+        + (line is null ? "" : $", {LineWord} {line.Value.ToString(CultureInfo.InvariantCulture)}")
+        + (column is null ? "" : $", column {Quote(column)}");
+
     public CSharp.InvalidFileException Fault(
         string problem,
         long? line = null,
         string? column = null,
         Exception? cause = null
-    )
-    {
-        string place =
-            Name
-            + (Sheet is null ? "" : $", sheet {Quote(Sheet)}")
-            + (line is null ? "" : $", {LineWord} {line.Value.ToString(CultureInfo.InvariantCulture)}")
-            + (column is null ? "" : $", column {Quote(column)}");
-        return new(FitError.NewInvalidFile(place, problem), Name, line, column, cause);
-    }
+    ) => new(FitError.NewInvalidFile(Place(line, column), problem), Name, line, column, cause);
 
     /// <summary>Runs a format's library, whose exceptions on damaged bytes can be of any type.</summary>
     public T Decode<T>(string format, Func<T> decode)
@@ -43,7 +41,17 @@ internal sealed record Origin(string Name, string LineWord = "line", string? She
         }
         catch (Exception error) when (error is not (CSharp.CausalDantzigException or OperationCanceledException))
         {
-            throw Fault($"it is damaged, cut short or not {format} ({error.Message.TrimEnd('.')})", cause: error);
+            string detail = error.GetBaseException().Message.Split('\n')[0].TrimEnd('.');
+            bool isUnsupported =
+                error is NotSupportedException or NotImplementedException
+                || detail.Contains("encrypt", StringComparison.OrdinalIgnoreCase)
+                || detail.Contains("not built", StringComparison.Ordinal);
+            throw Fault(
+                isUnsupported
+                    ? $"it is {format} of a kind that cannot be read ({detail}); write it again with the usual settings"
+                    : $"it is damaged, cut short or not {format} ({detail})",
+                cause: error
+            );
         }
     }
 }

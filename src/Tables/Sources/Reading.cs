@@ -10,6 +10,17 @@ internal sealed record Reading(
     /// <summary>Names that the header should hold, which tell it from a title.</summary>
     public string[] Expected { get; init; } = [];
 
+    /// <summary>The options that some table has had a use for.</summary>
+    public HashSet<string> Used { get; } = [];
+
+    /// <summary>Whether a first row of numbers is the header, as where genes go by their ids.</summary>
+    public bool AllowsNumericNames { get; init; }
+
+    public bool IsInArchive { get; init; }
+
+    /// <summary>Opened once for several tables, since it may be a stream.</summary>
+    public ITable? SampleSheet { get; init; }
+
     public int Threads => Options.Threads ?? Environment.ProcessorCount;
 
     public void Report(double fraction)
@@ -23,6 +34,7 @@ internal sealed record Reading(
     {
         var waiting = new Queue<Task<T>>();
         Func<T>? last = null;
+        TaskFactory? workers = null;
         foreach (var job in jobs)
         {
             Cancellation.ThrowIfCancellationRequested();
@@ -30,7 +42,10 @@ internal sealed record Reading(
             // The last job runs here, so a small file never starts the thread pool.
             if (last is not null && Threads > 1)
             {
-                waiting.Enqueue(Task.Run(last));
+                workers ??= new(
+                    new ConcurrentExclusiveSchedulerPair(TaskScheduler.Default, Threads).ConcurrentScheduler
+                );
+                waiting.Enqueue(workers.StartNew(last));
             }
             else if (last is not null)
             {
@@ -66,6 +81,15 @@ internal interface ITable
 
     long? HeaderLine => null;
 
+    /// <summary>Whether a field only describes the rows, and so is no predictor unless the user names it.</summary>
+    bool IsAnnotation(int field) => false;
+
+    /// <summary>Whether a field may count towards a row's total.</summary>
+    bool IsMeasured(int field) => !IsAnnotation(field);
+
+    /// <summary>Whether reading it again costs more than reading its numbers from a temporary file.</summary>
+    bool IsParsed => false;
+
     /// <summary>Jobs that each give the next rows, and may run on any thread.</summary>
     IEnumerable<Func<Chunk>> Chunks(Request request);
 }
@@ -75,6 +99,10 @@ internal interface ITable
 /// </summary>
 internal sealed record Request(int[] Numbers, int[] Labels, bool KeepsEmptyRows = false)
 {
-    /// <summary>The values of the last label whose rows are skipped.</summary>
-    public LabelFilter? Excluded { get; init; }
+    /// <summary>Whether a row is skipped, given its last label.</summary>
+    public Func<string, bool>? Skips { get; init; }
+
+    public MissingCodes Missing { get; init; } = MissingCodes.Usual;
+
+    public bool KeepsText { get; init; }
 }

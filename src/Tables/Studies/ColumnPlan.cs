@@ -5,8 +5,12 @@ namespace CausalDantzig.Tables;
 /// </summary>
 internal sealed class ColumnPlan
 {
-    public ColumnPlan(Schema schema, TableRoles roles)
+    private readonly MissingCodes missing;
+    private readonly int[] categorical;
+
+    public ColumnPlan(Schema schema, TableRoles roles, MissingCodes missing)
     {
+        this.missing = missing;
         var taken = new string?[schema.Names.Length];
         int[] Claim(string option, IEnumerable<string>? names)
         {
@@ -33,6 +37,16 @@ internal sealed class ColumnPlan
         int[] controls = Claim("controls", roles.Controls),
             candidates = Claim("predictors", roles.Predictors);
         Claim("exclude", roles.Exclude);
+        categorical = schema.Find(CSharp.Guard.Items(roles.Categorical ?? []));
+        if (categorical.Length > 0)
+        {
+            controls =
+            [
+                .. controls,
+                .. Claim("categorical", categorical.Except(controls).Select(column => schema.Names[column])),
+            ];
+        }
+
         // Subjects are often both the clusters and a control, and environments can be the clusters of least squares.
         int[] cluster = roles.Cluster is null ? [] : schema.Find([roles.Cluster]);
         if (cluster is [var own] && taken[own] is null or "target" or "predictors")
@@ -48,7 +62,7 @@ internal sealed class ColumnPlan
             List<int> free = [];
             for (int column = 0; column < taken.Length; column++)
             {
-                if (taken[column] is null)
+                if (taken[column] is null && !schema.IsAnnotation(column))
                 {
                     free.Add(column);
                 }
@@ -94,6 +108,8 @@ internal sealed class ColumnPlan
 
     public int? EnvironmentLabel => Roles.Environment is null ? null : Labels.Length - 1;
 
+    public bool IsCategorical(int slot) => categorical.Contains(Numbers[slot]);
+
     public string NumberName(int slot) => Schema.Names[Numbers[slot]];
 
     public string LabelName(int label) => Schema.Names[Labels[label]];
@@ -101,6 +117,7 @@ internal sealed class ColumnPlan
     public Request RequestOf(int table) =>
         new(Schema.FieldsOf(table, Numbers), Schema.FieldsOf(table, Labels))
         {
-            Excluded = EnvironmentLabel is null ? null : Excluded,
+            Skips = EnvironmentLabel is null || Excluded is null ? null : Excluded.Skips,
+            Missing = missing,
         };
 }

@@ -17,6 +17,39 @@ internal static class ReaderWarnings
                 + "Choose columns with `Predictors` or `Exclude`; a text column can be among the `Controls`."
         );
 
+    public static Warning LabelsAlike(string column, string first, string second) =>
+        new(
+            "labels-alike",
+            $"In column '{column}', the labels '{first}' and '{second}' are one number, but were kept apart. If they mean the same, write them alike."
+        );
+
+    public static Warning NumericControl(string column, string values, IEnumerable<string> categorical) =>
+        new(
+            "numeric-control",
+            $"The control '{column}' has only the values {values}, and entered as one slope. If they are codes for groups, try `Categorical = {Messages.AsOption([.. categorical, column])}`."
+        );
+
+    public static Warning SuspectCodes(string places, string code) =>
+        new(
+            "suspect-values",
+            $"These lie far outside their columns, and look like codes for a missing value: {places}. If they are, name every such code, as in `Missing = {Messages.AsOption([code, "NA"])}`."
+        );
+
+    public static Warning Totals(string places) =>
+        new(
+            "suspect-values",
+            $"A row looks like a total of the others ({places}), and was fitted as an observation. If it is one, delete it."
+        );
+
+    public static Warning RowCounters(List<string> columns, IEnumerable<string> excluded) =>
+        new(
+            "row-counter",
+            $"{Messages.List(columns)} only counts the rows, and was taken for a predictor. Try `Exclude = {Messages.AsOption([.. excluded, .. columns])}`."
+        );
+
+    public static Warning OptionIgnored(string option, string reason) =>
+        new("option-ignored", $"`{option}` has no effect here, since {reason}.");
+
     public static Warning LabelsMerged(string column, string detail) =>
         new(
             "labels-merged",

@@ -7,7 +7,8 @@ internal sealed class Schema
 
     // For each table, the column that each of its fields is, or −1 for a row index.
     private readonly int[][] columnOfField;
-    private readonly HashSet<int> unnamed = [];
+    private readonly HashSet<int> unnamed = [],
+        annotations = [];
 
     public Schema(ITable[] tables)
     {
@@ -25,6 +26,9 @@ internal sealed class Schema
                     columns[field] = names.Count;
                     names.Add(header[field] == "" ? $"unnamed column {field + 1}" : header[field]);
                     _ = header[field] == "" && unnamed.Add(columns[field]);
+                    _ =
+                        (tables[t].IsAnnotation(field) || IsSavedIndex(header[field]))
+                        && annotations.Add(columns[field]);
                 }
             }
         }
@@ -35,6 +39,14 @@ internal sealed class Schema
     public string[] Names { get; }
 
     public bool IsUnnamed(int column) => unnamed.Contains(column);
+
+    public bool IsAnnotation(int column) => annotations.Contains(column);
+
+    /// <summary>As pandas names an index that it has read back, wherever that now stands.</summary>
+    public static bool IsSavedIndex(string name) =>
+        name == "Unnamed: 0"
+        || name.StartsWith("Unnamed: 0.", StringComparison.Ordinal)
+        || name.StartsWith("Unnamed: 0_", StringComparison.Ordinal);
 
     public int[] Find(IEnumerable<string> names) => TableSeam.Find("column", Names, names);
 
@@ -76,7 +88,7 @@ internal sealed class Schema
     }
 
     /// <summary>As R and pandas write a row index, and as they name one that they have read back.</summary>
-    private static bool IsIndex(string name, int field) =>
+    public static bool IsIndex(string name, int field) =>
         (field == 0 && name is "" or "Unnamed: 0" or "...1")
         || name.StartsWith("__index_level_", StringComparison.Ordinal);
 

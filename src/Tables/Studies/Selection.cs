@@ -1,3 +1,4 @@
+using System.Globalization;
 using Microsoft.FSharp.Collections;
 
 namespace CausalDantzig.Tables;
@@ -104,7 +105,44 @@ internal sealed class Selection
             }
         }
 
+        List<int> numeric = [];
+        for (int label = 0; label < Plan.Labels.Length; label++)
+        {
+            bool isNumber = label < Controls.Length && Controls[label].Levels.IsEmpty;
+            numeric.AddRange(isNumber ? [Plan.FirstControl + label] : []);
+            notes.AddRange(
+                LevelNote(Plan.LabelName(label), Survey.Levels[label].Names, isNumber) is { } note ? [note] : []
+            );
+        }
+
+        notes.AddRange(Survey.Suspects.Notes(Variables, [.. numeric]));
         return notes;
+    }
+
+    private Warning? LevelNote(string column, List<string> names, bool isNumber)
+    {
+        const int MostCodes = 12;
+        Dictionary<decimal, string> values = [];
+        foreach (string name in isNumber && names.Count > MostCodes ? [] : names)
+        {
+            if (
+                decimal.TryParse(name, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value)
+                && !values.TryAdd(value, name)
+                && !isNumber
+            )
+            {
+                return Plan.Roles.ExactLabels ? null : ReaderWarnings.LabelsAlike(column, values[value], name);
+            }
+        }
+
+        return
+            isNumber && values.Count > 2 && values.Keys.All(decimal.IsInteger) && Survey.Rows.Sum() >= 2 * values.Count
+            ? ReaderWarnings.NumericControl(
+                column,
+                Messages.List(values.OrderBy(pair => pair.Key).Select(pair => pair.Value)),
+                Plan.Roles.Categorical ?? []
+            )
+            : null;
     }
 
     private Control ControlOf(int k)

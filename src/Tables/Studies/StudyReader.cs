@@ -6,10 +6,42 @@ internal sealed class StudyReader
     private readonly ITable[] tables;
     private readonly ColumnPlan plan;
 
+    private readonly (double Total, string[] Columns)? normalization;
+    private readonly List<Warning> ignored = [];
+
     private StudyReader(TableSource[] sources, TableRoles roles, Reading reading)
     {
+        reading = reading with { SampleSheet = reading.Options.Samples?.OpenPlain(reading) };
         tables = Array.ConvertAll(sources, source => source.Open(reading));
-        plan = new ColumnPlan(new Schema(tables), roles);
+        try
+        {
+            plan = new ColumnPlan(new Schema(tables), roles, MissingCodes.Of(reading.Options));
+        }
+        catch (CSharp.UnknownNameException unknown)
+        {
+            Array.ForEach(
+                [unknown.Name, roles.Target ?? unknown.Name],
+                name => TransposedTable.Recognise(tables[0], name, reading)
+            );
+            throw;
+        }
+
+        if (roles.Normalize)
+        {
+            (tables, double total, string[] columns) = NormalizedTable.Of(tables, plan, reading);
+            normalization = (total, columns);
+        }
+
+        void NoteUnused(object? value, string option, string kind) =>
+            ignored.AddRange(
+                value is null || reading.Used.Contains(option)
+                    ? []
+                    : [ReaderWarnings.OptionIgnored(option, "no table is " + kind)]
+            );
+        NoteUnused(reading.Options.Sheet, nameof(ReadOptions.Sheet), "a workbook");
+        NoteUnused(reading.Options.Layer, nameof(ReadOptions.Layer), "an AnnData file");
+        NoteUnused(reading.Options.Delimiter, nameof(ReadOptions.Delimiter), "delimited text");
+        NoteUnused(reading.Options.Encoding, nameof(ReadOptions.Encoding), "delimited text");
     }
 
     public static Study Read(TableSource[] sources, TableRoles roles, Reading reading)
@@ -25,6 +57,7 @@ internal sealed class StudyReader
             .. roles.Predictors ?? [],
             .. roles.Controls ?? [],
             .. roles.Exclude ?? [],
+            .. roles.Categorical ?? [],
         ];
         reading = reading with { Expected = Array.FindAll(expected, name => name is not null)! };
         string[] labels = LabelsOf(sources);
@@ -65,7 +98,9 @@ internal sealed class StudyReader
             sources,
             source =>
                 System.IO.Path.GetFileNameWithoutExtension(
-                    source.Name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? source.Name[..^3] : source.Name
+                    source.Name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? source.Name[..^3]
+                    : source.Name.EndsWith(".zip", StringComparison.OrdinalIgnoreCase) ? source.Name[..^4]
+                    : System.IO.Path.TrimEndingDirectorySeparator(source.Name)
                 )
         );
         return new HashSet<string>(stems).Count == stems.Length
@@ -73,13 +108,16 @@ internal sealed class StudyReader
             : Array.ConvertAll(sources, source => source.Name);
     }
 
-    private static IEnumerable<TableRows> Flatten(IEnumerable<TableRows[]> parts, int[]? groups = null)
+    private static IEnumerable<TableRows> Renumber(IEnumerable<TableRows> blocks, int[] groups) =>
+        blocks.Select(block => block with { Environment = groups[block.Environment] });
+
+    private static IEnumerable<TableRows> Flatten(IEnumerable<TableRows[]> parts)
     {
         foreach (var part in parts)
         {
             foreach (var block in part)
             {
-                yield return groups is null ? block : block with { Environment = groups[block.Environment] };
+                yield return block;
             }
         }
     }
@@ -102,20 +140,23 @@ internal sealed class StudyReader
             Progress = null,
             Cancellation = default,
         };
-        IEnumerable<TableRows[]> Reread(Reading pass) => pass.InOrder(Jobs(maker.Make));
-        TableRows[][]? held = kept is null ? null : [.. reading.InOrder(Drain(kept, maker))];
+        var rows = Flatten(kept is null ? later.InOrder(Jobs(maker.Make)) : [.. reading.InOrder(Drain(kept, maker))]);
+        rows = kept is null && Array.TrueForAll(tables, table => table.IsParsed) ? new RowSpool(rows) : rows;
 
         string[] labels = plan.EnvironmentLabel is { } label ? [.. survey.Levels[label].Names] : fileLabels;
         var gaps = selection.Gaps();
-        long[] counts =
-            gaps.Count == 0 && plan.Roles.Transform is null ? survey.Rows[..labels.Length] : new long[labels.Length];
-        foreach (var block in gaps.Count == 0 && plan.Roles.Transform is null ? [] : Flatten(held ?? Reread(reading)))
+        bool needsPass =
+            gaps.Count > 0
+            || (plan.Roles.Transform is { } transform && !survey.Suspects.AreInDomain(transform, selection.Variables));
+        long[] counts = needsPass ? new long[labels.Length] : survey.Rows[..labels.Length];
+        long seen = 0;
+        foreach (var block in needsPass ? rows : [])
         {
-            reading.Report(double.NaN);
             counts[block.Environment] += block.Cells.Length / selection.Width;
+            reading.Report((double)(seen += block.Cells.Length / selection.Width) / total);
         }
 
-        return Assemble(selection, labels, counts, total, gaps, groups => Flatten(held ?? Reread(later), groups));
+        return Assemble(selection, labels, counts, total, gaps, groups => Renumber(rows, groups));
     }
 
     private Study Assemble(
@@ -141,6 +182,15 @@ internal sealed class StudyReader
             dropped == 0
                 ? ""
                 : Messages.List(gaps) + (lost.Count > 0 ? $"; none is left of {Messages.List(lost)}" : "");
+        if (present.Count < 2 && selection.Survey.MissingEnvironment is { } word)
+        {
+            throw tables[0]
+                .Origin.Fault(
+                    $"rows whose label is {Origin.Quote(word)} were dropped as missing, which leaves fewer than two environments; if it is a label, name the real codes for a missing value, as in `Missing = {Messages.AsOption([word == "." ? "NA" : "."])}`",
+                    column: plan.LabelName(plan.EnvironmentLabel!.Value)
+                );
+        }
+
         if (lost.Count > 0 && (present.Count < 2 || plan.EnvironmentLabel is null) || present.Count == 0)
         {
             var origin = tables[plan.EnvironmentLabel is null ? Array.IndexOf(counts, 0) : 0].Origin;
@@ -152,6 +202,9 @@ internal sealed class StudyReader
 
         string[] names = Array.ConvertAll(selection.Variables, plan.NumberName);
         var notes = selection.Notes();
+        detail += selection.Survey.MissingEnvironment is { } code
+            ? $"; the label {Origin.Quote(code)} counted as missing, which `Missing` can change"
+            : "";
         notes.InsertRange(0, dropped > 0 ? [ReaderWarnings.RowsDropped(dropped, detail)] : []);
         return TableSeam.ToStudy(
             new()
@@ -169,7 +222,9 @@ internal sealed class StudyReader
                     .. plan.Schema.Names.Except(names).Except(plan.Labels.Select(column => plan.Schema.Names[column])),
                 ],
                 RowsDropped = dropped,
-                Notes = [.. notes],
+                Notes = [.. notes, .. ignored],
+                HasTarget = plan.Roles.Target is not null,
+                Normalization = normalization,
             }
         );
     }
@@ -192,9 +247,11 @@ internal sealed class StudyReader
         total = 0;
 
         // A long queue keeps every core busy.
-        foreach (var part in reading.InOrder(Jobs((table, chunk) => new Part(table, chunk)), aheadPerThread: 6))
+        foreach (
+            var part in reading.InOrder(Jobs((table, chunk) => new Part(table, chunk, new(chunk))), aheadPerThread: 6)
+        )
         {
-            survey.Add(part.Table, part.Chunk);
+            survey.Add(part.Table, part.Chunk, part.Profile);
             reading.Report((part.Table + part.Chunk.Fraction) / tables.Length);
             (size, total) = (size + part.Chunk.Size, total + part.Chunk.Rows);
             rows[part.Table] += part.Chunk.Rows;
@@ -247,5 +304,5 @@ internal sealed class StudyReader
         }
     }
 
-    private sealed record Part(int Table, Chunk Chunk);
+    private sealed record Part(int Table, Chunk Chunk, Profile Profile);
 }

@@ -21,10 +21,12 @@ internal sealed class Survey
                 plan.Roles.ExactLabels,
                 label == plan.EnvironmentLabel ? Limits.Environments
                     : label == plan.ClusterLabel ? int.MaxValue
+                    : label == plan.FoldLabel ? Limits.Folds
                     : Limits.Levels
             );
         }
 
+        Suspects = new(plan);
         Rows = new long[plan.EnvironmentLabel is null ? tables : 16];
         MissingLabels = new long[Levels.Length];
     }
@@ -36,11 +38,16 @@ internal sealed class Survey
 
     public long[] MissingLabels { get; }
 
+    public Suspects Suspects { get; }
+
+    /// <summary>A word that was taken for a missing environment.</summary>
+    public string? MissingEnvironment { get; private set; }
+
     public long Missing(int slot) => columns[slot].Missing;
 
     public bool IsText(int slot) => columns[slot].Words > 0 && !columns[slot].IsNumeric;
 
-    public void Add(int table, Chunk chunk)
+    public void Add(int table, Chunk chunk, Profile profile)
     {
         if (table != currentTable)
         {
@@ -60,20 +67,16 @@ internal sealed class Survey
             {
                 throw bad.Fault(plan.NumberName(slot));
             }
-
-            for (int row = 0; !column.Varies && row < chunk.Rows; row++)
-            {
-                double value = chunk.Numbers[(row * chunk.Width) + slot];
-                column.First = double.IsNaN(column.First) ? value : column.First;
-                column.Varies = value < column.First || value > column.First;
-            }
         }
 
+        chunk.RequireValues(plan.LabelName);
+        Suspects.Add(chunk, profile);
         AddLabels(table, chunk);
     }
 
     public void EndTable()
     {
+        Suspects.EndTable();
         foreach (var column in columns)
         {
             (column.IsNumeric, column.Balance) = (column.IsNumeric || column.Balance > 0, 0);
@@ -86,12 +89,12 @@ internal sealed class Survey
     public string? Flaw(int slot)
     {
         var column = columns[slot];
-        return IsText(slot) ? "text"
+        return IsText(slot) || plan.IsCategorical(slot) ? "text"
             : column.Bad is { } bad && !plan.Schema.IsUnnamed(plan.Numbers[slot])
                 ? throw bad.Fault(plan.NumberName(slot))
-            : double.IsNaN(column.First) ? "empty"
+            : Suspects.IsEmpty(slot) ? "empty"
             : plan.Schema.IsUnnamed(plan.Numbers[slot]) ? "no name"
-            : column.Varies ? null
+            : Suspects.Varies(slot) ? null
             : "constant";
     }
 
@@ -105,7 +108,7 @@ internal sealed class Survey
             {
                 throw chunk.Origin.Fault(
                     label == plan.FoldLabel
-                        ? $"it has more than {Limits.Levels} folds, which is the limit"
+                        ? $"it has more than {Limits.Folds} folds, which is the limit"
                         : $"it has more than {Limits.Environments} different labels, which is the limit; "
                             + "choose another `Environment`",
                     column: plan.LabelName(label)
@@ -119,6 +122,7 @@ internal sealed class Survey
             return;
         }
 
+        MissingEnvironment ??= chunk.Labels[environment].MissingWord;
         long[] rows = Rows;
         Array.Resize(ref rows, Math.Max(rows.Length, Levels[environment].Names.Count));
         int[] places = Levels[environment].Translate(chunk.Labels[environment]);
@@ -145,9 +149,5 @@ internal sealed class Survey
         public bool IsNumeric { get; set; }
 
         public BadCell? Bad { get; set; }
-
-        public double First { get; set; } = double.NaN;
-
-        public bool Varies { get; set; }
     }
 }

@@ -39,7 +39,7 @@ internal static class Fields
     /// <summary>A name or label without its padding, and with its accents composed.</summary>
     public static string Clean(ReadOnlySpan<char> field) =>
         TableSeam.ComposeAccents(
-            field.Trim().Trim("\uFEFF\u200B").Trim().ToString().Replace(TextBlocks.PlainQuote, '"')
+            field.Trim().Trim("\uFEFF\u200B\u0002").Trim().ToString().Replace(TextBlocks.PlainQuote, '"')
         );
 
     /// <summary>Field by field, since one stray byte must not turn the UTF-8 around it into other labels.</summary>

@@ -49,6 +49,7 @@ internal sealed class Gunzip(Stream packed, Bytes source) : InputStream
     protected override void Dispose(bool disposing)
     {
         unpacked.Dispose();
+        packed.Dispose();
         base.Dispose(disposing);
     }
 

@@ -14,6 +14,9 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
     private const int SampleCells = 20_000;
     private const int ScoredLines = 20;
 
+    /// <summary>The fields that mostly hold numbers.</summary>
+    public int[] NumericFields { get; private init; } = [];
+
     private bool IsPlausible => Header.Length > 1 && NumericLetters > 0;
 
     public static Layout Detect(TextBlock block, Origin origin, char? given, string[] expected)
@@ -82,7 +85,34 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
         }
 
         string[] names = header.Fields.Length > 1 && HasRowNames(header, rows) ? ["", .. header.Fields] : header.Fields;
-        return new(delimiter, names, header.Number, header.Matches(expected), letters);
+        return new(delimiter, names, header.Number, header.Matches(expected), letters)
+        {
+            NumericFields = NumericAmong(
+                rows.Count > 0 ? rows : lines.FindAll(line => line.Number > header.Number),
+                names.Length,
+                skipsFirst: rows.Count == 0
+            ),
+        };
+    }
+
+    private static int[] NumericAmong(List<Line> rows, int width, bool skipsFirst)
+    {
+        List<int> numeric = [];
+        for (int field = skipsFirst ? 1 : 0; field < Math.Min(width, 200); field++)
+        {
+            int balance = 0;
+            foreach (var row in rows[..Math.Min(rows.Count, ScoredLines)])
+            {
+                balance +=
+                    field >= row.Fields.Length || MissingCodes.IsUsual(row.Fields[field]) ? 0
+                    : Cells.IsNumber(row.Fields[field]) ? 1
+                    : -1;
+            }
+
+            numeric.AddRange(balance > 0 ? [field] : []);
+        }
+
+        return [.. numeric];
     }
 
     private static List<Line> Sample(TextBlock block, char delimiter)
@@ -140,7 +170,13 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
                     && !hasNumbers
                     && (named!.IsComment || line.Filled > named.Filled)
                 );
-            if (isBetter && (hasAll || isFirst || !hasNumbers))
+            // In a table with its variables in rows, a wanted name begins a row below the header.
+            bool isTurned =
+                matches == 1
+                && widest?.Filled >= line.Filled
+                && expected.Contains(line.Fields[0], StringComparer.OrdinalIgnoreCase)
+                && (!hasAll || hasNumbers);
+            if (isBetter && !isTurned && (hasAll || isFirst || !hasNumbers))
             {
                 (named, most) = (line, matches);
             }
@@ -180,7 +216,7 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
         /// <summary>A comment loses its mark, since NumPy writes its header as one.</summary>
         public static Line Of(int number, string[] fields, char delimiter)
         {
-            bool isComment = fields[0].StartsWith('#') && !Cells.IsMissingLabel(fields[0]);
+            bool isComment = fields[0].StartsWith('#') && !MissingCodes.IsUsual(fields[0]);
             if (fields[0] == "#" && fields.Length > 1 && delimiter == Tables.Fields.Spaces)
             {
                 fields = fields[1..];

@@ -43,7 +43,7 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
             if (text.IndexOf((byte)0) is >= 0 and var zero)
             {
                 throw Origin.Fault(
-                    "it holds a zero byte, so it is damaged or is not text, a workbook or Parquet",
+                    "it holds a zero byte, so it is not text, nor any other format that can be read; export it as CSV or Parquet",
                     line + CountLines(text[..zero])
                 );
             }

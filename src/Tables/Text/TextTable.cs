@@ -33,6 +33,7 @@ internal sealed class TextTable : ITable
             );
         }
 
+        reading.Used.UnionWith(isTyped ? [] : (string[])[nameof(ReadOptions.Delimiter), nameof(ReadOptions.Encoding)]);
         var first = blocks.Read(firstLine).FirstOrDefault() ?? throw Origin.Fault("it is empty");
         layout = names is null
             ? Layout.Detect(first, Origin, isTyped ? '\t' : options.Delimiter, reading.Expected)
@@ -42,6 +43,7 @@ internal sealed class TextTable : ITable
         if (
             names is null
             && layout.Matches == 0
+            && !reading.AllowsNumericNames
             && Array.TrueForAll(Header, name => name == "" || Cells.IsNumber(name))
         )
         {
@@ -55,6 +57,8 @@ internal sealed class TextTable : ITable
     public Origin Origin => blocks.Origin;
 
     public string[] Header => layout.Header;
+
+    public bool IsParsed => true;
 
     public long? HeaderLine => firstLine == 0 ? null : layout.HeaderLine;
 
@@ -137,7 +141,7 @@ internal sealed class TextTable : ITable
                 if (
                     Fields.Line(row) > headerLines
                     && IsData(row, block, request, chunk)
-                    && request.Excluded?.Skips(row[request.Labels[^1]].Span) != true
+                    && request.Skips?.Invoke(request.Labels[^1] < 0 ? "" : row[request.Labels[^1]].ToString()) != true
                 )
                 {
                     ReadRow(row, request, style.Mark, chunk);
@@ -146,7 +150,24 @@ internal sealed class TextTable : ITable
         }
 
         ArrayPool<byte>.Shared.Return(block.Buffer);
-        return chunk;
+        return chunk.WithoutCodes();
+    }
+
+    /// <summary>A name may start with the mark of a comment, but a number with it has been commented out.</summary>
+    private bool LooksLikeData(SepReader.Row row)
+    {
+        int numbers = 0,
+            words = 0;
+        foreach (int field in layout.NumericFields)
+        {
+            bool isNumber = Cells.IsNumber(row[field].ToString().Trim());
+            (numbers, words) = (
+                numbers + (isNumber ? 1 : 0),
+                words + (isNumber || MissingCodes.IsUsual(row[field].Span.Trim()) ? 0 : 1)
+            );
+        }
+
+        return layout.NumericFields is [> 0, ..] && numbers > 0 && numbers >= words;
     }
 
     private bool IsData(SepReader.Row row, TextBlock block, Request request, Chunk chunk)
@@ -160,7 +181,11 @@ internal sealed class TextTable : ITable
 
         bool isComment =
             row[0].Span is ['#', ..] and not "#N/A"
-            && (row.ColCount != Header.Length || row[0].Span is "#" or ['#', ' ', ..] || IsEmpty(row, 1));
+            && (
+                row.ColCount != Header.Length
+                || (row[0].Span is "#" or ['#', ' ', ..] && !LooksLikeData(row))
+                || IsEmpty(row, 1)
+            );
         if (isComment && !isTyped)
         {
             return false;

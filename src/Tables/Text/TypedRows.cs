@@ -10,6 +10,7 @@ namespace CausalDantzig.Tables;
 /// </summary>
 internal sealed class TypedRows(Origin origin, Reading reading)
 {
+    private readonly Origin origin = origin;
     private readonly Spool spool = new();
     private readonly StringBuilder pending = new();
 
@@ -20,12 +21,24 @@ internal sealed class TypedRows(Origin origin, Reading reading)
     public static ITable OfQuery(IDataReader reader, string name, Reading reading)
     {
         var rows = new TypedRows(new Origin(name, "row"), reading);
+        if (reader.IsClosed)
+        {
+            throw rows.origin.Fault("the data reader is closed; run the query again");
+        }
+
         string[] names = [.. Enumerable.Range(0, reader.FieldCount).Select(j => Fields.Clean(reader.GetName(j)))];
         rows.Add(names.Length, j => names[j]);
-        while (reader.Read())
+        if (!reader.Read())
         {
-            rows.Add(names.Length, j => reader.IsDBNull(j) ? "NULL" : reader.GetValue(j));
+            throw rows.origin.Fault(
+                "it gives no rows; a data reader can be read only once, so run the query again if this one has been used"
+            );
         }
+
+        do
+        {
+            rows.Add(names.Length, j => reader.IsDBNull(j) ? double.NaN : reader.GetValue(j));
+        } while (reader.Read());
 
         return rows.ToTable(names);
     }
@@ -39,6 +52,9 @@ internal sealed class TypedRows(Origin origin, Reading reading)
                 time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFFFF",
                 CultureInfo.InvariantCulture
             ),
+            double.NaN or float.NaN => $"{Cells.Typed}",
+            double or float or decimal or long or int or short or byte or ulong or uint or ushort or sbyte =>
+                Cells.Typed + Convert.ToString(value, CultureInfo.InvariantCulture),
             byte[] bytes => "0x" + Convert.ToHexString(bytes),
             _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
         };

@@ -1,94 +1,47 @@
 using System.Globalization;
-using System.IO.Compression;
-using System.Text;
-using ExcelDataReader;
-using ExcelDataReader.Exceptions;
 
 namespace CausalDantzig.Tables;
+
+/// <summary>A sheet, which gives the cells of each row from the first on.</summary>
+internal sealed record Sheet(string Name, bool IsHidden, Func<SheetCells> Open);
+
+/// <summary>Cells that are shown as one, counting from 0.</summary>
+internal sealed record MergedRange(int Top, int Bottom, int Left);
+
+internal sealed record SheetCells(IEnumerable<object?[]> Rows, IEnumerable<MergedRange> Merged);
 
 /// <summary>One sheet of an .xlsx or .xls file.</summary>
 internal static class Workbook
 {
-    private sealed record Sheet(string Name, bool IsHidden);
-
     public static ITable Open(Bytes bytes, bool isZipped, Reading reading)
     {
-        // The library looks up the code pages of old workbooks by this global route.
-        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        reading.Used.Add(nameof(ReadOptions.Sheet));
+        TypedRows Choose(Sheet[] sheets) => ChooseSheet(sheets, bytes, reading);
         return bytes
             .Origin.Decode(
                 "an Excel workbook",
-                () =>
-                {
-                    if (isZipped)
-                    {
-                        RequireModestSize(bytes);
-                    }
-
-                    using var reader = CreateReader(bytes);
-                    return ChooseSheet(reader, bytes, reading);
-                }
+                () => isZipped ? XlsxSheets.Use(bytes, Choose) : XlsSheets.Use(bytes, Choose)
             )
             .ToTable();
     }
 
-    private static void RequireModestSize(Bytes bytes)
+    private static TypedRows ChooseSheet(Sheet[] sheets, Bytes bytes, Reading reading)
     {
-        using var archive = new ZipArchive(bytes.Open());
-        if (archive.Entries.Sum(entry => (double)entry.Length) > Limits.UnpackedBytes(bytes.Length))
-        {
-            throw bytes.Origin.Fault(Limits.UnpackedRule);
-        }
-    }
-
-    private static IExcelDataReader CreateReader(Bytes bytes)
-    {
-        var stream = new BufferedStream(bytes.Open());
-        try
-        {
-            return ExcelReaderFactory.CreateReader(stream);
-        }
-        catch (Exception error)
-        {
-            stream.Dispose();
-            if (error is InvalidPasswordException)
-            {
-                throw bytes.Origin.Fault("the workbook is encrypted; save a copy without a password", cause: error);
-            }
-
-            throw;
-        }
-    }
-
-    private static TypedRows ChooseSheet(IExcelDataReader reader, Bytes bytes, Reading reading)
-    {
-        List<Sheet> sheets = [];
-        do
-        {
-            sheets.Add(new(reader.Name ?? "", reader.VisibleState is "hidden" or "veryhidden"));
-        } while (reader.NextResult());
-
         int? wanted = reading.Options.Sheet is { } name ? Find(name, [.. sheets.Select(sheet => sheet.Name)]) : null;
         List<(string Name, TypedRows Rows)> filled = [];
-        reader.Reset();
-        for (int index = 0; index < sheets.Count; index++, reader.NextResult())
+        foreach (var sheet in sheets.Where((sheet, index) => wanted is null ? !sheet.IsHidden : index == wanted))
         {
-            if (wanted is null ? !sheets[index].IsHidden : index == wanted)
-            {
-                var rows = ReadSheet(reader, bytes, reading, toFirstValue: filled.Count > 0);
-                filled.AddRange(rows.HasValues ? [(sheets[index].Name, rows)] : []);
-            }
+            var rows = ReadSheet(sheet, bytes, reading, toFirstValue: filled.Count > 0);
+            filled.AddRange(rows.HasValues ? [(sheet.Name, rows)] : []);
         }
 
         return filled.Count == 1
             ? filled[0].Rows
             : throw bytes.Origin.Fault(
-                filled.Count == 0
-                    ? wanted is null
-                        ? "every sheet is empty"
-                        : "that sheet is empty"
-                    : $"several sheets hold data ({Messages.List(filled.Select(sheet => sheet.Name))}); "
-                        + "choose one with `Sheet`"
+                filled.Count > 0
+                    ? $"several sheets hold data ({Messages.List(filled.Select(sheet => sheet.Name))}); choose one with `Sheet`"
+                : wanted is null ? "every sheet is empty"
+                : "that sheet is empty"
             );
     }
 
@@ -100,12 +53,21 @@ internal static class Workbook
             ? number - 1
             : TableSeam.Find("sheet", names, [name])[0];
 
-    private static TypedRows ReadSheet(IExcelDataReader reader, Bytes bytes, Reading reading, bool toFirstValue)
+    /// <summary>A value that is merged down a column belongs to each of its rows.</summary>
+    private static TypedRows ReadSheet(Sheet sheet, Bytes bytes, Reading reading, bool toFirstValue)
     {
-        var rows = new TypedRows(bytes.Origin with { LineWord = "row", Sheet = reader.Name }, reading);
-        while (!(toFirstValue && rows.HasValues) && reader.Read())
+        var rows = new TypedRows(bytes.Origin with { LineWord = "row", Sheet = sheet.Name }, reading);
+        var cells = sheet.Open();
+        var starting = cells.Merged.Where(range => range.Bottom > range.Top).ToLookup(range => range.Top);
+        List<(MergedRange Range, object? Value)> open = [];
+        foreach (var (index, row) in cells.Rows.TakeWhile(_ => !(toFirstValue && rows.HasValues)).Index())
         {
-            rows.Add(reader.FieldCount, reader.GetValue);
+            open.RemoveAll(merged => merged.Range.Bottom < index);
+            open.AddRange(
+                starting[index].Where(range => range.Left < row.Length).Select(range => (range, row[range.Left]))
+            );
+            open.ForEach(merged => row[merged.Range.Left] = merged.Value);
+            rows.Add(row.Length, j => row[j]);
             if (rows.Size > Limits.UnpackedBytes(bytes.Length))
             {
                 throw bytes.Origin.Fault(Limits.UnpackedRule);

@@ -16,6 +16,9 @@ public sealed class AdviceTests : IDisposable
         "--method hybrid --pool --transform asinh",
         "--method iv",
         "--method ols",
+        "--method fuller",
+        "--method fuller --search",
+        "--search",
         "--lambda 1e9",
         "--lambda cv",
         "--lambda cv-1se --refit",
@@ -34,7 +37,10 @@ public sealed class AdviceTests : IDisposable
         HashSet<string> followed = [];
         foreach (var (table, options) in Tables().SelectMany(_ => Calls, (table, options) => (table, options)))
         {
-            string[] commands = options.Contains("--method") ? ["fit"] : ["fit", "compare"];
+            string[] commands =
+                options == "" ? ["fit", "compare", "analyze"]
+                : options.Contains("--method") ? ["fit"]
+                : ["fit", "compare"];
             foreach (string command in commands)
             {
                 string[] call =
@@ -73,6 +79,7 @@ public sealed class AdviceTests : IDisposable
                 "--stability",
                 "--folds",
                 "--transform",
+                "--exclude-env",
             },
             followed
         );
@@ -123,7 +130,7 @@ public sealed class AdviceTests : IDisposable
             var lines = Enumerable
                 .Range(0, environments * rows)
                 .Select(row =>
-                    $"{random.NextDouble() * (1 + (jump * (row / rows)))},{random.NextDouble()},{random.NextDouble() + (row / rows == 1 ? jump : 0)},e{row / rows}\n"
+                    $"{random.NextDouble() * (1 + (jump * (row / rows)))},{random.NextDouble()},{random.NextDouble() + (row / rows == 1 ? jump : 0)},{(jump > 0 && row / rows == 1 ? "Y" : row / rows)}\n"
                 );
             yield return scratch.Write($"{environments}x{rows}.csv", "X1,X2,Y,env\n" + string.Concat(lines));
         }

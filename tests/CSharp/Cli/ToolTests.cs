@@ -18,7 +18,7 @@ public sealed class ToolTests : IDisposable
         var first = json.GetProperty("coefficients")[0];
         Assert.Equal(
             "method target rowsDropped environments coefficients intercept level lambda discrepancy "
-                + "invarianceTest crossValidation warnings",
+                + "invarianceTest crossValidation warnings verdict",
             string.Join(' ', json.EnumerateObject().Select(field => field.Name))
         );
         Assert.Equal(
@@ -51,12 +51,12 @@ public sealed class ToolTests : IDisposable
     [InlineData("--target Y --env env --predictors X1,Y", 2, "only one role")]
     [InlineData("--target Y --env env --lambda -1", 2, "negative")]
     [InlineData("--target Y --env env --lambda 0,5", 2, "a number, cv or cv-1se")]
-    [InlineData("--target Y --env env --method best", 2, "dantzig, gmm, hybrid, iv or ols")]
+    [InlineData("--target Y --env env --method best", 2, "dantzig, gmm, hybrid, iv, ols, fuller, anchor or drig")]
     [InlineData("--target Y --env env --colour", 2, "no option --colour")]
     [InlineData("--env env", 2, "--target")]
     [InlineData("--target Y --env env --lambda 0.01", 1, "least feasible lambda is 0.92567")]
     [InlineData("--target Y", 1, "only one environment")]
-    [InlineData("--target Y --env X1", 1, "Try other environments")]
+    [InlineData("--target Y --env X1", 1, "other environments")]
     public void AFailureHasItsExitCodeAndCause(string options, int exit, string cause) =>
         Tool(["fit", SamplePath("four_sites"), .. options.Split(' ')]).Refused(exit, cause);
 
@@ -128,7 +128,7 @@ public sealed class ToolTests : IDisposable
     {
         var json = Tool(["compare", .. Sites, "--format", "json"]).Json;
         Assert.Equal(
-            ["dantzig", "hybrid", "ols"],
+            ["dantzig", "hybrid", "ols", "fuller"],
             json.GetProperty("fits").EnumerateArray().Select(fit => fit.GetProperty("method").GetString())
         );
         Assert.Equal("iv", json.GetProperty("notApplicable")[0].GetProperty("method").GetString());
@@ -200,7 +200,7 @@ public sealed class ToolTests : IDisposable
     [Fact]
     public void HelpNamesEveryCommand() =>
         Assert.All(
-            ["fit", "compare", "predict", "screen", "merge", "simulate"],
+            ["analyze", "fit", "compare", "predict", "screen", "merge", "simulate"],
             name =>
             {
                 Assert.Contains(name, Tool("--help").Succeeded().Output);

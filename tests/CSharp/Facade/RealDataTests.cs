@@ -50,6 +50,59 @@ public class RealDataTests
         );
     }
 
+    [Fact]
+    public void AnalyzeFindsTheFishMarketsElasticityAsNumPyDoes() =>
+        Expect(
+            Table
+                .ReadStudy(
+                    [RealData("fish/fulton.csv")],
+                    new()
+                    {
+                        Target = "q",
+                        Environment = "Stormy",
+                        Predictors = ["p"],
+                    }
+                )
+                .Analyze(),
+            -1.03006797049,
+            0.464030613942,
+            1e-9
+        );
+
+    [Theory]
+    [InlineData("ir_1")]
+    [InlineData("ir_2")]
+    [InlineData("vis_1")]
+    [InlineData("vis_2")]
+    public void AnalyzeNamesTheLampsAsASensorsCauses(string sensor)
+    {
+        var roles = new TableRoles
+        {
+            Target = sensor,
+            Environment = "env",
+            ExcludeEnvironments = [$"t_{sensor}_weak", $"t_{sensor}_strong"],
+        };
+        Assert.Equal(
+            ["red", "green", "blue"],
+            Table.ReadStudy([RealData("light_tunnel_sensors/runs.csv")], roles).Analyze().Model.Inputs
+        );
+    }
+
+    [Theory]
+    [InlineData("anndataR_example.h5ad", "leiden", null, 4791.2249)]
+    [InlineData("anndataR_example.h5ad", "leiden", "dense_X", 9675.0000158)] // h5py
+    [InlineData("anndata_v0.7.8.h5ad", "obs_cat", null, 302)]
+    [InlineData("10x_v3.h5", "barcode", null, 41549)]
+    public void ASingleCellMatrixHasItsKnownSum(string name, string labels, string? layer, double sum)
+    {
+        var study = Table.ReadStudy(
+            [RealData("anndata/" + name)],
+            new() { Environment = labels },
+            new() { Layer = layer }
+        );
+        Close([sum], [study.Moments().Sum(part => part.Count * part.Mean().Sum())], 1e-7);
+    }
+
     private static void Expect(Fit fit, double estimate, double stdError, double tolerance) =>
         Close([estimate, stdError], [fit.Coefficients[0].Estimate, fit.Coefficients[0].StdError!.Value], tolerance);
 }

@@ -59,6 +59,29 @@ public class SimulationTests
         Assert.True((scenario with { Violation = 1 }).Measure(20, withRobustSets: false).Rejections.Value >= 0.9);
     }
 
+    [Theory]
+    [InlineData("small")]
+    [InlineData("weak")]
+    [InlineData("controls and clusters")]
+    public void FullersSetsCoverWhereHybridsIntervalsDoNot(string data)
+    {
+        Scenario scenario = data switch
+        {
+            "small" => new(20, 30, 4),
+            "weak" => new(20, 200, 1) { MeanShift = 0, SpreadShift = 0.3 },
+            _ => new(4, 300, 2)
+            {
+                HasControls = true,
+                ClusterSize = 10,
+                ClustersSpan = true,
+            },
+        };
+        var found = scenario.Measure(Method.Fuller, 2000);
+        Assert.InRange(found.Coverage.Value, 0.93, 0.995);
+        Assert.InRange(found.Rejections.Value, 0, 0.10);
+        Assert.InRange(scenario.Measure(Method.Hybrid, Runs).Coverage.Value, 0, 0.9);
+    }
+
     [Fact]
     public void ManyWeakShiftsThatBiasTheIntervalsAreWarnedOf()
     {

@@ -76,7 +76,7 @@ public class StoredFileTests
         string json = File.ReadAllText(ModelPath),
             table = SamplePath("example");
         Tool("predict", scratch.Write("cut.json", json[..100]), table).Refused(1, "cut.json", "damaged");
-        Tool("predict", scratch.Write("new.json", json.Replace("\"version\": 1", "\"version\": 2")), table)
+        Tool("predict", scratch.Write("new.json", json.Replace("\"version\": 1", "\"version\": 3")), table)
             .Refused(1, "newer");
         Tool("predict", ModelPath, table).Refused(1, "'dose'");
         ToolReading("batch,age,dose\nc,1,1\n"u8.ToArray(), "predict", ModelPath, "-").Refused(1, "line 2", "'c'");

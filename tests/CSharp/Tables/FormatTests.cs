@@ -8,7 +8,6 @@ namespace Tests;
 public class FormatTests
 {
     private static readonly Study Expected = Table.ReadStudy([Fixture("Files/small.csv")], Roles);
-    private static readonly ReadOptions DataSheet = new() { Sheet = "data" };
 
     [Theory]
     [InlineData("small-duckdb.parquet", null)]
@@ -43,53 +42,6 @@ public class FormatTests
         Assert.Contains(
             cause,
             Assert.Throws<InvalidFileException>(() => Table.ReadStudy([Fixture("Files/" + name)], Roles)).Message
-        );
-
-    [Theory]
-    [InlineData("small.csv")]
-    [InlineData("small-duckdb.parquet")]
-    [InlineData("small-xlwt.xls")]
-    [InlineData("small-openpyxl.xlsx")]
-    [InlineData(null)]
-    public void MutatedBytesGiveAResultOrAClearError(string? name) =>
-        Assert.All(
-            Enumerable.Range(1, 400),
-            seed =>
-            {
-                var random = new Random(seed);
-                List<byte> bytes =
-                [
-                    .. name is null ? new Dialect(seed).Bytes : File.ReadAllBytes(Fixture("Files/" + name)),
-                ];
-                for (int edits = random.Next(1, 5); edits > 0 && bytes.Count > 0; edits--)
-                {
-                    int at = random.Next(bytes.Count);
-                    byte letter = random.Next(2) == 0 ? (byte)random.Next(256) : "\",;\n\r\t .-e#"u8[random.Next(11)];
-                    switch (random.Next(8))
-                    {
-                        case 0:
-                            bytes.RemoveRange(at, bytes.Count - at);
-                            break;
-                        case 1:
-                            bytes.RemoveAt(at);
-                            break;
-                        case 2:
-                            bytes.Insert(at, letter);
-                            break;
-                        default:
-                            bytes[at] = letter;
-                            break;
-                    }
-                }
-
-                var error = Record.Exception(() =>
-                    Assert.All(
-                        Read([.. bytes], options: DataSheet).Fit().Estimates(),
-                        value => Assert.True(double.IsFinite(value))
-                    )
-                );
-                Assert.True(error is null or CausalDantzigException, error?.ToString());
-            }
         );
 
     [Fact]

@@ -137,8 +137,16 @@ public class TextTableTests
             Assert.Equal(Numbers(held.Fit(options)), Numbers(reread.Fit(options)));
         }
 
+        var unread = Table.ReadStudy(
+            [scratch["tall.csv"]],
+            Roles with
+            {
+                Exclude = ["X3"],
+            },
+            new() { MemoryBudget = 0 }
+        );
         File.AppendAllText(scratch["tall.csv"], "1,2,oops,4,5,shifted\n");
-        Assert.Contains("changed", Assert.Throws<InvalidFileException>(() => reread.Fit()).Message);
+        Assert.Contains("changed", Assert.Throws<InvalidFileException>(() => unread.Fit()).Message);
         Assert.Equal(
             60_003,
             Assert.Throws<InvalidFileException>(() => Table.ReadStudy([scratch["tall.csv"]], Roles)).Line

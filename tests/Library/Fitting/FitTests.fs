@@ -91,7 +91,12 @@ let references =
 [<Tests>]
 let symmetries =
     let unregularised =
-        Gen.elements [ defaults; { defaults with Method = Method.Gmm }; hybrid; { defaults with Method = Method.Ols } ]
+        Gen.elements
+            [ defaults
+              { defaults with Method = Method.Gmm }
+              hybrid
+              { defaults with Method = Method.Ols }
+              { defaults with Method = Method.Fuller } ]
 
     let regularised = { defaults with Lambda = Some(Lambda.Fixed 1.0); Standardize = true }
 
@@ -185,6 +190,7 @@ let singular =
                       not (isAmple || method.IsDantzig)
                       ->
                       ()
+                  | Error(FitError.InvalidValue("this fit", _)) when method.IsDrig -> ()
                   | Error error -> failtest (FitError.message error))
 
           test "the table of estimators lists every method, in order" {

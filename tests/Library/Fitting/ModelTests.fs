@@ -59,6 +59,6 @@ let tests =
               for length in 0 .. json.Length - 1 do
                   ModelFile.ofJson "saved.json" (json.Substring(0, length)) |> refuses [ "saved.json" ]
 
-              ModelFile.ofJson "saved.json" (json.Replace("\"version\": 1", "\"version\": 2"))
+              ModelFile.ofJson "saved.json" (json.Replace("\"version\": 1", "\"version\": 3"))
               |> refuses [ "newer" ]
           } ]

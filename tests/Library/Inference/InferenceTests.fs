@@ -119,7 +119,7 @@ let efficient =
 
               Expect.equal
                   [ for method, fit in comparison.Fits -> Method.name method, Result.isOk fit ]
-                  [ "dantzig", true; "hybrid", true; "iv", false; "ols", true ]
+                  [ "dantzig", true; "hybrid", true; "iv", false; "ols", true; "fuller", true ]
                   "the methods"
 
               Expect.stringContains

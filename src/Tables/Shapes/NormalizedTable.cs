@@ -1,0 +1,129 @@
+namespace CausalDantzig.Tables;
+
+/// <summary>A table in which each row's counts are scaled to one total. The library holds the rule.</summary>
+internal sealed class NormalizedTable(
+    ITable inner,
+    HashSet<int> counted,
+    Dictionary<Origin, List<double>> totals,
+    double median
+) : ITable
+{
+    public Origin Origin => inner.Origin;
+
+    public string[] Header => inner.Header;
+
+    public bool IsParsed => inner.IsParsed;
+
+    /// <summary>One pass finds each row's total over the measured columns without another role, whether or not they are predictors.</summary>
+    public static (ITable[] Tables, double Total, string[] Columns) Of(
+        ITable[] tables,
+        ColumnPlan plan,
+        Reading reading
+    )
+    {
+        var roles = plan.Labels.Concat(plan.Schema.Find(plan.Roles.Exclude ?? [])).ToArray();
+        var found = tables
+            .Select(
+                (table, t) =>
+                {
+                    // Excluding a gene from a matrix of counts does not change how deeply a cell was sequenced.
+                    var others = plan
+                        .Schema.FieldsOf(t, table is MatrixTable or JoinedTable ? plan.Labels : roles)
+                        .ToHashSet();
+                    int[] fields =
+                    [
+                        .. Enumerable
+                            .Range(0, table.Header.Length)
+                            .Where(field =>
+                                table.IsMeasured(field)
+                                && !others.Contains(field)
+                                && table.Header[field] != ""
+                                && !Schema.IsIndex(table.Header[field], field)
+                                && !Schema.IsSavedIndex(table.Header[field])
+                            ),
+                    ];
+                    return Sum(table, plan.RequestOf(t) with { Numbers = fields }, reading);
+                }
+            )
+            .ToArray();
+        double median = TableSeam.MedianTotal([
+            .. found.SelectMany(table => table.Totals.Values).SelectMany(totals => totals),
+        ]);
+        return (
+            [.. tables.Select((table, t) => new NormalizedTable(table, found[t].Counted, found[t].Totals, median))],
+            median,
+            [
+                .. tables
+                    .SelectMany((table, t) => found[t].Counted.Order().Select(field => table.Header[field]))
+                    .Distinct(),
+            ]
+        );
+    }
+
+    public IEnumerable<Func<Chunk>> Chunks(Request request)
+    {
+        int[] slots =
+        [
+            .. Enumerable.Range(0, request.Numbers.Length).Where(slot => counted.Contains(request.Numbers[slot])),
+        ];
+        return inner
+            .Chunks(request)
+            .Select<Func<Chunk>, Func<Chunk>>(read =>
+                () =>
+                {
+                    var chunk = read();
+                    for (int row = 0; row < chunk.Rows; row++)
+                    {
+                        double factor = TableSeam.NormalizingFactor(median, totals[chunk.Origin][(int)chunk.Line(row)]);
+                        var values = chunk.Numbers.AsSpan(row * chunk.Width, chunk.Width);
+                        foreach (int slot in slots)
+                        {
+                            values[slot] *= factor;
+                        }
+                    }
+
+                    return chunk;
+                }
+            );
+    }
+
+    private static (HashSet<int> Counted, Dictionary<Origin, List<double>> Totals) Sum(
+        ITable table,
+        Request request,
+        Reading reading
+    )
+    {
+        HashSet<int> counted = [];
+        Dictionary<Origin, List<double>> totals = [];
+        foreach (var chunk in reading.InOrder(table.Chunks(request)))
+        {
+            reading.Report(chunk.Fraction);
+            var lines = totals.TryGetValue(chunk.Origin, out var known) ? known : totals[chunk.Origin] = [];
+            counted.UnionWith(
+                request.Numbers.Where((_, slot) => chunk.Words[slot] == 0 && chunk.Missing[slot] < chunk.Rows)
+            );
+            for (int row = 0; row < chunk.Rows; row++)
+            {
+                double total = 0;
+                for (int slot = 0; slot < chunk.Width; slot++)
+                {
+                    double value = chunk.Numbers[(row * chunk.Width) + slot];
+                    total +=
+                        value < 0
+                            ? throw chunk.Origin.Fault(
+                                "the value is negative, and `Normalize` is for counts",
+                                chunk.Line(row),
+                                table.Header[request.Numbers[slot]]
+                            )
+                        : value > 0 && chunk.Words[slot] == 0 ? value
+                        : 0;
+                }
+
+                lines.AddRange(new double[chunk.Line(row) - lines.Count]);
+                lines.Add(total);
+            }
+        }
+
+        return (counted, totals);
+    }
+}

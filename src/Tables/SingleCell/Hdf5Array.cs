@@ -1,0 +1,100 @@
+using System.Numerics;
+using PureHDF;
+using PureHDF.Selections;
+using PureHDF.VOL.Native;
+
+namespace CausalDantzig.Tables;
+
+/// <summary>A dataset of one or two dimensions, read in slices of rows. PureHDF converts no types, so this does.</summary>
+internal sealed class Hdf5Array
+{
+    private readonly NativeDataset dataset;
+    private readonly H5DatasetAccess access;
+    private readonly ulong[] shape;
+    private readonly int shuffledSize;
+
+    public Hdf5Array(NativeDataset dataset, long mostBytes)
+    {
+        (this.dataset, shape, shuffledSize) = (dataset, dataset.Space.Dimensions, Hdf5Filters.Prepare(dataset));
+        ulong[] chunk = dataset.Layout.Class == H5DataLayoutClass.Chunked ? dataset.Layout.Chunks : [1];
+        double rowBytes = (double)dataset.Type.Size * (shape.Length > 1 ? shape[1] + chunk[^1] : 1);
+        if (shape.Length is not (1 or 2) || rowBytes * Math.Max(shape[0], chunk[0]) > 4.0 * mostBytes)
+        {
+            throw new InvalidDataException($"'{dataset.Name}' has a shape that its file cannot hold");
+        }
+
+        // A cache must hold a whole row of chunks, and one that is shared between datasets returns the wrong ones.
+        access = new(ChunkCache: new SimpleReadingChunkCache(1 << 16, (ulong)(2 * rowBytes * chunk[0]) + (1 << 20)));
+    }
+
+    public long Length => (long)shape[0];
+
+    public string[] Strings() =>
+        Length == 0 ? [] : Hdf5Filters.Reading(shuffledSize, () => dataset.Read<string[]>(access));
+
+    public TypedColumn Column() =>
+        dataset.Type.Class is H5DataTypeClass.String or H5DataTypeClass.VariableLength ? TypedColumn.OfText(Strings())
+        : All<double>() is var numbers && dataset.Type.Class == H5DataTypeClass.Enumerated
+            ? new(numbers, row => TypedRows.Text(numbers[row] != 0))
+        : dataset.Type.Class == H5DataTypeClass.FixedPoint && All<Int128>() is var whole
+            ? new(numbers, row => TypedRows.Text(whole[row]))
+        : new(numbers);
+
+    public T[] All<T>()
+        where T : unmanaged, INumber<T> => Read<T>(0, checked((int)Length));
+
+    public T[] Read<T>(long start, int count)
+        where T : unmanaged, INumber<T>
+    {
+        var type = dataset.Type.Class == H5DataTypeClass.Enumerated ? dataset.Type.Enumeration.BaseType : dataset.Type;
+        return (type.Class, type.Size, type.Class == H5DataTypeClass.FixedPoint && type.FixedPoint.IsSigned) switch
+        {
+            _ when count == 0 => [],
+            (H5DataTypeClass.FloatingPoint, 8, _) => As<double, T>(start, count),
+            (H5DataTypeClass.FloatingPoint, 4, _) => As<float, T>(start, count),
+            (H5DataTypeClass.FloatingPoint, 2, _) => As<Half, T>(start, count),
+            (H5DataTypeClass.FixedPoint, 8, var isSigned) => isSigned
+                ? As<long, T>(start, count)
+                : As<ulong, T>(start, count),
+            (H5DataTypeClass.FixedPoint, 4, var isSigned) => isSigned
+                ? As<int, T>(start, count)
+                : As<uint, T>(start, count),
+            (H5DataTypeClass.FixedPoint, 2, var isSigned) => isSigned
+                ? As<short, T>(start, count)
+                : As<ushort, T>(start, count),
+            (H5DataTypeClass.FixedPoint, 1, var isSigned) => isSigned
+                ? As<sbyte, T>(start, count)
+                : As<byte, T>(start, count),
+            _ => throw new InvalidDataException($"'{dataset.Name}' does not hold numbers"),
+        };
+    }
+
+    private T[] As<TStored, T>(long start, int count)
+        where TStored : unmanaged, INumber<TStored>
+        where T : unmanaged, INumber<T>
+    {
+        ulong[] block = [(ulong)count, .. shape[1..]];
+        var slice = new HyperslabSelection(shape.Length, [(ulong)start, .. new ulong[shape.Length - 1]], block);
+        var stored = new TStored[checked(count * (shape.Length > 1 ? (int)shape[1] : 1))];
+        Hdf5Filters.Reading(
+            shuffledSize,
+            () =>
+            {
+                dataset.Read(access, stored, slice, memoryDims: block);
+                return stored;
+            }
+        );
+        if (stored is T[] same && typeof(T) == typeof(TStored))
+        {
+            return same;
+        }
+
+        var values = GC.AllocateUninitializedArray<T>(stored.Length);
+        for (int k = 0; k < values.Length; k++)
+        {
+            values[k] = T.CreateChecked(stored[k]);
+        }
+
+        return values;
+    }
+}

@@ -1,0 +1,124 @@
+using System.Runtime.InteropServices;
+
+namespace CausalDantzig.Tables;
+
+/// <summary>Writes one cell's counts into a row of zeros, each gene at its slot or, for −1, nowhere.</summary>
+internal delegate void CountFiller(int cell, int[] slotOfGene, Span<double> row);
+
+/// <summary>An open matrix of cells by genes, which is read a range of cells at a time.</summary>
+internal sealed record CountReader(Func<int, int, CountFiller> Read, IDisposable? File = null);
+
+/// <summary>A column that describes the cells, and is read only if it is used.</summary>
+internal sealed record Annotation(string Name, Lazy<TypedColumn> Column);
+
+/// <summary>A single-cell matrix as a table: the cells' names, their annotations, and a column for each gene.</summary>
+internal sealed class MatrixTable(
+    Origin origin,
+    int cells,
+    Annotation[] annotations,
+    string[] genes,
+    Func<CountReader> open
+) : ITable
+{
+    private const int CellsPerChunk = 500_000;
+
+    public Origin Origin { get; } = origin with { LineWord = "cell" };
+
+    public string[] Header { get; } = Distinct([.. annotations.Select(annotation => annotation.Name), .. genes]);
+
+    public bool IsAnnotation(int field) => field < annotations.Length;
+
+    public IEnumerable<Func<Chunk>> Chunks(Request request)
+    {
+        var columns = new TypedColumn?[Header.Length];
+        var slotOfGene = new int[genes.Length];
+        Array.Fill(slotOfGene, -1);
+        List<int> otherSlots = [];
+        foreach (int field in request.Labels.Concat(request.Numbers.Where(IsAnnotation)).Where(field => field >= 0))
+        {
+            columns[field] ??= IsAnnotation(field)
+                ? annotations[field].Column.Value
+                : GeneColumn(field - annotations.Length);
+        }
+
+        foreach (var (slot, field) in request.Numbers.Index())
+        {
+            if (IsAnnotation(field))
+            {
+                otherSlots.Add(slot);
+            }
+            else
+            {
+                slotOfGene[field - annotations.Length] = slot;
+            }
+        }
+
+        var counts = open();
+        using var file = counts.File;
+        int perChunk = Math.Max(1, CellsPerChunk / Math.Max(Math.Max(1, genes.Length / 8), request.Numbers.Length));
+        for (int next = 0; next < cells; next += perChunk)
+        {
+            var (start, count) = (next, Math.Min(perChunk, cells - next));
+            var fill = otherSlots.Count < request.Numbers.Length ? counts.Read(start, count) : null;
+            yield return () =>
+            {
+                var chunk = new Chunk(Origin, 1, count, request, new('.', IsCertain: false))
+                {
+                    Fraction = (double)(start + count) / cells,
+                };
+                for (int cell = start; cell < start + count; cell++)
+                {
+                    if (TypedColumn.AddRow(chunk, request, columns, cell) is { IsEmpty: false } row)
+                    {
+                        row.Clear();
+                        fill?.Invoke(cell, slotOfGene, row);
+                        Complete(chunk, row, cell);
+                    }
+                }
+
+                return chunk.WithoutCodes();
+            };
+        }
+
+        void Complete(Chunk chunk, Span<double> row, int cell)
+        {
+            for (
+                int slot = AreFinite(MemoryMarshal.Cast<double, long>(row)) ? row.Length : 0;
+                slot < row.Length;
+                slot++
+            )
+            {
+                row[slot] = double.IsFinite(row[slot]) ? row[slot] : chunk.Interpret(slot, TypedRows.Text(row[slot]));
+            }
+
+            foreach (int slot in otherSlots)
+            {
+                row[slot] =
+                    request.Numbers[slot] < 0
+                        ? chunk.Interpret(slot, "")
+                        : columns[request.Numbers[slot]]!.Value(cell, chunk, slot);
+            }
+        }
+    }
+
+    /// <summary>An infinity or NaN has every bit of its exponent set, and a search among integers is vectorised.</summary>
+    private static bool AreFinite(ReadOnlySpan<long> bits) =>
+        !bits.ContainsAnyInRange(0x7FF0L << 48, long.MaxValue) && !bits.ContainsAnyInRange(-1L << 52, -1);
+
+    /// <summary>Gene symbols repeat, so later ones get -1, -2 and so on, as scanpy gives them.</summary>
+    private static string[] Distinct(string[] names)
+    {
+        HashSet<string> all = [.. names = Array.ConvertAll(names, name => Fields.Clean(name))],
+            seen = [];
+        return Array.ConvertAll(
+            names,
+            name =>
+                seen.Add(name)
+                    ? name
+                    : Enumerable.Range(1, names.Length).Select(copy => $"{name}-{copy}").First(all.Add)
+        );
+    }
+
+    private TypedColumn GeneColumn(int gene) =>
+        new([.. Chunks(new Request([annotations.Length + gene], [])).SelectMany(read => read().Numbers)]);
+}

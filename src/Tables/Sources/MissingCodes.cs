@@ -1,0 +1,40 @@
+namespace CausalDantzig.Tables;
+
+/// <summary>What stands for a missing value: the usual words, or the user's own. An empty cell always does.</summary>
+internal sealed class MissingCodes(string[]? given)
+{
+    public static MissingCodes Usual { get; } = new(null);
+
+    /// <summary>The codes that are numbers, and so match however those are written.</summary>
+    public double[] Numbers { get; } = given is null ? [] : NumbersAmong(given);
+
+    public static MissingCodes Of(ReadOptions options) =>
+        options.Missing is { } codes ? new(Array.ConvertAll(CSharp.Guard.Items(codes), code => code.Trim())) : Usual;
+
+    /// <summary>Labels are matched by case, since Na is sodium.</summary>
+    public static bool IsUsual(ReadOnlySpan<char> text) =>
+        text is "" or "NA" or "NaN" or "nan" or "N/A" or "n/a" or "#N/A" or "NULL" or "null" or "<NA>" or ".";
+
+    public bool IsLabel(string name) =>
+        given is null
+            ? IsUsual(name)
+            : name == ""
+                || given.Contains(name)
+                || (Numbers.Length > 0 && Cells.TryNumber(name, '.', out double value) && Numbers.Contains(value));
+
+    public bool IsAmongNumbers(ReadOnlySpan<char> text, ReadOnlySpan<char> upper) =>
+        given is null
+            ? IsUsual(upper) || upper is "NAN" or "-NAN"
+            : text.IsEmpty || given.Contains(text.ToString(), StringComparer.OrdinalIgnoreCase);
+
+    private static double[] NumbersAmong(string[] codes) =>
+        [
+            .. codes
+                .Select(code =>
+                    Cells.TryNumber(code, '.', out double value) || Cells.TryNumber(code, ',', out value)
+                        ? value
+                        : double.NaN
+                )
+                .Where(double.IsFinite),
+        ];
+}

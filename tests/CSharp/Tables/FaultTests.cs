@@ -1,0 +1,224 @@
+using System.IO.Compression;
+
+namespace Tests;
+
+/// <summary>The files in Faults are small simulated tables with one trap each. The expected values are NumPy's.</summary>
+public sealed class FaultTests : IDisposable
+{
+    private const double Slope = 2.09334628325;
+
+    private readonly Scratch scratch = new();
+
+    public void Dispose() => scratch.Dispose();
+
+    [Theory]
+    [InlineData("parquet-v2-boolean.parquet", Slope)]
+    [InlineData("parquet-v2-decimal.parquet", Slope)]
+    [InlineData("parquet-wide-decimal.parquet", Slope)]
+    [InlineData("parquet-float16.parquet --exclude half", Slope)]
+    [InlineData("parquet-bytes-label.parquet", Slope)]
+    [InlineData("merged-labels.xlsx", Slope)]
+    [InlineData("colour-format.xlsx", Slope)]
+    [InlineData("three-decimals.xlsx --decimal comma", Slope)]
+    [InlineData("hash-in-first-cell.csv", Slope)]
+    [InlineData("index-saved-twice.csv", Slope)]
+    [InlineData("label-NA.csv --missing .", Slope)]
+    [InlineData("parquet-pandas-index.parquet", -0.0128327489591)]
+    [InlineData("strict.xlsx", -0.0128327489591)]
+    [InlineData("stata-missing.csv --missing .a", 2.095195)]
+    [InlineData("sentinel-999.csv --missing=-999.0", 2.091777)]
+    [InlineData("control-integer-codes.csv --categorical site", 2.047618)]
+    [InlineData("control-mixed-levels.csv --controls kids --categorical kids", 2.049024)]
+    public void ATrapIsReadRight(string call, double first) =>
+        Close([first], [Fit(call).Json.GetProperty("coefficients")[0].GetProperty("estimate").GetDouble()], 1e-5);
+
+    [Theory]
+    [InlineData("parquet-flipped-bit.parquet", "checksum")]
+    [InlineData("bgzip-cut-short.gz", "cut short")]
+    [InlineData("never-calculated.xlsx", "open the workbook")]
+    [InlineData("stata.dta", "Stata")]
+    [InlineData("label-NA.csv", "--missing .")]
+    [InlineData("ols-collinear.csv --method ols", "X1, X2")]
+    public void WhatCannotBeReadIsNamed(string call, string cause) => Fit(call).Refused(1, cause);
+
+    [Theory]
+    [InlineData("sentinel-999.csv", "suspect-values", "--missing=-999,NA")]
+    [InlineData("index-named.csv", "row-counter", "--exclude rownames")]
+    [InlineData("control-integer-codes.csv --controls site", "numeric-control", "--categorical site")]
+    public void AWarningsRemedyRemovesIt(string call, string code, string remedy)
+    {
+        Assert.Matches($@"\({code}\).*{remedy}\.", Fit(call).Succeeded().Error);
+        Assert.DoesNotContain(code, Fit($"{call} {remedy}").Succeeded().Error);
+    }
+
+    [Theory]
+    [InlineData("--method ols --center baseline", "--center")]
+    [InlineData("--method iv --no-scale", "--no-scale")]
+    [InlineData("--folds 3", "--folds")]
+    [InlineData("--gamma 2", "--gamma")]
+    [InlineData("--conditions means", "--conditions")]
+    [InlineData("--sheet 1", "--sheet")]
+    public void AnIgnoredOptionIsWarnedOf(string options, string flag) =>
+        Assert.Contains(
+            $"(option-ignored): {flag} has no effect",
+            Fit("index-saved-twice.csv " + options).Succeeded().Error
+        );
+
+    [Fact]
+    public void TotalsAndLabelsThatAreAlikeAreWarnedOfWithTheirPlace()
+    {
+        string unnamed = scratch.Write(
+            "a.csv",
+            File.ReadAllText(Fixture("Faults/total-row.a.csv")).Replace("Total", "all")
+        );
+        Assert.Matches(
+            @"suspect-values.*a\.csv, line 22",
+            Tool("fit", unnamed, Fixture("Faults/total-row.b.csv"), "--target", "Y").Error
+        );
+        Assert.Contains(
+            "'1' and '1.0'",
+            Tool(
+                "fit",
+                Fixture("Faults/label-1-vs-1.0.a.csv"),
+                Fixture("Faults/label-1-vs-1.0.b.csv"),
+                "--target",
+                "Y",
+                "--env",
+                "env",
+                "--pool"
+            ).Error
+        );
+    }
+
+    [Fact]
+    public void SkewedCountsSetNothingOff()
+    {
+        var random = new Random(1);
+        string Row(int row) =>
+            string.Join(
+                ',',
+                Enumerable.Range(0, 301).Select(_ => Math.Round(Math.Exp(5 + (1.5 * Evidence.Draws.Normal(random)))))
+            ) + $",e{row % 2}\n";
+        string table =
+            string.Concat(Enumerable.Range(0, 300).Select(j => $"G{j},"))
+            + "Y,env\n"
+            + string.Concat(Enumerable.Range(0, 400).Select(Row));
+        Assert.Contains(",999,", table);
+        Assert.Empty(Read(table).Fit(new() { Method = Method.Ols }).Warnings);
+    }
+
+    [Fact]
+    public void CommentsBetweenRowsAreStillSkipped()
+    {
+        const string Rows = "1,2,a\n2,5,a\n4,1,b\n9,3,b\n";
+        Same(Read("X,Y,env\n" + Rows), Read("X,Y,env\n# 7,7,a\n# checked, twice, by us\n" + Rows));
+        Same(
+            Read("X,Y,env\n" + Rows),
+            Read(
+                "id,X,Y,env\n# a, note, with, commas\n"
+                    + string.Concat(Rows.Split('\n')[..^1].Select(row => $"# s,{row}\n"))
+                    + "# the end\n"
+            )
+        );
+    }
+
+    [Theory]
+    [InlineData("$FL2@(#) SPSS", "SPSS")]
+    [InlineData("HEADER RECORD*******LIBRARY HEADER RECORD", "SAS")]
+    [InlineData("\u00FD7zXZ\0\0", "xz")]
+    [InlineData("BZh91AY&SY", "bzip2")]
+    public void AnotherFormatIsNamedAndNotCalledDamaged(string start, string name)
+    {
+        string message = Assert.Throws<InvalidFileException>(() => Read(Encoding.Latin1.GetBytes(start))).Message;
+        Assert.Contains(name, message);
+        Assert.DoesNotContain("damaged", message);
+    }
+
+    [Fact]
+    public void AZipOfOneTableIsThatTable()
+    {
+        byte[] Zip(params string[] names)
+        {
+            var packed = new MemoryStream();
+            using (var archive = new ZipArchive(packed, ZipArchiveMode.Create))
+            {
+                Array.ForEach(
+                    names,
+                    name =>
+                        archive.CreateEntryFromFile(Fixture("Files/small.csv"), name, CompressionLevel.NoCompression)
+                );
+            }
+
+            return packed.ToArray();
+        }
+
+        string Refusal(byte[] bytes) => Assert.Throws<InvalidFileException>(() => Read(bytes)).Message;
+        byte[] one = Zip("data/t.csv", "__MACOSX/._t.csv");
+        Same(Table.ReadStudy([Fixture("Files/small.csv")], Roles), Read(one));
+        one[200] ^= 1;
+        Assert.Contains("checksum", Refusal(one));
+        Assert.Contains("holds 2 files", Refusal(Zip("a.csv", "b.csv")));
+        Assert.Contains("xlsb", Refusal(Zip("[Content_Types].xml", "xl/workbook.bin")));
+    }
+
+    [Fact]
+    public void ATableWithItsVariablesInRowsIsRecognisedAndTurned()
+    {
+        string turned = scratch.Write(
+            "genes.csv",
+            "gene,note,s1,s2,s3,s4,s5\nX,first,1,2,4,9,NA\nY,second,2,5,1,3,8\n"
+        );
+        string sheet = scratch.Write("sheet.csv", "sample,env\ns4,b\ns3,b\ns2,a\ns1,a\ns5,a\n");
+        Tool("fit", turned, "--target", "Y", "--env", "env").Refused(1, "--transpose");
+        Same(
+            Read("X,Y,env\n1,2,a\n2,5,a\n4,1,b\n9,3,b\n"),
+            Table.ReadStudy([turned], Roles, new() { Transpose = true, Samples = sheet })
+        );
+    }
+
+    [Fact]
+    public void AUsedDataReaderIsRefusedAndAnAssumedTargetWarnedOf()
+    {
+        using var table = new System.Data.DataTable { Columns = { { "X2", typeof(double) } }, Rows = { 1.0 } };
+        var study = Table.ReadStudy([SamplePath("example")], new() { Environment = "env" });
+        var (source, model) = (
+            TableSource.FromDataReader(table.CreateDataReader(), "the query"),
+            study.Select("X2").Fit().Model
+        );
+        Assert.Single(Table.Predict(model, source).Values);
+        Assert.Contains("only once", Assert.Throws<InvalidFileException>(() => Table.Predict(model, source)).Message);
+        Assert.Equal("target-assumed", Assert.Single(study.Fit().Warnings).Code);
+    }
+
+    [Fact]
+    public void AnErrorThatDroppedRowsCauseSaysSo() =>
+        Assert.Contains(
+            "2 in X",
+            Assert
+                .Throws<EnvironmentTooSmallException>(() => Read("X,Y,env\n1,2,a\n2,5,a\n4,1,b\n,3,b\nNA,1,b\n").Fit())
+                .Message
+        );
+
+    [Fact]
+    public void ASavedModelRepeatsTheNormalisation()
+    {
+        // The totals are 4, 8, 16, 8 and 8, so the rows become A = 2, 1, 5, 6 and 3, with Y = 8 − A.
+        string counts = scratch.Write("counts.csv", "A,Y,env\n1,3,1\n1,7,1\n10,6,2\n6,2,2\n3,5,2\n");
+        var model = Table.ReadStudy([counts], Roles with { Normalize = true }).Fit(new() { Method = Method.Ols }).Model;
+        Close([6, 7, 3, 2, 5], Table.Predict(Model.FromJson(model.ToJson()), counts).Values);
+        Close([6, 7, 3, 2, 5], Table.Predict(Model.Load(Fixture("Stored/model-v2.json")), counts).Values);
+    }
+
+    private static Run Fit(string call) =>
+        Tool([
+            "fit",
+            Fixture("Faults/" + call.Split(' ')[0]),
+            "--target",
+            "Y",
+            "--env",
+            "env",
+            "--format",
+            "json",
+            .. call.Split(' ')[1..],
+        ]);
+}

@@ -1,0 +1,84 @@
+namespace Tests;
+
+/// <summary>DuckDB writes the files.</summary>
+public sealed class ParquetTests : IDisposable
+{
+    private static readonly Study Expected = Table.ReadStudy([SamplePath("example")], Roles);
+
+    private readonly Scratch scratch = new();
+
+    public void Dispose() => scratch.Dispose();
+
+    [Theory]
+    [InlineData("V1")]
+    [InlineData("V2")]
+    public void ColumnsThatAreNoNumbersAreSkipped(string version)
+    {
+        string others =
+            "TIME '10:00' + to_seconds(row_number() OVER ()) AS t, DATE '2020-01-01' + (X1 * 99)::INT AS d, now()::TIMESTAMP_NS AS s, uuid() AS u, [X1] AS l, {'a': X2} AS r, INTERVAL 1 DAY AS i, '\\xFF'::BLOB AS b";
+        Same(
+            Expected,
+            Table.ReadStudy(
+                [
+                    Write(
+                        "t.parquet",
+                        $"{others}, X1::DECIMAL(38, 9) AS X1, X2::DECIMAL(18, 7) AS X2, X3, Y, env::UTINYINT AS env",
+                        $"PARQUET_VERSION {version}, ROW_GROUP_SIZE 500"
+                    ),
+                ],
+                Roles
+            )
+        );
+    }
+
+    [Theory]
+    [InlineData("DATE '2020-01-01' + env::INT", "2020-01-02")]
+    [InlineData("TIMESTAMP '1960-01-01 10:00' + to_days(env::INT)", "1960-01-02 10:00:00")]
+    [InlineData("9007199254740992 + env", "9007199254740993")]
+    [InlineData("env = 1", "TRUE")]
+    public void ALabelMayHaveAnyType(string label, string first) =>
+        Assert.Equal(
+            new(first, 1000),
+            Table.ReadStudy([Write("t.parquet", $"X1, Y, {label} AS env", "PARQUET_VERSION V2")], Roles).Environments[0]
+        );
+
+    [Fact]
+    public void AFolderOfPartsHasItsPartitionColumn()
+    {
+        string folder = Write("parts", "*", "PARTITION_BY (env)");
+        scratch.Write("parts/_SUCCESS", "");
+        Same(Expected, Table.ReadStudy([folder], Roles));
+        Tool("fit", Path.Combine(Root, "samples", "data"), "--target", "Y").Refused(2, "*.csv");
+    }
+
+    [Fact]
+    public void TheManagedReaderAgreesOrRefuses()
+    {
+        static double[] Numbers(string name, bool isNative)
+        {
+            var reading = new Reading(new(), null, default);
+            var table = ParquetTable.Open(Bytes.OfFile(Fixture(name), reading), reading, isNative);
+            return
+            [
+                .. table
+                    .Chunks(new Request([.. Enumerable.Range(0, table.Header.Length)], []))
+                    .SelectMany(read => read().Numbers),
+            ];
+        }
+
+        Assert.Equal(Numbers("Files/small-duckdb.parquet", true), Numbers("Files/small-duckdb.parquet", false));
+        Assert.Contains(
+            "Booleans",
+            Assert.Throws<InvalidFileException>(() => Numbers("Faults/parquet-v2-boolean.parquet", false)).Message
+        );
+    }
+
+    private string Write(string name, string columns, string options)
+    {
+        using var database = DuckDb.Open();
+        database.Execute(
+            $"COPY (SELECT {columns} FROM '{SamplePath("example")}') TO '{scratch[name]}' (FORMAT parquet, {options})"
+        );
+        return scratch[name];
+    }
+}
