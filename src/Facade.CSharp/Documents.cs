@@ -148,38 +148,82 @@ internal sealed record ComparisonDocument(
 
 internal sealed record ScreenDocument(
     int Targets,
-    IEnumerable<Edge> Edges,
+    IEnumerable<RankedEdge> Edges,
     IEnumerable<TargetFailure> Failures,
     ValidationDocument? Validation,
-    IEnumerable<Warning> Warnings
+    IEnumerable<Warning> Warnings,
+    LabelMatches? Labels
 )
 {
-    public static ScreenDocument Of(Screen screen, Validation? validation) =>
+    public static ScreenDocument Of(Ranking ranking, Validation? validation, IEnumerable<Warning> others) =>
         new(
-            screen.Targets,
-            screen.Edges,
-            screen.Failures,
+            ranking.Targets,
+            ranking.Edges,
+            ranking.Failures,
             validation is null ? null : ValidationDocument.Of(validation),
-            Documents.Spelled(screen.Warnings)
+            Documents.Spelled(
+                ranking
+                    .Warnings.Concat(validation?.Warnings.Where(warning => warning.Code == "edges-skipped") ?? [])
+                    .Concat(others)
+            ),
+            ranking.Labels
         );
 }
+
+internal sealed record CurveDocument(
+    int Top,
+    int? Hits,
+    int? LassoHits,
+    double Chance,
+    int? MeanDifferenceHits,
+    int? CorrelationHits
+);
+
+internal sealed record PrecisionDocument(
+    double? Screen,
+    double? Lasso,
+    double? MeanDifference,
+    double? Correlation,
+    double Chance
+);
 
 internal sealed record ValidationDocument(
     string Rule,
     long Pairs,
     int TruePairs,
-    IEnumerable<ValidationPoint> Curve,
-    IEnumerable<Warning> Warnings
+    IEnumerable<CurveDocument> Curve,
+    IEnumerable<Warning> Warnings,
+    PrecisionDocument AveragePrecision,
+    string Verdict
 )
 {
-    public static ValidationDocument Of(Validation validation) =>
-        new(
+    public static ValidationDocument Of(Validation validation)
+    {
+        double? Precision(string name) =>
+            validation.Scores.FirstOrDefault(score => score.Name == name)?.AveragePrecision;
+        return new(
             validation.Rule,
             validation.Pairs,
             validation.TruePairs,
-            validation.Curve,
-            Documents.Spelled(validation.Warnings)
+            validation.Curve.Select(point => new CurveDocument(
+                point.Top,
+                point.Hits,
+                point.LassoHits,
+                point.Chance,
+                validation.Hits("meanDifference", point.Top),
+                validation.Hits("correlation", point.Top)
+            )),
+            Documents.Spelled(validation.Warnings),
+            new(
+                Precision("screen"),
+                Precision("lasso"),
+                Precision("meanDifference"),
+                Precision("correlation"),
+                validation.Chance
+            ),
+            validation.Verdict
         );
+    }
 }
 
 internal sealed class FiniteOrNull : JsonConverter<double>

@@ -18,9 +18,18 @@ public static class ResultJson
     public static void Write(Stream stream, Comparison comparison) =>
         Write(stream, ComparisonDocument.Of(Guard.NotNull(comparison)), Documents.Default.ComparisonDocument);
 
-    /// <summary>Writes a screen, with its validation if there is one.</summary>
-    public static void Write(Stream stream, Screen screen, Validation? validation = null) =>
-        Write(stream, ScreenDocument.Of(Guard.NotNull(screen), validation), Documents.Default.ScreenDocument);
+    /// <summary>Writes a screen, with its validation if there is one, and any warnings of the caller's own.</summary>
+    public static void Write(
+        Stream stream,
+        Ranking ranking,
+        Validation? validation = null,
+        IEnumerable<Warning>? warnings = null
+    ) =>
+        Write(
+            stream,
+            ScreenDocument.Of(Guard.NotNull(ranking), validation, warnings ?? []),
+            Documents.Default.ScreenDocument
+        );
 
     /// <summary>Writes a validation.</summary>
     public static void Write(Stream stream, Validation validation) =>
@@ -33,8 +42,8 @@ public static class ResultJson
     public static string Of(Comparison comparison) => Capture(stream => Write(stream, comparison));
 
     /// <summary>The text of a screen, with its validation if there is one.</summary>
-    public static string Of(Screen screen, Validation? validation = null) =>
-        Capture(stream => Write(stream, screen, validation));
+    public static string Of(Ranking ranking, Validation? validation = null) =>
+        Capture(stream => Write(stream, ranking, validation));
 
     /// <summary>The text of a validation.</summary>
     public static string Of(Validation validation) => Capture(stream => Write(stream, validation));

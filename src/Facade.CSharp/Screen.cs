@@ -15,6 +15,12 @@ public sealed record ScreenOptions
     /// <summary>Instead, the regularised estimator over all predictors, at this share of each target's λ_max.</summary>
     public double? LambdaRatio { get; init; }
 
+    /// <summary>Instead, the knockout screen, which keeps apart the gene that each knockout hit. It is run by <see cref="Study.Rank"/>.</summary>
+    public bool Knockouts { get; init; }
+
+    /// <summary>How many edges <see cref="Study.Rank"/> lists; by default 100,000 for the knockout screen, and otherwise all.</summary>
+    public int? Top { get; init; }
+
     /// <summary>By default every column.</summary>
     public IReadOnlyList<string>? Targets { get; init; }
 
@@ -40,7 +46,30 @@ public sealed record ScreenOptions
     public void Validate()
     {
         Interop.RequireThreads(Threads);
-        ScreenOptionsModule.validate(ToCore()).OrThrow();
+        ScreenSettingsModule.validate(ToSettings()).OrThrow();
+    }
+
+    internal static ScreenOptions From(ScreenSettings settings) =>
+        From(settings.Usual) is var options && settings.UsesKnockouts
+            ? options with
+            {
+                Preselect = null,
+                Knockouts = true,
+                Top = settings.Most.OrNull(),
+            }
+            : options with
+            {
+                Top = settings.Most.OrNull(),
+            };
+
+    internal ScreenSettings ToSettings()
+    {
+        Interop.Require(
+            !Knockouts || Preselect is null,
+            "knockouts",
+            "is a mode of its own, and cannot be used with `Preselect`"
+        );
+        return new(ToCore(), Knockouts, Top.ToOption());
     }
 
     internal static ScreenOptions From(Core.ScreenOptions options) =>
@@ -127,6 +156,8 @@ public sealed class Screen
     /// <summary>The reasons to doubt this screen.</summary>
     public IReadOnlyList<Warning> Warnings => field ??= inner.Warnings.ToWarnings();
 
+    internal Ranking ToRanking() => new(RankingModule.ofScreen(null, null, inner));
+
     /// <summary>A table of the best edges, without the warnings.</summary>
     public string Summary(int top = 20) => Printing.screen(top, inner);
 
@@ -171,6 +202,14 @@ public sealed class Shard
                 .OrThrow()
         );
 
+    /// <summary>As <see cref="Merge"/>, for a screen in any mode.</summary>
+    public static Ranking MergeRanking(params IEnumerable<Shard> shards) =>
+        new(
+            ShardModule
+                .mergeRanking(Guard.Items(shards).Select(shard => Tuple.Create(shard.name, shard.inner)).ToFSharp())
+                .OrThrow()
+        );
+
     /// <summary>The shard as versioned JSON.</summary>
     public string ToJson() => ShardFile.toJson(inner);
 
@@ -181,5 +220,11 @@ public sealed class Shard
     /// Whether <see cref="Study.ScreenShard"/> with these arguments would only give this shard again.
     /// </summary>
     public bool IsResultOf(Study study, int index, int count, ScreenOptions? options = null) =>
-        ShardModule.isResultOf(index, count, (options ?? new()).ToCore(), Guard.NotNull(study).Inner, inner);
+        ShardModule.isResultOfSettings(
+            index,
+            count,
+            (options ?? new()).ToSettings(),
+            Guard.NotNull(study).Inner,
+            inner
+        );
 }

@@ -1,12 +1,10 @@
-using Microsoft.FSharp.Core;
-
 namespace CausalDantzig.CSharp;
 
 /// <summary>
 /// The predictors, the target and any controls, observed in several environments.
 /// It is immutable and copies the arrays that it is given. It keeps its own moments for later fits.
 /// </summary>
-public sealed class Study
+public sealed partial class Study
 {
     internal Study(Core.Study inner) => Inner = inner;
 
@@ -272,88 +270,6 @@ public sealed class Study
             found.Intervals.ToDictionary(pair => pair.Item1, pair => pair.Item2.ToFacade()).AsReadOnly()
         );
     }
-
-    /// <summary>
-    /// Takes each column in turn as the target, leaving out the rows whose label is that column's name.
-    /// </summary>
-    public Screen Screen(
-        ScreenOptions? options = null,
-        IProgress<ProgressReport>? progress = null,
-        CancellationToken cancellationToken = default
-    ) =>
-        new(
-            Screening(
-                options,
-                progress,
-                cancellationToken,
-                (execution, core) => ScreenModule.runWith(execution, core, Inner)
-            )
-        );
-
-    /// <summary>Runs part <paramref name="index"/> of <paramref name="count"/> of a screen, counting from 1.</summary>
-    public Shard ScreenShard(
-        int index,
-        int count,
-        ScreenOptions? options = null,
-        IProgress<ProgressReport>? progress = null,
-        CancellationToken cancellationToken = default
-    ) =>
-        new(
-            Screening(
-                options,
-                progress,
-                cancellationToken,
-                (execution, core) => ShardModule.runWith(execution, index, count, core, Inner)
-            )
-        );
-
-    /// <summary>
-    /// Holds out the knockouts in five folds, and scores the predicted pairs against their strong effects.
-    /// </summary>
-    public Validation ValidateOnKnockouts(
-        ScreenOptions? options = null,
-        StrongEffect? rule = null,
-        IProgress<ProgressReport>? progress = null,
-        CancellationToken cancellationToken = default
-    ) =>
-        new(
-            Screening(
-                options,
-                progress,
-                cancellationToken,
-                (execution, core) =>
-                    ValidationModule.holdOutWith(execution, (rule ?? StrongEffect.OutsideRange).Inner, core, Inner)
-            )
-        );
-
-    /// <summary>Scores the screen of all the rows against known edges, whose names must be columns.</summary>
-    public Validation ValidateOnEdges(
-        IEnumerable<(string Cause, string Effect)> known,
-        ScreenOptions? options = null,
-        IProgress<ProgressReport>? progress = null,
-        CancellationToken cancellationToken = default
-    )
-    {
-        var pairs = Guard
-            .NotNull(known)
-            .Select(edge => Tuple.Create(Guard.NotNull(edge.Cause), Guard.NotNull(edge.Effect)))
-            .ToFSharp();
-        return new(
-            Screening(
-                options,
-                progress,
-                cancellationToken,
-                (execution, core) => ValidationModule.againstEdgesWith(execution, pairs, core, Inner)
-            )
-        );
-    }
-
-    private static T Screening<T>(
-        ScreenOptions? options,
-        IProgress<ProgressReport>? progress,
-        CancellationToken cancellation,
-        Func<Execution, Core.ScreenOptions, FSharpResult<T, FitError>> run
-    ) => run(Interop.ToExecution(options?.Threads, progress, cancellation), (options ?? new()).ToCore()).OrThrow();
 
     private static string[] NamesOrDefault(IEnumerable<string>? predictors, int count) =>
         Guard.Items(predictors ?? Enumerable.Range(1, count).Select(j => $"X{j}"));

@@ -24,12 +24,45 @@ public sealed record StrongEffect
 /// <param name="Chance">What a random ranking would expect.</param>
 public sealed record ValidationPoint(int Top, int? Hits, int? LassoHits, double Chance);
 
-/// <summary>How a screen's ranking fares against a truth, beside the Lasso's own ranking and chance.</summary>
+/// <summary>How one ranking fares against a truth.</summary>
+/// <param name="Name">screen, lasso, meanDifference or correlation.</param>
+/// <param name="AveragePrecision">The mean, over all true pairs, of the share of true ones down to that pair.</param>
+/// <param name="Hits">The true pairs among its best 1, 2, 3 and so on, as far as the curve and the ranking go.</param>
+public sealed record RankingScore(string Name, double AveragePrecision, IReadOnlyList<int> Hits);
+
+/// <summary>How a screen's ranking fares against a truth, beside its rivals and chance.</summary>
 public sealed class Validation
 {
+    private readonly Scorecard card;
     private readonly Core.Validation inner;
 
-    internal Validation(Core.Validation inner) => this.inner = inner;
+    internal Validation(Scorecard card) => (this.card, inner) = (card, card.Validation);
+
+    internal Validation(Core.Validation inner)
+        : this(new Scorecard(inner, [], null)) { }
+
+    /// <summary>Whether the screen beat chance and its rivals, in plain words.</summary>
+    public string Verdict => card.Verdict;
+
+    /// <summary>The screen's, followed by those of the rivals that could be run.</summary>
+    public IReadOnlyList<RankingScore> Scores =>
+        field ??= card.Scores.Map(score => new RankingScore(
+            score.Name,
+            score.AveragePrecision,
+            [.. Enumerable.Range(1, Math.Min(score.Length, Curve.Count)).Select(top => score.Hits(top).Value)]
+        ));
+
+    /// <summary>The average precision of a random ranking.</summary>
+    public double Chance => card.Chance;
+
+    /// <summary>The screen that was scored, if it is that of all the rows.</summary>
+    public Ranking? Ranking => field ??= card.Ranking is null ? null : new(card.Ranking.Value);
+
+    /// <summary>The hits of the ranking of that name among its best so many, if it is that long.</summary>
+    public int? Hits(string name, int top) =>
+        Scores.FirstOrDefault(score => score.Name == name)?.Hits is { } hits && top >= 1 && top <= hits.Count
+            ? hits[top - 1]
+            : null;
 
     /// <summary>What counted as true, in words.</summary>
     public string Rule => inner.Rule;
@@ -53,7 +86,7 @@ public sealed class Validation
     public IReadOnlyList<Warning> Warnings => field ??= inner.Warnings.ToWarnings();
 
     /// <summary>The rule, and the curve at round numbers of pairs.</summary>
-    public string Summary() => Printing.validation(inner);
+    public string Summary() => Printing.scorecard(card);
 
     /// <summary>The summary, followed by any warnings.</summary>
     public override string ToString() => Summary() + Printing.warnings(inner.Warnings);

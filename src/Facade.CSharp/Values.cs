@@ -45,7 +45,11 @@ public sealed record EnvironmentFit(
     double ResidualMean,
     double ResidualStdDev,
     IReadOnlyList<double> InnerProducts
-);
+)
+{
+    internal Interval? ResidualMeanInterval =>
+        FitModule.meanInterval(Rows, ResidualMean, ResidualStdDev)?.Value.ToFacade();
+}
 
 /// <summary>One environment's part of the invariance test's statistic.</summary>
 /// <param name="Environment">Its label.</param>

@@ -12,6 +12,8 @@ namespace CausalDantzig.Reports;
 internal sealed class Chart
 {
     private const int Width = 820;
+    private const int NarrowWidth = 358;
+    private const int NarrowName = 16;
     private const int LongestName = 36;
 
     // The colours of Okabe and Ito, which colour-blind readers can tell apart.
@@ -20,6 +22,30 @@ internal sealed class Chart
         .. new[] { "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000" }.Select(OxyColor.Parse),
     ];
 
+    // Series also differ in dashes and markers, for print without colour.
+    private static readonly LineStyle[] Styles =
+    [
+        LineStyle.Solid,
+        LineStyle.Dash,
+        LineStyle.Dot,
+        LineStyle.DashDot,
+        LineStyle.LongDash,
+        LineStyle.DashDotDot,
+        LineStyle.LongDashDot,
+    ];
+    private static readonly MarkerType[] Markers =
+    [
+        MarkerType.Circle,
+        MarkerType.Square,
+        MarkerType.Triangle,
+        MarkerType.Diamond,
+        MarkerType.Cross,
+        MarkerType.Plus,
+        MarkerType.Star,
+    ];
+
+    private IReadOnlyList<string> rowNames = [];
+    private double? aspect;
     private int height = 360;
 
     public static OxyColor Grey => OxyColor.FromRgb(170, 170, 170);
@@ -39,10 +65,12 @@ internal sealed class Chart
 
     public static OxyColor Colour(int index) => Palette[index % Palette.Length];
 
+    public static LineStyle Dashes(int index) => Styles[index % Styles.Length];
+
     /// <summary>
     /// A name from the data, short, legal in XML, and safe from OxyPlot's markup for sub- and superscripts.
     /// </summary>
-    public static string Label(string name)
+    public static string Label(string name, int longest = LongestName)
     {
         var runes = name.EnumerateRunes()
             .Select(rune =>
@@ -52,9 +80,9 @@ internal sealed class Chart
             )
             .ToArray();
         string shown =
-            runes.Length <= LongestName
+            runes.Length <= longest
                 ? string.Concat(runes)
-                : string.Concat(runes[..(LongestName - 13)]) + "…" + string.Concat(runes[^12..]);
+                : string.Concat(runes[..(longest - 1 - (longest / 2))]) + "…" + string.Concat(runes[^(longest / 2)..]);
         return shown.Replace("{", "\u200B{", StringComparison.Ordinal);
     }
 
@@ -69,7 +97,52 @@ internal sealed class Chart
             title
         );
 
-    public Chart Up(string title) => With(new LinearAxis { Position = AxisPosition.Left, IntervalLength = 35 }, title);
+    public Chart Up(string title, double least = double.NaN) =>
+        With(
+            new LinearAxis
+            {
+                Position = AxisPosition.Left,
+                IntervalLength = 35,
+                Minimum = least,
+            },
+            title
+        );
+
+    public Chart AcrossGamma(double least, double most) =>
+        With(
+            new LogarithmicAxis
+            {
+                Position = AxisPosition.Bottom,
+                Minimum = least / 1.1,
+                Maximum = most * 1.1,
+            },
+            "γ"
+        );
+
+    /// <summary>No axes, and the same scale across and up.</summary>
+    public Chart Canvas(double across, double up)
+    {
+        Model.Axes.Add(
+            new LinearAxis
+            {
+                Position = AxisPosition.Bottom,
+                Minimum = -across,
+                Maximum = across,
+                IsAxisVisible = false,
+            }
+        );
+        Model.Axes.Add(
+            new LinearAxis
+            {
+                Position = AxisPosition.Left,
+                Minimum = -up,
+                Maximum = up,
+                IsAxisVisible = false,
+            }
+        );
+        (Model.PlotAreaBorderThickness, Model.Padding, aspect) = (new(0), new(0), up / across);
+        return this;
+    }
 
     /// <summary>λ falls from left to right, so that the fit grows richer as one reads.</summary>
     public Chart AcrossLambda(double least, double most) =>
@@ -99,7 +172,7 @@ internal sealed class Chart
             Minimum = -0.6,
             Maximum = names.Count - 0.4,
         };
-        axis.Labels.AddRange(names.Select(Label));
+        rowNames = names;
         Model.Axes.Add(axis);
         height = 90 + (rowHeight * Math.Max(2, names.Count));
         return this;
@@ -139,14 +212,54 @@ internal sealed class Chart
         Model.Series.Add(series);
     }
 
+    /// <summary>One of several series, each with its own colour and dashes.</summary>
+    public void Curve(
+        IEnumerable<DataPoint> points,
+        int index,
+        string title,
+        bool hasMarkers = false,
+        double thickness = 2
+    )
+    {
+        Line(points, Colour(index), thickness, title, Dashes(index + (index / Styles.Length)));
+        var series = (LineSeries)Model.Series[^1];
+        (series.MarkerType, series.MarkerFill, series.MarkerStroke, series.MarkerSize) = (
+            hasMarkers ? Markers[index % Markers.Length] : MarkerType.None,
+            series.Color,
+            series.Color,
+            3.5
+        );
+    }
+
+    public void Words(string text, DataPoint place, HorizontalAlignment side) =>
+        Model.Annotations.Add(
+            new TextAnnotation
+            {
+                Text = text,
+                TextPosition = place,
+                StrokeThickness = 0,
+                Padding = new(0),
+                TextHorizontalAlignment = side,
+                TextVerticalAlignment = VerticalAlignment.Middle,
+            }
+        );
+
     public void Segment(double from, double to, double row, OxyColor colour, double thickness = 2) =>
         Line([new(from, row), new(to, row)], colour, thickness);
 
-    public void Dots(IEnumerable<(double X, double Y)> points, OxyColor colour, string? title = null, double size = 4)
+    public void Dots(
+        IEnumerable<(double X, double Y)> points,
+        OxyColor colour,
+        string? title = null,
+        double size = 4,
+        int shape = 0
+    )
     {
         var series = new ScatterSeries
         {
-            MarkerType = MarkerType.Circle,
+            MarkerType = Markers[shape % Markers.Length],
+            MarkerStroke = colour,
+            MarkerStrokeThickness = 1.5,
             MarkerFill = colour,
             MarkerSize = size,
             Title = title,
@@ -169,19 +282,39 @@ internal sealed class Chart
 
     public Plot ToPlot(string name, string title, string caption)
     {
+        // A narrow legend takes more lines.
+        int entries = Model.Legends.Count == 0 ? 0 : Model.Series.Count(series => series.Title is not null);
+        return new(name, title, caption, Draw(name, Width, height + (16 * (entries / 7)), LongestName))
+        {
+            NarrowSvg = Draw(name + "-narrow", NarrowWidth, height + (9 * entries), NarrowName),
+        };
+    }
+
+    private string Draw(string id, int width, int tall, int longestName)
+    {
+        foreach (var axis in Model.Axes.OfType<CategoryAxis>())
+        {
+            axis.Labels.Clear();
+            axis.Labels.AddRange(rowNames.Select(name => Label(name, longestName)));
+        }
+
+        foreach (var axis in Model.Axes.Where(axis => axis.Position == AxisPosition.Bottom))
+        {
+            axis.IntervalLength = width == Width ? 60 : 70;
+        }
+
+        (width, tall) = aspect is { } shape
+            ? (Math.Min(width, 620), (int)(shape * Math.Min(width, 620)))
+            : (width, tall);
+        Model.DefaultFontSize = width == NarrowWidth ? 12 : 13;
         string svg = SvgExporter
-            .ExportToString(Model, Width, height, isDocument: false, new TextMeasurer())
+            .ExportToString(Model, width, tall, isDocument: false, new TextMeasurer())
             .TrimStart('\uFEFF');
 
         // Several plots share a page, so their ids must differ. The view box lets them shrink with it.
-        svg = svg.Replace("<clipPath id=\"", $"<clipPath id=\"{name}-", StringComparison.Ordinal)
-            .Replace("clip-path=\"url(#", $"clip-path=\"url(#{name}-", StringComparison.Ordinal);
-        return new(
-            name,
-            title,
-            caption,
-            $"<svg viewBox=\"0 0 {Width} {height}\"" + svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..]
-        );
+        svg = svg.Replace("<clipPath id=\"", $"<clipPath id=\"{id}-", StringComparison.Ordinal)
+            .Replace("clip-path=\"url(#", $"clip-path=\"url(#{id}-", StringComparison.Ordinal);
+        return $"<svg viewBox=\"0 0 {width} {tall}\"" + svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..];
     }
 
     private Chart With(Axis axis, string title)

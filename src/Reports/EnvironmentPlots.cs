@@ -8,15 +8,13 @@ internal static class EnvironmentPlots
     public static Plot Residuals(CSharp.Fit fit)
     {
         var shown = Shown(fit);
-        var chart = Start("Residual", shown);
+        var chart = Start("Mean residual", shown);
         foreach (var (row, environment) in shown.Index())
         {
-            chart.Segment(
-                environment.ResidualMean - environment.ResidualStdDev,
-                environment.ResidualMean + environment.ResidualStdDev,
-                row,
-                Chart.Grey
-            );
+            if (environment.ResidualMeanInterval is var (lower, upper))
+            {
+                chart.Segment(lower, upper, row, Chart.Colour(0));
+            }
         }
 
         chart.Dots(shown.Select((environment, row) => (environment.ResidualMean, (double)row)), Chart.Colour(0));
@@ -24,7 +22,7 @@ internal static class EnvironmentPlots
             "residuals",
             "Residuals by environment",
             $"The mean residual of the {Page.Spell(fit.Options.Method)} fit, "
-                + "with one standard deviation each way. If the model holds, all rows look alike; "
+                + "with its 95% interval for independent rows. If the model holds, the intervals share a value; "
                 + "one that stands out may act on the target itself."
                 + Page.Share(shown.Length, fit.Environments.Count, "environments")
         );
@@ -43,19 +41,15 @@ internal static class EnvironmentPlots
                 .Take(5)
                 .Order(),
         ];
-        var chart = Start("Predictor × residual, standardised", shown).WithLegend();
+        var chart = Start("Predictor × residual", shown).WithLegend();
         foreach (var (index, j) in predictors.Index())
         {
-            chart.Line(
+            chart.Curve(
                 shown.Select((environment, row) => new OxyPlot.DataPoint(environment.InnerProducts[j], row)),
-                Chart.Colour(index),
-                1
-            );
-            chart.Dots(
-                shown.Select((environment, row) => (environment.InnerProducts[j], (double)row)),
-                Chart.Colour(index),
-                Chart.Label(fit.Coefficients[j].Name),
-                3.5
+                index,
+                Chart.Label(fit.Coefficients[j].Name, 20),
+                hasMarkers: true,
+                thickness: 1
             );
         }
 
@@ -82,7 +76,7 @@ internal static class EnvironmentPlots
         var chart = new Chart()
             .Across(title)
             .Rows([.. shown.Select(environment => environment.Label)], shown.Length > 20 ? 16 : 26);
-        chart.Model.Axes[0].MinimumRange = title == "Residual" ? 0 : 0.5;
+        chart.Model.Axes[0].MinimumRange = title == "Mean residual" ? 0 : 0.5;
         chart.Rule(0);
         return chart;
     }

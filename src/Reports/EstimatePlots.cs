@@ -16,6 +16,16 @@ internal static class EstimatePlots
         return all.Length <= most ? all : [.. all.Where(j => Clarity(j) > 0).OrderByDescending(Clarity).Take(most)];
     }
 
+    public static string Subject(CSharp.Fit fit) =>
+        (
+            fit.Options.Method switch
+            {
+                CSharp.Method.Ols => "Associations with ",
+                CSharp.Method.Anchor or CSharp.Method.Drig => "Coefficients for predicting ",
+                _ => "Direct effects on ",
+            }
+        ) + (fit.Model.Transform is { } transform ? $"{Page.Spell(transform)}({fit.Target})" : fit.Target);
+
     public static Plot Estimates(IReadOnlyList<CSharp.Fit> fits)
     {
         int[] shown = Shown(fits, fits.Count == 1 ? MostRows : MostRows / 2);
@@ -24,7 +34,7 @@ internal static class EstimatePlots
             clipsWide: fits.Count > 1
         );
         var chart = new Chart()
-            .Across($"Direct effect on {fits[0].Target}", least, most)
+            .Across(Subject(fits[0]), least, most)
             .Rows([.. shown.Select(j => fits[0].Coefficients[j].Name)], 12 + (10 * fits.Count));
         chart.Rule(0);
         foreach (var (index, fit) in fits.Index())
@@ -46,7 +56,8 @@ internal static class EstimatePlots
             chart.Dots(
                 shown.Select((j, row) => (fit.Coefficients[j].Estimate, row + offset)),
                 Chart.Colour(index),
-                Page.Spell(fit.Options.Method)
+                Page.Spell(fit.Options.Method),
+                shape: index
             );
         }
 

@@ -16,6 +16,15 @@ internal sealed class Page
         table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: .92em; }
         th, td { padding: .15em .6em; text-align: right; white-space: nowrap; border-bottom: 1px solid #e4e4e4; }
         th:first-child, td:first-child { text-align: left; padding-left: 0; } td.words { white-space: normal; min-width: 8em; }
+        .narrow { display: none; }
+        .scrolls { overflow-x: auto; }
+        @media (max-width: 680px) {
+          .wide { display: none; }
+          .narrow { display: block; }
+          table { font-size: .8em; }
+          th, td { padding: .15em .3em; white-space: normal; overflow-wrap: normal; }
+          td.words { min-width: 0; overflow-wrap: anywhere; }
+        }
         pre { background: #f5f5f5; padding: .6em; white-space: pre-wrap; }
         """;
 
@@ -78,7 +87,8 @@ internal sealed class Page
         foreach (var plot in plots)
         {
             Add("h2", plot.Title);
-            html.Append($"<figure id=\"{plot.Name}\">\n").Append(plot.Svg).Append('\n');
+            html.Append($"<figure id=\"{plot.Name}\">\n")
+                .Append($"<div class=\"wide\">{plot.Svg}</div>\n<div class=\"narrow\">{plot.NarrowSvg}</div>\n");
             Add("figcaption", plot.Caption);
             html.Append("</figure>\n");
         }
@@ -90,7 +100,7 @@ internal sealed class Page
         var all = rows.ToArray();
         int[] filled = [.. Enumerable.Range(0, headings.Length).Where(column => all.Any(row => row[column] != ""))];
         Add("h2", title);
-        html.Append("<table>\n");
+        html.Append("<div class=\"scrolls\"><table>\n");
         foreach (var (index, row) in all.Prepend(headings).Index())
         {
             html.Append("<tr>");
@@ -102,7 +112,7 @@ internal sealed class Page
             html.Append("</tr>\n");
         }
 
-        html.Append("</table>\n");
+        html.Append("</table></div>\n");
     }
 
     public string Finish(IEnumerable<(string Name, object? Value)> options)

@@ -13,7 +13,7 @@ internal static class Pages
 
     public static string Of(CSharp.Fit fit, string? command)
     {
-        var page = new Page($"Direct effects on {fit.Target}", $"{fit.Title}. {Setting(fit)}", command);
+        var page = new Page(EstimatePlots.Subject(fit), $"{fit.Title}. {Setting(fit)}", command);
         page.Add("p", fit.Verdict.Message, "answer");
         page.Warnings(fit.Warnings);
         bool hasWald = fit.Options.Method != CSharp.Method.Fuller;
@@ -56,6 +56,16 @@ internal static class Pages
             "note"
         );
         page.List("What was done", fit.Steps);
+        if (fit.LeastSquaresRisk is { } plain)
+        {
+            string[] Row(string name, CSharp.ShiftRisk risk) =>
+                [name, risk.Mean is null ? "no fit" : Page.Number(risk.Mean), Page.Number(risk.Worst)];
+            page.Table(
+                "Squared error on a left-out environment",
+                ["γ", "Mean", "Worst"],
+                [Row("least squares", plain), .. fit.ShiftRisks.Select(risk => Row(Page.Number(risk.Gamma), risk))]
+            );
+        }
         page.Figures(plots.Skip(1));
         return page.Finish(Options(fit).Prepend(("method", fit.Options.Method)));
     }
@@ -93,64 +103,6 @@ internal static class Pages
         return page.Finish(Options(leading));
     }
 
-    public static string Of(CSharp.Screen screen, CSharp.Validation? validation, string? command)
-    {
-        var options = screen.Options;
-        var page = new Page(
-            "Screen for direct effects",
-            $"{screen.Targets} targets, {screen.Edges.Count} edges. Score: "
-                + $"{ScreenPlots.ScoreMeaning(options).ToLowerInvariant()}.",
-            command
-        );
-        string best =
-            screen.Edges.Count == 0
-                ? "No edge was found."
-                : "The best-supported edges are "
-                    + $"{string.Join(", ", screen.Edges.Take(3).Select(edge => $"{edge.Cause} → {edge.Effect}"))}.";
-        string tested = validation
-            ?.Curve.Take(50)
-            .LastOrDefault(point => point is { Hits: not null, LassoHits: not null })
-            is { } point
-            ? $" In validation, {point.Hits} of the best {point.Top} pairs were true, "
-                + $"against {point.LassoHits} for the Lasso alone and {Messages.Digits(2, point.Chance)} by chance."
-            : "";
-        page.Add(
-            "p",
-            $"{best}{tested} Scores rank candidates for an experiment; they do not allow for the selection, "
-                + "and are not tests.",
-            "answer"
-        );
-        page.Warnings(screen.Warnings.Concat(validation?.Warnings ?? []).DistinctBy(warning => warning.Code));
-        page.Figures(Report.Plots(screen, validation));
-        page.Table(
-            "Edges",
-            ["Cause", "Effect", "Estimate", "Std. error", "Score"],
-            screen
-                .Edges.Take(MostRows)
-                .Select(edge =>
-                    new[]
-                    {
-                        edge.Cause,
-                        edge.Effect,
-                        Page.Number(edge.Estimate),
-                        Page.Number(edge.StdError),
-                        Page.Number(edge.Score),
-                    }
-                )
-        );
-        return page.Finish([
-            ("baseline", options.Baseline),
-            ("preselect", options.Preselect),
-            ("lambda-ratio", options.LambdaRatio),
-            ("bootstrap", options.Bootstrap),
-            ("targets", options.Targets is null ? null : string.Join(", ", options.Targets)),
-            ("center", options.Centering),
-            ("scale", options.Scale),
-            ("standardize", options.Standardize),
-            ("seed", options.Seed),
-        ]);
-    }
-
     private static string Setting(CSharp.Fit fit) =>
         $"{fit.Environments.Sum(environment => environment.Rows)} rows in {fit.Environments.Count} "
         + $"environments, and {fit.Coefficients.Count} predictor(s).";
@@ -183,6 +135,7 @@ internal static class Pages
             ("pool", options.Pool),
             ("clusters", fit.Clusters > 0 ? fit.Clusters : null),
             ("search", options.Search),
+            ("gamma", fit.ShiftRisks.Count > 0 ? options.Gamma : null),
             ("conditions", options.Method == CSharp.Method.Fuller ? options.Conditions : null),
             (
                 "controls",

@@ -8,6 +8,9 @@ internal static class PathPlots
     private const int Points = 120;
     private const int MostCurves = 100;
 
+    /// <summary>Every pairing of a colour with a pattern of dashes.</summary>
+    private const int MostNamed = 49;
+
     public static Plot Path(CSharp.CoefficientPath path, double? chosen)
     {
         double top = path.Knots[0].Lambda > 0 ? path.Knots[0].Lambda : 1;
@@ -35,7 +38,8 @@ internal static class PathPlots
         IEnumerable<DataPoint> Curve(int j) => lambdas.Select((lambda, k) => new DataPoint(lambda, values[k][j]));
 
         var chart = new Chart().AcrossLambda(bottom, Math.Max(top, chosen ?? 0)).Up("Coefficient").WithLegend();
-        int named = moving.Length <= Chart.Colours ? moving.Length : 5;
+        int selected = chosen is null ? 0 : atChosen.Count(value => value != 0);
+        int named = moving.Length <= Chart.Colours ? moving.Length : Math.Clamp(selected, 5, MostNamed);
         foreach (int j in moving.Skip(named).OrderByDescending(Peak).Take(MostCurves - named))
         {
             chart.Line(Curve(j), Chart.Grey, 1);
@@ -43,7 +47,7 @@ internal static class PathPlots
 
         foreach (var (index, j) in moving.Take(named).Index())
         {
-            chart.Line(Curve(j), Chart.Colour(index), title: Chart.Label(path.Predictors[j]));
+            chart.Curve(Curve(j), index, Chart.Label(path.Predictors[j], 20));
         }
 
         if (chosen > 0)
@@ -53,7 +57,12 @@ internal static class PathPlots
 
         string caption =
             "Each curve is a coefficient as λ falls and the fit follows the data more closely."
-            + (chosen > 0 ? $" The dashed line is the chosen λ, {Page.Number(chosen)}." : "");
+            + (chosen > 0 ? $" The dashed line is the chosen λ, {Page.Number(chosen)}." : "")
+            + (
+                selected > MostNamed ? $" Named are the largest {MostNamed} of the {selected} that are selected."
+                : named < moving.Length && chosen is not null ? " Grey curves are zero there."
+                : ""
+            );
         return chart.ToPlot(
             "path",
             "Coefficient path",

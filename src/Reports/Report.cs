@@ -2,12 +2,16 @@ namespace CausalDantzig.Reports;
 
 /// <summary>A picture of one aspect of a result.</summary>
 /// <param name="Name">
-/// A stable name: estimates, path, cross-validation, stability, residuals, inner-products, edges or validation.
+/// A stable name: estimates, path, cross-validation, stability, shift-risks, residuals, inner-products, edges, validation or graph.
 /// </param>
 /// <param name="Title">Its heading.</param>
 /// <param name="Caption">How to read it.</param>
 /// <param name="Svg">The picture, which can be saved as a file or set in a page.</param>
-public sealed record Plot(string Name, string Title, string Caption, string Svg);
+public sealed record Plot(string Name, string Title, string Caption, string Svg)
+{
+    /// <summary>The same picture, drawn for a phone.</summary>
+    internal string NarrowSvg { get; init; } = Svg;
+}
 
 /// <summary>
 /// Plots and one-file HTML reports of the C# façade's results. A report loads nothing from elsewhere.
@@ -23,7 +27,11 @@ public static class Report
 
     /// <summary>The report of a screen, with its validation if there is one.</summary>
     public static string Html(CSharp.Screen screen, CSharp.Validation? validation = null, string? command = null) =>
-        Pages.Of(CSharp.Guard.NotNull(screen), validation, command);
+        Html(CSharp.Guard.NotNull(screen).ToRanking(), validation, command);
+
+    /// <summary>The report of a screen in any mode, with its validation if there is one.</summary>
+    public static string Html(CSharp.Ranking ranking, CSharp.Validation? validation = null, string? command = null) =>
+        ScreenPage.Of(CSharp.Guard.NotNull(ranking), validation, command);
 
     /// <summary>The plots that apply to a fit.</summary>
     public static IReadOnlyList<Plot> Plots(CSharp.Fit fit) =>
@@ -32,7 +40,8 @@ public static class Report
             .. Present(
                 fit.Path is { } path ? PathPlot(path, fit.Lambda) : null,
                 PathPlots.CrossValidation(fit),
-                EstimatePlots.Stability(fit)
+                EstimatePlots.Stability(fit),
+                RiskPlot.Of(fit)
             ),
             EnvironmentPlots.Residuals(fit),
             EnvironmentPlots.InnerProducts(fit),
@@ -56,10 +65,15 @@ public static class Report
 
     /// <summary>A screen's best edges, and its validation curve if there is one.</summary>
     public static IReadOnlyList<Plot> Plots(CSharp.Screen screen, CSharp.Validation? validation = null) =>
+        Plots(CSharp.Guard.NotNull(screen).ToRanking(), validation);
+
+    /// <summary>A ranking's best edges as bars, its validation curve if there is one, and its graph.</summary>
+    public static IReadOnlyList<Plot> Plots(CSharp.Ranking ranking, CSharp.Validation? validation = null) =>
         [
             .. Present(
-                ScreenPlots.Edges(CSharp.Guard.NotNull(screen)),
-                validation is null ? null : ScreenPlots.Validation(validation)
+                ScreenPlots.Edges(CSharp.Guard.NotNull(ranking)),
+                validation is null ? null : ScreenPlots.Validation(validation),
+                GraphPlot.Of(ranking)
             ),
         ];
 
@@ -97,6 +111,14 @@ public static class FSharpReport
     /// <summary>The report of an analysis, with its steps.</summary>
     public static string HtmlOfAnalysis(Analysis analysis, string? command = null) =>
         Report.Html(new CSharp.Fit(analysis), command);
+
+    /// <summary>The report of a screen in any mode, with its scorecard if there is one.</summary>
+    public static string HtmlOfRanking(Ranking ranking, Scorecard? card = null, string? command = null) =>
+        Report.Html(new CSharp.Ranking(ranking), card is null ? null : new(card), command);
+
+    /// <summary>The plots of a screen in any mode.</summary>
+    public static IReadOnlyList<Plot> PlotsOfRanking(Ranking ranking, Scorecard? card = null) =>
+        Report.Plots(new CSharp.Ranking(ranking), card is null ? null : new(card));
 
     /// <summary>The plots of an analysis.</summary>
     public static IReadOnlyList<Plot> PlotsOfAnalysis(Analysis analysis) => Report.Plots(new CSharp.Fit(analysis));

@@ -10,18 +10,43 @@ internal static class ScreenPlots
 
     public static string ScoreMeaning(CSharp.ScreenOptions options) =>
         options.Bootstrap is not null ? "Share of bootstrap samples"
+        : options.Knockouts ? "Score"
         : options.LambdaRatio is not null ? "|Estimate|"
         : "|Estimate| / standard error";
 
-    public static Plot? Edges(CSharp.Screen screen)
+    public static string Title(string ranking) =>
+        ranking switch
+        {
+            "screen" => "Screen",
+            "lasso" => "Lasso",
+            "meanDifference" => "Mean difference",
+            _ => "Correlation",
+        };
+
+    public static Plot? Edges(CSharp.Ranking screen)
     {
         var shown = screen.Edges.Take(MostEdges).ToArray();
         var chart = new Chart()
             .Across(ScoreMeaning(screen.Options), least: 0)
-            .Rows([.. shown.Select(edge => $"{edge.Cause} → {edge.Effect}")]);
+            .Rows([
+                .. shown.Select(edge =>
+                    $"{edge.Cause} → {edge.Effect}"
+                    + (
+                        edge.Estimate is null ? ""
+                        : edge.Estimate < 0 ? " (−)"
+                        : " (+)"
+                    )
+                ),
+            ]);
         foreach (var (row, edge) in shown.Index())
         {
-            chart.Segment(0, edge.Score, row, Chart.Colour(edge.Estimate < 0 ? 1 : 0), 12);
+            chart.Segment(
+                0,
+                edge.Score,
+                row,
+                edge.Estimate is null ? Chart.Grey : Chart.Colour(edge.Estimate < 0 ? 1 : 0),
+                12
+            );
         }
 
         return shown.Length == 0
@@ -29,7 +54,7 @@ internal static class ScreenPlots
             : chart.ToPlot(
                 "edges",
                 "Best edges",
-                "Blue effects are positive and orange ones negative."
+                "The sign is that of the estimate, where there is one."
                     + Page.Share(shown.Length, screen.Edges.Count, "edges")
             );
     }
@@ -49,13 +74,20 @@ internal static class ScreenPlots
                 .Select(point => new DataPoint(point.Top, hits(point)!.Value))
                 .Prepend(new(0, 0));
         var chart = new Chart().Across("Pairs taken, best first", least: 0).Up("True pairs").WithLegend();
-        chart.Line(Curve(point => point.Hits), Chart.Colour(0), title: "Causal Dantzig");
-        chart.Line(Curve(point => point.LassoHits), Chart.Colour(1), title: "Lasso");
-        chart.Line(Curve(point => point.Chance), OxyColors.DimGray, 1.5, "Chance", LineStyle.Dash);
+        chart.Curve(Curve(point => point.Hits), 0, Title("screen"));
+        chart.Curve(Curve(point => point.LassoHits), 1, Title("lasso"));
+        foreach (
+            var (index, rival) in validation.Scores.Where(score => score.Name is not ("screen" or "lasso")).Index()
+        )
+        {
+            chart.Curve(Curve(point => validation.Hits(rival.Name, point.Top)), index + 2, Title(rival.Name));
+        }
+
+        chart.Line(Curve(point => point.Chance), OxyColors.DimGray, 1, "Chance");
         return chart.ToPlot(
             "validation",
             "Validation",
-            $"A pair is true if {validation.Rule}. A higher curve is better. Where the Lasso's is as high, "
+            $"A pair is true if {validation.Rule}. A higher curve is better. Where a rival's is as high, "
                 + "the causal method has added nothing."
         );
     }

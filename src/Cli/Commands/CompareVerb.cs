@@ -27,6 +27,7 @@ internal sealed class CompareVerb()
             stream => ResultJson.Write(stream, comparison),
             stream => CsvResults.Write(stream, comparison)
         );
+        outputs.WritePlots(() => Report.Plots(comparison));
         outputs.WriteIfAsked(OutputFlags.Report, () => Report.Html(comparison, call.Spelled));
         foreach (var result in comparison.Fits.Where(result => result.Fit is null && outputs.Format == Format.Csv))
         {

@@ -27,6 +27,7 @@ internal sealed class FitVerb()
             stream => ResultJson.Write(stream, fit),
             stream => CsvResults.Write(stream, fit)
         );
+        outputs.WritePlots(() => Report.Plots(fit));
         outputs.WriteIfAsked(OutputFlags.Save, () => fit.Model.ToJson());
         outputs.WriteIfAsked(OutputFlags.Report, () => Report.Html(fit, call.Spelled));
         if (outputs.Format == Format.Csv)

@@ -16,6 +16,6 @@ internal sealed class MergeVerb()
     {
         string[] paths = Inputs.Paths(call, Shards);
         var outputs = new Outputs(call, paths, Format.Csv);
-        ScreenVerb.Deliver(call, outputs, Shard.Merge(paths.Select(Shard.Load)), validation: null);
+        ScreenVerb.Deliver(call, outputs, Shard.MergeRanking(paths.Select(Shard.Load)), validation: null);
     }
 }

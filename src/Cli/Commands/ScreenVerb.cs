@@ -14,6 +14,20 @@ internal sealed class ScreenVerb : Verb
         "R",
         "Instead, regularise over all predictors, at R times each target's largest lambda."
     );
+    private static readonly Flag Knockouts = new(
+        "--knockouts",
+        "Use which gene each label knocks out. Where labels name columns, this ranks far better than the pooled modes."
+    );
+    private static readonly WholeNumber Top = new(
+        "--top",
+        "N",
+        "List only the best N edges. Default: 100000 with --knockouts, and otherwise all.",
+        least: 1
+    );
+    private static readonly Flag ListedCauses = new(
+        "--listed-causes",
+        "With --known-edges, score only the pairs whose cause the list names."
+    );
     private static readonly NameList Targets = new("--targets", "Default: every column.");
     private static readonly WholeNumber Bootstrap = new(
         "--bootstrap",
@@ -56,6 +70,9 @@ internal sealed class ScreenVerb : Verb
             [
                 DataFlags.Files,
                 .. DataFlags.Roles,
+                DataFlags.KnockoutMap,
+                Knockouts,
+                Top,
                 Preselect,
                 LambdaRatio,
                 Targets,
@@ -65,20 +82,31 @@ internal sealed class ScreenVerb : Verb
                 Validate,
                 StrongZ,
                 KnownEdges,
+                ListedCauses,
                 OutputFlags.Validation,
                 .. OutputFlags.Result,
                 .. DataFlags.Reading,
             ]
         ) { }
 
-    public static void Deliver(Call call, Outputs outputs, Screen screen, Validation? validation)
+    public static void Deliver(Call call, Outputs outputs, Ranking screen, Validation? validation)
     {
+        Warning[] ignored =
+            call.Has(Validate) && call.Has(KnownEdges)
+                ? [new("option-ignored", "--validate has no effect here, since --known-edges gives the truth.")]
+                : [];
         outputs.WriteResult(
-            () => screen.Summary() + (validation is null ? "" : "\n\n" + validation.Summary()),
-            stream => ResultJson.Write(stream, screen, validation),
+            () => (validation is null ? "" : validation.Summary() + "\n\n") + screen.Summary(),
+            stream => ResultJson.Write(stream, screen, validation, ignored),
             stream => CsvResults.Write(stream, screen)
         );
         outputs.WriteIfAsked(OutputFlags.Report, () => Report.Html(screen, validation, call.Spelled));
+        outputs.WritePlots(() => Report.Plots(screen, validation));
+        if (outputs.Format == Format.Csv && screen.Labels is not null)
+        {
+            call.Terminal.Say(screen.LabelSummary());
+        }
+
         if (validation is not null && OutputFlags.Validation.In(call) is { } path)
         {
             outputs.WriteResult(
@@ -95,12 +123,23 @@ internal sealed class ScreenVerb : Verb
             call.Terminal.Say(validation.Summary());
         }
 
-        call.Terminal.Warn(screen.Warnings.Concat(validation?.Warnings ?? []).DistinctBy(warning => warning.Code));
+        call.Terminal.Warn(
+            screen
+                .Warnings.Concat(
+                    validation?.Warnings.ExceptBy(
+                        screen.Warnings.Select(warning => warning.Code),
+                        warning => warning.Code
+                    )
+                        ?? []
+                )
+                .Concat(ignored)
+        );
     }
 
     public override void Run(Call call)
     {
-        call.Forbid(Part, Validate, KnownEdges, OutputFlags.Report, OutputFlags.Format);
+        call.Forbid(Part, Validate, KnownEdges, OutputFlags.Report, OutputFlags.Plots, OutputFlags.Format);
+        call.RequireAny(ListedCauses, KnownEdges);
         call.Forbid(StrongZ, KnownEdges);
         call.RequireAny(StrongZ, Validate);
         call.RequireAny(OutputFlags.Validation, Validate, KnownEdges);
@@ -128,10 +167,11 @@ internal sealed class ScreenVerb : Verb
         }
 
         var validation =
-            known is not null ? study.ValidateOnEdges(known, options, call.Terminal)
+            known is not null && call.Has(ListedCauses) ? study.ValidateOnListedCauses(known, options, call.Terminal)
+            : known is not null ? study.ValidateOnEdges(known, options, call.Terminal)
             : call.Has(Validate) ? study.ValidateOnKnockouts(options, rule, call.Terminal)
             : null;
-        Deliver(call, outputs, study.Screen(options, call.Terminal), validation);
+        Deliver(call, outputs, validation?.Ranking ?? study.Rank(options, call.Terminal), validation);
     }
 
     private static ScreenOptions Options(Call call)
@@ -143,6 +183,8 @@ internal sealed class ScreenVerb : Verb
             Preselect = Preselect.In(call),
             LambdaRatio = LambdaRatio.In(call),
             Targets = Targets.In(call),
+            Knockouts = call.Has(Knockouts),
+            Top = Top.In(call),
             Bootstrap = Bootstrap.In(call),
             Seed = FitFlags.Seed.In(call) ?? usual.Seed,
             Centering = FitFlags.Center.In(call) ?? usual.Centering,

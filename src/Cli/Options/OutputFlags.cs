@@ -18,6 +18,7 @@ internal static class OutputFlags
         "FILE.html",
         "Also write a report with plots, which works offline."
     );
+    public static readonly Word Plots = new("--plots", "FOLDER", "Also write each plot as SVG.");
     public static readonly Word Save = new("--save", "FILE", "Also write the model, for predict.");
     public static readonly Word Validation = new(
         "--validation-output",
@@ -30,7 +31,7 @@ internal static class OutputFlags
         "Also write the true direct effects, as screen --known-edges reads them."
     );
 
-    public static Parameter[] Result => [Format, Output, Report];
+    public static Parameter[] Result => [Format, Output, Report, Plots];
 
     public static Word[] Files => [Output, Report, Save, Validation, Edges];
 }

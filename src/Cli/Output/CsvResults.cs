@@ -43,26 +43,35 @@ internal static class CsvResults
         }
     }
 
-    public static void Write(Stream stream, Screen screen)
+    public static void Write(Stream stream, Ranking ranking)
     {
-        using var csv = new CsvWriter(stream, ["cause", "effect", "estimate", "stdError", "score"]);
-        foreach (var edge in screen.Edges)
+        bool hasBasis = ranking.Options.Knockouts;
+        using var csv = new CsvWriter(
+            stream,
+            ["cause", "effect", "estimate", "stdError", "score", .. hasBasis ? ["basis"] : Array.Empty<string>()]
+        );
+        foreach (var edge in ranking.Edges)
         {
-            csv.Text(edge.Cause)
-                .Text(edge.Effect)
-                .Number(edge.Estimate)
-                .Number(edge.StdError)
-                .Number(edge.Score)
-                .EndRow();
+            csv.Text(edge.Cause).Text(edge.Effect).Number(edge.Estimate).Number(edge.StdError).Number(edge.Score);
+            (hasBasis ? csv.Text(edge.Basis ?? "") : csv).EndRow();
         }
     }
 
     public static void Write(Stream stream, Validation validation)
     {
-        using var csv = new CsvWriter(stream, ["top", "hits", "lassoHits", "chance"]);
-        foreach (var point in validation.Curve)
+        using var csv = new CsvWriter(
+            stream,
+            ["top", "hits", "lassoHits", "chance", "meanDifferenceHits", "correlationHits"]
+        );
+        foreach (var (top, hits, lassoHits, chance) in validation.Curve)
         {
-            csv.Number(point.Top).Number(point.Hits).Number(point.LassoHits).Number(point.Chance).EndRow();
+            csv.Number(top)
+                .Number(hits)
+                .Number(lassoHits)
+                .Number(chance)
+                .Number(validation.Hits("meanDifference", top))
+                .Number(validation.Hits("correlation", top))
+                .EndRow();
         }
     }
 

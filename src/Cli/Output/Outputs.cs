@@ -16,11 +16,25 @@ internal enum Format
 internal sealed class Outputs
 {
     private readonly Call call;
+    private readonly string[] inputs;
 
     public Outputs(Call call, string[] inputs, Format usual = Format.Text)
     {
         this.call = call;
         Format = OutputFlags.Format.In(call) ?? FormatOf(OutputFlags.Output.In(call)) ?? usual;
+        this.inputs = inputs;
+        if (
+            OutputFlags.Plots.In(call) is { } folder
+            && (
+                folder == ""
+                || File.Exists(folder)
+                || !AtomicFile.CanWrite(Path.Combine(NearestFolder(Path.GetFullPath(folder)), "plot.svg"))
+            )
+        )
+        {
+            throw new UsageException($"{OutputFlags.Plots.Name} '{folder}' is not a folder that can be written to.");
+        }
+
         Dictionary<string, string>? taken = null;
         foreach (var option in OutputFlags.Files)
         {
@@ -65,6 +79,25 @@ internal sealed class Outputs
         }
     }
 
+    public void WritePlots(Func<IEnumerable<Reports.Plot>> plots)
+    {
+        if (OutputFlags.Plots.In(call) is { } folder)
+        {
+            Directory.CreateDirectory(folder);
+            var taken = Claim(inputs);
+            foreach (var plot in plots())
+            {
+                string path = Path.Combine(folder, plot.Name + ".svg");
+                Check(OutputFlags.Plots.Name, path, taken);
+                AtomicFile.Write(
+                    path,
+                    stream => stream.Write(Encoding.UTF8.GetBytes(plot.Svg)),
+                    draft => new Cleanup(draft)
+                );
+            }
+        }
+    }
+
     public void WriteResult(
         Func<string> text,
         Action<Stream> json,
@@ -81,6 +114,9 @@ internal sealed class Outputs
                 _ => stream => stream.Write(Encoding.UTF8.GetBytes(Terminal.Legible(text()) + "\n")),
             }
         );
+
+    private static string NearestFolder(string path) =>
+        Directory.Exists(path) ? path : NearestFolder(Path.GetDirectoryName(path)!);
 
     private static Dictionary<string, string> Claim(string[] inputs)
     {

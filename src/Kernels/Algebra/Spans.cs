@@ -25,6 +25,37 @@ internal static class Spans
         }
     }
 
+    /// <summary>Moves a running mean towards a row, and gives the row's scaled gap from it, whose squares are summed too.</summary>
+    [System.Runtime.CompilerServices.MethodImpl(
+        System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization
+    )]
+    public static void Contrast(
+        ReadOnlySpan<double> row,
+        double share,
+        double scale,
+        Span<double> means,
+        Span<double> squares,
+        Span<double> gaps
+    )
+    {
+        int j = 0;
+        for (; j + Vector<double>.Count <= row.Length; j += Vector<double>.Count)
+        {
+            var mean = new Vector<double>(means[j..]);
+            var gap = new Vector<double>(row[j..]) - mean;
+            (mean + (share * gap)).CopyTo(means[j..]);
+            (gap *= scale).CopyTo(gaps[j..]);
+            (new Vector<double>(squares[j..]) + (gap * gap)).CopyTo(squares[j..]);
+        }
+
+        for (; j < row.Length; j++)
+        {
+            double gap = row[j] - means[j];
+            (means[j], gaps[j]) = (means[j] + (share * gap), scale * gap);
+            squares[j] += gaps[j] * gaps[j];
+        }
+    }
+
     public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
     {
         right = right[..left.Length];

@@ -14,7 +14,14 @@ let columns (study: Study) : int[] =
 /// The controls stay beside them, since standard errors must allow for the slopes being estimates.
 let private regress (execution: Execution) (study: Study) =
     result {
-        let! parts = Study.lazyMoments execution study
+        // Only the pooled moments are needed, which many wide environments must not hold all their rows for.
+        let whole =
+            if Data.avoidsMoments study.Data then
+                Data.regroup (Array.zeroCreate study.Labels.Length) study.Data
+            else
+                study.Data
+
+        let! parts = Study.lazyMoments execution { study with Data = whole }
         let pooled = LazyMoments.pool parts
         let controls, width, adjusted = columns study, study.Data.Width, study.Predictors.Length + 1
         let variances, count = LazyMoments.variances pooled, controls.Length

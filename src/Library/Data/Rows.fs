@@ -101,6 +101,27 @@ module internal Rows =
     let moments (execution: Execution) (width: int) (counts: int64[]) (blocks: Block seq) : Moments[] =
         (accumulate execution "moments" [| Array.zeroCreate counts.Length |] width counts blocks)[0]
 
+    /// Raises each column's entry to the largest size among some rows.
+    let raiseToLargest (cells: float[]) (largest: float[]) : unit =
+        for start in 0 .. largest.Length .. cells.Length - 1 do
+            for j in 0 .. largest.Length - 1 do
+                if abs cells[start + j] > largest[j] then
+                    largest[j] <- abs cells[start + j]
+
+    /// One pass for each group's means alone.
+    let means (width: int) (counts: int64[]) (blocks: Block seq) : float[][] =
+        let means = counts |> Array.map (fun _ -> Array.zeroCreate width)
+
+        for block in blocks do
+            for start in 0..width .. block.Cells.Length - 1 do
+                Spans.AddScaled(
+                    1.0 / float counts[block.Group],
+                    ReadOnlySpan(block.Cells, start, width),
+                    Span means[block.Group]
+                )
+
+        means
+
     /// Every group's blocks, in memory.
     let collect (groups: int) (blocks: Block seq) : float[][][] =
         let found = Array.init groups (fun _ -> ResizeArray())

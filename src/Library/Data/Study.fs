@@ -289,6 +289,17 @@ let transform (transform: Transform) (study: Study) : Result<Study, FitError> =
         return { study with Transform = Some transform; Data = Data.mapCells change study.Data }
     }
 
+/// Refuses a column whose size is such that its fourth powers do not fit in a double.
+let internal requireRange (sizeOf: int -> float) (study: Study) : Result<unit, FitError> =
+    let isOutside j =
+        let size = sizeOf j
+        not (size = 0.0 || (size > Tolerances.smallestScale && size < 1.0 / Tolerances.smallestScale))
+
+    Array.tryHead (where study.Data.Width isOutside)
+    |> Option.map (fun j ->
+        FitError.InvalidValue($"column '{columnName study j}'", "its size is outside 1e-60 to 1e60; rescale it"))
+    |> refuse
+
 /// The environments' summaries, if they fit in memory and their fourth powers fit in a double.
 let internal lazyMoments (execution: Execution) (study: Study) : Result<LazyMoments[], FitError> =
     result {
@@ -300,18 +311,10 @@ let internal lazyMoments (execution: Execution) (study: Study) : Result<LazyMome
 
         let summaries = Data.lazyMoments execution study.Data
 
-        let isOutOfRange j =
-            let size = summaries |> Array.sumBy (fun part -> abs part.Means[j] + sqrt (abs part.Squares[j] / part.Size))
-            not (size = 0.0 || (size > Tolerances.smallestScale && size < 1.0 / Tolerances.smallestScale))
+        do!
+            study
+            |> requireRange (fun j ->
+                summaries |> Array.sumBy (fun part -> abs part.Means[j] + sqrt (abs part.Squares[j] / part.Size)))
 
-        return!
-            match Array.init study.Data.Width id |> Array.tryFind isOutOfRange with
-            | Some j ->
-                Error(
-                    FitError.InvalidValue(
-                        $"column '{columnName study j}'",
-                        "its size is outside 1e-60 to 1e60; rescale it"
-                    )
-                )
-            | None -> Ok summaries
+        return summaries
     }

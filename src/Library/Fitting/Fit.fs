@@ -238,6 +238,10 @@ module Fit =
     let hasConfidenceSets (fit: Fit) : bool =
         fit.Options.Intervals.IsRobust || (Estimators.describe fit.Options.Method).AlwaysHasSets
 
+    /// The 95% interval of an environment's mean residual, for independent rows.
+    let internal meanInterval (rows: int64) (mean: float) (stdDev: float) : Interval option =
+        if rows > 1L then Some(Coefficient.wald 0.95 mean (stdDev / sqrt (float (rows - 1L)))) else None
+
     /// One predictor's row.
     let coefficient (name: string) (fit: Fit) : Result<Coefficient, FitError> =
         Names.find "predictor" [| for row in fit.Coefficients -> row.Name |] name

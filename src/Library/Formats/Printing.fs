@@ -4,22 +4,11 @@ module CausalDantzig.Printing
 
 open System
 
-/// The first column is set left and the others right.
-let internal table (rows: string[] list) : string list =
-    let rows = rows |> List.map (Array.map Text.visible)
+let private table (rows: string[] list) = TextTable.lines rows
 
-    let widths =
-        Array.init rows.Head.Length (fun column -> rows |> List.fold (fun most row -> max most row[column].Length) 0)
+let private number (value: float) = Text.short value
 
-    let pad column (cell: string) =
-        if column = 0 then cell.PadRight widths[0] else cell.PadLeft widths[column]
-
-    [ for row in rows -> String.Join("  ", Array.mapi pad row).TrimEnd() ]
-
-let private number = Text.short
-
-let private optional (show: 'T -> string) (value: 'T option) =
-    value |> Option.map show |> Option.defaultValue ""
+let private optional (show: 'T -> string) (value: 'T option) = TextTable.optional show value
 
 let private pValue (value: float) =
     if value < 2e-16 then "<2e-16" else Text.digits 3 value
@@ -221,42 +210,16 @@ let comparison (comparison: Comparison) : string =
     |> String.concat "\n"
     |> _.TrimEnd()
 
+/// The best edges of a screen in any mode, and how its labels were read.
+let ranking (top: int) (ranking: Ranking) : string = ScreenPrinting.ranking top ranking
+
 /// The best edges of a screen.
 let screen (top: int) (screen: Screen) : string =
-    let row (edge: Edge) =
-        [| edge.Cause + " -> " + edge.Effect
-           number edge.Estimate
-           optional number edge.StdError
-           number edge.Score |]
+    ranking top (Ranking.ofScreen None None screen)
 
-    [ $"Screen of {Text.count screen.Targets} targets: "
-      + $"the best {Text.count (min top screen.Edges.Length)} of {Text.count screen.Edges.Length} edges"
-      ""
-      yield! table ([| ""; "Estimate"; "StdErr"; "Score" |] :: List.map row (List.truncate top screen.Edges)) ]
-    |> String.concat "\n"
+/// Whether the screen beat its rivals, their hits at round numbers of pairs, and their average precisions.
+let scorecard (card: Scorecard) : string = ScreenPrinting.scorecard card
 
 /// The validation curve at round numbers of pairs, and at its end.
 let validation (validation: Validation) : string =
-    let isRound (top: int) =
-        top >= 5 && List.contains ((Text.count top).TrimEnd '0') [ "1"; "2"; "5" ]
-
-    let last = validation.Curve.Length
-
-    let row (point: ValidationPoint) =
-        [| Text.count point.Top
-           optional Text.count point.Hits
-           optional Text.count point.LassoHits
-           Text.digits 3 point.Chance |]
-
-    [ $"A pair is true if {validation.Rule}: {Text.count validation.TruePairs} of "
-      + $"{Text.integer validation.Pairs} pairs."
-      "True pairs among the best of each ranking:"
-      ""
-      yield!
-          table (
-              [| "Best"; "Causal Dantzig"; "Lasso"; "Chance" |]
-              :: [ for point in validation.Curve do
-                       if isRound point.Top || point.Top = last then
-                           row point ]
-          ) ]
-    |> String.concat "\n"
+    scorecard (Scorecard(validation, [], None))

@@ -42,6 +42,31 @@ let private writeOutcome (outcome: Result<Causes, string>) =
               Json.list Json.number causes.Effects.Values
               Json.list Json.number causes.StdErrors ]
 
+/// A pair is its cause and score, followed for a selected cause by its basis and any estimate and standard error.
+let private writePair (pair: Pair) =
+    Json.list
+        id
+        [ Json.integer pair.From
+          Json.number pair.Merit
+          for effect in Option.toList pair.Selected do
+              Json.text (Basis.name effect.Rests)
+
+              if not effect.Rests.IsWeakKnockout then
+                  Json.number effect.Size
+                  Json.number effect.Uncertainty ]
+
+let private writePairs (outcome: Result<Pair[], string>) =
+    match outcome with
+    | Error reason -> Json.text reason
+    | Ok pairs -> Json.list writePair pairs
+
+let private writeLabels (read: Labelling) =
+    Json.record
+        [ "baseline", Json.list Json.text read.BaselineLabels
+          "matched", Json.integer read.Matched
+          "unmatched", Json.integer read.Unmatched
+          "loose", Json.list (fun (label, columns) -> Json.list Json.text (label :: columns)) read.Loose ]
+
 /// The shard as one line of JSON.
 let toJson (shard: Shard) : string =
     let content =
@@ -49,15 +74,22 @@ let toJson (shard: Shard) : string =
             [ "index", Json.integer shard.Index
               "count", Json.integer shard.Count
               "data", Json.text shard.Fingerprint
-              "options", writeOptions shard.Options
+              "options", writeOptions shard.Asked.Usual
+              "knockouts", Json.flag shard.Asked.UsesKnockouts
+              "top", Json.optional Json.integer shard.Asked.Most
+              "labels", Json.optional writeLabels shard.Read
               "variables", Json.list Json.text shard.Variables
               "warnings",
               shard.Notes
               |> Json.list (fun note -> Json.record [ "code", Json.text note.Code; "message", Json.text note.Message ])
-              "jobs", Json.list writeOutcome shard.Outcomes ]
+              "jobs",
+              (if shard.Asked.UsesKnockouts then
+                   Json.list writePairs shard.PairOutcomes
+               else
+                   Json.list writeOutcome shard.Outcomes) ]
 
     (Json.record (
-        Json.heading "shard" 1
+        Json.heading "shard" 2
         @ [ "sha256", Json.text (checksum (content.ToJsonString())); "content", content ]
     ))
         .ToJsonString()
@@ -94,6 +126,36 @@ let private readOutcome (element: JsonElement) =
             { Effects = { Indices = part 0 Json.readInteger; Values = part 1 Json.readNumber }
               StdErrors = part 2 Json.readNumber }
 
+let private readPairs (target: int) (element: JsonElement) =
+    let readPair (parts: JsonElement) =
+        let number (index: int) =
+            if parts.GetArrayLength() > 3 then Json.readNumber parts[index] else nan
+
+        let basis () =
+            Json.readChoice Basis.name [ Basis.Knockout; Basis.LeastSquares; Basis.WeakKnockout ] parts[2]
+
+        { From = Json.readInteger parts[0]
+          To = target
+          Merit = Json.readNumber parts[1]
+          Selected =
+            if parts.GetArrayLength() > 2 then
+                Some { Rests = basis (); Size = number 3; Uncertainty = number 4 }
+            else
+                None }
+
+    if element.ValueKind = JsonValueKind.String then
+        Error(Json.readText element)
+    else
+        Ok(Array.ofList (Json.readList readPair element))
+
+let private readLabels (element: JsonElement) =
+    { BaselineLabels = Json.field "baseline" (Json.readList Json.readText) element
+      Matched = Json.field "matched" Json.readInteger element
+      Unmatched = Json.field "unmatched" Json.readInteger element
+      Loose =
+        element
+        |> Json.field "loose" (Json.readList (Json.readList Json.readText >> fun names -> names.Head, names.Tail)) }
+
 /// A checksum shows only that nothing was lost, and not that this library wrote the file.
 let private requireSound (shard: Shard) =
     let isColumn j = j >= 0 && j < shard.Variables.Length
@@ -106,14 +168,17 @@ let private requireSound (shard: Shard) =
     let fits =
         shard.Index >= 1
         && shard.Index <= shard.Count
-        && Result.isOk (ScreenOptions.validate shard.Options)
+        && Result.isOk (ScreenSettings.validate shard.Asked)
+        && shard.Targets.Length > 0
+        && shard.PairOutcomes |> Array.forall (Result.forall (Array.forall (fun pair -> isColumn pair.From)))
         && Array.forall isColumn shard.Targets
         && shard.Outcomes |> Array.forall (Result.forall isSound)
-        && (let first, last = Shard.jobs shard in last - first = shard.Outcomes.Length)
+        && (let first, last = Shard.jobs shard in last - first = shard.Outcomes.Length + shard.PairOutcomes.Length)
 
     if fits then shard else Json.damaged "its parts do not fit together"
 
-let private readVersion1 (root: JsonElement) : Shard =
+/// All that version 1 has but the jobs.
+let private readCommon (root: JsonElement) : Shard =
     let content = Json.field "content" id root
 
     if Json.field "sha256" Json.readText root <> checksum (content.GetRawText()) then
@@ -129,16 +194,41 @@ let private readVersion1 (root: JsonElement) : Shard =
     { Index = Json.field "index" Json.readInteger content
       Count = Json.field "count" Json.readInteger content
       Fingerprint = Json.field "data" Json.readText content
-      Options = options
+      Asked = ScreenSettings.ofOptions options
       Variables = variables
       Targets =
         match options.Targets with
         | Some names -> Array.ofList (List.map (Names.index variables) names)
         | None -> Array.init variables.Length id
       Notes = Json.field "warnings" (Json.readList readNote) content
-      Outcomes = Array.ofList (Json.field "jobs" (Json.readList readOutcome) content) }
-    |> requireSound
+      Read = None
+      Outcomes = [||]
+      PairOutcomes = [||] }
+
+let private withJobs (root: JsonElement) (shard: Shard) =
+    let jobs = root |> Json.field "content" (Json.field "jobs" (Json.readList id)) |> Array.ofList
+
+    if shard.Asked.UsesKnockouts && shard.Count > 0 && shard.Targets.Length > 0 then
+        requireSound
+            { shard with
+                PairOutcomes =
+                    jobs
+                    |> Array.mapi (fun k ->
+                        readPairs shard.Targets[(fst (Shard.jobs shard) + k) % shard.Targets.Length]) }
+    else
+        requireSound { shard with Outcomes = Array.map readOutcome jobs }
+
+let private readVersion1 (root: JsonElement) = readCommon root |> withJobs root
+
+let private readVersion2 (root: JsonElement) =
+    let shard, content = readCommon root, Json.field "content" id root
+
+    { shard with
+        Asked.UsesKnockouts = Json.field "knockouts" Json.readFlag content
+        Asked.Most = Json.field "top" (Json.readOptional Json.readInteger) content
+        Read = Json.field "labels" (Json.readOptional readLabels) content }
+    |> withJobs root
 
 /// Reads a shard of this or any earlier format version. The name is for messages.
 let ofJson (name: string) (json: string) : Result<Shard, FitError> =
-    Json.readVersioned "shard" [ readVersion1 ] name json
+    Json.readVersioned "shard" [ readVersion1; readVersion2 ] name json

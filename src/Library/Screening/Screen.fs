@@ -27,29 +27,29 @@ module Screen =
     let internal jobCount (options: ScreenOptions) (targets: int[]) : int =
         (1 + defaultArg options.Bootstrap 0) * targets.Length
 
-    /// The study with its baseline, and the targets' columns in order.
-    let internal prepare
-        (execution: Execution)
-        (options: ScreenOptions)
-        (study: Study)
-        : Result<Study * int[], FitError> =
-        result {
-            let names = ScreenJobs.variables study
-            do! ScreenOptions.validate options
-            do! requireOption study.Controls.IsEmpty "controls" "does not apply to a screen"
-            do! Study.requireRows "a screen" study
-            let! study = Study.withAnyBaseline options.Baseline study
+    /// The targets that failed on the data, and the warnings of all the rounds. It is an error if none is left.
+    let internal failures
+        (names: string[])
+        (targets: int[])
+        (outcomes: Result<'T, string>[])
+        : Result<TargetFailure list * Warning list, FitError> =
+        let failures =
+            [ for k in 0 .. targets.Length - 1 do
+                  for reason in Option.toList (failureOf outcomes[k]) -> { Target = names[targets[k]]; Reason = reason } ]
 
-            let! targets =
-                match options.Targets with
-                | Some wanted -> Names.findAll "column" names wanted
-                | None -> Ok(Array.init names.Length id)
+        let failedResamples = outcomes |> Seq.skip targets.Length |> Seq.filter Result.isError |> Seq.length
 
-            let targets = Array.sort (Array.distinct targets)
-            do! Study.requireSizes 2 "a screen" (Study.pool study)
-            do! ScreenJobs.requireMemory execution options.Mode targets.Length study.Data
-            return study, targets
-        }
+        require (failures.Length < targets.Length) (fun () ->
+            FitError.InvalidValue(
+                "the screen",
+                $"no target could be fitted. The first reason: {failures.Head.Reason.TrimEnd '.'}"
+            ))
+        |> Result.map (fun () ->
+            failures,
+            [ if not failures.IsEmpty then
+                  Warnings.targetsFailed [| for failure in failures -> failure.Target |] failures.Head.Reason
+              if failedResamples > 0 then
+                  Warnings.samplesFailed failedResamples (outcomes.Length - targets.Length) ])
 
     /// Each cause of one target, with its rank on the whole data to break ties in the score.
     let private edgesOf
@@ -104,7 +104,7 @@ module Screen =
         (targets: int[])
         (notes: Warning list)
         (outcomes: Result<Causes, string>[])
-        : Screen =
+        : Result<Screen, FitError> =
         let rounds = defaultArg options.Bootstrap 0
 
         let scored =
@@ -128,39 +128,27 @@ module Screen =
 
         Array.Sort(order, Comparison<int> bestFirst)
 
-        let failures =
-            [ for k in 0 .. targets.Length - 1 do
-                  match outcomes[k] with
-                  | Error reason -> { Target = names[targets[k]]; Reason = reason }
-                  | Ok _ -> () ]
+        failures names targets outcomes
+        |> Result.map (fun (failures, warnings) ->
+            { Options = options
+              Targets = targets.Length
+              Edges = [ for k in order -> fst scored[k] ]
+              Failures = failures
+              Warnings = warnings @ notes })
 
-        let failedResamples = outcomes |> Seq.skip targets.Length |> Seq.filter Result.isError |> Seq.length
-
-        { Options = options
-          Targets = targets.Length
-          Edges = [ for k in order -> fst scored[k] ]
-          Failures = failures
-          Warnings =
-            [ if not failures.IsEmpty then
-                  Warnings.targetsFailed [| for failure in failures -> failure.Target |] failures.Head.Reason
-              if failedResamples > 0 then
-                  Warnings.samplesFailed failedResamples (rounds * targets.Length)
-              yield! notes ] }
-
-    let internal runJobs
+    let internal ofDesign
         (execution: Execution)
         (estimator: ScreenEstimator)
         (options: ScreenOptions)
-        (study: Study)
+        (design: ScreenDesign)
         : Result<Screen, FitError> =
-        prepare execution options study
-        |> Result.map (fun (study, targets) ->
-            ScreenJobs.run execution options estimator targets (0, jobCount options targets) (ScreenJobs.rows study)
-            |> rank options (ScreenJobs.variables study) targets study.Notes)
+        ScreenJobs.run execution options estimator (0, jobCount options design.TargetColumns) design
+        |> Result.bind (rank options (ScreenDesign.variables design.Prepared) design.TargetColumns design.Remarks)
 
-    /// Takes each column of the study in turn as the target, leaving out the rows whose label is that column's name.
+    /// Takes each column of the study in turn as the target, leaving out the rows whose label names that column.
     let runWith (execution: Execution) (options: ScreenOptions) (study: Study) : Result<Screen, FitError> =
-        runJobs execution ScreenEstimator.Dantzig options study
+        ScreenDesign.prepare execution (ScreenSettings.ofOptions options) study
+        |> Result.bind (ofDesign execution ScreenEstimator.Dantzig options)
 
     /// As `runWith`, on every core.
     let run (options: ScreenOptions) (study: Study) : Result<Screen, FitError> =

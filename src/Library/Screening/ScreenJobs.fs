@@ -5,8 +5,8 @@ open CausalDantzig.Kernels
 /// One target's causes, by column. Regularised estimates and bootstrap samples have no standard errors.
 type internal Causes = { Effects: Sparse; StdErrors: float[] }
 
-/// The rows of a screen: the baseline's, and all the others' with the column that each one knocks out, or −1.
-type internal ScreenRows = { Names: string[]; Cells: float[][]; KnockedOut: int[] }
+/// The rows of a screen: the baseline's, and all the others' with the columns that each one knocks out.
+type internal ScreenRows = { Names: string[]; Cells: float[][]; KnockedOut: int[][] }
 
 /// What ranks a screen's causes.
 [<RequireQualifiedAccess>]
@@ -21,22 +21,19 @@ module internal ScreenJobs =
     /// In a resample, a preselected cause counts as selected if its z-statistic is beyond this.
     let private selectingZ = 1.959963984540054
 
-    let variables (study: Study) : string[] =
-        Array.append study.Predictors [| study.Target |]
+    let private rowsOf (design: ScreenDesign) =
+        let study = design.Prepared
+        let groups, largest = Data.collect study.Data, Array.zeroCreate study.Data.Width
+        let cells = [| Array.concat groups[0]; LargeArray.Concat(Array.concat groups[1..]) |]
+        cells |> Array.iter (fun part -> Rows.raiseToLargest part largest)
 
-    let rows (study: Study) : ScreenRows =
-        let names, baseline, groups = variables study, Study.baselineIndex study, Data.collect study.Data
-        let locate = Names.index names
-
-        let others =
-            [| for e in 0 .. groups.Length - 1 do
-                   if e <> baseline then
-                       e |]
-
-        { Names = names
-          Cells = [| Array.concat groups[baseline]; others |> Array.collect (Array.get groups) |> LargeArray.Concat |]
-          KnockedOut =
-            others |> Array.collect (fun e -> Array.create (int study.Data.Counts[e]) (locate study.Labels[e])) }
+        Study.requireRange (Array.get largest) study
+        |> Result.map (fun () ->
+            { Names = ScreenDesign.variables study
+              Cells = cells
+              KnockedOut =
+                Array.concat
+                    [ for e in 1 .. groups.Length - 1 -> Array.create (int study.Data.Counts[e]) design.Hits[e].Genes ] })
 
     let private resample (seed: int) (round: int) (rows: ScreenRows) =
         let width = rows.Names.Length
@@ -48,6 +45,9 @@ module internal ScreenJobs =
         { rows with
             Cells = Array.map2 (Rows.pick width) drawn rows.Cells
             KnockedOut = drawn[1] |> Array.map (Array.get rows.KnockedOut) }
+
+    let private isOwn (rows: ScreenRows) (target: int) (row: int) =
+        System.Array.IndexOf<int>(rows.KnockedOut[row], target) >= 0
 
     let private shiftOptions (options: ScreenOptions) : ShiftOptions =
         { Centering = options.Centering; Scale = options.Scale; Standardize = options.Standardize }
@@ -62,9 +62,7 @@ module internal ScreenJobs =
         =
         let picked = Array.append columns [| target |]
 
-        let kept =
-            [| Array.init stores[0].Rows id
-               Array.init stores[1].Rows id |> Array.filter (fun row -> rows.KnockedOut[row] <> target) |]
+        let kept = [| Array.init stores[0].Rows id; where stores[1].Rows (fun row -> not (isOwn rows target row)) |]
 
         let data =
             [| for group in 0..1 do
@@ -117,7 +115,12 @@ module internal ScreenJobs =
     /// For a handful of targets among thousands of columns, the rows are cheaper than the moments.
     let private usesMoments (targets: int) (width: int) = targets * 1000 > width
 
-    let requireMemory (execution: Execution) (mode: ScreenMode) (targets: int) (data: Data) : Result<unit, FitError> =
+    let private requireMemory
+        (execution: Execution)
+        (mode: ScreenMode)
+        (targets: int)
+        (data: Data)
+        : Result<unit, FitError> =
         let matrices =
             if not (usesMoments targets data.Width) then 0.0
             elif mode.IsPreselect then 1.0
@@ -141,8 +144,7 @@ module internal ScreenJobs =
               Values = Array.map (Array.get effects.Values) kept }
           StdErrors = [||] }
 
-    /// Jobs `first` to `last` − 1, numbered round by round.
-    let run
+    let private runOnRows
         (execution: Execution)
         (options: ScreenOptions)
         (estimator: ScreenEstimator)
@@ -162,7 +164,7 @@ module internal ScreenJobs =
                 LazyMoments.ofRows width blocks
 
         let fit (rows: ScreenRows) (stores: Lazy<ColumnStore[]>) (summaries: LazyMoments[]) inner target =
-            let own = Array.init rows.KnockedOut.Length id |> Array.filter (fun row -> rows.KnockedOut[row] = target)
+            let own = where rows.KnockedOut.Length (isOwn rows target)
             let left, baseline = rows.KnockedOut.Length - own.Length, rows.Cells[0].Length / width
 
             result {
@@ -213,3 +215,15 @@ module internal ScreenJobs =
                        fit rows stores summaries inner targets[(start + job) % targets.Length]
                        |> Result.map (if round = 0 then id else onlySelected)
                        |> Result.mapError FitError.message) |]
+
+    /// Jobs `first` to `last` − 1, numbered round by round.
+    let run
+        (execution: Execution)
+        (options: ScreenOptions)
+        (estimator: ScreenEstimator)
+        (jobs: int * int)
+        (design: ScreenDesign)
+        : Result<Result<Causes, string>[], FitError> =
+        requireMemory execution options.Mode design.TargetColumns.Length design.Prepared.Data
+        |> Result.bind (fun () -> rowsOf design)
+        |> Result.map (runOnRows execution options estimator design.TargetColumns jobs)

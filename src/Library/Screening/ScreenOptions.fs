@@ -54,3 +54,40 @@ module ScreenOptions =
                 | ScreenMode.LambdaRatio ratio ->
                     requireOption (ratio > 0.0 && ratio <= 1.0) "lambda-ratio" "must be above 0 and at most 1"
         }
+
+/// `ScreenOptions` and the options that came after it. It is opaque, so that it can grow.
+type ScreenSettings = internal { Usual: ScreenOptions; UsesKnockouts: bool; Most: int option }
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module ScreenSettings =
+    let internal usualTop = 100_000
+
+    /// The given options, and the defaults of all later ones.
+    let ofOptions (options: ScreenOptions) : ScreenSettings =
+        { Usual = options; UsesKnockouts = false; Most = None }
+
+    /// The knockout screen, which keeps apart the gene that each knockout hit, in the place of the options' mode.
+    let withKnockouts (usesKnockouts: bool) (settings: ScreenSettings) : ScreenSettings =
+        { settings with UsesKnockouts = usesKnockouts }
+
+    /// The knockout screen, with the defaults of all else.
+    let knockouts: ScreenSettings = ofOptions ScreenOptions.defaults |> withKnockouts true
+
+    /// Lists only the best edges. By default the knockout screen lists 100,000, and the others all.
+    let withTop (count: int) (settings: ScreenSettings) : ScreenSettings = { settings with Most = Some count }
+
+    let internal top (settings: ScreenSettings) : int =
+        defaultArg settings.Most (if settings.UsesKnockouts then usualTop else System.Int32.MaxValue)
+
+    /// Finds values that no data could make right.
+    let validate (settings: ScreenSettings) : Result<unit, FitError> =
+        result {
+            do! ScreenOptions.validate settings.Usual
+            do! requireOption (top settings >= 1) "top" "must be at least 1"
+
+            return!
+                requireOption
+                    (not settings.UsesKnockouts || settings.Usual.Mode = ScreenOptions.defaults.Mode)
+                    "knockouts"
+                    "is a mode of its own, and cannot be used with `Preselect` or `LambdaRatio`"
+        }

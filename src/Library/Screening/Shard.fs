@@ -14,21 +14,48 @@ type Shard =
             /// A hash of the names, labels and values.
             Fingerprint: string
             /// With the baseline and the targets spelled as in the data.
-            Options: ScreenOptions
+            Asked: ScreenSettings
             Variables: string[]
             Targets: int[]
             Notes: Warning list
+            /// None in the shards of release 1.
+            Read: Labelling option
             Outcomes: Result<Causes, string>[]
+            /// In their place, for the knockout screen.
+            PairOutcomes: Result<Pair[], string>[]
         }
 
 [<RequireQualifiedAccess>]
 module Shard =
-    let private fingerprint (study: Study) =
+    let private fingerprint (usesKnockouts: bool) (design: ScreenDesign) (study: Study) =
         use hash = IncrementalHash.CreateHash HashAlgorithmName.SHA256
-        let words = Array.concat [ ScreenJobs.variables study; study.Labels; Array.map Text.integer study.Data.Counts ]
+
+        let words =
+            Array.concat [ ScreenDesign.variables study; study.Labels; Array.map Text.integer study.Data.Counts ]
+
         hash.AppendData(System.Text.Encoding.UTF8.GetBytes(String.Join("\n", words)))
 
-        for cells in Array.concat (Data.collect study.Data) do
+        // Exact matches add nothing, so that the shards of release 1 still merge with today's.
+        if
+            not (
+                design.Labelling.Loose.IsEmpty
+                && study.Matching.KnockoutMap.IsEmpty
+                && design.Labelling.BaselineLabels.Length = 1
+            )
+        then
+            for hit in design.Hits do
+                hash.AppendData(
+                    MemoryMarshal.AsBytes(
+                        ReadOnlySpan(Array.append hit.Genes [| (if hit.HitsOthers then -2 else -1) |])
+                    )
+                )
+
+        // The knockout screen never holds the rows, so it takes them as they come.
+        for cells in
+            (if usesKnockouts then
+                 study.Data.Blocks.Value |> Seq.collect (fun block -> [ [| float block.Group |]; block.Cells ])
+             else
+                 Seq.concat (Data.collect study.Data)) do
             hash.AppendData(MemoryMarshal.AsBytes(ReadOnlySpan cells))
 
         Convert.ToHexStringLower(hash.GetHashAndReset())
@@ -36,31 +63,59 @@ module Shard =
     /// The jobs of a shard, as the first and one past the last. Consecutive jobs share a round, and so its moments.
     let internal jobs (shard: Shard) : int * int =
         let boundary index =
-            int (int64 (Screen.jobCount shard.Options shard.Targets) * int64 index / int64 shard.Count)
+            int (int64 (Screen.jobCount shard.Asked.Usual shard.Targets) * int64 index / int64 shard.Count)
 
         boundary (shard.Index - 1), boundary shard.Index
 
-    let private plan (execution: Execution) (index: int) (count: int) (options: ScreenOptions) (study: Study) =
+    let private plan (index: int) (count: int) (settings: ScreenSettings) (study: Study) =
         result {
             do! requireOption (index >= 1 && index <= count) "shard" "must be I/N, with I from 1 to N"
-            let! study, targets = Screen.prepare execution options study
-            let names = ScreenJobs.variables study
+            let! design = ScreenDesign.create settings study
+            let names, targets = ScreenDesign.variables study, design.TargetColumns
 
             let canonical =
-                { options with
-                    Baseline = Some study.Labels[Study.baselineIndex study]
+                { settings.Usual with
+                    Baseline = Some design.Labelling.BaselineLabels.Head
                     Targets = if targets.Length = names.Length then None else Some [ for j in targets -> names[j] ] }
 
             return
-                study,
                 { Index = index
                   Count = count
-                  Fingerprint = fingerprint study
-                  Options = canonical
+                  Fingerprint = fingerprint settings.UsesKnockouts design study
+                  Asked = { settings with Usual = canonical }
                   Variables = names
                   Targets = targets
-                  Notes = study.Notes
-                  Outcomes = [||] }
+                  Notes = design.Remarks
+                  Read = Some design.Labelling
+                  Outcomes = [||]
+                  PairOutcomes = [||] }
+        }
+
+    /// Runs shard `index` of `count` of a screen in any mode, counting from 1.
+    let ofSettings
+        (execution: Execution)
+        (index: int)
+        (count: int)
+        (settings: ScreenSettings)
+        (study: Study)
+        : Result<Shard, FitError> =
+        result {
+            let! shard = plan index count settings study
+            let! design = ScreenDesign.prepare execution settings study
+
+            return!
+                if settings.UsesKnockouts then
+                    KnockoutScreen.run
+                        execution
+                        settings.Usual
+                        (Ranking.kept settings)
+                        (Array.zeroCreate shard.Variables.Length)
+                        (jobs shard)
+                        design
+                    |> Result.map (fun outcomes -> { shard with PairOutcomes = outcomes })
+                else
+                    ScreenJobs.run execution settings.Usual ScreenEstimator.Dantzig (jobs shard) design
+                    |> Result.map (fun outcomes -> { shard with Outcomes = outcomes })
         }
 
     /// Runs shard `index` of `count`, counting from 1.
@@ -71,17 +126,7 @@ module Shard =
         (options: ScreenOptions)
         (study: Study)
         : Result<Shard, FitError> =
-        plan execution index count options study
-        |> Result.map (fun (study, shard) ->
-            { shard with
-                Outcomes =
-                    ScreenJobs.run
-                        execution
-                        options
-                        ScreenEstimator.Dantzig
-                        shard.Targets
-                        (jobs shard)
-                        (ScreenJobs.rows study) })
+        ofSettings execution index count (ScreenSettings.ofOptions options) study
 
     /// As `runWith`, on every core.
     let run (index: int) (count: int) (options: ScreenOptions) (study: Study) : Result<Shard, FitError> =
@@ -93,27 +138,31 @@ module Shard =
     let private difference (expected: Shard) (shard: Shard) =
         if shard.Fingerprint <> expected.Fingerprint || shard.Variables <> expected.Variables then
             Some "other data"
-        elif shard.Options <> expected.Options then
+        elif shard.Asked <> expected.Asked then
             Some "other options"
         elif shard.Count <> expected.Count then
             Some "another number of shards"
         else
             None
 
+    /// Whether `ofSettings` with these arguments would only give this shard again.
+    let isResultOfSettings (index: int) (count: int) (settings: ScreenSettings) (study: Study) (shard: Shard) : bool =
+        plan index count settings study
+        |> Result.exists (fun planned -> shard.Index = index && (difference planned shard).IsNone)
+
     /// Whether `run` with these arguments would only give this shard again.
     let isResultOf (index: int) (count: int) (options: ScreenOptions) (study: Study) (shard: Shard) : bool =
-        plan Execution.defaults index count options study
-        |> Result.exists (fun (_, planned) -> shard.Index = index && (difference planned shard).IsNone)
+        isResultOfSettings index count (ScreenSettings.ofOptions options) study shard
 
-    /// Exactly the unsharded screen. Each shard comes with a name, such as its file's, for messages.
-    let merge (shards: (string * Shard) list) : Result<Screen, FitError> =
+    /// One shard with the outcomes of them all.
+    let private join (shards: (string * Shard) list) =
         let refuse name problem =
             Error(FitError.InvalidFile(name, problem))
 
         // The odd one out is the one that most others differ from.
         let kinds =
             shards
-            |> List.groupBy (fun (_, shard) -> shard.Fingerprint, shard.Variables, shard.Options, shard.Count)
+            |> List.groupBy (fun (_, shard) -> shard.Fingerprint, shard.Variables, shard.Asked, shard.Count)
             |> List.map snd
 
         match kinds |> List.sortByDescending List.length with
@@ -133,6 +182,37 @@ module Shard =
                     "these shards"
                     $"""missing are {Text.names (missing |> Seq.map (fun index -> Text.count index + "/" + total))}"""
             | None ->
-                let outcomes = Array.concat [ for _, copies in byIndex -> (snd copies.Head).Outcomes ]
-                Ok(Screen.rank usual.Options usual.Variables usual.Targets usual.Notes outcomes)
+                let parts = [| for _, copies in byIndex -> snd copies.Head |]
+
+                Ok
+                    { usual with
+                        Outcomes = Array.collect _.Outcomes parts
+                        PairOutcomes = Array.collect _.PairOutcomes parts }
         | _ -> refuse "these shards" "there are none"
+
+    let private toScreen (whole: Shard) =
+        Screen.rank whole.Asked.Usual whole.Variables whole.Targets whole.Notes whole.Outcomes
+
+    /// Exactly the unsharded screen. Each shard comes with a name, such as its file's, for messages.
+    let merge (shards: (string * Shard) list) : Result<Screen, FitError> =
+        join shards
+        |> Result.bind (fun whole ->
+            if whole.Asked.UsesKnockouts then
+                Error(FitError.InvalidFile("these shards", "they are of a knockout screen, which merges to a ranking"))
+            else
+                toScreen whole)
+
+    /// As `merge`, for a screen in any mode.
+    let mergeRanking (shards: (string * Shard) list) : Result<Ranking, FitError> =
+        join shards
+        |> Result.bind (fun whole ->
+            if whole.Asked.UsesKnockouts then
+                Ranking.ofPairs
+                    whole.Asked
+                    (Array.zeroCreate whole.Variables.Length)
+                    whole.Variables
+                    whole.Targets
+                    (whole.Read, whole.Notes)
+                    whole.PairOutcomes
+            else
+                toScreen whole |> Result.map (Ranking.ofScreen whole.Asked.Most whole.Read))

@@ -2,130 +2,250 @@ namespace CausalDantzig
 
 open System.Collections.Generic
 
-/// When a knockout's effect on another gene counts as strong. The knockout's rows are averaged.
-[<RequireQualifiedAccess>]
-type StrongEffect =
-    /// The gene is outside the whole range of its baseline values.
-    | OutsideRange
-    /// The gene's mean differs from the baseline's by more than this many standard errors. It suits many rows a
-    /// knockout.
-    | StdErrors of float
-
-/// The true pairs among each ranking's best `Top`. A ranking that is not that long has None.
-type ValidationPoint = { Top: int; Hits: int option; LassoHits: int option; Chance: float }
-
-/// How a screen's ranking fares against a truth, beside the Lasso's own ranking and chance.
-type Validation =
-    {
-        /// What counted as true, in words.
-        Rule: string
-        /// The ordered pairs that could be scored.
-        Pairs: int64
-        TruePairs: int
-        Curve: ValidationPoint list
-        Warnings: Warning list
-    }
-
 /// Scores a ranking against held-out knockouts, as in section 6.3 of the paper, or known edges. See docs/screens.md.
-[<RequireQualifiedAccess>]
-module Validation =
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Scorecard =
     let private folds = 5
+
+    /// The knockout screen ranks every pair, and its curve stops here or at twice the true pairs.
+    let private usualLength = 1000
 
     let private nothingTrue =
         { Code = "no-true-pairs"
           Message = "No pair counts as true under this rule, so the validation says nothing." }
 
-    /// The screen, and the Lasso's ranking by its standardised coefficients.
-    let private rankings (execution: Execution) (options: ScreenOptions) (study: Study) =
-        result {
-            let mode = if options.Mode.IsPreselect then options.Mode else ScreenOptions.defaults.Mode
-            let! ours = Screen.runJobs execution ScreenEstimator.Dantzig options study
+    /// The screen, and each ranking's pairs of the given causes.
+    let private rankings (execution: Execution) (settings: ScreenSettings) (isCause: bool[]) (design: ScreenDesign) =
+        let causes =
+            HashSet(
+                ScreenDesign.variables design.Prepared
+                |> Seq.indexed
+                |> Seq.filter (fst >> Array.get isCause)
+                |> Seq.map snd
+            )
 
-            let! lasso =
-                Screen.runJobs execution ScreenEstimator.Lasso { options with Mode = mode; Bootstrap = None } study
+        Ranking.ofDesign execution settings isCause design
+        |> Result.map (fun ranking ->
+            ranking,
+            [ for name, title, found in
+                  [ "screen", "the screen", Some ranking.All
+                    "lasso", "the Lasso", Rivals.lasso execution settings.Usual design
+                    "meanDifference", "the mean difference", Rivals.meanDifference execution isCause design
+                    "correlation", "correlation", Rivals.correlation execution isCause design ] do
+                  for edges in Option.toList found ->
+                      name, title, edges |> Array.filter (fun edge -> causes.Contains edge.Cause) ])
 
-            return ours, lasso.Edges
-        }
-
-    let private score
+    let private create
+        (settings: ScreenSettings)
         (rule: string)
         (pairs: int64)
         (truth: HashSet<string * string>)
         (warnings: Warning list)
-        (ours: Edge list)
-        (lasso: Edge list)
+        (ranking: Ranking option)
+        rankings
         =
-        let hits (edges: Edge list) =
-            edges
-            |> List.scan (fun count edge -> if truth.Contains((edge.Cause, edge.Effect)) then count + 1 else count) 0
-            |> Array.ofList
+        let scores = rankings |> List.map (Scores.ofEdges truth)
+        let ours, lasso = scores.Head, scores |> List.tryFind (fun score -> score.Name = "lasso")
 
-        let ourHits, lassoHits = hits ours, hits lasso
+        let ownLength =
+            if settings.UsesKnockouts then min ours.Length (max usualLength (2 * truth.Count)) else ours.Length
 
-        { Rule = rule
-          Pairs = pairs
-          TruePairs = truth.Count
-          Curve =
-            [ for top in 1 .. max ours.Length lasso.Length ->
+        let curve =
+            [ for top in 1 .. max ownLength (lasso |> Option.map _.Length |> Option.defaultValue 0) ->
                   { Top = top
-                    Hits = Array.tryItem top ourHits
-                    LassoHits = Array.tryItem top lassoHits
+                    Hits = ours.Hits top
+                    LassoHits = lasso |> Option.bind (fun score -> score.Hits top)
                     Chance = float top * float truth.Count / float pairs } ]
-          Warnings =
-            [ if truth.Count = 0 then
-                  nothingTrue ]
-            @ List.distinctBy _.Code warnings }
 
-    /// Scores the screen of all the rows against known (cause, effect) pairs, whose names must be columns.
+        let warnings = (if truth.Count = 0 then [ nothingTrue ] else []) @ List.distinctBy _.Code warnings
+
+        Scorecard(
+            { Rule = rule; Pairs = pairs; TruePairs = truth.Count; Curve = curve; Warnings = warnings },
+            scores,
+            ranking
+        )
+
+    let private against
+        (execution: Execution)
+        (isListed: bool)
+        (known: (string * string) list)
+        (settings: ScreenSettings)
+        (study: Study)
+        =
+        result {
+            let! design = ScreenDesign.prepare execution settings study
+            let names = ScreenDesign.variables study
+            let locate, isTarget = Names.index names, HashSet design.TargetColumns
+
+            let measured, skipped =
+                known |> List.partition (fun (cause, effect) -> locate cause >= 0 && locate effect >= 0)
+
+            let listed = HashSet [ for cause, _ in known -> locate cause ]
+            let isCause = Array.init names.Length (fun k -> not isListed || listed.Contains k)
+            let! ranking, rankings = rankings execution settings isCause design
+
+            let truth =
+                HashSet
+                    [ for cause, effect in measured do
+                          if locate cause <> locate effect && isTarget.Contains(locate effect) then
+                              names[locate cause], names[locate effect] ]
+
+            let pairs =
+                where names.Length (Array.get isCause)
+                |> Array.sumBy (fun k -> int64 (isTarget.Count - (if isTarget.Contains k then 1 else 0)))
+
+            let unmeasured =
+                skipped
+                |> List.collect (fun (cause, effect) -> [ cause; effect ])
+                |> List.filter (fun name -> locate name < 0)
+                |> List.distinct
+
+            let notes =
+                [ if not skipped.IsEmpty then
+                      { Code = "edges-skipped"
+                        Message =
+                          $"{Text.count skipped.Length} of {Text.count known.Length} known edges were skipped, since no column is named {Text.names unmeasured}. If those were measured, spell them as the table does." } ]
+
+            return
+                create
+                    settings
+                    "the pair is among the known edges"
+                    pairs
+                    truth
+                    (notes @ ranking.Warnings)
+                    (Some ranking)
+                    rankings
+        }
+
+    /// Screens all the rows once, and scores that and its rivals against known (cause, effect) pairs.
+    let againstEdges
+        (execution: Execution)
+        (known: (string * string) list)
+        (settings: ScreenSettings)
+        (study: Study)
+        : Result<Scorecard, FitError> =
+        against execution false known settings study
+
+    /// As `againstEdges`, but only the pairs whose cause the list names are scored.
+    let againstListedCauses
+        (execution: Execution)
+        (known: (string * string) list)
+        (settings: ScreenSettings)
+        (study: Study)
+        : Result<Scorecard, FitError> =
+        against execution true known settings study
+
+    /// Whether an environment's effect on a gene is strong, after two passes.
+    let private strongEffects (rule: StrongEffect) (data: Data) : int -> int -> bool =
+        let cells = data.Blocks.Value |> Seq.filter (fun block -> block.Group = 0) |> Seq.map _.Cells |> Array.concat
+
+        let reference, means =
+            LazyMoments.ofRows data.Width [| cells |], Rows.means data.Width data.Counts data.Blocks.Value
+
+        let ranges =
+            Array.init data.Width (fun j ->
+                let column = Rows.pickColumns data.Width [| j |] cells in Array.min column, Array.max column)
+
+        fun e j ->
+            // A mean of equal values can differ from them by rounding.
+            let rounding = Tolerances.cancellation * abs (means[e][j])
+
+            match rule with
+            | StrongEffect.OutsideRange ->
+                means[e][j] < fst ranges[j] - rounding || means[e][j] > snd ranges[j] + rounding
+            | StrongEffect.StdErrors z ->
+                let variance =
+                    reference.Squares[j] / (reference.Size - 1.0) * (1.0 / reference.Size + 1.0 / float data.Counts[e])
+
+                abs (means[e][j] - reference.Means[j]) > z * sqrt variance + rounding
+
+    /// Holds out the knockouts in five folds. Each fold's screen predicts the effects of the genes whose knockouts it
+    /// has not seen, which leaves the mean difference nothing to go on.
+    let holdOut
+        (execution: Execution)
+        (rule: StrongEffect)
+        (settings: ScreenSettings)
+        (study: Study)
+        : Result<Scorecard, FitError> =
+        result {
+            let! words =
+                match rule with
+                | StrongEffect.OutsideRange ->
+                    Ok "knocking out the cause takes the other gene outside its whole baseline range"
+                | StrongEffect.StdErrors z when z > 0.0 ->
+                    Ok
+                        $"knocking out the cause moves the other gene's mean by more than {Text.number z} standard errors"
+                | StrongEffect.StdErrors _ -> Error(FitError.InvalidOption("strong-z", "must be positive"))
+
+            let! design = ScreenDesign.prepare execution settings study |> Result.map ScreenDesign.byGene
+            let names, genes = ScreenDesign.variables study, Array.map ScreenDesign.geneOf design.Hits
+            let knockouts = where genes.Length (fun e -> e > 0 && genes[e] >= 0)
+
+            do!
+                require (knockouts.Length >= folds) (fun () ->
+                    FitError.InvalidValue(
+                        "the environments",
+                        $"only {Text.count knockouts.Length} are named after a column, and five folds need five knockouts; try `ValidateOnEdges`"
+                    ))
+
+            let isStrong, order =
+                strongEffects rule design.Prepared.Data,
+                RandomStream(settings.Usual.Seed, [ Purpose.holdOut ]).Permutation knockouts.Length
+
+            let others e =
+                design.TargetColumns |> Array.filter (fun j -> j <> genes[e])
+
+            let truth =
+                HashSet
+                    [ for e in knockouts do
+                          for j in Array.filter (isStrong e) (others e) -> names[genes[e]], names[j] ]
+
+            let predict fold =
+                let held = HashSet [ for k in fold..folds .. order.Length - 1 -> genes[knockouts[order[k]]] ]
+
+                let training =
+                    design
+                    |> ScreenDesign.regroup (
+                        design.Hits
+                        |> Array.mapi (fun e hit ->
+                            if e > 0 && Array.exists held.Contains hit.Genes then None else Some e)
+                    )
+
+                rankings execution settings (Array.init names.Length held.Contains) training
+
+            let! predictions = Array.init folds predict |> sequence
+
+            let joined =
+                [ for (name, title), parts in
+                      predictions |> Seq.collect snd |> Seq.groupBy (fun (name, title, _) -> name, title) ->
+                      name,
+                      title,
+                      parts |> Seq.collect (fun (_, _, edges) -> edges) |> Seq.sortByDescending _.Score |> Array.ofSeq ]
+
+            return
+                create
+                    settings
+                    words
+                    (knockouts |> Array.sumBy (fun e -> (others e).LongLength))
+                    truth
+                    [ for ranking, _ in predictions do
+                          yield! ranking.Warnings ]
+                    None
+                    joined
+        }
+
+/// The validations of `Scorecard` for `ScreenOptions`, beside the Lasso and chance alone.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Validation =
+    /// Scores the screen of all the rows against known (cause, effect) pairs. Those that name no column are skipped.
     let againstEdgesWith
         (execution: Execution)
         (known: (string * string) list)
         (options: ScreenOptions)
         (study: Study)
         : Result<Validation, FitError> =
-        result {
-            let names = ScreenJobs.variables study
-            let! _, targets = Screen.prepare execution options study
-            let! causes = Names.findAll "column" names (List.map fst known)
-            let! effects = Names.findAll "column" names (List.map snd known)
-            let! ours, lasso = rankings execution options study
-            let isTarget = HashSet targets
-
-            let truth =
-                HashSet
-                    [ for cause, effect in Array.zip causes effects do
-                          if cause <> effect && isTarget.Contains effect then
-                              names[cause], names[effect] ]
-
-            return
-                score
-                    "the pair is among the known edges"
-                    (int64 targets.Length * int64 (names.Length - 1))
-                    truth
-                    ours.Warnings
-                    ours.Edges
-                    lasso
-        }
-
-    let private strongEffects (rule: StrongEffect) (width: int) (baseline: float[][]) : float[][] -> int -> bool =
-        let reference, cells = LazyMoments.ofRows width baseline, Array.concat baseline
-
-        let extreme (choose: float[] -> float) =
-            Array.init width (fun j -> choose (Rows.pickColumns width [| j |] cells))
-
-        let lowest, highest = extreme Array.min, extreme Array.max
-
-        fun knockout ->
-            let observed = LazyMoments.ofRows width knockout
-
-            fun j ->
-                match rule with
-                | StrongEffect.OutsideRange -> observed.Means[j] < lowest[j] || observed.Means[j] > highest[j]
-                | StrongEffect.StdErrors z ->
-                    let variance =
-                        reference.Squares[j] / (reference.Size - 1.0) * (1.0 / reference.Size + 1.0 / observed.Size)
-
-                    abs (observed.Means[j] - reference.Means[j]) > z * sqrt variance
+        Scorecard.againstEdges execution known (ScreenSettings.ofOptions options) study
+        |> Result.map _.Validation
 
     /// Holds out the knockouts in five folds. Each fold's screen predicts the effects of the genes whose knockouts it
     /// has not seen.
@@ -135,86 +255,7 @@ module Validation =
         (options: ScreenOptions)
         (study: Study)
         : Result<Validation, FitError> =
-        result {
-            let! words =
-                match rule with
-                | StrongEffect.OutsideRange ->
-                    Ok "knocking out the cause takes the other gene outside its whole baseline range"
-                | StrongEffect.StdErrors z when z > 0.0 ->
-                    Ok(
-                        $"knocking out the cause moves the other gene's mean by more than {Text.number z} "
-                        + "standard errors"
-                    )
-                | StrongEffect.StdErrors _ -> Error(FitError.InvalidOption("strong-z", "must be positive"))
-
-            let! study, targets = Screen.prepare execution options study
-            let names, baseline, groups = ScreenJobs.variables study, Study.baselineIndex study, Data.collect study.Data
-            let genes = study.Labels |> Array.map (Names.index names) |> Array.updateAt baseline -1
-
-            let knockouts =
-                [| for e in 0 .. genes.Length - 1 do
-                       if genes[e] >= 0 then
-                           e |]
-
-            do!
-                require (knockouts.Length >= folds) (fun () ->
-                    FitError.InvalidValue(
-                        "the environments",
-                        ($"only {Text.count knockouts.Length} are named after a column, "
-                         + "and five folds need five knockouts; try `ValidateOnEdges`")
-                    ))
-
-            let isStrong = strongEffects rule names.Length groups[baseline]
-
-            let others e =
-                targets |> Array.filter (fun j -> j <> genes[e])
-
-            let truth =
-                HashSet(
-                    seq {
-                        for e in knockouts do
-                            for j in Array.filter (isStrong groups[e]) (others e) -> names[genes[e]], names[j]
-                    }
-                )
-
-            let order = RandomStream(options.Seed, [ Purpose.holdOut ]).Permutation knockouts.Length
-
-            let predict fold =
-                let held = HashSet [ for k in fold..folds .. order.Length - 1 -> knockouts[order[k]] ]
-
-                let kept =
-                    [| for e in 0 .. genes.Length - 1 do
-                           if not (held.Contains e) then
-                               e |]
-
-                let data =
-                    study.Data |> Data.regroup (Array.init genes.Length (fun e -> System.Array.BinarySearch(kept, e)))
-
-                let training =
-                    { study with
-                        Labels = Array.map (Array.get study.Labels) kept
-                        Data = data
-                        Baseline = Some(Array.findIndex ((=) baseline) kept) }
-
-                let causes = HashSet [ for e in held -> names[genes[e]] ]
-                let unseen = List.filter (fun edge -> causes.Contains edge.Cause)
-
-                rankings execution options training
-                |> Result.map (fun (ours, lasso) -> unseen ours.Edges, unseen lasso, ours.Warnings)
-
-            let! predictions = Array.init folds predict |> sequence
-            let ours, lasso, warnings = Array.unzip3 predictions
-            let ranked = List.concat >> List.sortByDescending (fun (edge: Edge) -> edge.Score)
-
-            return
-                score
-                    words
-                    (knockouts |> Array.sumBy (fun e -> (others e).LongLength))
-                    truth
-                    (List.concat warnings)
-                    (ranked ours)
-                    (ranked lasso)
-        }
+        Scorecard.holdOut execution rule (ScreenSettings.ofOptions options) study |> Result.map _.Validation
 
     /// As `againstEdgesWith`, on every core.
     let againstEdges

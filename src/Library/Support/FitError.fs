@@ -6,8 +6,7 @@ let private roundUp (value: float) =
     let unit = 10.0 ** (floor (log10 value) - 5.0)
     if value > 0.0 then ceil (value / unit) * unit else value
 
-/// The cause, the place and, where there is one, the remedy.
-let message (error: FitError) : string =
+let private words (error: FitError) =
     match error with
     | FitError.InvalidOption(option, problem) -> $"{Spelling.ofOption option} {problem}."
     | FitError.UnknownName(kind, name, Some nearest) -> $"There is no {kind} '{name}'. Did you mean '{nearest}'?"
@@ -30,3 +29,6 @@ let message (error: FitError) : string =
     | FitError.RowsNeeded purpose -> $"The rows are needed for {purpose}, and this study holds only moments."
     | FitError.TooLarge reason -> $"The problem is too large: {reason}."
     | FitError.InvalidFile(name, problem) -> $"Cannot use {name}: {problem}."
+
+/// The cause, the place and, where there is one, the remedy.
+let message (error: FitError) : string = Text.visible (words error)

@@ -45,7 +45,8 @@ internal sealed record Origin(string Name, string LineWord = "line", string? She
             bool isUnsupported =
                 error is NotSupportedException or NotImplementedException
                 || detail.Contains("encrypt", StringComparison.OrdinalIgnoreCase)
-                || detail.Contains("not built", StringComparison.Ordinal);
+                || detail.Contains("not built", StringComparison.Ordinal)
+                || detail.Contains("(yet) support", StringComparison.Ordinal);
             throw Fault(
                 isUnsupported
                     ? $"it is {format} of a kind that cannot be read ({detail}); write it again with the usual settings"

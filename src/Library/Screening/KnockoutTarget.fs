@@ -1,0 +1,207 @@
+/// One target's causes: two forward selections, and the causal Dantzig's equations under each cause's own knockout.
+/// These are steps 7 to 9 in docs/estimators.md, "The knockout screen".
+[<RequireQualifiedAccess>]
+module internal CausalDantzig.KnockoutTarget
+
+open System
+open CausalDantzig.Kernels
+
+let private mostCauses = 8
+
+/// A knockout worked if it moved its own gene by this many standard errors.
+let private workedZ = 3.0
+
+/// An estimate needs more: this strength, like a first-stage F, once the other causes are allowed for.
+let private leastStrength = 16.0
+
+let private ancestryPower = 0.7
+
+/// M without the environments that hit the target.
+[<NoEquality; NoComparison>]
+type private Moments = { Row: int -> float[]; Squares: float[]; Count: float; Target: int }
+
+/// The chosen genes with their rows of M, and what remains of each gene's square and of its product with the target.
+[<NoEquality; NoComparison>]
+type private Selection = { Chosen: int[]; Rows: float[][]; Left: float[]; Products: float[] }
+
+let private gain (moments: Moments) (left: float[]) (products: float[]) (k: int) =
+    if
+        k <> moments.Target
+        && left[k] > Tolerances.absorbed * moments.Squares[k]
+        && moments.Squares[k] > 0.0
+    then
+        square products[k] / left[k]
+    else
+        0.0
+
+/// Adds the gene of the largest weighted gain while that passes the risk inflation criterion.
+let private forward (moments: Moments) (weights: float[]) =
+    let left, products = Array.copy moments.Squares, moments.Row moments.Target
+    let chosen, rows, directions = ResizeArray<int>(), ResizeArray<float[]>(), ResizeArray<float[]>()
+
+    let rec grow () =
+        let mutable best = -1
+        let mutable most = 0.0
+
+        for k in 0 .. left.Length - 1 do
+            let weighted = weights[k] * gain moments left products k
+
+            if weighted > most then
+                best <- k
+                most <- weighted
+
+        let df = moments.Count - float chosen.Count - 1.0
+
+        if
+            best >= 0
+            && df >= 1.0
+            && chosen.Count < mostCauses
+            && most * df > 2.0 * log (float left.Length) * max 0.0 (left[moments.Target] - most)
+        then
+            let row = moments.Row best
+            let direction = Vector.scale (1.0 / sqrt left[best]) row
+
+            for earlier in directions do
+                Spans.AddScaled(-earlier[best] / sqrt left[best], ReadOnlySpan earlier, Span direction)
+
+            Spans.AddScaled(-direction[moments.Target], ReadOnlySpan direction, Span products)
+
+            for k in 0 .. left.Length - 1 do
+                left[k] <- left[k] - square direction[k]
+
+            chosen.Add best
+            rows.Add row
+            directions.Add direction
+
+            if left[moments.Target] > Tolerances.absorbed * moments.Squares[moments.Target] then
+                grow ()
+
+    grow ()
+    { Chosen = chosen.ToArray(); Rows = rows.ToArray(); Left = left; Products = products }
+
+/// Keeps an exact fit from having infinite scores.
+let private floor (moments: Moments) (square: float) =
+    max square (Tolerances.absorbed * moments.Squares[moments.Target])
+
+let private among (selection: Selection) =
+    Matrix.ofRows selection.Chosen.Length (selection.Rows |> Array.map (Vector.pick selection.Chosen))
+
+/// Each gene's |t| for being added to the selection, or dropped from it.
+let private tValues (moments: Moments) (selection: Selection) =
+    let left, df = selection.Left[moments.Target], max 1.0 (moments.Count - float selection.Chosen.Length - 1.0)
+
+    let values =
+        Array.init selection.Left.Length (fun k ->
+            let gain = gain moments selection.Left selection.Products k
+            sqrt (gain * df / floor moments (left - gain)))
+
+    let inverse = Inverse.ofCovariance (among selection)
+    let beta = inverse *| (selection.Rows |> Array.map (fun row -> row[moments.Target]))
+
+    selection.Chosen
+    |> Array.iteri (fun slot k ->
+        values[k] <- abs beta[slot] / sqrt (inverse[slot, slot] * floor moments left / (df + 1.0) + Tolerances.tiny))
+
+    values
+
+/// The coefficients and their covariance for a residual of variance one. A cause whose knockout is used gets the
+/// equation that the residual is not shifted there, and any other its normal equation.
+let private solve (shifts: KnockoutShifts) (target: int) (selection: Selection) (isUsed: bool[]) =
+    let chosen, cross = selection.Chosen, among selection
+
+    let equations =
+        chosen
+        |> Array.mapi (fun slot k -> if isUsed[slot] then shifts.Differences[shifts.Own[k]] else selection.Rows[slot])
+
+    let noise a b =
+        match isUsed[a], isUsed[b] with
+        | true, true ->
+            if a = b then 1.0 else shifts.Shared[shifts.Own[chosen[a]]] * shifts.Shared[shifts.Own[chosen[b]]]
+        | true, false -> equations[a][chosen[b]]
+        | false, true -> equations[b][chosen[a]]
+        | false, false -> cross[a, b]
+
+    let size, units = chosen.Length, Vector.inverseRoots (Matrix.diagonal cross)
+    let rowUnits = Array.init size (fun a -> 1.0 / sqrt (noise a a))
+
+    Inverse.attempt
+        (Tolerances.rank size)
+        (Matrix.init size size (fun a b -> rowUnits[a] * equations[a][chosen[b]] * units[b]))
+    |> Option.map (fun scaled ->
+        let inverse = Matrix.init size size (fun b a -> units[b] * scaled[b, a] * rowUnits[a])
+
+        inverse *| (equations |> Array.map (fun equation -> equation[target])),
+        Matrix.sandwich inverse (Matrix.init size size noise))
+
+let private causal (shifts: KnockoutShifts) (moments: Moments) (selection: Selection) =
+    let target, chosen, size = moments.Target, selection.Chosen, selection.Chosen.Length
+
+    let worked k =
+        abs (KnockoutShifts.z shifts k k) > workedZ
+
+    let isUsed, (beta, covariance) =
+        [ Array.map worked chosen; Array.create size false ]
+        |> List.tryPick (fun isUsed ->
+            solve shifts target selection isUsed |> Option.map (fun solution -> isUsed, solution))
+        |> Option.defaultValue (Array.create size false, (Array.zeroCreate size, Matrix.identity size))
+
+    let withTarget = selection.Rows |> Array.map (fun row -> row[target])
+    let left = moments.Squares[target] - 2.0 * Vector.dot beta withTarget + Matrix.quadratic (among selection) beta
+    let spread, evidence = sqrt (floor moments left / max 1.0 (moments.Count - float size)), tValues moments selection
+
+    for k in 0 .. evidence.Length - 1 do
+        if worked k then
+            let row = shifts.Differences[shifts.Own[k]]
+            let mutable residual = row[target]
+
+            for slot in 0 .. size - 1 do
+                residual <- residual - beta[slot] * row[chosen[slot]]
+
+            evidence[k] <- abs residual / spread
+
+    let effect slot k =
+        let variance = max Tolerances.tiny covariance[slot, slot]
+
+        let leansOnOthers =
+            where size (fun other -> not isUsed[other] && abs (KnockoutShifts.z shifts k chosen[other]) > workedZ)
+
+        evidence[k] <- abs beta[slot] / (spread * sqrt variance)
+
+        if shifts.Own[k] >= 0 && (not isUsed[slot] || variance * square shifts.Noise[k] * leastStrength > 1.0) then
+            k, { Rests = Basis.WeakKnockout; Size = nan; Uncertainty = nan }
+        else
+            k,
+            { Rests = (if isUsed[slot] && leansOnOthers.Length = 0 then Basis.Knockout else Basis.LeastSquares)
+              Size = beta[slot]
+              Uncertainty = spread * sqrt variance }
+
+    Map.ofArray (Array.mapi effect chosen), evidence
+
+/// Every gene's score as a cause of the target, and the effects of those that are selected.
+let score (shifts: KnockoutShifts) (weights: float[]) (target: int) : Result<float[] * Map<int, Effect>, string> =
+    let own = shifts.Hitting[target] |> Array.map (Array.get shifts.Differences)
+    let cross = Gram.Sum [| shifts.Cross; Gram.OfFactor(weights.Length, Array.concat own).Times -1.0 |]
+    let squares = Array.copy shifts.Diagonal
+
+    for row in own do
+        for k in 0 .. squares.Length - 1 do
+            let left = squares[k] - square row[k]
+            squares[k] <- if left > Tolerances.cancellation * shifts.Diagonal[k] then left else 0.0
+
+    let moments =
+        { Row = (fun k -> LazyMoments.row k cross)
+          Squares = squares
+          Count = shifts.WithinRows + float (shifts.Differences.Length - own.Length)
+          Target = target }
+
+    if squares[target] <= 0.0 then
+        Error "It is constant, apart from any knockout of its own."
+    else
+        let plain = tValues moments (forward moments (Array.create weights.Length 1.0))
+        let effects, evidence = causal shifts moments (forward moments weights)
+
+        Ok(
+            Array.init weights.Length (fun k ->
+                if k = target then nan else weights[k] ** ancestryPower * (evidence[k] + plain[k])),
+            effects
+        )

@@ -1,0 +1,57 @@
+/// The simple rankings that a screen must beat to be of use. Each keeps the best pairs of the given causes.
+[<RequireQualifiedAccess>]
+module internal CausalDantzig.Rivals
+
+let private best (execution: Execution) (isCause: bool[]) (design: ScreenDesign) (score: int -> int -> float) =
+    let scores target =
+        let ofCause = score target
+        Ok(Array.init isCause.Length (fun k -> if k = target || not isCause[k] then nan else ofCause k), Map.empty)
+
+    Pairs.sift execution ScreenSettings.usualTop isCause design.TargetColumns scores
+    |> KnockoutScreen.rank ScreenSettings.usualTop isCause design.TargetColumns.Length
+    |> Array.map (Ranking.edgeOf (ScreenDesign.variables design.Prepared))
+
+/// The Lasso's own standardised coefficients, unless it cannot be run.
+let lasso (execution: Execution) (options: ScreenOptions) (design: ScreenDesign) : RankedEdge[] option =
+    let mode = if options.Mode.IsPreselect then options.Mode else ScreenOptions.defaults.Mode
+
+    Screen.ofDesign execution ScreenEstimator.Lasso { options with Mode = mode; Bootstrap = None } design
+    |> Result.toOption
+    |> Option.map (fun screen -> (Ranking.ofScreen None None screen).All)
+
+/// How far each knockout moves each other gene's mean, unless no cause has a knockout.
+let meanDifference (execution: Execution) (isCause: bool[]) (given: ScreenDesign) : RankedEdge[] option =
+    let design = ScreenDesign.byGene given
+    let data, own = design.Prepared.Data, Array.create isCause.Length -1
+
+    for e in where design.Hits.Length (fun e -> e > 0 && ScreenDesign.geneOf design.Hits[e] >= 0) do
+        own[ScreenDesign.geneOf design.Hits[e]] <- e
+
+    let isScored = Array.map2 (fun isCause e -> isCause && e >= 0) isCause own
+
+    if Array.contains true isScored then
+        let means = Rows.means data.Width data.Counts data.Blocks.Value
+        Some(best execution isScored design (fun target k -> abs (means[own[k]][target] - means[0][target])))
+    else
+        None
+
+/// The size of the correlation on the pooled rows, unless their moments cannot be held.
+let correlation (execution: Execution) (isCause: bool[]) (design: ScreenDesign) : RankedEdge[] option =
+    let data = design.Prepared.Data
+
+    let pooled =
+        Data.ofBlocks
+            data.Width
+            [| Array.sum data.Counts |]
+            (data.Blocks.Value |> Seq.map (fun block -> { block with Group = 0 }))
+
+    Data.requireMoments execution pooled
+    |> Result.toOption
+    |> Option.map (fun () ->
+        let moments = (pooled.Moments execution)[0]
+
+        let cross, factors =
+            Moments.cross moments, Vector.inverseRoots (LazyMoments.variances (LazyMoments.ofMoments moments))
+
+        best execution isCause design (fun target k ->
+            abs cross[target, k] * (factors[target] * factors[k]) / float moments.Count))
