@@ -46,12 +46,13 @@ internal static class Inputs
     public static Study ReadStudy(Call call)
     {
         var map = Single(call, DataFlags.KnockoutMap) is { } source ? Table.ReadKnockoutMap(source) : null;
-        var study = Table.ReadStudy(
-            Tables(call),
-            DataFlags.TableRoles(call),
-            DataFlags.ReadOptions(call),
-            call.Terminal
-        );
+        var study = call.Has(DataFlags.Summary)
+            ? Table.ReadSummaryStudy(
+                Array.ConvertAll(Paths(call, DataFlags.Files), path => Source(call, path)),
+                DataFlags.TableRoles(call),
+                DataFlags.ReadOptions(call)
+            )
+            : Table.ReadStudy(Tables(call), DataFlags.TableRoles(call), DataFlags.ReadOptions(call), call.Terminal);
         return map is null ? study : study.WithKnockoutMap(map);
     }
 

@@ -86,6 +86,7 @@ internal static class Program
             new PredictVerb(),
             new ScreenVerb(),
             new MergeVerb(),
+            new SummarizeVerb(),
             new SimulateVerb(),
         ];
 

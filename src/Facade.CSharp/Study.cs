@@ -100,16 +100,62 @@ public sealed partial class Study
         var observations = new Observations(
             all.Where((_, j) => !taken.Contains(j)).ToFSharp(),
             all[taken[0]],
-            Guard.Items(environments),
+            roles?.DropMissing == true ? [.. Guard.NotNull(environments)] : Guard.Items(environments),
             numeric.Concat(text).ToFSharp(),
             Interop.SomeUnlessNull(roles?.Folds?.ToArray())
         );
+        if (roles?.DropMissing == true)
+        {
+            return new(Incomplete.toStudy(Interop.SomeUnlessNull(roles.Clusters?.ToArray()), observations).OrThrow());
+        }
+
         return new(
             (
                 roles?.Clusters is { } clusters
                     ? StudyModule.ofClustered(Guard.Items(clusters), observations)
                     : StudyModule.ofObservations(observations)
             ).OrThrow()
+        );
+    }
+
+    /// <summary>A study of your own records. One with a null or NaN is dropped, as in a table, and the fits say so.</summary>
+    /// <param name="records">A record for each row.</param>
+    /// <param name="target">The target's name, and its value in a record.</param>
+    /// <param name="environment">A record's environment.</param>
+    /// <param name="predictors">Each predictor's name, and its value in a record.</param>
+    /// <param name="controls">The same for numeric controls.</param>
+    /// <param name="textControls">The same for controls with levels.</param>
+    /// <param name="cluster">A record's cluster.</param>
+    public static Study FromRecords<T>(
+        IEnumerable<T> records,
+        (string Name, Func<T, double?> Value) target,
+        Func<T, string?> environment,
+        IEnumerable<(string Name, Func<T, double?> Value)> predictors,
+        IEnumerable<(string Name, Func<T, double?> Value)>? controls = null,
+        IEnumerable<(string Name, Func<T, string?> Value)>? textControls = null,
+        Func<T, string?>? cluster = null
+    )
+    {
+        T[] rows = [.. Guard.NotNull(records)];
+        (string Name, Func<T, double?> Value)[] numeric = [.. controls ?? []],
+            all = [.. Guard.NotNull(predictors), target, .. numeric];
+        string[] Labels(Func<T, string?> of) => Array.ConvertAll(rows, row => Guard.NotNull(of)(row) ?? "");
+        return FromColumns(
+            all.Select(column =>
+                KeyValuePair.Create(
+                    Guard.NotNull(column.Name),
+                    Array.ConvertAll(rows, row => Guard.NotNull(column.Value)(row) ?? double.NaN)
+                )
+            ),
+            target.Name,
+            Labels(environment),
+            new()
+            {
+                Controls = Array.ConvertAll(numeric, control => control.Name),
+                TextControls = textControls?.ToDictionary(control => control.Name, control => Labels(control.Value)),
+                Clusters = cluster is null ? null : Labels(cluster),
+                DropMissing = true,
+            }
         );
     }
 
@@ -247,6 +293,12 @@ public sealed partial class Study
         );
     }
 
+    /// <summary>The moments of buckets of the rows, which can stand in for them. Any clusters stay whole.</summary>
+    public Summary Summarize(int buckets = Summary.UsualBuckets) => new(Summarizing.ofStudy(buckets, Inner).OrThrow());
+
+    /// <summary>The names and the sizes.</summary>
+    public override string ToString() => Inner.ToString();
+
     /// <summary>The Gram shift, with any controls partialled out.</summary>
     public GramShift GramShift(ShiftOptions? options = null) =>
         new(GramShiftModule.ofStudy((options ?? new()).ToCore(), Inner).OrThrow());
@@ -289,4 +341,7 @@ public sealed record ColumnRoles
 
     /// <summary>Each row's cluster. Rows of one cluster need not be independent, nor in one environment.</summary>
     public IReadOnlyList<string>? Clusters { get; init; }
+
+    /// <summary>Drop the rows with a NaN, or with a null or blank label, as a table's reader does. By default they are an error.</summary>
+    public bool DropMissing { get; init; }
 }

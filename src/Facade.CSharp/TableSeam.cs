@@ -48,7 +48,7 @@ internal static class TableSeam
                     table.Controls,
                     table.Environments,
                     table.Counts,
-                    table.Rows.Select(rows => new Block(rows.Environment, rows.Cells, rows.Folds, rows.Clusters)),
+                    table.Rows.Select(rows => new Block(rows.Environment, rows.Cells, rows.Folds, rows.Clusters, [])),
                     Interop.SomeUnlessNull(table.Transform?.ToCore()),
                     table.Folds,
                     table.Clusters,
@@ -65,6 +65,40 @@ internal static class TableSeam
             )
             .OrThrow();
 
+    public static string[] SummaryLabels => SummaryFile.labelColumns;
+
+    /// <summary>Each row has its labels in the order of <see cref="SummaryLabels"/>, and its other fields as numbers.</summary>
+    public static Summary ToSummary(
+        string name,
+        string[] header,
+        IEnumerable<(string[] Labels, double[] Numbers)> rows
+    ) => new(SummaryFile.ofTable(name, header, [.. rows.Select(row => row.ToTuple())]).OrThrow());
+
+    /// <summary>Once the rows have been read, <paramref name="finish"/> tells how many were dropped, and any warnings.</summary>
+    public static Summary Summarize(
+        SummaryOptions options,
+        string[] columns,
+        string[] controls,
+        IEnumerable<(string Environment, double[] Cells, string[] Keys, int[] Codes)> rows,
+        Func<(long, Core.Warning[])> finish,
+        int? threads
+    ) =>
+        new(
+            Summarizing
+                .ofRows(
+                    Interop.ToExecution(threads, null, default),
+                    options.ToBucketing(),
+                    columns,
+                    controls,
+                    Interop.SomeUnlessNull(options.Transform?.ToCore()),
+                    rows.Select(batch => new KeyedRows(batch.Environment, batch.Cells, batch.Keys, batch.Codes)),
+                    () => finish().ToTuple()
+                )
+                .OrThrow()
+        );
+
+    public static Core.Study WithNotes(Core.Study study, Core.Warning[] notes) => TableStudy.withNotes(notes, study);
+
     /// <summary>Transforms the first columns of each row in place, and gives the first cell outside the domain.</summary>
     public static (int Cell, string Problem)? Transform(Transform transform, int columns, int width, double[] cells) =>
         TransformModule.applyToRows(transform.ToCore(), columns, width, cells)?.Value.ToValueTuple();
@@ -76,6 +110,8 @@ internal static class TableSeam
         Names.findAll(kind, names, wanted).OrThrow();
 
     public static string Nearest(string[] names, string name) => Names.nearest(names, name)?.Value ?? "";
+
+    public static Core.Warning RowsDropped(long count, string detail) => Incomplete.note(count, detail);
 
     public static double MedianTotal(double[] totals) => NormalizationModule.medianTotal(totals);
 

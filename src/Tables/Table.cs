@@ -32,6 +32,31 @@ public static class Table
             )
         );
 
+    /// <summary>The summary of one or more tables, made in one pass and constant memory.</summary>
+    public static CSharp.Summary Summarize(
+        IEnumerable<TableSource> sources,
+        CSharp.SummaryOptions summary,
+        ReadOptions? options = null,
+        IProgress<CSharp.ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        Summarizer.Run(
+            CSharp.Guard.Items(sources),
+            CSharp.Guard.NotNull(summary),
+            new Reading(options ?? new(), progress, cancellationToken)
+        );
+
+    /// <summary>Reads and merges the parts of a summary: files, or the results of its query.</summary>
+    public static CSharp.Summary ReadSummary(IEnumerable<TableSource> sources, ReadOptions? options = null) =>
+        SummaryReader.Read(CSharp.Guard.Items(sources), new Reading(options ?? new(), null, default));
+
+    /// <summary>As <see cref="ReadStudy"/>, from the parts of a summary in the place of rows.</summary>
+    public static CSharp.Study ReadSummaryStudy(
+        IEnumerable<TableSource> sources,
+        TableRoles roles,
+        ReadOptions? options = null
+    ) => new(SummaryReader.ToStudy(ReadSummary(sources, options), CSharp.Guard.NotNull(roles)));
+
     /// <summary>Applies a model to each row, matching columns by name. Residuals need the target among them.</summary>
     public static Predictions Predict(
         CSharp.Model model,
@@ -80,6 +105,19 @@ public static class FSharpTable
         TableRoles roles,
         ReadOptions? options = null
     ) => ReadStudy(CSharp.Guard.Items(paths).Select(TableSource.FromFile), roles, options);
+
+    /// <inheritdoc cref="Table.Summarize"/>
+    public static FSharpResult<Summary, FitError> Summarize(
+        IEnumerable<TableSource> sources,
+        CSharp.SummaryOptions summary,
+        ReadOptions? options = null
+    ) => Attempt(() => Table.Summarize(sources, summary, options).Inner);
+
+    /// <inheritdoc cref="Table.ReadSummary"/>
+    public static FSharpResult<Summary, FitError> ReadSummary(
+        IEnumerable<TableSource> sources,
+        ReadOptions? options = null
+    ) => Attempt(() => Table.ReadSummary(sources, options).Inner);
 
     /// <inheritdoc cref="Table.Predict"/>
     public static FSharpResult<Predictions, FitError> Predict(

@@ -9,6 +9,7 @@ internal sealed class AnalyzeVerb()
             DataFlags.Target,
             .. DataFlags.Roles,
             DataFlags.KnockoutMap,
+            DataFlags.Summary,
             DataFlags.Cluster,
             FitFlags.Level,
             FitFlags.Stability,

@@ -11,6 +11,7 @@ internal sealed class CompareVerb()
             DataFlags.Target,
             .. DataFlags.Roles,
             DataFlags.KnockoutMap,
+            DataFlags.Summary,
             .. FitFlags.Tuning,
             .. OutputFlags.Result,
             .. DataFlags.Reading,

@@ -11,6 +11,7 @@ internal sealed class FitVerb()
             DataFlags.Target,
             .. DataFlags.Roles,
             DataFlags.KnockoutMap,
+            DataFlags.Summary,
             FitFlags.Method,
             FitFlags.Gamma,
             .. FitFlags.Tuning,

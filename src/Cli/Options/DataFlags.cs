@@ -96,6 +96,10 @@ internal static class DataFlags
         "The codes for a missing value, in the place of the usual ones. An empty cell always is one.",
         mayBeEmpty: true
     );
+    public static readonly Flag Summary = new(
+        "--summary",
+        "The files are the parts of a summary, and its buckets are the clusters."
+    );
     public static readonly Flag Transpose = new(
         "--transpose",
         "The variables are in rows, and the samples in columns."

@@ -60,6 +60,18 @@ module internal Cells =
     let byCluster (cells: Cell[]) : int[][] =
         Rows.positions (cells |> Array.map _.Cluster) |> Array.map snd
 
+    /// Σ_g φ_g φ_gᵀ, where φ_g has the given size, and `add` adds to it the part of each cell of cluster g.
+    let overClusters (cells: Cell[]) (size: int) (add: int -> float[] -> unit) : Matrix =
+        let slabs = byCluster cells |> Array.chunkBySize 1024
+
+        let influence (members: int[]) =
+            let sum = Array.zeroCreate size
+            members |> Array.iter (fun k -> add k sum)
+            sum
+
+        Matrix.sumOf slabs.Length (fun slab ->
+            let part = Matrix.ofRows size (Array.map influence slabs[slab]) in Matrix.inner part part)
+
     /// How many clusters each group has.
     let perGroup (groups: int) (cells: Cell[]) : int[] =
         let counts = Array.zeroCreate groups

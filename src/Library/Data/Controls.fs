@@ -10,6 +10,16 @@ open CausalDantzig.Kernels
 let columns (study: Study) : int[] =
     [| study.Predictors.Length + 1 .. study.Data.Width - 1 |]
 
+/// Up to this many dummies cost less than absorbing them, whose noise is one matrix for all the environments.
+let private fewDummies (study: Study) =
+    max 20 (study.Labels.Length * study.Predictors.Length / 5)
+
+let private requireLeftOver (study: Study) (isAbsorbed: int -> bool) =
+    Array.tryHead (where (study.Predictors.Length + 1) isAbsorbed)
+    |> Option.map (fun j ->
+        FitError.NotIdentified $"the controls determine '{Study.columnName study j}' exactly; remove one of them")
+    |> refuse
+
 /// The study with residuals for its predictors and target, and the slopes: a row for each control column.
 /// The controls stay beside them, since standard errors must allow for the slopes being estimates.
 let private regress (execution: Execution) (study: Study) =
@@ -40,12 +50,7 @@ let private regress (execution: Execution) (study: Study) =
             && Vector.dot (Matrix.column j slopes) (Matrix.column j withControls) >
                 (1.0 - Tolerances.absorbed) * pooled.Squares[j]
 
-        do!
-            Array.tryHead (where adjusted isAbsorbed)
-            |> Option.map (fun j ->
-                FitError.NotIdentified
-                    $"the controls determine '{Study.columnName study j}' exactly; remove one of them")
-            |> refuse
+        do! requireLeftOver study isAbsorbed
 
         let subtract (cells: float[]) =
             for start in 0..width .. cells.Length - 1 do
@@ -59,8 +64,64 @@ let private regress (execution: Execution) (study: Study) =
         return { study with Data = Data.mapCells subtract study.Data }, slopes
     }
 
-let partialOut (execution: Execution) (study: Study) : Result<Study * Matrix, FitError> =
+/// The same without dummies. The controls leave the columns, and the study keeps the projection on them.
+let private absorb (execution: Execution) (study: Study) =
+    let width, variables = study.Data.Width, study.Predictors.Length + 1
+
+    let columnsOf (block: Block) =
+        Matrix(block.Cells.Length / variables, variables, block.Cells)
+
+    let split (block: Block) =
+        { block with
+            Cells = Rows.pickColumns width [| 0 .. variables - 1 |] block.Cells
+            Covariates = Rows.pickColumns width (columns study) block.Cells }
+
+    // Rows that are few are kept, since each pass would otherwise compute them again.
+    let keep (blocks: Block seq) : Block seq =
+        if Data.rowCells study.Data < 1e7 then Array.ofSeq blocks else blocks
+
+    let blocks = keep (Seq.map split study.Data.Blocks.Value)
+    let effects = FixedEffects(execution, Array.ofList study.Controls, blocks)
+    let fit = effects.Fit(blocks, columnsOf)
+    let slopes, atZero = effects.AsSlopes fit
+
+    let subtract (block: Block) =
+        let cells = (columnsOf block -. effects.Fitted(fit, block)).Values
+
+        for start in 0..variables .. cells.Length - 1 do
+            Spans.AddScaled(1.0, ReadOnlySpan atZero, Span(cells, start, variables))
+
+        { block with Cells = cells }
+
+    let project blocks columnsOf =
+        let fit = effects.Fit(blocks, columnsOf)
+        fun block -> effects.Fitted(fit, block)
+
+    result {
+        let adjusted =
+            { study with
+                Data = Data.withBlocks variables (keep (Seq.map subtract blocks)) study.Data
+                Absorbed = Some project }
+
+        let variancesOf sample =
+            Study.lazyMoments execution sample |> Result.map (LazyMoments.pool >> LazyMoments.variances)
+
+        let! before = variancesOf { study with Data = Data.withBlocks variables blocks study.Data }
+        let! after = variancesOf adjusted
+        do! requireLeftOver study (fun j -> before[j] > 0.0 && after[j] < Tolerances.absorbed * before[j])
+        return adjusted, slopes
+    }
+
+/// As `partialOut`, but never absorbing, for a model without an intercept.
+let withDummies (execution: Execution) (study: Study) : Result<Study * Matrix, FitError> =
     if study.Controls.IsEmpty then
         Ok(study, Matrix.zero 0 (study.Predictors.Length + 1))
     else
         regress execution (StudyBuilder.withDummies study)
+
+/// The study with the controls taken out of its predictors and target, and their slopes: a row for each dummy or number.
+let partialOut (execution: Execution) (study: Study) : Result<Study * Matrix, FitError> =
+    if study.Controls |> List.sumBy (fun control -> control.Levels.Length) > fewDummies study then
+        absorb execution study
+    else
+        withDummies execution study

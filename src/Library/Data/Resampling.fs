@@ -48,7 +48,7 @@ let private ofClusters (seed: int) (study: Study) =
 
         require (Array.min counts >= 2L) (fun () ->
             FitError.InvalidValue("the bootstrap", "a sample of the clusters left an environment empty"))
-        |> Result.map (fun () -> { study with Data = sample (); FoldNames = [||] })
+        |> Result.map (fun () -> { study with Data = sample (); FoldNames = [||]; Absorbed = None })
 
 let private ofRows (seed: int) (study: Study) =
     let width, groups = study.Data.Width, Data.collect study.Data |> Array.map Array.concat
@@ -58,7 +58,7 @@ let private ofRows (seed: int) (study: Study) =
             groups
             |> Array.mapi (fun group cells -> Rows.pick width (rows seed round group (cells.Length / width)) cells)
 
-        Ok { study with Data = Data.ofGroups width drawn; FoldNames = [||] }
+        Ok { study with Data = Data.ofGroups width drawn; FoldNames = [||]; Absorbed = None }
 
 /// Reads the rows into memory, and gives the sample of any round. Clusters are drawn whole.
 let ofStudy (seed: int) (study: Study) : int -> Result<Study, FitError> =

@@ -4,7 +4,15 @@ open System
 open CausalDantzig.Kernels
 
 /// Rows of one group, row after row, with each one's fold and cluster if the user gave any.
-type internal Block = { Group: int; Cells: float[]; Folds: int[]; Clusters: int[] }
+type internal Block =
+    {
+        Group: int
+        Cells: float[]
+        Folds: int[]
+        Clusters: int[]
+        /// Row after row, the controls that were absorbed.
+        Covariates: float[]
+    }
 
 /// Passes over blocks of rows.
 [<RequireQualifiedAccess>]
@@ -12,7 +20,7 @@ module internal Rows =
     let private batchCells = 2_000_000L
 
     let block (group: int) (cells: float[]) : Block =
-        { Group = group; Cells = cells; Folds = [||]; Clusters = [||] }
+        { Group = group; Cells = cells; Folds = [||]; Clusters = [||]; Covariates = [||] }
 
     let pickColumns (width: int) (columns: int[]) (cells: float[]) : float[] =
         let picked = LargeArray.Allocate(cells.Length / width * columns.Length)

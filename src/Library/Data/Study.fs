@@ -156,7 +156,11 @@ let ofBlocks (predictors: string list) (target: string) (blocks: RowBlock seq) :
     | None ->
         filled
         |> Seq.map (fun block ->
-            { Group = groups[block.Environment]; Cells = cellsOf block; Folds = [||]; Clusters = [||] })
+            { Group = groups[block.Environment]
+              Cells = cellsOf block
+              Folds = [||]
+              Clusters = [||]
+              Covariates = [||] })
         |> Data.ofBlocks names.Length (counts.ToArray())
         |> StudyBuilder.study (Array.ofList predictors) target [] (Array.ofSeq groups.Keys)
 

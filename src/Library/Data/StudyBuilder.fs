@@ -13,8 +13,11 @@ type internal LabelRule =
         OtherColumns: string[]
     }
 
+/// Regresses some values of each row on the controls, in one pass, and gives the fitted values less their mean.
+type internal Projection = Block seq -> (Block -> Matrix) -> Block -> Matrix
+
 /// The predictors, the target and any controls, observed in several environments.
-[<NoEquality; NoComparison>]
+[<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type Study =
     internal
         {
@@ -36,9 +39,17 @@ type Study =
             /// False if the last column only stands in for one, as in a study for a screen.
             HasTarget: bool
             Scaled: Normalization option
+            /// Set once controls of many levels have been taken out, and left out of the columns.
+            Absorbed: Projection option
             RowsDropped: int64
             Notes: Warning list
         }
+
+    member internal this.Display: string = this.ToString()
+
+    /// A short summary.
+    override this.ToString() =
+        $"Study of {this.Target} on {Text.names this.Predictors}; {Text.integer (Array.sum this.Data.Counts)} rows in the environments {Text.names this.Labels}"
 
 /// The values of a control, one for each row.
 [<RequireQualifiedAccess>]
@@ -103,6 +114,7 @@ module internal StudyBuilder =
                   ClusterNames = [||]
                   HasTarget = true
                   Scaled = None
+                  Absorbed = None
                   Matching = { KnockoutMap = []; IsExact = false; OtherColumns = [||] }
                   RowsDropped = 0L
                   Notes = [] }
@@ -179,6 +191,7 @@ module internal StudyBuilder =
                 Ok
                     { Group = group
                       Cells = cells
+                      Covariates = [||]
                       Folds = if folds.Length = 0 then folds else rows |> Array.map (Array.get folds)
                       Clusters = if clusters.Length = 0 then clusters else rows |> Array.map (Array.get clusters) }
 

@@ -43,3 +43,6 @@ module internal TableStudy =
                 Matching.OtherColumns = table.UnusedColumns
                 RowsDropped = table.Dropped
                 Notes = List.ofArray table.ReaderNotes })
+
+    let withNotes (notes: Warning[]) (study: Study) : Study =
+        { study with Notes = study.Notes @ List.ofArray notes }

@@ -27,14 +27,8 @@ let private conditionsOf (problem: Problem) =
 
 /// G⁻¹ (Σ Cov(ψ_e) / n_e) G⁻¹, where ψ allows for the estimated slopes of any controls.
 let private sandwich (solution: Solution) (conditions: MomentConditions) (noise: ScoreNoise) =
-    let count, controls = solution.Effects.Length, Controls.columns conditions.Study
-
-    let derivative = Matrix.pick [| 0 .. count - 1 |] controls (conditions.Rows[0] -. conditions.Rows[1])
-
-    let influences =
-        ScoreNoise.withControls derivative [| Matrix.identity count; -1.0 .* Matrix.identity count |] conditions
-
-    Matrix.sandwich solution.InverseShift (ScoreNoise.through influences conditions noise)
+    let identity = Matrix.identity solution.Effects.Length
+    Matrix.sandwich solution.InverseShift (ScoreNoise.through [| identity; -1.0 .* identity |] conditions noise)
 
 /// The covariance of a solution alone, as a screen needs it.
 let variance (problem: Problem) (solution: Solution) : Matrix =

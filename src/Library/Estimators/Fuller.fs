@@ -78,7 +78,7 @@ let private covariance
         *. inverse
 
     let pulls = forms.Weighted |> Array.map (fun weighted -> weighted *. loading)
-    let controls = Controls.columns scores.Study
+
 
     let influence e =
         let n, factors = float scores.Groups[e].Count, FullerConditions.factors conditions e
@@ -87,12 +87,9 @@ let private covariance
         Matrix.init count (count + 1) (fun j row ->
             if slots[row] < 0 then 0.0 else pulls[e][slots[row], j] * factors[slots[row]] * sqrt (n * (n - 1.0)))
 
-    let derivative =
-        Matrix.sumOf pulls.Length (fun e ->
-            Matrix.inner pulls[e] (Matrix.pick [| 0 .. conditions.InUse.Length - 1 |] controls conditions.Levels[e]))
+    let variance =
+        ScoreNoise.through (Array.init pulls.Length influence) scores (FullerNoise.ofScores execution conditions beta)
 
-    let influences = ScoreNoise.withControls derivative (Array.init pulls.Length influence) scores
-    let variance = ScoreNoise.through influences scores (FullerNoise.ofScores execution conditions beta)
     let nominal, d = Matrix.within loading forms.Disagreement, float (FullerConditions.restrictions conditions)
     variance, Array.init count (fun j -> max Tolerances.tie (variance[j, j] / nominal[j, j] * d / noise))
 

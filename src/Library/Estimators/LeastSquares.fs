@@ -23,8 +23,8 @@ let invert (names: string[]) (covariance: Matrix) : Result<Matrix, FitError> =
 let private infer (problem: Problem) (conditions: MomentConditions) (inverse: Matrix) (beta: float[]) =
     if Data.hasUnits problem.Sample.Data then
         let noises = ScoreNoise.measure problem.Execution [| MomentConditions.residual conditions beta |] conditions
-        let influence = Matrix.join [| inverse; Matrix.zero beta.Length (Controls.columns problem.Sample).Length |]
-        { Inference.only [] with Variance = Some(ScoreNoise.through [| influence |] conditions noises[0]) }
+
+        { Inference.only [] with Variance = Some(ScoreNoise.through [| inverse |] conditions noises[0]) }
     else
         Inference.only [ Warnings.momentsOnly ]
 

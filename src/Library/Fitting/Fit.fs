@@ -29,7 +29,7 @@ type EnvironmentFit =
 type Covariance = { Predictors: string list; Entries: float list list }
 
 /// Estimated direct effects, with all that is known about their uncertainty.
-[<NoEquality; NoComparison>]
+[<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type Fit =
     {
         Options: FitOptions
@@ -49,6 +49,20 @@ type Fit =
         Model: Model
         Warnings: Warning list
     }
+
+    member internal this.Display: string = this.ToString()
+
+    /// A short summary. `Printing.fit` gives the whole table.
+    override this.ToString() =
+        let estimates =
+            [ for row in this.Coefficients do
+                  if row.Estimate <> 0.0 then
+                      $"{row.Name} {Text.short row.Estimate}" ]
+
+        let warnings =
+            if this.Warnings.IsEmpty then "" else "; warnings: " + Text.names (this.Warnings |> List.map _.Code)
+
+        $"""Fit of {this.Target} by {Method.name this.Options.Method}: {if estimates.IsEmpty then "all zero" else Text.names estimates}{warnings}"""
 
 [<RequireQualifiedAccess>]
 module Coefficient =
@@ -206,7 +220,12 @@ module Fit =
         Jobs.threaded execution (fun () ->
             result {
                 let! arranged = Admission.arrange settings given
-                let! study, slopes = Controls.partialOut execution arranged
+
+                let! study, slopes =
+                    (if settings.Basic.Centering.IsNone then Controls.withDummies else Controls.partialOut)
+                        execution
+                        arranged
+
                 let! problem = Problem.create execution settings study
                 execution.Progress "fitting" nan
 

@@ -159,7 +159,11 @@ let extend
         Data.requireMemory
             problem.Execution
             "the robust sets"
-            ((if Clusters.span problem.Sample then 3.0 * square groups else groups + 20.0) * square scores)
+            ((if Clusters.span problem.Sample || problem.Sample.Absorbed.IsSome then
+                  3.0 * square groups
+              else
+                  groups + 20.0)
+             * square scores)
         |> Result.map (fun () ->
             let sets = sets problem.Execution (Problem.options problem).Level conditions.Value beta inference.Variance
             let isUnexplained = Array.exists List.isEmpty sets && (Warnings.rejection inference.Test).IsEmpty

@@ -149,6 +149,8 @@ module internal GmmObjective =
             | ScoreNoise.Joint joint -> jointTerm noiseless joint conditions
             | ScoreNoise.Clustered(cells, errors) when Cells.span cells ->
                 jointTerm noiseless (ScoreNoise.joint conditions cells errors) conditions
+            | ScoreNoise.Projected(_, through) ->
+                jointTerm noiseless (through (ProjectedNoise.stacking conditions)) conditions
             | ScoreNoise.Clustered _ -> separateTerms noiseless (ScoreNoise.own conditions noise) conditions
 
         let total (part: ObjectiveTerm -> Matrix) =

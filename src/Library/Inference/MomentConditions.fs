@@ -60,6 +60,19 @@ module internal MomentConditions =
 
     let predictors (conditions: MomentConditions) : int = conditions.Study.Predictors.Length
 
+    /// The point about which each environment's products are taken in measuring their noise.
+    let centres (conditions: MomentConditions) : float[][] =
+        let parts = conditions.Groups
+
+        match conditions.Invariant with
+        | Invariant.InnerProducts centering when parts.Length = 2 ->
+            // The paper's variance takes the origin as known. Its being estimated moves each centre along the gap in means.
+            let origin = origin centering conditions.Study parts
+            let weights = Scaling.weights centering (Study.baselineIndex conditions.Study) 2
+            Array.init 2 (fun e -> Vector.addScaled origin weights[e] (Vector.subtract parts[e].Mean parts[1 - e].Mean))
+        | Invariant.InnerProducts centering -> Array.create parts.Length (origin centering conditions.Study parts)
+        | _ -> parts |> Array.map _.Mean
+
     /// The combination xv, or with one more entry that of x and y, as a weight for every column.
     let direction (conditions: MomentConditions) (v: float[]) : float[] =
         Array.append v (Array.zeroCreate (conditions.Study.Data.Width - v.Length))

@@ -12,6 +12,8 @@ type internal ScoreNoise =
     | Joint of Matrix
     /// Each cell's part of the error in its environment's mean, as a row. The clusters are independent.
     | Clustered of cells: Cell[] * errors: Matrix
+    /// Controls were absorbed: the noise without that step, and the covariance of any Σ A_e h_e with it.
+    | Projected of unadjusted: Lazy<ScoreNoise> * through: (Matrix[] -> Matrix)
 
 /// The middle of the sandwich: the covariance of the scores, which are each row's influence on the conditions.
 /// See section 3.3 of the paper, and docs/estimators.md for the terms that it lacks.
@@ -30,25 +32,11 @@ module internal ScoreNoise =
 
         Array.append own (Controls.columns conditions.Study)
 
-    /// The point about which each environment's products are taken.
-    let private centres (conditions: MomentConditions) =
-        let parts = conditions.Groups
-
-        match conditions.Invariant with
-        | Invariant.InnerProducts centering when parts.Length = 2 ->
-            // The paper's variance takes the origin as known. Its being estimated moves each centre along the gap in means.
-            let origin = MomentConditions.origin centering conditions.Study parts
-            let weights = Scaling.weights centering (Study.baselineIndex conditions.Study) 2
-            Array.init 2 (fun e -> Vector.addScaled origin weights[e] (Vector.subtract parts[e].Mean parts[1 - e].Mean))
-        | Invariant.InnerProducts centering ->
-            Array.create parts.Length (MomentConditions.origin centering conditions.Study parts)
-        | _ -> parts |> Array.map _.Mean
-
     /// Each environment's map from a row to its scores, for each of the combinations.
     let private maps (combinations: float[][]) (conditions: MomentConditions) =
         let count = MomentConditions.predictors conditions
 
-        (conditions.Groups, centres conditions)
+        (conditions.Groups, MomentConditions.centres conditions)
         ||> Array.map2 (fun part centre ->
             let own, pooled = Vector.subtract centre part.Mean, Vector.subtract conditions.Pooled.Mean part.Mean
 
@@ -66,7 +54,7 @@ module internal ScoreNoise =
     /// Zeger's cluster-robust covariance.
     let private cellErrors (execution: Execution) (conditions: MomentConditions) (combination: float[]) =
         let data, entries, count = conditions.Study.Data, entries conditions, MomentConditions.predictors conditions
-        let cells, centres, weights = data.Layout.Value, centres conditions, Sparse.ofDense combination
+        let cells, centres, weights = data.Layout.Value, MomentConditions.centres conditions, Sparse.ofDense combination
 
         let sums (centre: float[]) (part: LazyMoments) =
             let own, pooled = Vector.subtract part.Means centre, Vector.subtract part.Means conditions.Pooled.Mean
@@ -92,11 +80,12 @@ module internal ScoreNoise =
         |> Matrix.ofRows entries.Length
 
     /// Each environment's own noise, as in `Separate`.
-    let own (conditions: MomentConditions) (noise: ScoreNoise) : Matrix[] =
+    let rec own (conditions: MomentConditions) (noise: ScoreNoise) : Matrix[] =
         let rows e = float conditions.Groups[e].Count
 
         match noise with
         | ScoreNoise.Separate parts -> parts
+        | ScoreNoise.Projected(unadjusted, _) -> own conditions unadjusted.Value
         | ScoreNoise.Joint joint ->
             let size = joint.Rows / conditions.Groups.Length
 
@@ -109,27 +98,14 @@ module internal ScoreNoise =
                 let part = Matrix.ofRows errors.Columns (Array.map errors.Row members)
                 rows e .* Matrix.inner part part)
 
-    /// Σ_g φ_g φ_gᵀ, where φ_g sums a function of the cells of cluster g.
-    let private overClusters (cells: Cell[]) (size: int) (add: int -> float[] -> unit) =
-        let slabs = Cells.byCluster cells |> Array.chunkBySize 1024
-
-        let influence (members: int[]) =
-            let sum = Array.zeroCreate size
-            members |> Array.iter (fun k -> add k sum)
-            sum
-
-        Matrix.sumOf slabs.Length (fun slab ->
-            let part = Matrix.ofRows size (Array.map influence slabs[slab]) in Matrix.inner part part)
-
     /// The covariance of all the environments' mean scores.
     let joint (conditions: MomentConditions) (cells: Cell[]) (errors: Matrix) : Matrix =
         let size = errors.Columns
 
-        overClusters cells (conditions.Groups.Length * size) (fun k sum ->
+        Cells.overClusters cells (conditions.Groups.Length * size) (fun k sum ->
             Array.blit errors.Values (k * size) sum (cells[k].InGroup * size) size)
 
-    /// The noise at each of the combinations, in one pass.
-    let measure (execution: Execution) (combinations: float[][]) (conditions: MomentConditions) : ScoreNoise[] =
+    let private ofColumns (execution: Execution) (combinations: float[][]) (conditions: MomentConditions) =
         if Clusters.exist conditions.Study then
             combinations
             |> Array.map (fun combination ->
@@ -140,16 +116,37 @@ module internal ScoreNoise =
             Data.accumulate execution "standard errors" maps conditions.Study.Data
             |> Array.map (Array.map (covariance (entries conditions)) >> ScoreNoise.Separate)
 
+    /// The noise at each of the combinations, in one pass.
+    let measure (execution: Execution) (combinations: float[][]) (conditions: MomentConditions) : ScoreNoise[] =
+        match conditions.Study.Absorbed with
+        | None -> ofColumns execution combinations conditions
+        | Some project ->
+            combinations
+            |> Array.map (fun combination ->
+                ScoreNoise.Projected(
+                    lazy (Array.head (ofColumns execution [| combination |] conditions)),
+                    ProjectedNoise.through execution project [| combination |] conditions
+                ))
+
     /// The noise at any combination of x and y, after one pass. The scores are linear in the combination, so the joint
     /// covariance of each column's scores gives it.
     let everywhere (execution: Execution) (conditions: MomentConditions) : float[] -> ScoreNoise =
         let study, entries = conditions.Study, entries conditions
-        let columns, size, isJoint = MomentConditions.predictors conditions + 1, entries.Length, Clusters.span study
+
+        let columns, size, isJoint =
+            MomentConditions.predictors conditions + 1, entries.Length, Clusters.span study || study.Absorbed.IsSome
+
         let units = Matrix.toRows (Matrix.identity columns) |> Array.map (MomentConditions.direction conditions)
 
-        // Scores stand column after column, and in a joint matrix those of one environment after another's.
         let covariances =
-            if Clusters.exist study then
+            if study.Absorbed.IsSome then
+                [| ProjectedNoise.through
+                       execution
+                       study.Absorbed.Value
+                       units
+                       conditions
+                       (ProjectedNoise.stacking conditions) |]
+            elif Clusters.exist study then
                 let cells, errors =
                     study.Data.Layout.Value, Matrix.join (units |> Array.map (cellErrors execution conditions))
 
@@ -167,7 +164,10 @@ module internal ScoreNoise =
         let order = covariances[0].Rows / columns
 
         let place column score =
-            (score / size * columns + column) * size + score % size
+            if study.Absorbed.IsSome then
+                column * order + score
+            else
+                (score / size * columns + column) * size + score % size
 
         // Row (k, l) holds the covariance of column k's scores with column l's, flattened.
         let blocks =
@@ -209,23 +209,23 @@ module internal ScoreNoise =
             else 0.0
 
         let noise = Matrix.init entries.Length entries.Length (fun a b -> entry entries[a] entries[b])
-        ScoreNoise.Separate(Array.create conditions.Groups.Length noise)
+        let groups, size = conditions.Groups, entries.Length
 
-    /// The covariance of Σ A_e h_e, where h_e holds environment e's mean scores.
-    let through (influences: Matrix[]) (conditions: MomentConditions) (noise: ScoreNoise) : Matrix =
-        match noise with
-        | ScoreNoise.Separate parts ->
-            Matrix.sumOf parts.Length (fun e ->
-                (1.0 / float conditions.Groups[e].Count) .* Matrix.sandwich influences[e] parts[e])
-        | ScoreNoise.Joint joint -> Matrix.sandwich (Matrix.join influences) joint
-        | ScoreNoise.Clustered(cells, errors) ->
-            overClusters cells influences[0].Rows (fun k sum ->
-                Spans.AddScaled(1.0, ReadOnlySpan(influences[cells[k].InGroup] *| errors.Row k), Span sum))
+        match conditions.Study.Absorbed with
+        | None -> ScoreNoise.Separate(Array.create groups.Length noise)
+        | Some project ->
+            let apart =
+                Matrix.init (groups.Length * size) (groups.Length * size) (fun a b ->
+                    if a / size = b / size then noise[a % size, b % size] / float groups[a / size].Count else 0.0)
 
-    /// The influence of the controls' products on Σ A_e h_e through their estimated slopes, given the derivative
-    /// Σ A_e ∂h_e of that sum with respect to those slopes. It is set beside each A_e.
-    let withControls (derivative: Matrix) (influences: Matrix[]) (conditions: MomentConditions) : Matrix[] =
-        let controls = Controls.columns conditions.Study
+            ScoreNoise.Joint(apart +. ProjectedNoise.ofEffects project conditions)
+
+    /// Beside each A_e, the influence that the controls' products have on Σ A_e h_e through the estimated slopes.
+    let private withControls (influences: Matrix[]) (conditions: MomentConditions) =
+        let controls, rows = Controls.columns conditions.Study, [| 0 .. MomentConditions.size conditions - 1 |]
+
+        let derivative =
+            Matrix.sumOf influences.Length (fun e -> influences[e] *. Matrix.pick rows controls conditions.Rows[e])
 
         let throughSlopes =
             derivative
@@ -235,11 +235,25 @@ module internal ScoreNoise =
         |> Array.mapi (fun e own ->
             Matrix.join [| own; -float conditions.Groups[e].Count / float conditions.Pooled.Count .* throughSlopes |])
 
+    /// The covariance of Σ A_e h_e, where h_e holds environment e's conditions. It allows for any controls.
+    let through (given: Matrix[]) (conditions: MomentConditions) (noise: ScoreNoise) : Matrix =
+        let influences = if (Controls.columns conditions.Study).Length = 0 then given else withControls given conditions
+
+        match noise with
+        | ScoreNoise.Projected(_, through) -> through influences
+        | ScoreNoise.Separate parts ->
+            Matrix.sumOf parts.Length (fun e ->
+                (1.0 / float conditions.Groups[e].Count) .* Matrix.sandwich influences[e] parts[e])
+        | ScoreNoise.Joint joint -> Matrix.sandwich (Matrix.join influences) joint
+        | ScoreNoise.Clustered(cells, errors) ->
+            Cells.overClusters cells influences[0].Rows (fun k sum ->
+                Spans.AddScaled(1.0, ReadOnlySpan(influences[cells[k].InGroup] *| errors.Row k), Span sum))
+
     /// Whether there are the rows to estimate the noise of so many conditions, and to invert it.
     let requireUnits (size: int) (study: Study) : Result<unit, FitError> =
         result {
             let purpose = $"a weight matrix for {Text.count size} condition(s)"
-            let needed = size * study.Labels.Length + List.sumBy StudyBuilder.controlWidth study.Controls + 2
+            let needed = size * study.Labels.Length + (Controls.columns study).Length + 2
             do! Study.requireUnits "the weight matrices" study
             do! Study.requireSizes (size + 2) purpose study
             do! Clusters.requireInEach (size + 2) purpose study

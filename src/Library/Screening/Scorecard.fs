@@ -33,7 +33,7 @@ type RankingScore internal (name: string, title: string, hits: int[], precision:
     member _.Name: string = name
     /// Its name in words.
     member _.Title: string = title
-    /// The mean, over all true pairs, of the share of true ones down to that pair. One that is not ranked counts as zero.
+    /// The mean, over all true pairs, of the share of true ones down to that pair. Those that are not ranked tie for last.
     member _.AveragePrecision: float = precision
     /// The true pairs among the best so many, if the ranking is that long.
     member _.Hits(top: int) : int option = Array.tryItem top hits
@@ -64,7 +64,7 @@ type Scorecard internal (validation: Validation, scores: RankingScore list, rank
                 $"its average precision is {Text.digits 2 ours.AveragePrecision}, against {Text.digits 2 this.Chance} by chance"
 
             match rivals |> List.filter (fun rival -> rival.AveragePrecision >= ours.AveragePrecision) with
-            | _ when ours.AveragePrecision <= this.Chance ->
+            | _ when ours.AveragePrecision <= this.Chance + Tolerances.tie ->
                 $"The screen did not beat chance: {figures}. Do not rely on its edges."
             | [] -> $"The screen beat chance and its rivals: {figures}, and {describe rivals}."
             | better -> $"The screen beat chance, but not {describe better}: {figures}."
@@ -73,7 +73,11 @@ type Scorecard internal (validation: Validation, scores: RankingScore list, rank
 
 [<RequireQualifiedAccess>]
 module internal Scores =
-    let ofEdges (truth: HashSet<string * string>) (name: string, title: string, edges: RankedEdge[]) : RankingScore =
+    let ofEdges
+        (pairs: int64)
+        (truth: HashSet<string * string>)
+        (name: string, title: string, edges: RankedEdge[])
+        : RankingScore =
         let hits =
             edges
             |> Array.scan (fun count edge -> if truth.Contains((edge.Cause, edge.Effect)) then count + 1 else count) 0
@@ -82,4 +86,10 @@ module internal Scores =
             where hits.Length (fun top -> top > 0 && hits[top] > hits[top - 1])
             |> Array.sumBy (fun top -> float hits[top] / float top)
 
-        RankingScore(name, title, hits, precisions / float (max 1 truth.Count))
+        RankingScore(
+            name,
+            title,
+            hits,
+            precisions / float (max 1 truth.Count)
+            + float (truth.Count - Array.last hits) / float (max 1L pairs)
+        )

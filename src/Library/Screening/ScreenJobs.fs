@@ -67,7 +67,7 @@ module internal ScreenJobs =
         let data =
             [| for group in 0..1 do
                    for cells in stores[group].Gather(kept[group], picked) ->
-                       { Group = group; Cells = cells; Folds = [||]; Clusters = [||] } |]
+                       { Group = group; Cells = cells; Folds = [||]; Clusters = [||]; Covariates = [||] } |]
             |> Data.ofBlocks picked.Length (kept |> Array.map _.LongLength)
 
         result {

@@ -44,7 +44,7 @@ module Scorecard =
         (ranking: Ranking option)
         rankings
         =
-        let scores = rankings |> List.map (Scores.ofEdges truth)
+        let scores = rankings |> List.map (Scores.ofEdges pairs truth)
         let ours, lasso = scores.Head, scores |> List.tryFind (fun score -> score.Name = "lasso")
 
         let ownLength =

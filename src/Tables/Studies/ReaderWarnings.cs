@@ -3,18 +3,20 @@ namespace CausalDantzig.Tables;
 /// <summary>The words of every warning about a table.</summary>
 internal static class ReaderWarnings
 {
-    public static Warning RowsDropped(long count, string detail) =>
-        new(
-            "rows-dropped",
-            $"{Messages.Integer(count)} row(s) with a missing value were dropped ({detail}). "
-                + "If values are not missing at random this can bias the result. To keep the rows, leave the column out."
-        );
-
     public static Warning ColumnsSkipped(string detail) =>
         new(
             "columns-skipped",
             $"Columns that cannot be predictors were skipped: {detail}. "
                 + "Choose columns with `Predictors` or `Exclude`; a text column can be among the `Controls`."
+        );
+
+    public static Warning TextSkipped(string detail) =>
+        new("columns-skipped", $"A summary holds only numbers, so these columns were skipped: {detail}.");
+
+    public static Warning LabelsTakenAsOne(string column, Dictionary<string, string> merged) =>
+        new(
+            "labels-merged",
+            $"In column '{column}', labels that differ only by case were taken as one: {Messages.List(merged.Select(pair => $"'{pair.Key}' with '{pair.Value}'"))}."
         );
 
     public static Warning LabelsAlike(string column, string first, string second) =>
@@ -50,10 +52,9 @@ internal static class ReaderWarnings
     public static Warning OptionIgnored(string option, string reason) =>
         new("option-ignored", $"`{option}` has no effect here, since {reason}.");
 
-    public static Warning LabelsMerged(string column, string detail) =>
+    public static Warning LabelsMerged(string column, Dictionary<string, string> merged) =>
         new(
             "labels-merged",
-            $"In column '{column}', labels that differ only by case were taken as one: {detail}. "
-                + "To keep them apart, use `ExactLabels = true`."
+            LabelsTakenAsOne(column, merged).Message + " To keep them apart, use `ExactLabels = true`."
         );
 }

@@ -96,12 +96,7 @@ internal sealed class Selection
                 && (label >= Controls.Length || !Controls[label].Levels.IsEmpty)
             )
             {
-                notes.Add(
-                    ReaderWarnings.LabelsMerged(
-                        Plan.LabelName(label),
-                        Messages.List(merged.Select(pair => $"'{pair.Key}' with '{pair.Value}'"))
-                    )
-                );
+                notes.Add(ReaderWarnings.LabelsMerged(Plan.LabelName(label), merged));
             }
         }
 

@@ -75,7 +75,7 @@ internal sealed class StudyReader
         return roles.ExactLabels ? StudyModule.withExactLabels(study) : study;
     }
 
-    private static void RequireDistinct(TableSource[] sources)
+    public static void RequireDistinct(TableSource[] sources)
     {
         var seen = new HashSet<object>();
         if (sources.Length == 0)
@@ -92,7 +92,7 @@ internal sealed class StudyReader
     /// <summary>
     /// Each source's name without folder and extension, or its whole name if that would make two alike.
     /// </summary>
-    private static string[] LabelsOf(TableSource[] sources)
+    public static string[] LabelsOf(TableSource[] sources)
     {
         string[] stems = Array.ConvertAll(
             sources,
@@ -205,7 +205,7 @@ internal sealed class StudyReader
         detail += selection.Survey.MissingEnvironment is { } code
             ? $"; the label {Origin.Quote(code)} counted as missing, which `Missing` can change"
             : "";
-        notes.InsertRange(0, dropped > 0 ? [ReaderWarnings.RowsDropped(dropped, detail)] : []);
+        notes.InsertRange(0, dropped > 0 ? [TableSeam.RowsDropped(dropped, detail)] : []);
         return TableSeam.ToStudy(
             new()
             {

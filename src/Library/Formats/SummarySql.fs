@@ -1,0 +1,219 @@
+namespace CausalDantzig
+
+open System
+
+/// A database whose queries have been tested.
+[<RequireQualifiedAccess>]
+type SqlDialect =
+    | Postgres
+    | DuckDb
+
+/// What a query is to summarise. It is opaque, so that it can grow.
+[<NoEquality; NoComparison>]
+type SummaryQuery =
+    internal
+        { Table: string
+          Summed: string list
+          Label: string
+          Cut: Bucketing
+          Mapped: Transform option
+          Unmapped: string list }
+
+/// One aggregate query whose result is a summary. See docs/large-data.md, "In the warehouse".
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module SummaryQuery =
+    /// Rows are dealt by a hash, so a bucket must expect a few more than it needs.
+    let private rowsPerBucket = 24
+
+    /// The numeric columns of a table, by the environments in another, in the usual number of buckets. A dot in the
+    /// table's name follows a schema, unless it stands within double quotes.
+    let create (table: string) (columns: string list) (environment: string) : SummaryQuery =
+        { Table = table
+          Summed = columns
+          Label = environment
+          Cut = Bucketing.Dealt Summary.UsualBuckets
+          Mapped = None
+          Unmapped = [] }
+
+    /// How the rows are put into buckets.
+    let withBucketing (bucketing: Bucketing) (query: SummaryQuery) : SummaryQuery = { query with Cut = bucketing }
+
+    /// Transforms every column but the named controls.
+    let withTransform (transform: Transform) (controls: string list) (query: SummaryQuery) : SummaryQuery =
+        { query with Mapped = Some transform; Unmapped = controls }
+
+    let private quote (name: string) =
+        "\"" + name.Replace("\"", "\"\"") + "\""
+
+    let private partsOf (table: string) =
+        let whole =
+            Text.RegularExpressions.Regex.Match(table, """^(?:(?<part>"(?:[^"]|"")+"|[^."]+)(?:\.(?!$)|\z))+\z""")
+
+        if whole.Success then
+            [ for part in whole.Groups["part"].Captures ->
+                  if part.Value.StartsWith '"' then
+                      part.Value[1 .. part.Length - 2].Replace("\"\"", "\"")
+                  else
+                      part.Value ]
+        else
+            [ table ]
+
+    let private check (dialect: SqlDialect) (names: string list) (header: string[]) =
+        let engine, mostColumns, longest =
+            if dialect.IsPostgres then "PostgreSQL", 1600, 63 else "DuckDB", 20_000, Int32.MaxValue
+
+        match
+            names @ List.ofArray header
+            |> List.tryFind (fun name ->
+                name = "" || Text.visible name <> name || Text.Encoding.UTF8.GetByteCount name > longest)
+        with
+        | Some name when name <> "" && Text.visible name = name ->
+            Error(
+                FitError.InvalidOption(
+                    "columns",
+                    $"cannot be used with the name '{name}', since {engine} cuts names at {Text.count longest} bytes; rename it in a view"
+                )
+            )
+        | Some name ->
+            Error(
+                FitError.InvalidOption(
+                    "columns",
+                    $"cannot be used with the name '{name}', which is empty or holds a control character"
+                )
+            )
+        | None ->
+            requireOption
+                (header.Length <= mostColumns)
+                "columns"
+                $"names too many: the result would have {Text.count header.Length} columns, and the limit for {engine} is {Text.count mostColumns}"
+
+    let private value (query: SummaryQuery) (name: string) (column: string) =
+        match query.Mapped with
+        | _ when List.contains name query.Unmapped -> column
+        | Some Transform.Log -> $"LN({column})"
+        | Some Transform.Log1p -> $"LN(1 + {column})"
+        | Some Transform.Asinh -> $"ASINH({column})"
+        | None -> column
+
+    /// The bucket of a complete row. Fibonacci hashing of its number spreads rows evenly, whatever their period.
+    let private bucket (dialect: SqlDialect) (bucketing: Bucketing) =
+        match bucketing with
+        | Bucketing.Dealt buckets ->
+            $"CAST(FLOOR(MOD(MOD(ROW_NUMBER() OVER (), 2147483648) * 2654435769, 4294967296) / 4294967296.0 * LEAST({Text.count buckets}, GREATEST(1, FLOOR(size / {Text.count rowsPerBucket}.0)))) AS INTEGER)"
+        | Bucketing.ByCluster(_, buckets) when dialect.IsPostgres ->
+            $"MOD(CAST(CAST('x' || SUBSTRING(MD5(tag), 1, 8) AS BIT(32)) AS BIGINT), {Text.count buckets})"
+        | Bucketing.ByCluster(_, buckets) ->
+            $"MOD(CAST('0x' || SUBSTRING(MD5(tag), 1, 8) AS BIGINT), {Text.count buckets})"
+        | Bucketing.ByColumn _ -> "tag"
+
+    let private compose
+        (dialect: SqlDialect)
+        (query: SummaryQuery)
+        (table: string)
+        (key: string option)
+        (header: string[])
+        =
+        let numbered, commas =
+            query.Summed |> List.mapi (fun j name -> name, "v" + Text.count (j + 1)), String.concat ", "
+
+        let label name = $"TRIM(CAST({quote name} AS VARCHAR))"
+        let starts = commas [ for letter in SummaryFile.guarded -> if letter = '\'' then "''''" else $"'{letter}'" ]
+
+        let guard column =
+            $"CASE WHEN SUBSTRING(CAST({column} AS VARCHAR), 1, 1) IN ({starts}) THEN '''' ELSE '' END || CAST({column} AS VARCHAR)"
+
+        let pairs = [ for i, j in SummaryFile.pairs numbered.Length -> Text.count (i + 1), Text.count (j + 1) ]
+
+        // The identifier must survive the engine's order of summation, so its sums are rounded.
+        let marks =
+            "SUM(n) OVER ()"
+            :: "MIN(env) OVER ()"
+            :: "MIN(low) OVER ()"
+            :: "MAX(high) OVER ()"
+            :: [ for _, v in numbered -> $"CAST(SUM(n * m{v}) OVER () AS REAL)" ]
+
+        let fields =
+            [ Text.count SummaryFile.version
+              $"'q' || SUBSTRING(MD5(CONCAT_WS(' ', {commas (List.truncate 90 marks)})), 1, 20)"
+              $"""'{defaultArg (Option.map Transform.name query.Mapped) "none"}'"""
+              $"'{Summary.ruleOf query.Cut}'"
+              guard "env"
+              guard "bucket"
+              "n"
+              for _, v in numbered do
+                  "m" + v
+              for i, j in pairs do
+                  $"c{i}_{j}"
+              $"CAST((SELECT COUNT(*) FROM {table}) - SUM(n) OVER () AS BIGINT)"
+              "CAST(SUM(n) OVER () AS BIGINT)" ]
+
+        // Each step is a subquery, since a name in a WITH clause could hide the user's table.
+        let typed =
+            commas
+                [ label query.Label + " AS env"
+                  for name in Option.toList key do
+                      label name + " AS tag"
+                  for name, v in numbered do
+                      $"CAST({quote name} AS DOUBLE PRECISION) AS {v}" ]
+
+        let isComplete =
+            String.concat
+                " AND "
+                [ "env <> ''"
+                  (if key.IsSome then "tag <> ''" else "TRUE")
+                  for _, v in numbered do
+                      $"{v} <> CAST('NaN' AS DOUBLE PRECISION)" ]
+
+        let complete = $"(SELECT * FROM (SELECT {typed} FROM {table}) AS typed\n      WHERE {isComplete}) AS complete"
+
+        let sizes =
+            if query.Cut.IsDealt then
+                $"\n    JOIN (SELECT env, COUNT(*) AS size FROM {complete} GROUP BY env) AS sizes USING (env)"
+            else
+                ""
+
+        [ "SELECT\n  "
+          + String.concat ",\n  " (Seq.map2 (fun field heading -> $"{field} AS {quote heading}") fields header)
+          "FROM ("
+          "  SELECT env, bucket, COUNT(*) AS n, MIN(v1) AS low, MAX(v1) AS high,"
+          "    " + commas [ for _, v in numbered -> $"AVG({v}) AS m{v}" ] + ","
+          "    " + commas [ for i, j in pairs -> $"COVAR_POP(v{i}, v{j}) AS c{i}_{j}" ]
+          "  FROM ("
+          $"""    SELECT env, {bucket dialect query.Cut} AS bucket, {commas [ for name, v in numbered -> value query name v + " AS " + v ]}"""
+          $"    FROM {complete}{sizes}"
+          "  ) AS dealt"
+          "  GROUP BY env, bucket"
+          ") AS buckets"
+          "ORDER BY buckets.env, buckets.bucket\n" ]
+        |> String.concat "\n"
+
+    /// The query's text.
+    let toSql (dialect: SqlDialect) (query: SummaryQuery) : Result<string, FitError> =
+        result {
+            let key =
+                match query.Cut with
+                | Bucketing.Dealt _ -> None
+                | Bucketing.ByCluster(column, _)
+                | Bucketing.ByColumn column -> Some column
+
+            let columns, table = Array.ofList query.Summed, partsOf query.Table
+            do! Summary.requireBuckets query.Cut
+
+            do!
+                requireOption
+                    (columns.Length >= 2 && columns.Length <= 900)
+                    "columns"
+                    "must name between 2 and 900 columns"
+
+            do! Names.requireDistinct "column" (query.Label :: Option.toList key @ query.Summed)
+
+            do!
+                query.Unmapped
+                |> List.tryFind (fun name -> not (List.contains name query.Summed))
+                |> Option.map (fun name -> FitError.UnknownName("column", name, Names.nearest columns name))
+                |> refuse
+
+            let header = SummaryFile.header columns (Array.ofList query.Unmapped)
+            do! check dialect (query.Label :: Option.toList key @ table @ query.Summed) header
+            return compose dialect query (String.concat "." (List.map quote table)) key header
+        }

@@ -1,0 +1,120 @@
+/// The noise of the conditions after controls were absorbed. A condition is a sum of instruments times the residual, and
+/// the estimated effects take out of it the instruments' own projection on the controls, as in the Frisch–Waugh–Lovell
+/// theorem. The result is that of dummies. See docs/estimators.md, "Controls".
+[<RequireQualifiedAccess>]
+module internal CausalDantzig.ProjectedNoise
+
+open System
+open CausalDantzig.Kernels
+
+/// A block's rows about a centre, cut to the conditions, with one for the mean's.
+let private about (conditions: MomentConditions) (centre: float[]) (block: Block) =
+    let width = conditions.Study.Data.Width
+    let covariances = if conditions.Invariant.IsMeans then 0 else width - 1
+
+    Matrix.init (block.Cells.Length / width) (MomentConditions.size conditions) (fun row j ->
+        if j < covariances then block.Cells[row * width + j] - centre[j] else 1.0)
+
+/// Each row's instruments for Σ A_e h_e, projected on the controls. An estimated origin moves with every row.
+let private projected (project: Projection) (influences: Matrix[]) (conditions: MomentConditions) =
+    let study, groups = conditions.Study, conditions.Groups
+    let scaled = influences |> Array.mapi (fun e influence -> 1.0 / float groups[e].Count .* influence.T)
+
+    let instruments =
+        match conditions.Invariant with
+        | Invariant.InnerProducts centering ->
+            let origin, weights =
+                MomentConditions.origin centering study groups,
+                Scaling.weights centering (Study.baselineIndex study) groups.Length
+
+            let pull =
+                Matrix.sumOf groups.Length (fun e ->
+                    about conditions origin (Rows.block e groups[e].Mean) *. influences[e].T)
+
+            fun (block: Block) ->
+                let own = about conditions origin block
+
+                own *. scaled[block.Group]
+                -. Matrix.outer
+                    (Array.create own.Rows (weights[block.Group] / float groups[block.Group].Count))
+                    pull.Values
+        | _ -> fun block -> about conditions groups[block.Group].Mean block *. scaled[block.Group]
+
+    scaled, project study.Data.Blocks.Value instruments
+
+/// The covariance of a sum of the rows' terms, each about its environment's mean, and summed within any cluster.
+let private ofSum (execution: Execution) (study: Study) (size: int) (terms: Block seq) =
+    let data = study.Data
+
+    if Clusters.exist study then
+        let cells, units = data.Layout.Value, Clusters.units study
+
+        let means, centres =
+            Rows.means size (cells |> Array.map _.RowCount) (Cells.cut size cells terms),
+            data.Counts |> Array.map (fun _ -> Array.zeroCreate size)
+
+        cells
+        |> Array.iteri (fun k cell ->
+            Spans.AddScaled(
+                float cell.RowCount / float data.Counts[cell.InGroup],
+                ReadOnlySpan means[k],
+                Span centres[cell.InGroup]
+            ))
+
+        Cells.overClusters cells size (fun k sum ->
+            let e = cells[k].InGroup
+
+            Spans.AddScaled(
+                float cells[k].RowCount * sqrt (float units[e] / float (units[e] - 1L)),
+                ReadOnlySpan(Vector.subtract means[k] centres[e]),
+                Span sum
+            ))
+    else
+        Rows.moments execution size data.Counts terms
+        |> Array.map (fun part -> float part.Count .* Moments.crossOver (float (part.Count - 1L)) part)
+        |> Matrix.sum
+
+/// The joint covariance of Σ A_e h_e at each of the combinations, one after the other, in two passes.
+let through
+    (execution: Execution)
+    (project: Projection)
+    (combinations: float[][])
+    (conditions: MomentConditions)
+    (influences: Matrix[])
+    : Matrix =
+    let width, size, centres = conditions.Study.Data.Width, influences[0].Rows, MomentConditions.centres conditions
+    let scaled, fitted = projected project influences conditions
+
+    let terms (block: Block) =
+        let own, shared, rows =
+            about conditions centres[block.Group] block *. scaled[block.Group], fitted block, block.Cells.Length / width
+
+        let cells = Array.zeroCreate (rows * size * combinations.Length)
+
+        for k in 0 .. combinations.Length - 1 do
+            let residuals = Matrix(rows, width, block.Cells) *| combinations[k]
+
+            let centre, pooled =
+                Vector.dot centres[block.Group] combinations[k], Vector.dot conditions.Pooled.Mean combinations[k]
+
+            for row in 0 .. rows - 1 do
+                let output = Span(cells, (row * combinations.Length + k) * size, size)
+                Spans.AddScaled(residuals[row] - centre, ReadOnlySpan(own.Values, row * size, size), output)
+                Spans.AddScaled(pooled - residuals[row], ReadOnlySpan(shared.Values, row * size, size), output)
+
+        { block with Cells = cells }
+
+    ofSum execution conditions.Study (size * combinations.Length) (Seq.map terms conditions.Study.Data.Blocks.Value)
+
+/// The influences that give all the environments' conditions, one after the other.
+let stacking (conditions: MomentConditions) : Matrix[] =
+    let size, groups = MomentConditions.size conditions, conditions.Groups.Length
+    Array.init groups (fun e -> Matrix.init (groups * size) size (fun row j -> if row = e * size + j then 1.0 else 0.0))
+
+/// What the estimated effects add to the first step's noise, which takes the residual to have variance one.
+let ofEffects (project: Projection) (conditions: MomentConditions) : Matrix =
+    let _, fitted = projected project (stacking conditions) conditions
+
+    conditions.Study.Data.Blocks.Value
+    |> Seq.map (fitted >> fun part -> Matrix.inner part part)
+    |> Seq.reduce (+.)
