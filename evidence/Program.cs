@@ -15,9 +15,12 @@ internal static class Program
             case ["search", var firstSeed]:
                 SearchTables.Print(int.Parse(firstSeed));
                 return 0;
+            case ["knockouts"]:
+                KnockoutTables.Print();
+                return 0;
             default:
                 Console.Error.WriteLine(
-                    "Usage: dotnet run --project evidence -- paper FOLDER_FOR_FIGURES | inference | search FIRST_SEED"
+                    "Usage: dotnet run --project evidence -- paper FOLDER_FOR_FIGURES | inference | knockouts | search FIRST_SEED"
                 );
                 return 2;
         }

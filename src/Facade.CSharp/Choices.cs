@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json.Serialization;
 
 namespace CausalDantzig.CSharp;
 
@@ -100,6 +101,7 @@ public enum Transform
 }
 
 /// <summary>How λ is set. A number converts to a fixed λ.</summary>
+[JsonConverter(typeof(LambdaConverter))]
 public sealed record Lambda
 {
     internal Lambda(Core.Lambda inner) => Inner = inner;
@@ -126,6 +128,7 @@ public sealed record Lambda
 }
 
 /// <summary>How many predictors the Lasso keeps. An integer converts to a count.</summary>
+[JsonConverter(typeof(PreselectConverter))]
 public sealed record Preselect
 {
     internal Preselect(Core.Preselect inner) => Inner = inner;

@@ -3,7 +3,7 @@ namespace CausalDantzig.CSharp;
 /// <summary>
 /// Estimated direct effects, with all that is known about their uncertainty. What does not apply is null.
 /// </summary>
-public sealed class Fit
+public sealed partial class Fit
 {
     private Func<string, int>? locate;
 
@@ -32,7 +32,8 @@ public sealed class Fit
     /// <summary>The same error of least squares.</summary>
     public ShiftRisk? LeastSquaresRisk => analysis?.LeastSquaresRisk?.Value is { } risk ? ShiftRisk.From(risk) : null;
 
-    internal int Folds => analysis?.Folds ?? Options.Folds;
+    /// <summary>The number of folds in any cross-validation, which a study's own folds decide if it has them.</summary>
+    public int Folds => analysis?.Folds ?? Options.Folds;
 
     /// <summary>What was asked for.</summary>
     public FitOptions Options { get; }
@@ -133,7 +134,7 @@ public sealed class Fit
 }
 
 /// <summary>One predictor's row of the table. What does not apply is null.</summary>
-public sealed class Coefficient
+public sealed partial class Coefficient
 {
     private readonly Core.Coefficient inner;
 
@@ -186,19 +187,23 @@ public sealed class Coefficient
 public sealed record MethodResult(Method Method, Fit? Fit, string? Reason);
 
 /// <summary>Several methods on one study.</summary>
-public sealed class Comparison
+public sealed partial class Comparison
 {
     private readonly Core.Comparison inner;
 
     internal Comparison(Core.Comparison inner) => this.inner = inner;
 
     /// <summary>Each method's fit, or the reason that it has none.</summary>
-    public IReadOnlyList<MethodResult> Fits =>
-        field ??= inner.Fits.Map(pair =>
-            pair.Item2.IsOk
-                ? new MethodResult((Method)pair.Item1.Tag, new Fit(pair.Item2.ResultValue), null)
-                : new MethodResult((Method)pair.Item1.Tag, null, FitErrorModule.message(pair.Item2.ErrorValue))
-        );
+    public IReadOnlyList<MethodResult> Fits
+    {
+        get =>
+            field ??= inner.Fits.Map(pair =>
+                pair.Item2.IsOk
+                    ? new MethodResult((Method)pair.Item1.Tag, new Fit(pair.Item2.ResultValue), null)
+                    : new MethodResult((Method)pair.Item1.Tag, null, FitErrorModule.message(pair.Item2.ErrorValue))
+            );
+        private init;
+    }
 
     /// <summary>Every method's warnings, once each, with the methods that they concern.</summary>
     public IReadOnlyList<Warning> Warnings => field ??= ComparisonModule.warnings(inner).ToWarnings();

@@ -33,6 +33,7 @@ public sealed record FitOptions
     public int Seed { get; init; } = Defaults.Seed;
 
     /// <summary>A general solver of linear programs; null for the exact path, which is far faster.</summary>
+    [System.Text.Json.Serialization.JsonConverter(typeof(SolverConverter))]
     public ILinearSolver? Solver { get; init; }
 
     /// <summary>Let the Lasso choose the predictors first.</summary>

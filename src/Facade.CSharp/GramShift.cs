@@ -69,12 +69,14 @@ public sealed record SolutionSet(
 /// </param>
 public sealed record Knot(
     double Lambda,
-    IReadOnlyList<(int Index, double Value)> Coefficients,
-    IReadOnlyList<(int Index, double Value)> Multipliers
+    [property: System.Text.Json.Serialization.JsonConverter(typeof(EntriesConverter))]
+        IReadOnlyList<(int Index, double Value)> Coefficients,
+    [property: System.Text.Json.Serialization.JsonConverter(typeof(EntriesConverter))]
+        IReadOnlyList<(int Index, double Value)> Multipliers
 );
 
 /// <summary>The exact solution of "least L1 norm with discrepancy at most λ", for every λ in a range.</summary>
-public sealed class CoefficientPath
+public sealed partial class CoefficientPath
 {
     private readonly Core.Path inner;
 

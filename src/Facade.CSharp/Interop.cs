@@ -49,6 +49,9 @@ internal static class Interop
 
     public static Verdict ToFacade(this Core.Verdict verdict) => new(verdict.Code, verdict.Message);
 
+    public static FSharpList<Core.Warning> ToCore(this IEnumerable<Warning> warnings) =>
+        warnings.Select(warning => new Core.Warning(warning.Code, warning.Message)).ToFSharp();
+
     public static Interval ToFacade(this Core.Interval interval) => new(interval.Lower, interval.Upper);
 
     public static Core.Centering ToCore(this Centering centering) =>

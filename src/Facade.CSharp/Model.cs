@@ -14,7 +14,7 @@ public sealed record ControlEffect(string Name, IReadOnlyList<string> Levels, IR
 /// <summary>
 /// All that is needed to predict from a fit. With a transform, predictions are of the transformed target.
 /// </summary>
-public sealed class Model
+public sealed partial class Model
 {
     private readonly Core.Normalization? normalization;
 

@@ -29,7 +29,7 @@ public sealed record LabelMatches(
 );
 
 /// <summary>The result of a screen in any mode, with how its labels were read.</summary>
-public sealed class Ranking
+public sealed partial class Ranking
 {
     private readonly Core.Ranking inner;
 

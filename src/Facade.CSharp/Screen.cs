@@ -127,7 +127,7 @@ public sealed record Edge(string Cause, string Effect, double Estimate, double? 
 public sealed record TargetFailure(string Target, string Reason);
 
 /// <summary>Every variable's estimated causes.</summary>
-public sealed class Screen
+public sealed partial class Screen
 {
     private readonly Core.Screen inner;
 

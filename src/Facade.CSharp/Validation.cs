@@ -1,6 +1,7 @@
 namespace CausalDantzig.CSharp;
 
 /// <summary>When a knockout's effect on another gene counts as strong. The knockout's rows are averaged.</summary>
+[System.Text.Json.Serialization.JsonConverter(typeof(StrongEffectConverter))]
 public sealed record StrongEffect
 {
     private StrongEffect(Core.StrongEffect inner) => Inner = inner;
@@ -31,7 +32,7 @@ public sealed record ValidationPoint(int Top, int? Hits, int? LassoHits, double 
 public sealed record RankingScore(string Name, double AveragePrecision, IReadOnlyList<int> Hits);
 
 /// <summary>How a screen's ranking fares against a truth, beside its rivals and chance.</summary>
-public sealed class Validation
+public sealed partial class Validation
 {
     private readonly Scorecard card;
     private readonly Core.Validation inner;

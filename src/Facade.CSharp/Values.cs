@@ -3,6 +3,9 @@ namespace CausalDantzig.CSharp;
 /// <summary>A closed interval. Either end may be infinite.</summary>
 /// <param name="Lower">The lower end.</param>
 /// <param name="Upper">The upper end.</param>
+[System.Text.Json.Serialization.JsonNumberHandling(
+    System.Text.Json.Serialization.JsonNumberHandling.AllowNamedFloatingPointLiterals
+)]
 public sealed record Interval(double Lower, double Upper)
 {
     /// <summary>Whether the value lies in the interval.</summary>

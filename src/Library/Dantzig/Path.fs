@@ -128,6 +128,30 @@ module Path =
             return sparseAt lambda path |> Sparse.toDense path.Predictors.Length
         }
 
+    /// The path through the given knots, in the user's units throughout.
+    let internal ofKnots (names: string[]) (knots: Knot list) : Path =
+        let count, width = names.Length, names.Length + 1
+        let rowOf i = i / count * width + i % count
+        let rows = knots |> List.collect _.Multipliers |> List.fold (fun most (i, _) -> max most (rowOf i)) 0
+
+        let inner (knot: Knot) =
+            let (columns, values), (tight, multipliers) =
+                Array.unzip (Array.ofList knot.Coefficients), Array.unzip (Array.ofList knot.Multipliers)
+
+            WalkKnot(knot.Lambda, columns, values, Array.map rowOf tight, multipliers)
+
+        let ones length = Array.create length 1.0
+
+        { Predictors = names
+          Scales =
+            { Target = count
+              Origin = Array.zeroCreate width
+              InverseUnits = ones width
+              TargetUnit = 1.0
+              Bounds = ones (rows + 1)
+              Penalties = ones width }
+          Walk = Walk([| for knot in knots -> inner knot |], WalkEnd.Reached) }
+
     /// The knots, from λ_max down. The solver checked each one's certificate.
     let knots (path: Path) : Knot list =
         let scaling, width = path.Scales, path.Scales.Origin.Length

@@ -1,20 +1,18 @@
 namespace CausalDantzig
 
+/// What a fit's record has no field for.
+[<NoEquality; NoComparison>]
+type internal Particulars =
+    { Chosen: FitSettings
+      NotMoved: string list
+      ClusterCount: int
+      FoldCount: int
+      RowScaling: Normalization option
+      LeftOutRisks: (ShiftRisk list * ShiftRisk) option }
+
 /// A fit, with all that was found on the way to it.
-[<Sealed>]
-type Analysis internal (fit: Fit, problem: Problem, found: Findings, steps: string list) =
-    let settings, study = problem.Settings, problem.Sample
-    let scaled = study.Scaled
-
-    let risks =
-        match (Estimators.ofSettings settings).Risks with
-        | Some risks when found.Columns.Length > 0 ->
-            Some(risks { problem with Sample = Study.keep found.Columns study })
-        | _ -> None
-
-    let unmoved = [ for j in found.Unmoved -> study.Predictors[j] ]
-    let clusters, folds = Clusters.count study, Folds.countOf fit.Options.Folds study
-
+[<Sealed; StructuredFormatDisplay("{Display}")>]
+type Analysis internal (fit: Fit, particulars: Particulars, steps: string list) =
     /// The estimates, their sets, the test and the warnings.
     member _.Fit: Fit = fit
     /// What the fit amounts to.
@@ -22,21 +20,22 @@ type Analysis internal (fit: Fit, problem: Problem, found: Findings, steps: stri
     /// What `Analysis.run` did, and why.
     member _.Steps: string list = steps
     /// Whether the search chose the predictors.
-    member _.Searched: bool = settings.Searches
+    member _.Searched: bool = particulars.Chosen.Searches
     /// The predictors that the search found no environment to move, about which it can say nothing.
-    member _.Unmoved: string list = unmoved
+    member _.Unmoved: string list = particulars.NotMoved
     /// The number of clusters, or zero.
-    member _.Clusters: int = clusters
+    member _.Clusters: int = particulars.ClusterCount
     /// How a reader scaled the rows, if it did. The model expects rows that are scaled alike.
-    member _.Normalization: Normalization option = scaled
+    member _.Normalization: Normalization option = particulars.RowScaling
     /// For anchor regression and DRIG, the squared error on left-out environments for a grid of γ.
-    member _.ShiftRisks: ShiftRisk list = risks |> Option.map fst |> Option.defaultValue []
+    member _.ShiftRisks: ShiftRisk list = particulars.LeftOutRisks |> Option.map fst |> Option.defaultValue []
 
     /// The same error of least squares.
-    member _.LeastSquaresRisk: ShiftRisk option = Option.map snd risks
+    member _.LeastSquaresRisk: ShiftRisk option = Option.map snd particulars.LeftOutRisks
 
-    member internal _.Folds: int = folds
-    member internal _.Settings: FitSettings = settings
+    member internal _.Folds: int = particulars.FoldCount
+    member internal this.Display: string = this.ToString()
+    member internal _.Settings: FitSettings = particulars.Chosen
 
     override this.ToString() =
         String.concat "\n" (string this.Verdict :: steps)
@@ -53,18 +52,29 @@ module Analysis =
 
     let private leastTrials = 3
 
-    let internal solve
-        (execution: Execution)
-        (command: Command)
-        (settings: FitSettings)
-        (study: Study)
-        : Result<Analysis, FitError> =
-        Fit.solve execution command settings study
-        |> Result.map (fun (fit, problem, found) -> Analysis(fit, problem, found, []))
+    let private particulars (problem: Problem) (found: Findings) =
+        let settings, study = problem.Settings, problem.Sample
+
+        { Chosen = settings
+          NotMoved = [ for j in found.Unmoved -> study.Predictors[j] ]
+          ClusterCount = Clusters.count study
+          FoldCount = Folds.countOf settings.Basic.Folds study
+          RowScaling = study.Scaled
+          LeftOutRisks =
+            (Estimators.ofSettings settings).Risks
+            |> Option.filter (fun _ -> found.Columns.Length > 0)
+            |> Option.map (fun risks ->
+                risks (
+                    if Admission.selects settings then
+                        { problem with Sample = Study.keep found.Columns study }
+                    else
+                        problem
+                )) }
 
     /// Fits exactly what the settings say. It is `Fit.runWith` for the options that `FitOptions` lacks.
     let ofSettings (execution: Execution) (settings: FitSettings) (study: Study) : Result<Analysis, FitError> =
-        solve execution Command.Fit settings study
+        Fit.solve execution Command.Fit settings study
+        |> Result.map (fun (fit, problem, found) -> Analysis(fit, particulars problem found, []))
 
     /// What would make a rejected model pass. Nothing is changed on that ground, since it would be chosen on the test.
     let private diagnose (execution: Execution) (settings: FitSettings) (test: InvarianceTest) (study: Study) =
@@ -148,8 +158,7 @@ module Analysis =
             return
                 Analysis(
                     { fit with Options.Baseline = given.Baseline; Warnings = fit.Warnings @ ignored },
-                    problem,
-                    found,
+                    particulars problem found,
                     steps
                 )
         }

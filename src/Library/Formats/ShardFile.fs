@@ -132,7 +132,7 @@ let private readPairs (target: int) (element: JsonElement) =
             if parts.GetArrayLength() > 3 then Json.readNumber parts[index] else nan
 
         let basis () =
-            Json.readChoice Basis.name [ Basis.Knockout; Basis.LeastSquares; Basis.WeakKnockout ] parts[2]
+            Json.readChoice Basis.name Basis.all parts[2]
 
         { From = Json.readInteger parts[0]
           To = target

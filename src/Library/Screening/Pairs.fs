@@ -14,6 +14,8 @@ type Basis =
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Basis =
+    let internal all: Basis list = [ Basis.Knockout; Basis.LeastSquares; Basis.WeakKnockout ]
+
     /// The name that the tool's output and shards use.
     let name (basis: Basis) : string =
         match basis with

@@ -28,11 +28,18 @@ type Validation =
 
 /// How one ranking fares against a truth.
 [<Sealed>]
-type RankingScore internal (name: string, title: string, hits: int[], precision: float) =
+type RankingScore internal (name: string, hits: int[], precision: float) =
     /// screen, lasso, meanDifference or correlation.
     member _.Name: string = name
+
     /// Its name in words.
-    member _.Title: string = title
+    member _.Title: string =
+        match name with
+        | "screen" -> "the screen"
+        | "lasso" -> "the Lasso"
+        | "meanDifference" -> "the mean difference"
+        | other -> other
+
     /// The mean, over all true pairs, of the share of true ones down to that pair. Those that are not ranked tie for last.
     member _.AveragePrecision: float = precision
     /// The true pairs among the best so many, if the ranking is that long.
@@ -73,11 +80,7 @@ type Scorecard internal (validation: Validation, scores: RankingScore list, rank
 
 [<RequireQualifiedAccess>]
 module internal Scores =
-    let ofEdges
-        (pairs: int64)
-        (truth: HashSet<string * string>)
-        (name: string, title: string, edges: RankedEdge[])
-        : RankingScore =
+    let ofEdges (pairs: int64) (truth: HashSet<string * string>) (name: string, edges: RankedEdge[]) : RankingScore =
         let hits =
             edges
             |> Array.scan (fun count edge -> if truth.Contains((edge.Cause, edge.Effect)) then count + 1 else count) 0
@@ -88,7 +91,6 @@ module internal Scores =
 
         RankingScore(
             name,
-            title,
             hits,
             precisions / float (max 1 truth.Count)
             + float (truth.Count - Array.last hits) / float (max 1L pairs)

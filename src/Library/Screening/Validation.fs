@@ -27,13 +27,13 @@ module Scorecard =
         Ranking.ofDesign execution settings isCause design
         |> Result.map (fun ranking ->
             ranking,
-            [ for name, title, found in
-                  [ "screen", "the screen", Some ranking.All
-                    "lasso", "the Lasso", Rivals.lasso execution settings.Usual design
-                    "meanDifference", "the mean difference", Rivals.meanDifference execution isCause design
-                    "correlation", "correlation", Rivals.correlation execution isCause design ] do
+            [ for name, found in
+                  [ "screen", Some ranking.All
+                    "lasso", Rivals.lasso execution settings.Usual design
+                    "meanDifference", Rivals.meanDifference execution isCause design
+                    "correlation", Rivals.correlation execution isCause design ] do
                   for edges in Option.toList found ->
-                      name, title, edges |> Array.filter (fun edge -> causes.Contains edge.Cause) ])
+                      name, edges |> Array.filter (fun edge -> causes.Contains edge.Cause) ])
 
     let private create
         (settings: ScreenSettings)
@@ -216,11 +216,8 @@ module Scorecard =
             let! predictions = Array.init folds predict |> sequence
 
             let joined =
-                [ for (name, title), parts in
-                      predictions |> Seq.collect snd |> Seq.groupBy (fun (name, title, _) -> name, title) ->
-                      name,
-                      title,
-                      parts |> Seq.collect (fun (_, _, edges) -> edges) |> Seq.sortByDescending _.Score |> Array.ofSeq ]
+                [ for name, parts in predictions |> Seq.collect snd |> Seq.groupBy fst ->
+                      name, parts |> Seq.collect snd |> Seq.sortByDescending _.Score |> Array.ofSeq ]
 
             return
                 create

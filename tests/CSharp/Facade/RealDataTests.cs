@@ -103,6 +103,26 @@ public class RealDataTests
         Close([sum], [study.Moments().Sum(part => part.Count * part.Mean().Sum())], 1e-7);
     }
 
+    [Theory]
+    [InlineData("net1", "net1", 0.64, 0.38)]
+    [InlineData("net2", "net2", 0.52, 0.38)]
+    [InlineData("net1-five-rows", "net1", 0.72, 0.45)]
+    [InlineData("net2-five-rows", "net2", 0.68, 0.49)]
+    public void TheKnockoutScreenBeatsTheMeanDifferenceOnDream4(
+        string data,
+        string network,
+        double least,
+        double meanDifference
+    )
+    {
+        var scores = Table
+            .ReadStudy([RealData($"dream4/{data}.csv")], new() { Environment = "env" })
+            .ValidateOnEdges(Table.ReadEdges(RealData($"dream4/{network}-edges.csv")), new() { Knockouts = true })
+            .Scores;
+        Assert.InRange(scores[0].AveragePrecision, least, 1);
+        Assert.Equal(meanDifference, scores.Single(score => score.Name == "meanDifference").AveragePrecision, 0.005); // NumPy
+    }
+
     private static void Expect(Fit fit, double estimate, double stdError, double tolerance) =>
         Close([estimate, stdError], [fit.Coefficients[0].Estimate, fit.Coefficients[0].StdError!.Value], tolerance);
 }

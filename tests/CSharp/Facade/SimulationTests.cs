@@ -83,6 +83,10 @@ public class SimulationTests
     }
 
     [Fact]
+    public void TheKnockoutScreensIntervalsCoverUnderConfounding() =>
+        Assert.InRange(KnockoutTables.Measure(60, 5, 8, networks: 20).Coverage.Value, 0.93, 1);
+
+    [Fact]
     public void ManyWeakShiftsThatBiasTheIntervalsAreWarnedOf()
     {
         var found = new Ladder(20, Moves.Mean, 0.1).Measure(60, withRobustSets: false);

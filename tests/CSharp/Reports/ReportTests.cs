@@ -36,6 +36,51 @@ public class ReportTests
     }
 
     [Fact]
+    public void PlotsAreFilesAndTheSettingsAreTrue()
+    {
+        using var scratch = new Scratch();
+        Tool(
+                "fit",
+                SamplePath("small_sites"),
+                "--target",
+                "Y",
+                "--env",
+                "env",
+                "--method",
+                "anchor",
+                "--plots",
+                scratch["new/plots"],
+                "--report",
+                scratch["r.html"]
+            )
+            .Succeeded();
+        string[] files = [.. Directory.GetFiles(scratch["new/plots"]).Order()];
+        Assert.Equal(
+            ["estimates.svg", "inner-products.svg", "residuals.svg", "shift-risks.svg"],
+            files.Select(Path.GetFileName)
+        );
+        Assert.All(files, file => Assert.Equal("{http://www.w3.org/2000/svg}svg", XElement.Load(file).Name.ToString()));
+        Assert.DoesNotMatch(@"and \d+ more</td>", File.ReadAllText(scratch["r.html"]));
+        var folded = Table
+            .ReadStudy([SamplePath("panel")], Roles with { FoldColumn = "subject" })
+            .Fit(new() { Lambda = Lambda.Cv });
+        Assert.Contains("<td>folds</td>\n<td>40</td>", Report.Html(folded));
+    }
+
+    [Fact]
+    public void AScreensReportLeadsWithWhetherItCanBeBelieved()
+    {
+        var genes = Presets.Knockout(1, 12, 12).Sample(1, Enumerable.Repeat(30, 13));
+        var worst = genes.Rank(new() { Knockouts = true }).Edges[^1];
+        var validation = genes.ValidateOnEdges([(worst.Cause, worst.Effect)], new() { Knockouts = true });
+        Assert.Contains(
+            "class=\"answer\">The screen did not beat chance",
+            Report.Html(validation.Ranking!, validation)
+        );
+        Assert.Contains("id=\"graph\"", Report.Html(validation.Ranking!));
+    }
+
+    [Fact]
     public void NamesStayText()
     {
         const string Name = "<b>x_{1}</b>&\u0002";

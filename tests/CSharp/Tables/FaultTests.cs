@@ -209,6 +209,37 @@ public sealed class FaultTests : IDisposable
         Close([6, 7, 3, 2, 5], Table.Predict(Model.Load(Fixture("Stored/model-v2.json")), counts).Values);
     }
 
+    [Theory]
+    [InlineData("Gene1,Gene2,Type\nGA,GB,+\nGB,GC,+\n", "", 2, 6)]
+    [InlineData("source,target,weight\nGA,GB,1\nGC,GA,0\nGZ,GA,1\n", "", 1, 6)]
+    [InlineData("GA\tGB\t1\nGA\tGC\t1\nGB\tGA\t0\n", "--listed-causes", 2, 2)]
+    public void KnownEdgesComeInTheFormsThatLabsHave(string edges, string option, int truePairs, int pairs)
+    {
+        var run = Tool([
+            "screen",
+            Fixture("Faults/screen-label-guide.csv"),
+            "--env",
+            "env",
+            "--knockouts",
+            "--validate",
+            "--known-edges",
+            scratch.Write("edges.txt", edges),
+            "--format",
+            "json",
+            .. option.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+        ]);
+        var validation = run.Json.GetProperty("validation");
+        Assert.Equal(
+            (truePairs, pairs, edges.Contains("GZ")),
+            (
+                validation.GetProperty("truePairs").GetInt32(),
+                validation.GetProperty("pairs").GetInt32(),
+                run.Error.Contains("edges-skipped")
+            )
+        );
+        Assert.Contains("--validate has no effect", run.Output);
+    }
+
     private static Run Fit(string call) =>
         Tool([
             "fit",
