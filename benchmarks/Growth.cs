@@ -34,39 +34,36 @@ internal static class Growth
 
     public static void FromFiles(Workspace workspace)
     {
-        Cost Fit(string file, string options, int rounds) =>
-            Measuring.Race(
-                0,
-                rounds,
-                () => workspace.Run(workspace.Tool, $"fit {file} --target Y --env env {options}")
-            )[0];
-
         workspace.Simulate("million.csv", "chain --n 500000 --p 19");
-        workspace.Simulate("three.csv", "chain --n 1500000 --p 19");
         workspace.Simulate("ten.csv", "chain --n 5000000 --p 19");
-        workspace.Simulate("wide.csv", "chain --n 100 --p 20000");
-        foreach (var (name, options) in new[] { ("with intervals", ""), ("cross-validated", "--lambda cv") })
+        foreach (string call in new[] { "fit", "analyze", "summarize" })
         {
-            Scoreboard.Memory($"`fit` {name}, CSV of 1,000,000 × 21", Fit("million.csv", options, 3), 500);
-            Scoreboard.Memory("the same, 3,000,000 rows", Fit("three.csv", options, 3), 500);
-            Scoreboard.Memory("the same, 10,000,000 rows", Fit("ten.csv", options, 3), 500);
+            Cost Run(string file) =>
+                workspace.Run(workspace.Tool, $"{call} {file} --env env{(call == "summarize" ? "" : " --target Y")}");
+            Scoreboard.Growth(
+                $"`{call}`, whole process; CSV of 1,000,000 × 21",
+                Run("million.csv"),
+                "rows",
+                Run("ten.csv")
+            );
         }
-
-        Scoreboard.Memory(
-            "`fit` cross-validated, 200 rows × 20,000 predictors",
-            Fit("wide.csv", "--lambda cv", 1),
-            1000
-        );
     }
 
-    /// <summary>The chain, with each environment's shift a little larger. A new study has no moments yet.</summary>
-    private static Cost FitCost(FitOptions options, int rows, int predictors, int environments)
+    /// <summary>The chain, with each environment's shift a little larger.</summary>
+    public static Sem Ladder(int predictors, int environments)
     {
         var chain = Presets.Chain(predictors);
         var names = chain.Predictors();
         SemEnvironment Shifted(int e) =>
             new($"{e}", [.. names.Select(name => new Shift(name, StdDev: 2.5 * e / (environments - 1)))]);
-        var sem = chain with { Environments = [.. Enumerable.Range(0, environments).Select(Shifted)] };
+        return chain with { Environments = [.. Enumerable.Range(0, environments).Select(Shifted)] };
+    }
+
+    /// <summary>A new study has no moments yet.</summary>
+    private static Cost FitCost(FitOptions options, int rows, int predictors, int environments)
+    {
+        var sem = Ladder(predictors, environments);
+        var names = sem.Predictors();
         RowBlock[] blocks = [.. sem.Rows(1, Enumerable.Repeat(rows, environments))];
         return Measuring.Race(
             3,

@@ -8,6 +8,12 @@ var sections = new Dictionary<string, Action<Workspace>>
     ["csv"] = ToolRaces.TallFile,
     ["screen"] = ToolRaces.Screen,
     ["start"] = ToolRaces.StartUp,
+    ["predictors"] = FitRaces.ManyPredictors,
+    ["wide"] = FitRaces.Wide,
+    ["controls"] = FitRaces.Controls,
+    ["knockouts"] = ToolRaces.Knockouts,
+    ["environments"] = FitRaces.ManyEnvironments,
+    ["warehouse"] = WarehouseRaces.Run,
     ["growth"] = _ => Growth.InMemory(),
     ["size"] = Growth.FromFiles,
 };

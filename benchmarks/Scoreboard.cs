@@ -28,12 +28,6 @@ internal static class Scoreboard
             [work, $"{small}", step, $"{large}", $"{large.Seconds / small.Seconds:g2}"]
         );
 
-    public static void Memory(string work, Cost cost, double limit) =>
-        Row(
-            ["Work", "Cost", "Memory limit"],
-            [work, $"{cost}", $"{limit:n0} MB, {(cost.Megabytes < limit ? "met" : "**missed**")}"]
-        );
-
     private static void Row(string[] headings, string[] cells)
     {
         static string Line(IEnumerable<string> items) => $"| {string.Join(" | ", items)} |";

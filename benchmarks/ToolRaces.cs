@@ -13,21 +13,19 @@ internal static class ToolRaces
             warmUps: 1,
             rounds: 5,
             () => workspace.Run(workspace.Tool, "fit tall.csv --target Y --env env --output fit.csv"),
+            () => workspace.Run(workspace.Tool, "analyze tall.csv --target Y --env env --output found.csv"),
             () => workspace.Run("Rscript", $"\"{Workspace.Peer("crossprod.R")}\" tall.csv")
         );
-        Measuring.RequireClose(
-            "the coefficients",
-            Rows(workspace, "fit.csv").Select(row => double.Parse(row[1])),
-            workspace.Numbers(),
-            1e-8
-        );
+        Measuring.RequireClose("the coefficients", workspace.Estimates("fit.csv"), workspace.Numbers(), 1e-8);
         Scoreboard.Race(
             "`fit` with intervals, CSV of 1,000,000 × 21, whole process",
             costs[0],
             "`fread` and `crossprod`",
-            costs[1],
-            2
+            costs[2],
+            3
         );
+        Measuring.RequireClose("the causes", workspace.Estimates("found.csv"), workspace.Numbers(), 0.02);
+        Scoreboard.Race("`analyze` on that file", costs[1], "the same", costs[2], 2);
     }
 
     public static void Screen(Workspace workspace)
@@ -38,7 +36,7 @@ internal static class ToolRaces
             warmUps: 0,
             rounds: 3,
             () => workspace.Run(workspace.Tool, $"{Call} --output edges.csv"),
-            () => workspace.Run(workspace.Tool, $"{Call} --lambda-ratio 0.4 --output regularised.csv")
+            () => workspace.Run(workspace.Tool, $"{Call} --knockouts --output knockouts.csv")
         );
 
         var sample = workspace.Run("Rscript", $"\"{Workspace.Peer("glmnet.R")}\" genes.csv {TimedTargets}");
@@ -48,7 +46,7 @@ internal static class ToolRaces
                 .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
                 .Select(line => line.Trim().Split(' ')),
         ];
-        var causes = Rows(workspace, "edges.csv").ToLookup(row => row[1], row => row[0]);
+        var causes = workspace.Rows("edges.csv").ToLookup(row => row[1], row => row[0]);
         if (timed.FirstOrDefault(line => line[2..].Except(causes[line[0]]).Any()) is { } odd)
         {
             throw new InvalidOperationException($"glmnet selects a cause of {odd[0]} that the screen does not.");
@@ -63,7 +61,43 @@ internal static class ToolRaces
             glmnet,
             400
         );
-        Scoreboard.Race("`screen --lambda-ratio 0.4`, whole process", costs[1], "the screen above", costs[0], 0.1);
+        Scoreboard.Race("`screen --knockouts` on that table", costs[1], "the screen above", costs[0], 0.5);
+        Scoreboard.Race(
+            "`screen --lambda-ratio 0.4` on that table",
+            workspace.Run(workspace.Tool, $"{Call} --lambda-ratio 0.4 --output regularised.csv"),
+            "the same",
+            costs[0],
+            0.1
+        );
+    }
+
+    public static void Knockouts(Workspace workspace)
+    {
+        workspace.Python("cells.py", "write cells.h5ad");
+        var costs = Measuring.Race(
+            0,
+            3,
+            () => workspace.Run(workspace.Tool, "screen cells.h5ad --env guide --knockouts --output edges.csv"),
+            () => workspace.Python("cells.py", "read cells.h5ad")
+        );
+        Measuring.RequireClose(
+            "the share of true edges",
+            [
+                workspace
+                    .Rows("edges.csv")
+                    .Take(400)
+                    .Average(row => int.Parse(row[1][1..]) == int.Parse(row[0][1..]) + 500 ? 1 : 0),
+            ],
+            [1],
+            0.05
+        );
+        Scoreboard.Race(
+            "`screen --knockouts`; sparse `.h5ad` of 100,000 × 2,000",
+            costs[0],
+            "anndata and NumPy's XᵀX",
+            costs[1],
+            1
+        );
     }
 
     public static void StartUp(Workspace workspace)
@@ -73,7 +107,8 @@ internal static class ToolRaces
             warmUps: 3,
             rounds: 41,
             () => workspace.RunTwice(workspace.Tool, "fit example.csv --target Y --env env"),
-            () => workspace.RunTwice(workspace.EmptyProgram, "")
+            () => workspace.RunTwice(workspace.EmptyProgram, ""),
+            () => workspace.RunTwice(workspace.Tool, "analyze example.csv --target Y --env env")
         );
         Scoreboard.Race(
             "`fit` on the paper's example, whole process",
@@ -82,8 +117,6 @@ internal static class ToolRaces
             costs[1],
             1 / 3.0
         );
+        Scoreboard.Race("`analyze` on that table", costs[2], "the same", costs[1], 1 / 3.0);
     }
-
-    private static IEnumerable<string[]> Rows(Workspace workspace, string name) =>
-        File.ReadLines(workspace.PathOf(name)).Skip(1).Select(line => line.Split(','));
 }

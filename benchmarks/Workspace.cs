@@ -11,6 +11,9 @@ internal sealed class Workspace(string published) : IDisposable
 
     public string EmptyProgram { get; } = Path.GetFullPath(Path.Combine(published, "empty", "Empty"));
 
+    /// <summary>The tool of release 1.</summary>
+    public string Released { get; } = Path.GetFullPath(Path.Combine(published, "released", "causal-dantzig"));
+
     /// <summary>What the last process printed.</summary>
     public string Output { get; private set; } = "";
 
@@ -32,6 +35,25 @@ internal sealed class Workspace(string published) : IDisposable
         {
             Seconds = Time(program, arguments),
         };
+
+    /// <summary>Debian's own Python, which has its packages.</summary>
+    public Cost Python(string script, string arguments) => Run("/usr/bin/python3", $"\"{Peer(script)}\" {arguments}");
+
+    public void Write(string name, Sem sem, int rows) =>
+        File.WriteAllLines(
+            PathOf(name),
+            sem.Rows(1, sem.Environments.Select(_ => rows))
+                .SelectMany(
+                    block => block.Values.Chunk(sem.Variables.Count),
+                    (block, row) => $"{string.Join(',', row.Select(value => value.ToString("g7")))},{block.Environment}"
+                )
+                .Prepend($"{string.Join(',', sem.Predictors())},{sem.Target},env")
+        );
+
+    public IEnumerable<string[]> Rows(string name) =>
+        File.ReadLines(PathOf(name)).Skip(1).Select(line => line.Split(','));
+
+    public IEnumerable<double> Estimates(string name) => Rows(name).Select(row => double.Parse(row[1]));
 
     public double[] Numbers() =>
         Array.ConvertAll(Output.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries), double.Parse);

@@ -21,8 +21,9 @@ internal sealed class Page
         @media (max-width: 680px) {
           .wide { display: none; }
           .narrow { display: block; }
-          table { font-size: .8em; }
-          th, td { padding: .15em .3em; white-space: normal; overflow-wrap: normal; }
+          table { font-size: .75em; }
+          td:first-child { overflow-wrap: anywhere; min-width: 2.5em; }
+          th, td { padding: .15em .2em; white-space: normal; overflow-wrap: normal; }
           td.words { min-width: 0; overflow-wrap: anywhere; }
         }
         pre { background: #f5f5f5; padding: .6em; white-space: pre-wrap; }

@@ -4,7 +4,7 @@ using System.Text;
 
 namespace CausalDantzig.Cli;
 
-/// <summary>One line on a terminal with the stage and the time so far. It ticks on even while no report comes.</summary>
+/// <summary>One line on a terminal with the stage, the time so far and the time left. It ticks on even while no report comes.</summary>
 internal sealed class ProgressLine(Stream error, Func<bool> isInteractive)
 {
     private const int PatienceMilliseconds = 500;
@@ -13,6 +13,7 @@ internal sealed class ProgressLine(Stream error, Func<bool> isInteractive)
     private readonly long started = Stopwatch.GetTimestamp();
     private readonly Lock gate = new();
     private ProgressReport? latest;
+    private (long Time, double Fraction) stageStart;
     private Thread? ticker;
     private int shownLength;
 
@@ -20,6 +21,15 @@ internal sealed class ProgressLine(Stream error, Func<bool> isInteractive)
     {
         lock (gate)
         {
+            if (
+                report.Stage != latest?.Stage
+                || report.Fraction < latest.Fraction - 0.05
+                || double.IsNaN(stageStart.Fraction)
+            )
+            {
+                stageStart = (Stopwatch.GetTimestamp(), report.Fraction);
+            }
+
             latest = report;
             if (ticker is null)
             {
@@ -56,12 +66,24 @@ internal sealed class ProgressLine(Stream error, Func<bool> isInteractive)
                 if (latest is var (stage, fraction))
                 {
                     string share = double.IsNaN(fraction) ? "" : $" {(int)(100 * Math.Clamp(fraction, 0, 1))}%";
-                    Show($"{stage}{share} ({(int)Stopwatch.GetElapsedTime(started).TotalSeconds} s)");
+                    Show(
+                        $"{stage}{share} ({(int)Stopwatch.GetElapsedTime(started).TotalSeconds} s{TimeLeft(fraction)})"
+                    );
                 }
             }
 
             Thread.Sleep(RefreshMilliseconds);
         }
+    }
+
+    /// <summary>At the pace of this stage so far, once that can be told.</summary>
+    private string TimeLeft(double fraction)
+    {
+        double done = fraction - stageStart.Fraction,
+            left = Stopwatch.GetElapsedTime(stageStart.Time).TotalSeconds * (1 - fraction) / done;
+        return done > 0.005 && left > 0
+            ? $", about {(left < 100 ? $"{Math.Ceiling(left)} s" : $"{Math.Round(left / 60)} min")} left"
+            : "";
     }
 
     private void Show(string line)

@@ -10,9 +10,10 @@ namespace CausalDantzig.Kernels;
 internal sealed class LevelSolver(int[] levels, int factors, double[] counts)
 {
     private const double Tolerance = 1e-26;
+    private const double Rounding = 1e-29;
 
-    /// <summary>The coefficients of one column, given its sum at each level.</summary>
-    public double[] Solve(double[] sums)
+    /// <summary>The coefficients of one column, given its sum at each level, and its sum of squares, which sets the rounding error.</summary>
+    public double[] Solve(double[] sums, double squares)
     {
         double[] solution = new double[sums.Length],
             residual = [.. sums],
@@ -24,7 +25,7 @@ internal sealed class LevelSolver(int[] levels, int factors, double[] counts)
         }
 
         double size = Spans.Dot(residual, step),
-            goal = Tolerance * size;
+            goal = Math.Max(Tolerance * size, Rounding * squares);
         for (int round = 0; size > goal && round < (10 * sums.Length) + 100; round++)
         {
             Multiply(step, image);

@@ -41,7 +41,8 @@ internal static unsafe class Products
         int rightWidth,
         double[] destination,
         Route route,
-        int threads
+        int threads,
+        bool isUpperOnly = false
     )
     {
         var product = PanelProduct.For(route);
@@ -89,12 +90,13 @@ internal static unsafe class Products
                 fixed (double* output = destination)
                 {
                     var panels = new Panels(packedLeft.Pointer, packedRight.Pointer, panelLength, filled);
+                    int last = Math.Min(rightPanels, (job + 1) * panelsPerJob);
                     product.MultiplyAll(
                         panels,
                         job * panelsPerJob,
-                        Math.Min(rightPanels, (job + 1) * panelsPerJob),
+                        last,
                         output,
-                        leftWidth,
+                        isUpperOnly ? Math.Min(leftWidth, last * lanes) : leftWidth,
                         rightWidth
                     );
                 }
@@ -105,9 +107,34 @@ internal static unsafe class Products
         }
     }
 
+    /// <summary>leftᵀ · right where that is symmetric. A large one is computed above the diagonal, and mirrored.</summary>
+    public static double[] SymmetricInner(double[] left, double[] right, int width)
+    {
+        double[] product = LargeArray.Zeros(width * width);
+        if (width <= ColumnsPerJob || left.Length == 0)
+        {
+            AddInner(left, width, right, width, product);
+            return product;
+        }
+
+        AddInner(left, width, right, width, product, Routes.Best, Workers.Allowance, isUpperOnly: true);
+        for (int top = 0; top < width; top += TransposeTile)
+        {
+            for (int j = top + 1; j < width; j++)
+            {
+                for (int i = top; i < Math.Min(j, top + TransposeTile); i++)
+                {
+                    product[(j * width) + i] = product[(i * width) + j];
+                }
+            }
+        }
+
+        return product;
+    }
+
     public static double[] Transpose(double[] values, int rows, int columns)
     {
-        double[] turned = GC.AllocateUninitializedArray<double>(values.Length);
+        double[] turned = LargeArray.Allocate(values.Length);
         Transpose(values, rows, columns, turned);
         return turned;
     }

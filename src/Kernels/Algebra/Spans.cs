@@ -26,9 +26,7 @@ internal static class Spans
     }
 
     /// <summary>Moves a running mean towards a row, and gives the row's scaled gap from it, whose squares are summed too.</summary>
-    [System.Runtime.CompilerServices.MethodImpl(
-        System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization
-    )]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Contrast(
         ReadOnlySpan<double> row,
         double share,
@@ -53,6 +51,22 @@ internal static class Spans
             double gap = row[j] - means[j];
             (means[j], gaps[j]) = (means[j] + (share * gap), scale * gap);
             squares[j] += gaps[j] * gaps[j];
+        }
+    }
+
+    /// <summary>Turns two rows in their plane.</summary>
+    public static void Rotate(double cosine, double sine, Span<double> first, Span<double> second)
+    {
+        for (
+            int i = first.Length < 4 * ShortLength ? 0 : RotateVectors(cosine, sine, first, second);
+            i < first.Length;
+            i++
+        )
+        {
+            (first[i], second[i]) = (
+                (cosine * first[i]) + (sine * second[i]),
+                (cosine * second[i]) - (sine * first[i])
+            );
         }
     }
 
@@ -101,6 +115,19 @@ internal static class Spans
         }
 
         return from.Length * Vector<double>.Count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int RotateVectors(double cosine, double sine, Span<double> first, Span<double> second)
+    {
+        var a = MemoryMarshal.Cast<double, Vector<double>>(first);
+        var b = MemoryMarshal.Cast<double, Vector<double>>(second)[..a.Length];
+        for (int i = 0; i < a.Length; i++)
+        {
+            (a[i], b[i]) = ((cosine * a[i]) + (sine * b[i]), (cosine * b[i]) - (sine * a[i]));
+        }
+
+        return a.Length * Vector<double>.Count;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -9,6 +9,9 @@ internal sealed class Tridiagonal
     private const int MostSweeps = 60;
     private const int InverseIterations = 3;
 
+    // So many stay in the cache while the reflections stream past.
+    private const int VectorsPerJob = 32;
+
     private readonly int size;
     private readonly double[] diagonal,
         beside;
@@ -68,8 +71,15 @@ internal sealed class Tridiagonal
         for (int k = 0; k < size; k++)
         {
             Array.Copy(rotated, order[k] * size, sorted, k * size, size);
-            Restore(sorted.AsSpan(k * size, size));
         }
+
+        Workers.For(
+            (size + VectorsPerJob - 1) / VectorsPerJob,
+            size > 4 * VectorsPerJob ? Workers.Allowance : 1,
+            default,
+            job =>
+                Restore(sorted.AsSpan((job * VectorsPerJob * size)..(Math.Min(size, (job + 1) * VectorsPerJob) * size)))
+        );
 
         return sorted;
     }
@@ -103,6 +113,10 @@ internal sealed class Tridiagonal
         }
     }
 
+    /// <summary>The plain formula is several times faster, where its squares are in range.</summary>
+    private static double Length(double x, double y) =>
+        (x * x) + (y * y) is > 1e-280 and < 1e280 and var square ? Math.Sqrt(square) : double.Hypot(x, y);
+
     private Span<double> Axis(int k) => reflections.AsSpan((k * size) + k + 1, size - k - 1);
 
     private double Norm() => Math.Max(1e-150, (Spans.SumOfMagnitudes(diagonal) + Spans.SumOfMagnitudes(beside)) / size);
@@ -127,11 +141,14 @@ internal sealed class Tridiagonal
     }
 
     /// <summary>From the tridiagonal's coordinates back to the matrix's.</summary>
-    private void Restore(Span<double> vector)
+    private void Restore(Span<double> vectors)
     {
         for (int k = size - 2; k >= 0; k--)
         {
-            Spans.AddScaled(-2 * Spans.Dot(Axis(k), vector[(k + 1)..]), Axis(k), vector[(k + 1)..]);
+            for (int start = k + 1; start < vectors.Length; start += size)
+            {
+                Spans.AddScaled(-2 * Spans.Dot(Axis(k), vectors[start..]), Axis(k), vectors[start..]);
+            }
         }
     }
 
@@ -158,7 +175,7 @@ internal sealed class Tridiagonal
                     bulge = e[first];
                 for (int k = first; k < last; k++)
                 {
-                    double length = double.Hypot(x, bulge),
+                    double length = Length(x, bulge),
                         c = length > 0 ? x / length : 1,
                         s = length > 0 ? bulge / length : 0;
                     if (k > first)
@@ -173,12 +190,9 @@ internal sealed class Tridiagonal
                         (x, bulge, e[k + 1]) = (e[k], s * e[k + 1], c * e[k + 1]);
                     }
 
-                    for (int at = k * size; rows is not null && at < (k + 1) * size; at++)
+                    if (rows is not null)
                     {
-                        (rows[at], rows[at + size]) = (
-                            (c * rows[at]) + (s * rows[at + size]),
-                            (c * rows[at + size]) - (s * rows[at])
-                        );
+                        Spans.Rotate(c, s, rows.AsSpan(k * size, size), rows.AsSpan((k + 1) * size, size));
                     }
                 }
             }

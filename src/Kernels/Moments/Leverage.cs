@@ -50,7 +50,7 @@ internal static class Leverage
                 );
             }
 
-            Products.AddInner(rows, columns, mapped, columns, total);
+            Spans.AddScaled(1, Products.SymmetricInner(rows, mapped, columns), total);
         }
     }
 

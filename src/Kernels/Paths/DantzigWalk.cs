@@ -21,6 +21,7 @@ internal static class DantzigWalk
         double[] penalty,
         double lowest,
         CancellationToken cancellation,
+        Action<double>? progress = null,
         int mostActive = int.MaxValue
     )
     {
@@ -80,6 +81,12 @@ internal static class DantzigWalk
             if (knot is not null)
             {
                 knots.Add(knot);
+
+                // Pivots are about evenly spread in the logarithm of λ.
+                progress?.Invoke(
+                    Math.Log(knots[0].Lambda / next)
+                        / Math.Log(knots[0].Lambda / Math.Max(lowest, knots[0].Lambda / 1e4))
+                );
             }
 
             if (isDeadEnd)

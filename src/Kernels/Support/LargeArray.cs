@@ -11,17 +11,36 @@ internal static unsafe class LargeArray
     /// <summary>An array whose content is undefined.</summary>
     public static double[] Allocate(int length)
     {
+        if (length < 256)
+        {
+            return new double[length];
+        }
+
         double[] array = GC.AllocateUninitializedArray<double>(length);
-        if (8L * length >= 4 * HugePage && OperatingSystem.IsLinux())
+        if (8L * length >= 2 * HugePage && OperatingSystem.IsLinux())
         {
             fixed (double* first = array)
             {
                 // It is only advice, so a refusal does no harm.
-                nint start = ((nint)first + HugePage - 1) & -HugePage;
-                _ = Advise(start, ((nint)(first + length) & -HugePage) - start, UseHugePages);
+                nint start = (nint)first & -HugePage;
+                _ = Advise(start, (((nint)(first + length) + HugePage - 1) & -HugePage) - start, UseHugePages);
             }
         }
 
+        return array;
+    }
+
+    public static double[] Zeros(int length)
+    {
+        double[] array = Allocate(length);
+        Array.Clear(array);
+        return array;
+    }
+
+    public static double[] Copy(double[] values)
+    {
+        double[] array = Allocate(values.Length);
+        values.CopyTo(array, 0);
         return array;
     }
 

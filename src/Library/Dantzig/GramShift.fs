@@ -72,13 +72,14 @@ module GramShift =
     /// G in inner units.
     let internal innerMatrix (shift: GramShift) : Matrix =
         let count, rows = shift.Names.Length, rows shift
-        let values, entries = Array.zeroCreate (rows.Length * count), Array.zeroCreate shift.Matrix.Columns
+        let entries = Array.zeroCreate shift.Matrix.Rows
 
-        for k in 0 .. rows.Length - 1 do
-            shift.Matrix.Row(rows[k], Span entries)
-            Array.blit entries 0 values (k * count) count
+        // By columns, since each row would sum over all the environments again.
+        let column j =
+            shift.Matrix.Column(j, Span entries)
+            Vector.pick rows entries
 
-        Matrix(rows.Length, count, values)
+        (Matrix.ofRows rows.Length (Array.init count column)).T
 
     /// The predictors' names.
     let predictors (shift: GramShift) : string list = List.ofArray shift.Names

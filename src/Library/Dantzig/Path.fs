@@ -64,7 +64,8 @@ module Path =
                     scaling.Bounds,
                     scaling.Penalties,
                     lowest,
-                    execution.Cancellation
+                    execution.Cancellation,
+                    Action<float>(fun share -> execution.Progress "path" (min 1.0 share))
                 )
 
             do!

@@ -13,6 +13,9 @@ type Solver =
 module internal Solving =
     let private largestProgram = 25_000_000.0
 
+    /// Up to this many rows of G, the path reaches the minimax sooner than an interior point method.
+    let private largestWalk = 400
+
     let private requireSmall (shift: GramShift) =
         require (float shift.Matrix.Rows * float shift.Matrix.Columns <= largestProgram) (fun () ->
             FitError.TooLarge "a back end takes a G of at most 25 million entries; use `Solver = Solver.Path`")
@@ -104,7 +107,17 @@ module internal Solving =
     /// Of the coefficients with the least discrepancy, those with the least L1 norm.
     let minimax (execution: Execution) (solver: Solver) (shift: GramShift) : Result<Sparse, FitError> =
         match solver with
-        | Solver.Path -> Path.traceWith execution 0.0 shift |> Result.map (Path.sparseAt 0.0)
+        | Solver.Path ->
+            let entries = float shift.Matrix.Rows * float shift.Matrix.Columns
+
+            let isLarge =
+                shift.Matrix.Rows > max largestWalk shift.Matrix.Columns
+                && Result.isOk (Data.requireMemory execution "the minimax" (8.0 * entries))
+                && entries < 1e9
+
+            match (if isLarge then Minimax.trySolve execution shift else None) with
+            | Some beta -> Ok beta
+            | None -> Path.traceWith execution 0.0 shift |> Result.map (Path.sparseAt 0.0)
         | Solver.Backend backend ->
             result {
                 do! requireSmall shift

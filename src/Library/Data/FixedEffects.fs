@@ -54,6 +54,7 @@ type internal FixedEffects(execution: Execution, controls: Control[], given: Blo
     let measure (blocks: Block seq) (columnsOf: Block -> Matrix) =
         let mutable sums = [||]
         let mutable products = None
+        let mutable squares = [||]
 
         for block in blocks do
             execution.Cancellation.ThrowIfCancellationRequested()
@@ -72,6 +73,11 @@ type internal FixedEffects(execution: Execution, controls: Control[], given: Blo
                     | None -> own
                 )
 
+            squares <- if squares.Length = 0 then Array.zeroCreate width else squares
+
+            for at in 0 .. (if texts.Length > 1 then values.Values.Length - 1 else -1) do
+                squares[at % width] <- squares[at % width] + square values.Values[at]
+
             for at in 0 .. levels.Length - 1 do
                 Spans.AddScaled(
                     1.0,
@@ -82,15 +88,16 @@ type internal FixedEffects(execution: Execution, controls: Control[], given: Blo
         let raw = Matrix(levelCount, products.Value.Columns, sums)
 
         raw -. Matrix.outer counts (Matrix.combine (Array.create levelCount (1.0 / Array.sum counts)) raw),
-        products.Value
+        products.Value,
+        squares
 
-    let solve (sums: Matrix) =
+    let solve (sums: Matrix) (squares: float[]) =
         let columns = sums.T
 
         (Matrix.ofRows
             levelCount
             (Jobs.run (Jobs.alone (texts.Length = 1) execution) "controls" columns.Rows (fun _ j ->
-                solver.Solve(columns.Row j))))
+                solver.Solve(columns.Row j, squares[j]))))
             .T
 
     /// The numeric controls' own fit on the levels, and the inverse cross-product of what that leaves of them.
@@ -98,8 +105,8 @@ type internal FixedEffects(execution: Execution, controls: Control[], given: Blo
         if numbers.Length = 0 then
             Matrix.zero levelCount 0, Matrix.zero 0 0
         else
-            let sums, products = measure given numbersOf
-            let fitted = solve sums
+            let sums, products, squares = measure given numbersOf
+            let fitted = solve sums squares
             let left = products -. Matrix.inner fitted sums
 
             let kept =
@@ -109,13 +116,13 @@ type internal FixedEffects(execution: Execution, controls: Control[], given: Blo
             fitted, Inverse.ofCovariance (Matrix.rescale kept (0.5 .* (left +. left.T)))
 
     member _.Fit(blocks: Block seq, columnsOf: Block -> Matrix) : ControlFit =
-        let sums, products = measure blocks columnsOf
+        let sums, products, squares = measure blocks columnsOf
 
         if numbers.Length = 0 then
-            { ByLevel = solve sums; ByNumber = products }
+            { ByLevel = solve sums squares; ByNumber = products }
         else
             let slopes = inverse *. (products -. Matrix.inner numbersByLevel sums)
-            { ByLevel = solve sums -. numbersByLevel *. slopes; ByNumber = slopes }
+            { ByLevel = solve sums squares -. numbersByLevel *. slopes; ByNumber = slopes }
 
     /// The fitted values of a block's rows, less the columns' means.
     member _.Fitted(fit: ControlFit, block: Block) : Matrix =

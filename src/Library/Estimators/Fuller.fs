@@ -27,7 +27,7 @@ let private forms (execution: Execution) (conditions: FullerConditions) (weights
 
     { Gaps = gaps
       Weighted = weighted
-      Disagreement = Matrix.sumOf groups (fun e -> Matrix.inner gaps[e] weighted[e])
+      Disagreement = Matrix.sumOf groups (fun e -> Matrix.symmetricInner gaps[e] weighted[e])
       Noise = FullerNoise.expected execution conditions weights pooling }
 
 /// β = A_xx⁻¹ A_xy for A = Q − (κ₁ − 1/d) B, and A_xx⁻¹.
@@ -96,7 +96,10 @@ let private covariance
 let private infer (problem: Problem) (conditions: FullerConditions) (forms: Forms) (beta: float[]) (inverse: Matrix) =
     let study, restrictions = problem.Sample, FullerConditions.restrictions conditions
     let pencil = ConditionalTest.pencil forms.Disagreement forms.Noise restrictions
-    let variance, inflations = covariance problem.Execution conditions forms beta inverse
+
+    let variance, inflations =
+        covariance (Jobs.within "fitting" (0.8, 0.9) problem.Execution) conditions forms beta inverse
+
     let closest, d = pencil.Directions.Row 0, float restrictions
 
     let part (gaps: Matrix) (weighted: Matrix) =
@@ -107,8 +110,11 @@ let private infer (problem: Problem) (conditions: FullerConditions) (forms: Form
         |> Inference.test study.Labels (d * ConditionalTest.eigenvalue pencil.Shares[0]) (restrictions - beta.Length)
 
     let pValues, sets =
-        Jobs.run (Jobs.alone (beta.Length < 50) problem.Execution) "confidence sets" beta.Length (fun _ j ->
-            ConditionalTest.ofCoefficient pencil (Problem.options problem).Level inflations[j] j)
+        Jobs.run
+            (Jobs.alone (beta.Length < 50) (Jobs.within "fitting" (0.9, 1.0) problem.Execution))
+            "confidence sets"
+            beta.Length
+            (fun _ j -> ConditionalTest.ofCoefficient pencil (Problem.options problem).Level inflations[j] j)
         |> Array.unzip
 
     let unbounded =
@@ -146,14 +152,16 @@ let estimate (problem: Problem) : Result<Estimate, FitError> =
         do! Data.requireMemory execution "Fuller's estimator" (16.0 * Data.momentCells problem.Sample.Data)
         let! conditions = FullerConditions.create problem.Settings.Kept problem.Sample (Problem.moments problem)
 
-        let solve weights =
-            let forms = forms execution conditions weights
+        let during shares = Jobs.within "fitting" shares execution
+
+        let solve shares weights =
+            let forms = forms (during shares) conditions weights
             let found = spectrum forms
 
             requireMoved conditions forms found
             |> Result.map (fun () -> forms, step conditions forms (ConditionalTest.eigenvalue found.Eigenvalues[0]))
 
-        let! _, (first, _) = solve (FullerNoise.firstWeights conditions)
+        let! _, (first, _) = solve (0.05, 0.25) (FullerNoise.firstWeights conditions)
         let overall = (Moments.spread conditions.Scores.Pooled)[first.Length, first.Length]
 
         do!
@@ -163,6 +171,6 @@ let estimate (problem: Problem) : Result<Estimate, FitError> =
                     FitError.NotIdentified
                         $"within each environment {problem.Sample.Target} is constant or an exact function of the predictors, which leaves no noise to weigh by")
 
-        let! forms, (beta, inverse) = solve (FullerNoise.secondWeights execution conditions first)
+        let! forms, (beta, inverse) = solve (0.5, 0.7) (FullerNoise.secondWeights (during (0.3, 0.45)) conditions first)
         return { Beta = beta; Infer = fun () -> Ok(infer problem conditions forms beta inverse) }
     }

@@ -61,7 +61,7 @@ let private infer
     let test =
         Inference.test problem.Sample.Labels step.Statistic df (step.Objective.Terms(Vector.residual step.Slopes))
 
-    let _, shifts = Diagnostics.withNoise problem.Execution [||] conditions plain
+    let _, shifts = Diagnostics.withNoise (Jobs.within "fitting" (0.6, 0.8) problem.Execution) [||] conditions plain
     let smallness = Diagnostics.smallEnvironment (if test.IsSome then rowsPerCondition else 0) conditions
 
     { Inference.only (Warnings.rejection test @ shifts @ doubts @ smallness) with
@@ -87,6 +87,7 @@ let estimate (invariant: Invariant) (problem: Problem) : Result<Estimate, FitErr
     result {
         do! Problem.requireMemory problem
         let conditions = MomentConditions.create invariant problem.Sample (Problem.moments problem)
+        problem.Execution.Progress "fitting" 0.0
         let plain, count = GmmObjective.plain conditions, MomentConditions.predictors conditions
         let! first = solve conditions 1.0 plain
         let residual, pooled = MomentConditions.residual conditions first.Slopes, Moments.spread conditions.Pooled
@@ -97,7 +98,7 @@ let estimate (invariant: Invariant) (problem: Problem) : Result<Estimate, FitErr
                 FitError.NotIdentified
                     "the target is an exact linear function of the predictors, which leaves no noise to weigh by")
 
-        let noises = ScoreNoise.measure problem.Execution [| residual |] conditions
+        let noises = ScoreNoise.measure (Jobs.within "fitting" (0.2, 0.35) problem.Execution) [| residual |] conditions
         let! second, doubts = secondStep conditions residualVariance noises[0]
         return { Beta = second.Slopes; Infer = fun () -> infer problem conditions plain second doubts }
     }

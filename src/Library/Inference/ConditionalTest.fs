@@ -70,7 +70,8 @@ let private inverseEntry (pencil: Pencil) (kappa: float) (left: float[]) (right:
     let mutable sum = 0.0
 
     for k in 0 .. left.Length - 1 do
-        sum <- sum + left[k] * right[k] / (pencil.Shares[k] - kappa * (1.0 - pencil.Shares[k]))
+        if left[k] <> 0.0 then
+            sum <- sum + left[k] * right[k] / (pencil.Shares[k] - kappa * (1.0 - pencil.Shares[k]))
 
     sum
 
@@ -96,7 +97,7 @@ let ofCoefficient (pencil: Pencil) (level: float) (inflation: float) (j: int) : 
     let count, d = pencil.Shares.Length - 1, float pencil.Restrictions
     let least, next = eigenvalue pencil.Shares[0], eigenvalue pencil.Shares[1]
     let own, target = Matrix.column j pencil.Directions, Matrix.column count pencil.Directions
-    let df, widest = pencil.Restrictions - count, d * (next - least) / inflation * (1.0 - Tolerances.tie)
+    let df, widest = pencil.Restrictions - count, d * (next * (1.0 - Tolerances.symmetry) - least) / inflation
     let kappaAt statistic = least + statistic * inflation / d
 
     let pValueAt statistic =
@@ -112,7 +113,11 @@ let ofCoefficient (pencil: Pencil) (level: float) (inflation: float) (j: int) : 
         / (square own[0] + Tolerances.tiny)
         - 1.0
 
-    let atZero = exp (root (exp >> secular >> tanh) (log (min Tolerances.tie widest)) (log widest))
+    let atZero =
+        if widest > Tolerances.tie then
+            exp (root (exp >> secular >> tanh) (log Tolerances.tie) (log widest))
+        else
+            0.0
 
     // The statistic lies between χ²(1) and χ²(df + 1), and Laurent and Massart bound the latter's quantile.
     let surprise = -log(1.0 - level)

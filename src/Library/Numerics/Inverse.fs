@@ -6,7 +6,7 @@ open CausalDantzig.Kernels
 
 /// The inverse of any square matrix, unless a singular value may be below the tolerance.
 let attempt (tolerance: float) (matrix: Matrix) : Matrix option =
-    let inverse = Matrix(matrix.Rows, matrix.Rows, Array.copy matrix.Values)
+    let inverse = Matrix(matrix.Rows, matrix.Rows, LargeArray.Copy matrix.Values)
     Elimination.Invert(inverse.Values, inverse.Rows)
     if Matrix.squaredNorm inverse * square tolerance < 1.0 then Some inverse else None
 

@@ -9,13 +9,13 @@ module internal Vector =
         Spans.Dot(ReadOnlySpan left, ReadOnlySpan right)
 
     let scale (factor: float) (vector: float[]) : float[] =
-        let scaled = Array.zeroCreate vector.Length
+        let scaled = LargeArray.Zeros vector.Length
         Spans.AddScaled(factor, ReadOnlySpan vector, Span scaled)
         scaled
 
     /// left + factor · right
     let addScaled (left: float[]) (factor: float) (right: float[]) : float[] =
-        let sum = Array.copy left
+        let sum = LargeArray.Copy left
         Spans.AddScaled(factor, ReadOnlySpan right, Span sum)
         sum
 
@@ -49,7 +49,7 @@ type internal Matrix(rows: int, columns: int, values: float[]) =
 
     /// AᵀB, without forming the transpose.
     static member Inner(left: Matrix, right: Matrix) : Matrix =
-        let product = Array.zeroCreate (left.Columns * right.Columns)
+        let product = LargeArray.Zeros(left.Columns * right.Columns)
         Products.AddInner(left.Values, left.Columns, right.Values, right.Columns, product)
         Matrix(left.Columns, right.Columns, product)
 
@@ -77,7 +77,7 @@ module internal MatrixOperators =
 [<RequireQualifiedAccess>]
 module internal Matrix =
     let inline init (rows: int) (columns: int) ([<InlineIfLambda>] entry: int -> int -> float) : Matrix =
-        let values = Array.zeroCreate (rows * columns)
+        let values = LargeArray.Allocate(rows * columns)
 
         for i in 0 .. rows - 1 do
             for j in 0 .. columns - 1 do
@@ -109,7 +109,7 @@ module internal Matrix =
 
     /// The given number of rows and columns, from a corner on.
     let block (top: int, left: int) (rows: int, columns: int) (matrix: Matrix) : Matrix =
-        let values = Array.zeroCreate (rows * columns)
+        let values = LargeArray.Allocate(rows * columns)
 
         for i in 0 .. rows - 1 do
             Array.Copy(matrix.Values, (top + i) * matrix.Columns + left, values, i * columns, columns)
@@ -132,7 +132,7 @@ module internal Matrix =
     /// The sum of one term for each index below the count, which is at least one.
     let sumOf (count: int) (term: int -> Matrix) : Matrix =
         let first = term 0
-        let total = Array.copy first.Values
+        let total = LargeArray.Copy first.Values
 
         for k in 1 .. count - 1 do
             Spans.AddScaled(1.0, ReadOnlySpan (term k).Values, Span total)
@@ -144,12 +144,31 @@ module internal Matrix =
     /// AᵀB
     let inner (left: Matrix) (right: Matrix) : Matrix = Matrix.Inner(left, right)
 
+    /// AᵀB where that is known to be symmetric, for half the work.
+    let symmetricInner (left: Matrix) (right: Matrix) : Matrix =
+        Matrix(left.Columns, left.Columns, Products.SymmetricInner(left.Values, right.Values, left.Columns))
+
+    /// AᵀDA for the diagonal D.
+    let weightedCross (weights: float[]) (matrix: Matrix) : Matrix =
+        let scaled = LargeArray.Zeros matrix.Values.Length
+
+        weights
+        |> Array.iteri (fun i weight ->
+            Spans.AddScaled(
+                weight,
+                ReadOnlySpan(matrix.Values, i * matrix.Columns, matrix.Columns),
+                Span(scaled, i * matrix.Columns, matrix.Columns)
+            ))
+
+        symmetricInner matrix (Matrix(matrix.Rows, matrix.Columns, scaled))
+
     /// The weighted sum of the rows.
     let combine (weights: float[]) (matrix: Matrix) : float[] =
         (inner (Matrix(matrix.Rows, 1, weights)) matrix).Values
 
     /// AᵀMA for a symmetric M.
-    let within (basis: Matrix) (middle: Matrix) : Matrix = inner basis (inner middle basis)
+    let within (basis: Matrix) (middle: Matrix) : Matrix =
+        symmetricInner basis (inner middle basis)
 
     /// AMAᵀ for a symmetric M.
     let sandwich (outer: Matrix) (middle: Matrix) : Matrix = within outer.T middle
@@ -159,7 +178,12 @@ module internal Matrix =
 
     /// DMD for the diagonal D.
     let rescale (factors: float[]) (matrix: Matrix) : Matrix =
-        init matrix.Rows matrix.Rows (fun i j -> factors[i] * matrix[i, j] * factors[j])
+        let values = LargeArray.Copy matrix.Values
+
+        for i in 0 .. matrix.Rows - 1 do
+            Spans.Scale(Span(values, i * matrix.Rows, matrix.Rows), ReadOnlySpan factors, factors[i])
+
+        Matrix(matrix.Rows, matrix.Rows, values)
 
     /// The sum of the squared entries.
     let squaredNorm (matrix: Matrix) : float = Vector.dot matrix.Values matrix.Values

@@ -69,6 +69,7 @@ module internal Search =
                 costs,
                 pathDepth * GramShift.lambdaMax shift,
                 problem.Execution.Cancellation,
+                null,
                 mostActive
             )
 

@@ -14,16 +14,40 @@ module internal Jobs =
     let alone (isSmall: bool) (execution: Execution) : Execution =
         if isSmall then { execution with Threads = 1 } else execution
 
-    /// Independent jobs side by side, with progress. Each job gets one thread and reports nothing itself.
+    /// Part of a longer stage, within which the work's own progress runs from one share to another.
+    let within (stage: string) (first: float, last: float) (execution: Execution) : Execution =
+        execution.Progress stage first
+
+        { execution with
+            Progress =
+                fun _ share ->
+                    execution.Progress stage (if Double.IsNaN share then first else first + share * (last - first)) }
+
+    /// Independent jobs side by side, each with one thread. Their own progress adds up to that of the stage.
     let run (execution: Execution) (stage: string) (count: int) (job: Execution -> int -> 'T) : 'T[] =
         let results = Array.zeroCreate count
-        let finished = ref 0
-
-        let inner = { execution with Threads = (if count = 1 then execution.Threads else 1); Progress = fun _ _ -> () }
+        let thousandths = ref 0L
 
         let runOne index =
+            let reached = ref 0L
+
+            let report _ (share: float) =
+                let gain = (if Double.IsNaN share then 0L else int64 (1000.0 * min 1.0 share)) - reached.Value
+
+                if gain > 0L then
+                    reached.Value <- reached.Value + gain
+
+                    execution.Progress
+                        stage
+                        (float (Interlocked.Add(&thousandths.contents, gain)) / 1000.0 / float count)
+
+            let inner =
+                { execution with
+                    Threads = (if count = 1 then execution.Threads else 1)
+                    Progress = fun stage share -> report stage (0.9 * share) }
+
             results[index] <- threaded inner (fun () -> job inner index)
-            execution.Progress stage (float (Interlocked.Increment &finished.contents) / float count)
+            report stage 1.0
 
         execution.Progress stage 0.0
         Workers.For(count, execution.Threads, execution.Cancellation, Action<int> runOne)

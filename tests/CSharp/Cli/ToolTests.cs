@@ -151,10 +151,14 @@ public sealed class ToolTests : IDisposable
     {
         var screen = new MemoryStream();
         var line = new CausalDantzig.Cli.ProgressLine(screen, () => true);
+        line.Set(new("reading", 0));
         line.Set(new("reading", 0.25));
         Assert.True(SpinWait.SpinUntil(() => screen.Length > 0, TimeSpan.FromMinutes(1)));
         line.Clear();
-        Assert.Matches(@"^(\rreading 25% \(\d+ s\))+\r +\r$", Encoding.UTF8.GetString(screen.ToArray()));
+        Assert.Matches(
+            @"^(\rreading 25% \(\d+ s, about \d+ (s|min) left\) *)+\r +\r$",
+            Encoding.UTF8.GetString(screen.ToArray())
+        );
     }
 
     [Fact]

@@ -128,6 +128,24 @@ let references =
               Expect.equal (codes ofMoments, codes ofRows) ([ "normal-assumed" ], []) "the warnings"
           }
 
+          test "thousands of small environments give a set that holds the effect" {
+              let random = Random 1
+
+              let row e =
+                  let hidden = random.NextDouble() in
+                  let x = hidden + float (e % 7) * random.NextDouble() in
+                  [| x; x + 2.0 * hidden |]
+
+              let set =
+                  (studyOf (Array.init 20_000 (fun e -> Array.init 5 (fun _ -> row e)))
+                   |> Fit.run { fuller with Level = 0.999 }
+                   |> ok)
+                      .Coefficients.Head.ConfidenceSet.Value
+
+              between (0.97, 1.0) "The lower end" set.Head.Lower
+              between (1.0, 1.03) "The upper end" set.Head.Upper
+          }
+
           test "collinear columns and an exact fit are named" {
               let x j = snd sites.Predictors[j]
               fitOf (adding "sum" (Array.map2 (+) (x 0) (x 2))) |> refuses [ "X1, X3, sum are collinear" ]
