@@ -106,7 +106,7 @@ let trySolve (execution: Execution) (shift: GramShift) : Sparse option =
 
     let limits = Array.append z (Vector.scale -1.0 z)
 
-    let rec iterate (count: int) (point: Point) =
+    let rec iterate (even: Matrix) (count: int) (point: Point) =
         execution.Cancellation.ThrowIfCancellationRequested()
         let gap = Vector.dot point.Slacks point.Multipliers / Array.last point.Unknowns
         execution.Progress "minimax" (System.Math.Clamp(log gap / log (closeGap / 1000.0), 0.0, 1.0))
@@ -115,11 +115,15 @@ let trySolve (execution: Execution) (shift: GramShift) : Sparse option =
         | Some beta -> Some beta
         | None when count = mostIterations || not (gap > Tolerances.tie) -> None
         | None ->
-            Eigen.tryWhitener (normalMatrix g (Array.map2 (/) point.Multipliers point.Slacks))
-            |> Option.bind (improve g point >> iterate (count + 1))
+            Eigen.tryWhitener (normalMatrix even (Array.map2 (/) point.Multipliers point.Slacks))
+            |> Option.bind (improve even point >> iterate even (count + 1))
 
-    { Unknowns = Array.append (Array.zeroCreate g.Columns) [| 2.0 |]
-      Slacks = limits |> Array.map ((+) 2.0)
-      Multipliers = Array.create limits.Length (1.0 / float limits.Length) }
-    |> iterate 0
+    let start =
+        { Unknowns = Array.append (Array.zeroCreate g.Columns) [| 2.0 |]
+          Slacks = limits |> Array.map ((+) 2.0)
+          Multipliers = Array.create limits.Length (1.0 / float limits.Length) }
+
+    // Orthonormal columns have the same tight rows, and keep G's own conditioning out of Newton's steps.
+    Eigen.tryWhitener (Matrix.symmetricInner g g)
+    |> Option.bind (fun whitener -> iterate (g *. whitener.T) 0 start)
     |> Option.map (Array.mapi (fun j value -> value * Scaling.columnFactor scaling j) >> Sparse.ofDense)
