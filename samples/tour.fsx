@@ -10,6 +10,13 @@ open CausalDantzig
 open CausalDantzig.Reports
 open CausalDantzig.Tables
 
+// From a file to an analysis
+
+FSharpTable.ReadStudy([ "samples/data/network.csv" ], TableRoles(Target = "Y", Environment = "env"))
+|> Result.bind Analysis.run
+|> Printing.outcome
+|> printfn "%s"
+
 // From a simulation
 
 Presets.example 2.0
@@ -17,7 +24,7 @@ Presets.example 2.0
 |> Result.bind (Fit.run FitOptions.defaults)
 |> Result.iter (Printing.fit >> printfn "%s")
 
-// From a file
+// Step by step
 let orStop result =
     result |> Result.defaultWith (FitError.message >> invalidOp)
 
@@ -36,6 +43,13 @@ match trial |> Result.bind (Fit.run { FitOptions.defaults with Method = Method.I
 | Ok found -> printfn "%s" (Printing.fit found)
 | Error(FitError.EnvironmentTooSmall(label, _, needed, _)) -> printfn $"{label} needs {needed} rows"
 | Error other -> printfn "%s" (FitError.message other)
+
+// Later options
+let settings =
+    FitSettings.ofOptions { FitOptions.defaults with Method = Method.Anchor }
+    |> FitSettings.withGamma 10.0
+
+printfn "%s" (study |> Analysis.ofSettings Execution.defaults settings |> Printing.outcome)
 
 // The path
 let chain = Presets.chain 100 3.5 |> Sem.sample 1 [ 60; 60 ] |> orStop

@@ -1,11 +1,23 @@
 // A tour of the C# façade. From the repository's root: dotnet run --project samples/CSharp
+using System.Data;
+using System.Text.Json;
 using CausalDantzig.CSharp;
 using CausalDantzig.Reports;
 using CausalDantzig.Solvers.OrTools;
 using CausalDantzig.Tables;
+using Microsoft.Data.Analysis;
+using Constraint = CausalDantzig.CSharp.Constraint;
 
 // From a file
 var roles = new TableRoles { Target = "Y", Environment = "env" };
+var analysis = Table.ReadStudy(["samples/data/network.csv"], roles).Analyze();
+Console.WriteLine(analysis);
+if (analysis.Verdict.Code == "effects")
+{
+    Console.WriteLine($"X9 has an effect of {analysis["X9"].Estimate:f2}");
+}
+
+// The paper's estimator
 var fit = Table.ReadStudy(["samples/data/example.csv"], roles).Fit();
 Console.WriteLine(fit);
 var (lower, upper) = fit["X2"].Interval(0.9);
@@ -27,6 +39,47 @@ double[] response = [2.3, 4.0, 6.1, 8.2, 14.5, 15.8, 18.6, 19.7];
 string[] site = ["a", "a", "a", "a", "b", "b", "b", "b"];
 var trial = Study.FromRows(dose, response, site, predictors: ["dose"]);
 Console.WriteLine(trial.Fit(new FitOptions { Centering = Centering.Baseline }));
+
+// From records
+List<Visit> visits = [.. site.Select((name, row) => new Visit(name, dose[row][0], response[row])), new("b", 5, null)];
+var ofRecords = Study.FromRecords(
+    visits,
+    target: ("response", visit => visit.Response),
+    environment: visit => visit.Site,
+    predictors: [("dose", visit => visit.Dose)]
+);
+
+// From a DataTable
+using var table = new DataTable { Columns = { "env", { "dose", typeof(double) }, { "Y", typeof(double) } } };
+visits.ForEach(visit => table.Rows.Add(visit.Site, visit.Dose, visit.Response));
+var ofTable = Table.ReadStudy([TableSource.FromDataReader(table.CreateDataReader(), "visits")], roles);
+
+// From a data frame
+var frame = new DataFrame(
+    new StringDataFrameColumn("env", visits.Select(visit => visit.Site)),
+    new DoubleDataFrameColumn("dose", visits.Select(visit => visit.Dose)),
+    new DoubleDataFrameColumn("Y", visits.Select(visit => visit.Response))
+);
+var ofFrame = Study.FromRecords(
+    frame.Rows,
+    target: ("Y", row => (double?)row["Y"]),
+    environment: row => (string?)row["env"],
+    predictors: [("dose", row => (double?)row["dose"])]
+);
+foreach (var study in new[] { ofRecords, ofTable, ofFrame })
+{
+    var found = study.Fit(new FitOptions { Method = Method.Iv });
+    Console.WriteLine($"Slope {found["dose"].Estimate:f4} without {found.RowsDropped} row");
+}
+
+// JSON
+var again = JsonSerializer.Deserialize<Fit>(JsonSerializer.Serialize(analysis))!;
+string asTheTool = ResultJson.Of(again);
+Console.WriteLine($"The same JSON: {asTheTool == ResultJson.Of(analysis)}");
+
+// A summary
+var summary = Table.Summarize(["samples/data/example.csv"], new SummaryOptions { Environment = "env" });
+Console.WriteLine(summary.ToStudy("Y").Analyze().Verdict.Message);
 
 // Regularised, with progress and cancellation
 var chain = Presets.Chain(predictors: 100, sigma: 3.5).Sample(seed: 1, 60, 60);
@@ -63,7 +116,7 @@ Directory.Delete(folder, recursive: true);
 
 // A screen
 var genes = Presets.Knockout(seed: 1, genes: 20, knockouts: 20).Sample(seed: 1, Enumerable.Repeat(50, 21));
-Console.WriteLine(genes.Screen(new ScreenOptions { Baseline = "control", Preselect = 4 }).Summary(top: 5));
+Console.WriteLine(genes.Rank(new ScreenOptions { Baseline = "control", Knockouts = true }).Summary(top: 5));
 
 // Guarantees
 var exact = Presets.Chain(5).Population(rows: 1000).GramShift(new ShiftOptions { Scale = false });
@@ -73,6 +126,14 @@ Console.WriteLine($"Identified: {string.Join(", ", exact.SolutionSet().Identifie
 
 // A back end of one's own
 Console.WriteLine(chain.Fit(new FitOptions { Lambda = shift.LambdaMax / 2, Solver = new Fallback() })["X2"]);
+
+// A linear program of one's own: the least x that is at least 3
+Constraint atLeastThree = new([(0, -1)], -3);
+Console.WriteLine(
+    new LinearProgram([new("x", 0, double.PositiveInfinity)], [atLeastThree], [1]).Solve(OrToolsSolver.Clp)
+);
+
+internal sealed record Visit(string Site, double Dose, double? Response);
 
 internal sealed class Fallback : ILinearSolver
 {

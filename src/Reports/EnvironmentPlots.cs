@@ -37,7 +37,8 @@ internal static class EnvironmentPlots
         [
             .. Enumerable
                 .Range(0, fit.Coefficients.Count)
-                .OrderByDescending(j => Math.Round(Spread(j), 9))
+                .OrderBy(j => fit.Coefficients[j].Estimate == 0)
+                .ThenByDescending(j => Math.Round(Spread(j), 9))
                 .Take(5)
                 .Order(),
         ];
@@ -67,7 +68,11 @@ internal static class EnvironmentPlots
             "inner-products",
             "Inner products by environment",
             caption
-                + (predictors.Length < fit.Coefficients.Count ? " Shown are the five predictors that vary most." : "")
+                + (
+                    predictors.Length < fit.Coefficients.Count
+                        ? " Shown are the five that vary most, with any that were selected first."
+                        : ""
+                )
         );
     }
 

@@ -22,12 +22,19 @@ internal sealed class Page
           .wide { display: none; }
           .narrow { display: block; }
           table { font-size: .75em; }
-          td:first-child { overflow-wrap: anywhere; min-width: 2.5em; }
-          th, td { padding: .15em .2em; white-space: normal; overflow-wrap: normal; }
+          td:first-child { min-width: 2.5em; }
+          th, td { padding: .15em .3em; white-space: normal; overflow-wrap: normal; }
           td.words { min-width: 0; overflow-wrap: anywhere; }
+          .cards table, .cards tbody { display: block; font-size: .92em; } .cards tr:first-child { display: none; }
+          .cards tr { display: flex; flex-wrap: wrap; gap: 0 1em; padding: .3em 0; border-bottom: 1px solid #e4e4e4; }
+          .cards td { padding: 0; border: 0; text-align: left; } .cards td:empty { display: none; }
+          .cards td:first-child { width: 100%; font-weight: bold; }
+          .cards td + td::before { content: attr(data-label) " "; color: #555; }
         }
         pre { background: #f5f5f5; padding: .6em; white-space: pre-wrap; }
         """;
+
+    private const int MostNarrowColumns = 6;
 
     private readonly StringBuilder html = new();
 
@@ -101,15 +108,21 @@ internal sealed class Page
         var all = rows.ToArray();
         int[] filled = [.. Enumerable.Range(0, headings.Length).Where(column => all.Any(row => row[column] != ""))];
         Add("h2", title);
-        html.Append("<div class=\"scrolls\"><table>\n");
+
+        // On a phone each row of a wide table becomes a card, whose cells repeat their headings.
+        bool isWide = filled.Length > MostNarrowColumns;
+        html.Append($"<div class=\"scrolls{(isWide ? " cards" : "")}\"><table>\n");
         foreach (var (index, row) in all.Prepend(headings).Index())
         {
             html.Append("<tr>");
-            Array.ForEach(
-                filled,
-                column =>
-                    Add(index == 0 ? "th" : "td", row[column], index > 0 && row[column].Length > 20 ? "words" : null)
-            );
+            foreach (int column in filled)
+            {
+                string text = Encode(row[column]),
+                    style = row[column].Length > 20 ? " class=\"words\"" : "",
+                    label = isWide ? $" data-label=\"{Encode(headings[column])}\"" : "";
+                html.Append(index == 0 ? $"<th>{text}</th>\n" : $"<td{style}{label}>{text}</td>\n");
+            }
+
             html.Append("</tr>\n");
         }
 

@@ -6,6 +6,7 @@ namespace CausalDantzig.Reports;
 internal static class Pages
 {
     private const int MostRows = 50;
+    private const int MostZeros = 10;
 
     /// <summary>The fit that a comparison leads with: Fuller's holds most widely.</summary>
     public static CSharp.Fit Leading(CSharp.Fit[] fits) =>
@@ -19,7 +20,11 @@ internal static class Pages
         bool hasWald = fit.Options.Method != CSharp.Method.Fuller;
         var plots = Report.Plots(fit);
         page.Figures(plots.Take(1));
-        int[] shown = EstimatePlots.Shown([fit], MostRows);
+        int selected = fit.Coefficients.Count(row => row.Estimate != 0);
+        int[] shown = EstimatePlots.Shown(
+            [fit],
+            fit.Coefficients.Count > selected + MostZeros ? Math.Clamp(selected, 1, MostRows) : MostRows
+        );
         page.Table(
             "Coefficients",
             [

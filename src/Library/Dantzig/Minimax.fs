@@ -106,17 +106,17 @@ let trySolve (execution: Execution) (shift: GramShift) : Sparse option =
 
     let limits = Array.append z (Vector.scale -1.0 z)
 
-    let rec iterate (even: Matrix) (count: int) (point: Point) =
-        execution.Cancellation.ThrowIfCancellationRequested()
-        let gap = Vector.dot point.Slacks point.Multipliers / Array.last point.Unknowns
-        execution.Progress "minimax" (System.Math.Clamp(log gap / log (closeGap / 1000.0), 0.0, 1.0))
+    let gapOf (point: Point) =
+        Vector.dot point.Slacks point.Multipliers / Array.last point.Unknowns
 
-        match (if gap < closeGap then certify g limits point else None) with
-        | Some beta -> Some beta
-        | None when count = mostIterations || not (gap > Tolerances.tie) -> None
-        | None ->
-            Eigen.tryWhitener (normalMatrix even (Array.map2 (/) point.Multipliers point.Slacks))
-            |> Option.bind (improve even point >> iterate even (count + 1))
+    let advance (even: Matrix) (point: Point) =
+        execution.Cancellation.ThrowIfCancellationRequested()
+        execution.Progress "minimax" (System.Math.Clamp(log (gapOf point) / log (closeGap / 1000.0), 0.0, 1.0))
+
+        Eigen.tryWhitener (normalMatrix even (Array.map2 (/) point.Multipliers point.Slacks))
+        |> Option.map (improve even point)
+        |> Option.filter (fun _ -> gapOf point > Tolerances.tie)
+        |> Option.map (fun next -> next, next)
 
     let start =
         { Unknowns = Array.append (Array.zeroCreate g.Columns) [| 2.0 |]
@@ -125,5 +125,8 @@ let trySolve (execution: Execution) (shift: GramShift) : Sparse option =
 
     // Orthonormal columns have the same tight rows, and keep G's own conditioning out of Newton's steps.
     Eigen.tryWhitener (Matrix.symmetricInner g g)
-    |> Option.bind (fun whitener -> iterate (g *. whitener.T) 0 start)
+    |> Option.bind (fun whitener ->
+        Seq.unfold (advance (g *. whitener.T)) start
+        |> Seq.truncate mostIterations
+        |> Seq.tryPick (fun point -> if gapOf point < closeGap then certify g limits point else None))
     |> Option.map (Array.mapi (fun j value -> value * Scaling.columnFactor scaling j) >> Sparse.ofDense)

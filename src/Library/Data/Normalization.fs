@@ -40,7 +40,7 @@ module Normalization =
                         normalization.Total
                         (counted |> Array.sumBy (fun j -> if columns[j][row] > 0.0 then columns[j][row] else 0.0)))
 
-            let isCounted = System.Collections.Generic.HashSet counted
+            let isCounted = Set.ofArray counted
 
             return
                 numbers

@@ -38,14 +38,7 @@ module internal Rows =
 
     /// The positions that hold each key, in the order in which the keys are first met.
     let positions (keys: int[]) : (int * int[])[] =
-        let found = Collections.Generic.Dictionary<int, ResizeArray<int>>()
-
-        for row in 0 .. keys.Length - 1 do
-            match found.TryGetValue keys[row] with
-            | true, rows -> rows.Add row
-            | _ -> found[keys[row]] <- ResizeArray [ row ]
-
-        [| for pair in found -> pair.Key, pair.Value.ToArray() |]
+        Array.init keys.Length id |> Array.groupBy (Array.get keys)
 
     /// One pass, which hands over each group's rows in batches large enough to pay for a matrix of their width.
     let inBatches

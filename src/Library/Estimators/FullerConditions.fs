@@ -33,6 +33,7 @@ module internal FullerConditions =
             $"the environments give {Text.count conditions} condition(s) for {Text.count predictors} predictor(s)"
 
     /// A column that is constant within environments, alone or in a combination, has no covariance to offer.
+    [<TailCall>]
     let rec private varying (within: Matrix) (columns: int[]) =
         match Inverse.concerned (snd (Inverse.splitCovariance (Matrix.pick columns columns within))) with
         | [||] -> columns

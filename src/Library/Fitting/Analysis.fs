@@ -114,12 +114,18 @@ module Analysis =
     let private searchStep (study: Study) (searches: bool) (found: Findings) =
         let count, rows = Text.count study.Predictors.Length, Text.integer (Array.sum study.Data.Counts)
 
+        let reason =
+            if study.Predictors.Length > mostUnsearched then
+                $"since there are more than {Text.count mostUnsearched}"
+            else
+                $"since {rows} rows are too few to fit them together"
+
         if not searches then
             $"Kept all {count} predictor(s), since {rows} rows are enough for them."
         elif found.Columns.Length = 0 then
-            $"Searched the {count} predictors, which are too many to fit together on {rows} rows, and found no cause."
+            $"Searched the {count} predictors, {reason}, and found no cause."
         else
-            $"Searched the {count} predictors, which are too many to fit together on {rows} rows, and chose {Text.names (found.Columns |> Array.map (Array.get study.Predictors))}."
+            $"Searched the {count} predictors, {reason}, and chose {Text.names (found.Columns |> Array.map (Array.get study.Predictors))}."
 
     /// As `run`. Of the options it reads the baseline, the level, the seed and the samples for stability.
     let runWith (execution: Execution) (given: FitOptions) (study: Study) : Result<Analysis, FitError> =

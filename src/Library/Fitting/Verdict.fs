@@ -44,14 +44,28 @@ module Verdict =
             | Some _ -> " (its size is not bounded)"
             | None -> ""
 
+        let clause (place: int) (row: Coefficient) =
+            let change = $"by {Text.short row.Estimate}{range row}"
+
+            if place = 0 then
+                $"One unit more of {onScale fit row.Name} {verb} {target} {change}"
+            else
+                $"one more of {onScale fit row.Name}, {change}"
+
         let shown =
             rows
             |> List.sortByDescending (fun row -> abs row.Estimate / defaultArg row.StdError 1.0)
             |> List.truncate mostNamed
-            |> List.map (fun row -> $"{onScale fit row.Name} by {Text.short row.Estimate}{range row}")
+            |> List.mapi clause
 
-        let more = if rows.Length > mostNamed then $"; and {Text.count (rows.Length - mostNamed)} more" else ""
-        $"""One unit more of a predictor, with the others held fixed, {verb} {target} as follows: {String.Join("; ", shown)}{more}."""
+        let more =
+            if rows.Length > mostNamed then
+                $"; and so on for {Text.count (rows.Length - mostNamed)} more"
+            else
+                ""
+
+        let proviso = if fit.Coefficients.Length > 1 then " That is with the other predictors held fixed." else ""
+        $"""{String.Join("; ", shown)}{more}.{proviso}"""
 
     let private cautions (fit: Fit) =
         String.concat

@@ -1,4 +1,4 @@
-/// The stored form of a summary: a plain table. See docs/large-data.md, "The format".
+/// The stored form of a summary: a plain table. See docs/formats.md, "Summaries".
 [<RequireQualifiedAccess>]
 module CausalDantzig.SummaryFile
 
@@ -142,7 +142,7 @@ let internal ofTable (name: string) (names: string[]) (rows: (string[] * float[]
 
         do!
             require
-                (not (newest > float version))
+                (Double.IsNaN newest || newest <= float version)
                 (invalid
                     $"its format version {Text.short newest} is newer than this release reads ({Text.count version}); upgrade CausalDantzig")
 

@@ -80,6 +80,7 @@ module internal ScoreNoise =
         |> Matrix.ofRows entries.Length
 
     /// Each environment's own noise, as in `Separate`.
+    [<TailCall>]
     let rec own (conditions: MomentConditions) (noise: ScoreNoise) : Matrix[] =
         let rows e = float conditions.Groups[e].Count
 
@@ -103,7 +104,7 @@ module internal ScoreNoise =
         let size = errors.Columns
 
         Cells.overClusters cells (conditions.Groups.Length * size) (fun k sum ->
-            Array.blit errors.Values (k * size) sum (cells[k].InGroup * size) size)
+            System.Array.Copy(errors.Values, k * size, sum, cells[k].InGroup * size, size))
 
     let private ofColumns (execution: Execution) (combinations: float[][]) (conditions: MomentConditions) =
         if Clusters.exist conditions.Study then

@@ -25,6 +25,8 @@ module internal Eigen =
           Direction = fun k -> if matrix.Rows <= smallSize then all.Value.Row k else reduced.VectorOf values[k] }
 
     /// The inverse X of the lower Cholesky factor, so that X A Xᵀ = I, unless A is not positive definite.
+    // It halves the matrix, so it is never deep.
+    // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec tryWhitener (matrix: Matrix) : Matrix option =
         let size = matrix.Rows
 

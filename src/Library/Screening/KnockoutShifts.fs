@@ -40,7 +40,7 @@ module internal KnockoutShifts =
         let output = GC.AllocateUninitializedArray<float>(cells.Length - skipped * width)
 
         if seen = 0L then
-            Array.blit cells 0 means 0 width
+            Array.Copy(cells, means, width)
 
         for row in skipped .. cells.Length / width - 1 do
             let count = float seen + float row + 1.0

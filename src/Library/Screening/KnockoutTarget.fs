@@ -39,7 +39,9 @@ let private forward (moments: Moments) (weights: float[]) =
     let left, products = Array.copy moments.Squares, moments.Row moments.Target
     let chosen, rows, directions = ResizeArray<int>(), ResizeArray<float[]>(), ResizeArray<float[]>()
 
-    let rec grow () =
+    let mutable isGrowing = true
+
+    while isGrowing do
         let mutable best = -1
         let mutable most = 0.0
 
@@ -73,10 +75,10 @@ let private forward (moments: Moments) (weights: float[]) =
             rows.Add row
             directions.Add direction
 
-            if left[moments.Target] > Tolerances.absorbed * moments.Squares[moments.Target] then
-                grow ()
+            isGrowing <- left[moments.Target] > Tolerances.absorbed * moments.Squares[moments.Target]
+        else
+            isGrowing <- false
 
-    grow ()
     { Chosen = chosen.ToArray(); Rows = rows.ToArray(); Left = left; Products = products }
 
 /// Keeps an exact fit from having infinite scores.

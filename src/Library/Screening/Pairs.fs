@@ -84,7 +84,7 @@ module internal Pairs =
                 Jobs.run { execution with Progress = progress } "screen" count (fun _ k ->
                     score targets[first + k] |> Result.map (pairsOf targets[first + k]))
 
-            Array.blit batch 0 results first count
+            batch.CopyTo(results, first)
             let merits = [| ResizeArray<float>(); ResizeArray<float>() |]
 
             for k in 0 .. first + count - 1 do

@@ -135,23 +135,23 @@ module internal Search =
         let best (sets: int[][]) =
             sets |> Array.map (fun set -> score set, set) |> Array.minBy fst
 
-        let rec eliminate (current: (bool * float) * int[]) =
-            if Array.isEmpty (snd current) then
-                [ current ]
-            else
-                current :: eliminate (best (drops (snd current)))
+        let eliminate (_, set: int[]) =
+            if Array.isEmpty set then None else Some(best (drops set))
 
-        let rec improve (current: (bool * float) * int[]) =
-            let set = snd current
-
+        let improve (current: bool * float, set: int[]) =
             let adding (kept: int[]) =
                 Array.except set [| 0 .. candidates - 1 |]
                 |> Array.map (fun j -> Array.sort (Array.append kept [| j |]))
 
             let next = best (Array.concat [ [| set |]; drops set; adding set; Array.collect adding (drops set) ])
-            if fst next < fst current then improve next else set
+            if fst next < current then Some next else None
 
-        eliminate (best [| [| 0 .. candidates - 1 |] |]) |> List.minBy fst |> improve
+        best [| [| 0 .. candidates - 1 |] |]
+        |> states eliminate
+        |> List.minBy fst
+        |> states improve
+        |> List.last
+        |> snd
 
     let run (problem: Problem) : Result<Searched, FitError> =
         result {
@@ -174,7 +174,7 @@ module internal Search =
                 |> Array.map (Array.get candidates)
 
             // Many causes crowd one another off the path, so it is walked again with those found so far nearly free.
-            let rec refine (round: int) (chosen: int[]) =
+            let refine (round: int, chosen: int[]) =
                 problem.Execution.Progress "searching" (float round / float mostRounds)
 
                 let next =
@@ -184,8 +184,16 @@ module internal Search =
                     |> Array.sort
                     |> chooseAmong
 
-                if round + 1 = mostRounds || next = chosen then next else refine (round + 1) next
+                if next = chosen then mostRounds, next else round + 1, next
 
-            let found = if takesAll then chooseAmong [| 0 .. moved.Length - 1 |] else refine 0 [||]
+            let found =
+                if takesAll then
+                    chooseAmong [| 0 .. moved.Length - 1 |]
+                else
+                    (0, [||])
+                    |> states (fun state -> if fst state < mostRounds then Some(refine state) else None)
+                    |> List.last
+                    |> snd
+
             return { Found = found |> Array.map (Array.get moved); Unmoved = unmoved }
         }

@@ -49,6 +49,10 @@ module internal Prelude =
 
         found.ToArray()
 
+    /// The start, and every state that the step leads to until it gives none.
+    let states (step: 'T -> 'T option) (start: 'T) : 'T list =
+        start :: List.unfold (step >> Option.map (fun next -> next, next)) start
+
     let inline square (value: float) : float = value * value
 
     /// Computes on the first call and remembers, unless that call is cancelled.

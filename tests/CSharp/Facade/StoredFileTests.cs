@@ -38,6 +38,19 @@ public class StoredFileTests
     }
 
     [Fact]
+    public void Version2ShardsMerge()
+    {
+        // In the screened table, knocking out A lowers A by 10 and B by 20, so A's effect on B is 2.
+        var ranking = Shard.MergeRanking(
+            Shard.Load(Fixture("Stored/shard-v2-2of2.json")),
+            Shard.Load(Fixture("Stored/shard-v2-1of2.json"))
+        );
+        Assert.Equal(("A", "B", "knockout"), (ranking.Edges[0].Cause, ranking.Edges[0].Effect, ranking.Edges[0].Basis));
+        Close([2], [ranking.Edges[0].Estimate!.Value]);
+        Assert.Equal(["A"], ranking.Labels!.Loose["A_1"]);
+    }
+
+    [Fact]
     public void ASavedFitPredictsFromRawFiles()
     {
         using var scratch = new Scratch();

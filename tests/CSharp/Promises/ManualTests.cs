@@ -19,6 +19,11 @@ public class ManualTests
     {
         string output = Dotnet(Root, Path.Combine(AppContext.BaseDirectory, "Sample.dll")).Succeeded().Output;
         Assert.Contains("X2 at 90%: 0.74 to 1.07", output);
+        Assert.Contains("X9 has an effect of 0.89", output);
+        Assert.Contains("The same JSON: True", output);
+
+        // Wald's ratio of the two sites' means, 12 / 6, from records, a table and a frame.
+        Assert.Equal(3, Regex.Count(output, @"Slope 2\.0000 without 1 row"));
         Assert.Contains("Try 0.926 or more.", output);
         Assert.Matches(@"X2 halfway: (\S+) by the path, \1 by CLP", output);
     }
@@ -28,9 +33,17 @@ public class ManualTests
     {
         string output = Dotnet(Root, "fsi", "samples/tour.fsx").Succeeded().Output;
         Assert.Matches(@"X2 +0\.9077 +0\.1002", output);
+        Assert.Matches(@"X9 +0\.8918", output);
         Assert.Contains("\n1.000", output);
         Assert.Contains("Predicted 0.91;", output);
     }
+
+    [Fact]
+    public void AFrameGivesTheFilesAnalysis() =>
+        Assert.Contains(
+            Squeeze(Tool("analyze", SamplePath("four_sites"), "--target", "Y", "--env", "env").Succeeded().Output),
+            Squeeze(Dotnet(Root, "fsi", "samples/frame.fsx").Succeeded().Output)
+        );
 
     [Theory]
     [MemberData(nameof(Pages))]
@@ -38,10 +51,11 @@ public class ManualTests
     {
         using var scratch = new Scratch();
         Directory.CreateDirectory(scratch["samples/data"]);
-        Array.ForEach(
-            ["example", "chain", "four_sites"],
-            name => File.Copy(SamplePath(name), scratch[$"samples/data/{name}.csv"])
-        );
+        foreach (string path in Directory.GetFiles(Path.Combine(Root, "samples/data")))
+        {
+            File.Copy(path, scratch["samples/data/" + Path.GetFileName(path)]);
+        }
+
         string text = File.ReadAllText(Path.Combine(Root, page)),
             printed = "";
         foreach (Match link in Regex.Matches(text, @"\]\((?!https:)([^)#]+)"))
@@ -73,7 +87,7 @@ public class ManualTests
                     AssertExcerpt(code, "samples/CSharp/Program.cs");
                     break;
                 case "fsharp":
-                    AssertExcerpt(code, "samples/tour.fsx");
+                    AssertExcerpt(code, code.Contains("frame") ? "samples/frame.fsx" : "samples/tour.fsx");
                     break;
             }
         }

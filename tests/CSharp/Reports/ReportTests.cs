@@ -26,9 +26,15 @@ public class ReportTests
         string html = Report.Html(Chain.Fit(new() { Preselect = 2, Seed = 77 }), "the command");
         int[] places =
         [
-            .. new[] { "X2 by ", "post-selection", "<svg", "<td>77</td>", "CausalDantzig 1.", "the command" }.Select(
-                part => html.IndexOf(part)
-            ),
+            .. new[]
+            {
+                "more of X2 changes",
+                "post-selection",
+                "<svg",
+                "<td>77</td>",
+                "CausalDantzig 1.",
+                "the command",
+            }.Select(part => html.IndexOf(part)),
         ];
         Assert.True(places[0] > 0);
         Assert.Equal(places.Order(), places);

@@ -174,6 +174,6 @@ let analyses =
 
               Expect.stringContains
                   (Verdict.ofFit transformed).Message
-                  "goes with a change in asinh(Y) as follows: asinh(X"
+                  ") goes with a change in asinh(Y) by"
                   "the scale"
           } ]
