@@ -34,7 +34,8 @@ internal sealed class Page
         pre { background: #f5f5f5; padding: .6em; white-space: pre-wrap; }
         """;
 
-    private const int MostNarrowColumns = 6;
+    // What a phone shows across, where long cells wrap.
+    private const int NarrowLetters = 46;
 
     private readonly StringBuilder html = new();
 
@@ -110,7 +111,9 @@ internal sealed class Page
         Add("h2", title);
 
         // On a phone each row of a wide table becomes a card, whose cells repeat their headings.
-        bool isWide = filled.Length > MostNarrowColumns;
+        bool isWide =
+            filled.Length > 2
+            && filled.Sum(column => all.Prepend(headings).Max(row => Math.Min(20, row[column].Length))) > NarrowLetters;
         html.Append($"<div class=\"scrolls{(isWide ? " cards" : "")}\"><table>\n");
         foreach (var (index, row) in all.Prepend(headings).Index())
         {

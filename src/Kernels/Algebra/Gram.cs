@@ -59,6 +59,19 @@ internal sealed class Gram
         sum.Finish();
     }
 
+    /// <summary>The rows of its factors with their weights, or null if some term is a stored matrix.</summary>
+    public List<(ArraySegment<double> Row, double Weight)>? Factor() =>
+        Array.TrueForAll(terms, term => term.IsFactor)
+            ?
+            [
+                .. terms.SelectMany(term =>
+                    Enumerable
+                        .Range(0, term.Entries.Length / Size)
+                        .Select(row => (new ArraySegment<double>(term.Entries, row * Size, Size), term.Weight))
+                ),
+            ]
+            : null;
+
     private sealed record Term(double[] Entries, bool IsFactor, double Weight);
 }
 
@@ -70,6 +83,12 @@ internal sealed class StackedGram(Gram[] own, Gram shared, double[] diagonal)
     public int Columns => shared.Size;
 
     public int Rows => own.Length * Columns;
+
+    public double[] Diagonal => diagonal;
+
+    /// <summary>As <see cref="Gram.Factor"/> before the diagonal is applied, if there is only one block.</summary>
+    public List<(ArraySegment<double> Row, double Weight)>? Factor() =>
+        own is [var only] ? Gram.Sum([only, shared]).Factor() : null;
 
     public void Row(int row, Span<double> destination)
     {

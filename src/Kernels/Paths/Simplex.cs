@@ -26,6 +26,9 @@ internal sealed unsafe class Simplex : IDisposable
         multiplierSlope,
         rightSide;
     private readonly AlignedBuffer scratch;
+    private readonly WideGram? wide;
+    private readonly WideSweep? widePrimal,
+        wideDual;
 
     // residual = z − Gβ falls by residualSlope as λ falls by one; gradient = Gᵀu grows by gradientSlope along a dual
     // step.
@@ -49,6 +52,12 @@ internal sealed unsafe class Simplex : IDisposable
         residualSlope = residual + columns.PaddedLength;
         gradient = residualSlope + columns.PaddedLength;
         gradientSlope = gradient + rows.PaddedLength;
+        if ((wide = WideGram.Of(matrix)) is not null)
+        {
+            widePrimal = new(wide, z, bound, residual, residualSlope);
+            wideDual = new(wide, null, penalty, gradient, gradientSlope);
+        }
+
         for (int i = 0; i < z.Length; i++)
         {
             lambda = Math.Max(lambda, Math.Abs(z[i]) / bound[i]);
@@ -69,6 +78,7 @@ internal sealed unsafe class Simplex : IDisposable
         rows.Dispose();
         columns.Dispose();
         scratch.Dispose();
+        wide?.Dispose();
     }
 
     /// <summary>
@@ -102,8 +112,17 @@ internal sealed unsafe class Simplex : IDisposable
         }
 
         basis.Solve(rightSide, betaSlope);
-        columns.Combine(negatedBeta, betaSlope, residual, residualSlope);
-        Spans.AddScaled(1, z, new Span<double>(residual, z.Length));
+        if (widePrimal is null)
+        {
+            columns.Combine(negatedBeta, betaSlope, residual, residualSlope);
+            Spans.AddScaled(1, z, new Span<double>(residual, z.Length));
+        }
+        else
+        {
+            widePrimal.Start(columns, negatedBeta, betaSlope, Move.None, tight: rows);
+            widePrimal.Sharpen(0, lambda);
+        }
+
         return Mismatch(rows, residualSlope) <= Drift * Norm(betaSlope);
     }
 
@@ -111,6 +130,17 @@ internal sealed unsafe class Simplex : IDisposable
     /// What ends this segment, a row that becomes tight or a coefficient that reaches zero, and at which λ.
     /// </summary>
     public (Move Leaving, double Lambda) PrimalRatioTest(double lowest)
+    {
+        var found = FirstPrimalEvent(lowest);
+        while (widePrimal?.Sharpen(-found.Leaving.Step, found.Lambda) == true)
+        {
+            found = FirstPrimalEvent(lowest);
+        }
+
+        return found;
+    }
+
+    private (Move Leaving, double Lambda) FirstPrimalEvent(double lowest)
     {
         double slack = TieBreaker() * Slack * (1 + Norm(beta)),
             leastRate = LeastPivot * Norm(betaSlope),
@@ -164,7 +194,11 @@ internal sealed unsafe class Simplex : IDisposable
     public bool SweepDual(Move leaving)
     {
         var newRow = leaving.IsRow ? rows.Candidate() : [];
-        if (leaving.IsRow)
+        if (leaving.IsRow && wide is not null)
+        {
+            WideSweep.Cross(wide, leaving.Place, rows, columns);
+        }
+        else if (leaving.IsRow)
         {
             matrix.Row(leaving.Place, newRow);
         }
@@ -181,10 +215,20 @@ internal sealed unsafe class Simplex : IDisposable
         }
 
         basis.SolveTransposed(rightSide, multiplierSlope);
-        rows.Combine(multipliers, multiplierSlope, gradient, gradientSlope);
-        double mismatch = Mismatch(columns, gradientSlope);
-        Spans.AddScaled(leaving.Sign, newRow, new Span<double>(gradientSlope, matrix.Columns));
-        return mismatch <= Drift * (1 + Norm(multiplierSlope));
+        if (wideDual is null)
+        {
+            rows.Combine(multipliers, multiplierSlope, gradient, gradientSlope);
+            Spans.AddScaled(leaving.Sign, newRow, new Span<double>(gradientSlope, matrix.Columns));
+        }
+        else
+        {
+            wideDual.Start(rows, multipliers, multiplierSlope, leaving, tight: columns);
+            wideDual.Sharpen(0, 1);
+        }
+
+        // A new row's entries are now among the slopes, which it was solved to cancel.
+        rightSide.AsSpan(0, leaving.IsRow ? Size : 0).Clear();
+        return Mismatch(columns, gradientSlope) <= Drift * (1 + Norm(multiplierSlope));
     }
 
     /// <summary>How far a sweep's active entries are from the right side that was solved for.</summary>
@@ -201,6 +245,17 @@ internal sealed unsafe class Simplex : IDisposable
 
     /// <summary>The row slot that is freed or the column that is admitted; none if the dual is unbounded.</summary>
     public Move DualRatioTest(Move leaving)
+    {
+        var found = FirstDualEvent(leaving);
+        while (wideDual?.Sharpen(found.IsNone ? double.PositiveInfinity : found.Step, 1) == true)
+        {
+            found = FirstDualEvent(leaving);
+        }
+
+        return found;
+    }
+
+    private Move FirstDualEvent(Move leaving)
     {
         double slack = (TieBreaker() * Slack * Norm(multipliers)) + double.Epsilon,
             best = double.MaxValue;
@@ -290,7 +345,11 @@ internal sealed unsafe class Simplex : IDisposable
             : entering.IsRow ? multipliers[Size - 1]
             : 0;
         beta[columnSlot] = !leaving.IsRow && entering.IsRow ? beta[Size - 1] : 0;
-        if (!entering.IsRow)
+        if (!entering.IsRow && wide is not null)
+        {
+            WideSweep.Cross(wide, entering.Place, columns, rows, leaving.IsRow ? leaving.Place : -1);
+        }
+        else if (!entering.IsRow)
         {
             matrix.Column(entering.Place, columns.Candidate());
         }

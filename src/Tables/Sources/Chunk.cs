@@ -15,6 +15,8 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
 
     public int Rows { get; private set; }
 
+    public bool IsFull => Rows == capacity;
+
     /// <summary>Row after row.</summary>
     public double[] Numbers { get; } = GC.AllocateUninitializedArray<double>(capacity * request.Numbers.Length);
 

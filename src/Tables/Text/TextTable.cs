@@ -65,12 +65,26 @@ internal sealed class TextTable : ITable
     public IEnumerable<Func<Chunk>> Chunks(Request request)
     {
         var style = NumberStyle.Given(options);
+        PlainRows? plain = null;
         foreach (var block in blocks.Read(firstLine))
         {
             var known = style ??= DetectStyle(block, request.Numbers);
-            yield return () => Parse(block, request, known);
+            var quick =
+                block.FirstLine == firstLine || isTyped
+                    ? null
+                    : plain ??= new(request, Header.Length, layout.Delimiter, known.Mark);
+            yield return () => Parse(block, request, known, quick);
         }
     }
+
+    /// <summary>The value of a cell in a chunk's last row.</summary>
+    public static double Number(ReadOnlySpan<char> text, char mark, Chunk chunk, int slot) =>
+        text is [.., >= '0' and <= '9']
+        && FastDoubleParser.TryParseDouble(text, out int used, out double value, NumberStyles.Float, mark)
+        && used == text.Length
+        && double.IsFinite(value)
+            ? value
+            : chunk.Interpret(slot, text);
 
     private static bool IsEmpty(SepReader.Row row, int from)
     {
@@ -125,14 +139,21 @@ internal sealed class TextTable : ITable
         return commas > points ? new(',', points == 0) : new('.', points > 0 && commas == 0 && !isTyped);
     }
 
-    private Chunk Parse(TextBlock block, Request request, NumberStyle style)
+    private Chunk Parse(TextBlock block, Request request, NumberStyle style, PlainRows? plain)
     {
         int headerLines = block.FirstLine == firstLine ? layout.HeaderLine : 0;
         int lines = block.Lines - headerLines + (block.Text[^1] is (byte)'\n' or (byte)'\r' ? 0 : 1);
 
         // A row takes a byte for each field, which bounds the memory that blank lines can claim.
         int capacity = Math.Min(lines, (block.Length / Math.Max(1, namedFields)) + 1);
-        var chunk = new Chunk(Origin, block.FirstLine - 1, capacity, request, style) { Fraction = block.Fraction };
+        Chunk Start() => new(Origin, block.FirstLine - 1, capacity, request, style) { Fraction = block.Fraction };
+        var chunk = plain?.TryRead(block.Text, Start) ?? Fill(Start(), block, headerLines, request, style);
+        ArrayPool<byte>.Shared.Return(block.Buffer);
+        return chunk.WithoutCodes();
+    }
+
+    private Chunk Fill(Chunk chunk, TextBlock block, int headerLines, Request request, NumberStyle style)
+    {
         using (var reader = Fields.Open(block, layout.Delimiter))
         {
             while (reader.MoveNext())
@@ -149,8 +170,7 @@ internal sealed class TextTable : ITable
             }
         }
 
-        ArrayPool<byte>.Shared.Return(block.Buffer);
-        return chunk.WithoutCodes();
+        return chunk;
     }
 
     /// <summary>A name may start with the mark of a comment, but a number with it has been commented out.</summary>
@@ -219,14 +239,7 @@ internal sealed class TextTable : ITable
         uint count = (uint)row.ColCount;
         for (int slot = 0; slot < columns.Length; slot++)
         {
-            var text = (uint)columns[slot] < count ? row[columns[slot]].Span : [];
-            numbers[slot] =
-                text is [.., >= '0' and <= '9']
-                && FastDoubleParser.TryParseDouble(text, out int used, out double value, NumberStyles.Float, mark)
-                && used == text.Length
-                && double.IsFinite(value)
-                    ? value
-                    : chunk.Interpret(slot, text);
+            numbers[slot] = Number((uint)columns[slot] < count ? row[columns[slot]].Span : [], mark, chunk, slot);
         }
 
         for (int k = 0; k < request.Labels.Length; k++)

@@ -31,6 +31,26 @@ let tests =
               (fun (shape, options) ->
                   certify options (tablesOf { shape with NearlyCollinear = true; Decades = 8 }) |> ignore)
 
+          property
+              20
+              "so it does with far more predictors than rows, which are swept in 16 bits"
+              (Gen.zip cases (Gen.choose (520, 700)))
+              (fun ((shape, options), predictors) ->
+                  let tables = tablesOf { shape with Environments = 2; Predictors = predictors; LeastRows = 12 }
+
+                  let shift =
+                      tables
+                      |> Array.map (LazyMoments.ofRows (predictors + 1))
+                      |> GramShift.create options (studyOf tables)
+
+                  use wide = Kernels.WideGram.Of shift.Matrix
+                  Expect.isNotNull wide "the form of G"
+                  let problem, knots = Definitions.problem options tables, Path.trace shift |> ok |> Path.knots
+                  Expect.isGreaterThan knots.Length 10 "the knots"
+
+                  for knot in knots do
+                      Expect.isNone (Definitions.flawOf problem knot) $"the certificate at {knot.Lambda}")
+
           for backend in backends do
               property
                   30
