@@ -108,7 +108,11 @@ internal static class ToolRaces
             rounds: 41,
             () => workspace.RunTwice(workspace.Tool, "fit example.csv --target Y --env env"),
             () => workspace.RunTwice(workspace.EmptyProgram, ""),
-            () => workspace.RunTwice(workspace.Tool, "analyze example.csv --target Y --env env")
+            () =>
+                workspace.RunTwice(
+                    workspace.Tool,
+                    $"analyze \"{Path.GetFullPath("samples/data/network.csv")}\" --target Y --env env"
+                )
         );
         Scoreboard.Race(
             "`fit` on the paper's example, whole process",
@@ -117,6 +121,6 @@ internal static class ToolRaces
             costs[1],
             1 / 3.0
         );
-        Scoreboard.Race("`analyze` on that table", costs[2], "the same", costs[1], 1 / 3.0);
+        Scoreboard.Race("`analyze` on the README's sample", costs[2], "the same", costs[1], 1 / 3.0);
     }
 }

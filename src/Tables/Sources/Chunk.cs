@@ -18,7 +18,7 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
     public bool IsFull => Rows == capacity;
 
     /// <summary>Row after row.</summary>
-    public double[] Numbers { get; } = GC.AllocateUninitializedArray<double>(capacity * request.Numbers.Length);
+    public double[] Numbers { get; } = FreshArray.Of(capacity * request.Numbers.Length);
 
     public LabelColumn[] Labels { get; set; } =
         Array.ConvertAll(request.Labels, _ => new LabelColumn(capacity, request.Missing));
@@ -123,6 +123,9 @@ internal sealed class LabelColumn(int capacity, MissingCodes missing)
 
     public int[] Codes { get; } = new int[capacity];
 
+    /// <summary>Each name's place among those of all chunks, once a survey has found it.</summary>
+    public int[]? Places { get; set; }
+
     /// <summary>A word that was taken for a missing value.</summary>
     public string? MissingWord { get; private set; }
 
@@ -143,7 +146,7 @@ internal sealed class LabelColumn(int capacity, MissingCodes missing)
         {
             string name = Fields.Clean(text);
             code = missing.IsLabel(name) ? -1 : Names.Count;
-            known[previous = text.ToString()] = code;
+            known[previous = text.SequenceEqual(name) ? name : text.ToString()] = code;
             FormulaRow ??= text is [Cells.Formula] ? row : null;
             if (code >= 0)
             {

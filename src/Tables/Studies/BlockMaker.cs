@@ -91,7 +91,7 @@ internal sealed class BlockMaker(Selection selection)
     private double[] Gather(Chunk chunk, List<int> rows, int[][] places)
     {
         int[] variables = selection.Variables;
-        var cells = GC.AllocateUninitializedArray<double>(checked(rows.Count * selection.Width));
+        var cells = FreshArray.Of(checked(rows.Count * selection.Width));
         int at = 0;
         foreach (int row in rows)
         {

@@ -34,6 +34,11 @@ internal sealed class Levels(bool isExact, int limit)
     /// <summary>A chunk's labels as places among all of them; −1 for one that was not met before.</summary>
     public int[] Translate(LabelColumn column)
     {
+        if (column.Places is { } known)
+        {
+            return known;
+        }
+
         var places = new int[column.Names.Count];
         for (int k = 0; k < places.Length; k++)
         {

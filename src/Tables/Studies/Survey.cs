@@ -102,7 +102,7 @@ internal sealed class Survey
     {
         for (int label = 0; label < Levels.Length; label++)
         {
-            chunk.Labels[label].Names.ForEach(name => Levels[label].Add(name));
+            chunk.Labels[label].Places = [.. chunk.Labels[label].Names.Select(Levels[label].Add)];
             MissingLabels[label] += chunk.Labels[label].Codes.AsSpan(0, chunk.Rows).Count(-1);
             if (Levels[label].IsOverLimit && label >= plan.Controls)
             {
