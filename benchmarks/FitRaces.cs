@@ -18,12 +18,17 @@ internal static class FitRaces
             () => workspace.Python("hybrid.py", "square.csv")
         );
         Measuring.RequireClose("hybrid", workspace.Estimates("hybrid.csv"), workspace.Numbers(), 1e-6);
-        Measuring.RequireClose(
-            "fuller",
-            workspace.Estimates("fuller.csv"),
-            Enumerable.Range(0, 1000).Select(j => j == 1 ? 1.0 : 0),
-            0.5
-        );
+
+        // The peer is another estimator, so Fuller's answer is held against the truth: an effect of 1 for X2 alone.
+        if (
+            workspace
+                .Rows("fuller.csv")
+                .Any(row => Math.Abs(double.Parse(row[1]) - (row[0] == "X2" ? 1 : 0)) > 5 * double.Parse(row[2]))
+        )
+        {
+            throw new InvalidOperationException("Fuller's estimate is more than five standard errors from the truth.");
+        }
+
         Scoreboard.Race("`hybrid`; 3 × 1,200 rows, 1,000 predictors", costs[0], "pandas and NumPy", costs[2], 0.5);
         Scoreboard.Race("`fuller` on that table", costs[1], "the same", costs[2], 0.25);
 

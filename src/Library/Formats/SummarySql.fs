@@ -22,8 +22,8 @@ type SummaryQuery =
 /// One aggregate query whose result is a summary. See docs/large-data.md, "In the warehouse".
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module SummaryQuery =
-    /// Rows are dealt by a hash, so a bucket must expect a few more than it needs.
-    let private rowsPerBucket = 24
+    /// Rows are dealt at random, so a bucket must expect well over the 20 that it needs.
+    let private rowsPerBucket = 45
 
     /// The numeric columns of a table, by the environments in another, in the usual number of buckets. A dot in the
     /// table's name follows a schema, unless it stands within double quotes.
@@ -95,16 +95,38 @@ module SummaryQuery =
         | Some Transform.Asinh -> $"ASINH({column})"
         | None -> column
 
-    /// The bucket of a complete row. Fibonacci hashing of its number spreads rows evenly, whatever their period.
+    /// The bucket of a complete row. Numbering the rows would take one thread, and a hash of their values would put
+    /// equal rows together.
     let private bucket (dialect: SqlDialect) (bucketing: Bucketing) =
         match bucketing with
-        | Bucketing.Dealt buckets ->
-            $"CAST(FLOOR(MOD(MOD(ROW_NUMBER() OVER (), 2147483648) * 2654435769, 4294967296) / 4294967296.0 * LEAST({Text.count buckets}, GREATEST(1, FLOOR(size / {Text.count rowsPerBucket}.0)))) AS INTEGER)"
+        | Bucketing.Dealt buckets -> $"CAST(FLOOR(RANDOM() * {Text.count buckets}) AS INTEGER)"
         | Bucketing.ByCluster(_, buckets) when dialect.IsPostgres ->
             $"MOD(CAST(CAST('x' || SUBSTRING(MD5(tag), 1, 8) AS BIT(32)) AS BIGINT), {Text.count buckets})"
         | Bucketing.ByCluster(_, buckets) ->
             $"MOD(CAST('0x' || SUBSTRING(MD5(tag), 1, 8) AS BIGINT), {Text.count buckets})"
         | Bucketing.ByColumn _ -> "tag"
+
+    /// Joins the buckets of each small environment, so that no earlier pass has to count its rows. The means are taken
+    /// from their least, which keeps an offset out of the covariances.
+    let private joinSmall (buckets: int) (columns: int) (dealt: string list) =
+        let numbers, commas = List.init columns (fun j -> Text.count (j + 1)), String.concat ", "
+        let most, mean = Text.count buckets, fun term -> $"SUM(n * ({term})) / SUM(n)"
+
+        let covariance (i, j) =
+            let i, j = numbers[i], numbers[j]
+            $"""{mean $"c{i}_{j} + d{i} * d{j}"} - ({mean ("d" + i)}) * ({mean ("d" + j)}) AS c{i}_{j}"""
+
+        [ "  SELECT env, joined AS bucket, CAST(SUM(n) AS BIGINT) AS n, MIN(low) AS low, MAX(high) AS high,"
+          "    " + commas [ for j in numbers -> $"""{mean ("mv" + j)} AS mv{j}""" ] + ","
+          "    " + commas [ for pair in SummaryFile.pairs columns -> covariance pair ]
+          "  FROM ("
+          $"  SELECT *, MOD(bucket, CAST(GREATEST(1, FLOOR({most} / CEIL({Text.count rowsPerBucket}.0 * {most} / SUM(n) OVER (PARTITION BY env)))) AS INTEGER)) AS joined,"
+          "    " + commas [ for j in numbers -> $"mv{j} - MIN(mv{j}) OVER (PARTITION BY env) AS d{j}" ]
+          "  FROM ("
+          yield! dealt
+          "  ) AS unjoined"
+          "  ) AS sized"
+          "  GROUP BY env, joined" ]
 
     let private compose
         (dialect: SqlDialect)
@@ -124,13 +146,14 @@ module SummaryQuery =
 
         let pairs = [ for i, j in SummaryFile.pairs numbered.Length -> Text.count (i + 1), Text.count (j + 1) ]
 
-        // The identifier must survive the engine's order of summation, so its sums are rounded.
+        // The identifier must survive the deal and the order of summation, so it has rounded sums that cannot cancel.
         let marks =
             "SUM(n) OVER ()"
             :: "MIN(env) OVER ()"
             :: "MIN(low) OVER ()"
             :: "MAX(high) OVER ()"
-            :: [ for _, v in numbered -> $"CAST(SUM(n * m{v}) OVER () AS REAL)" ]
+            :: [ for j in List.map Text.count [ 1 .. numbered.Length ] ->
+                     $"CAST(SQRT(SUM(n * (c{j}_{j} + mv{j} * mv{j})) OVER ()) AS REAL)" ]
 
         let fields =
             [ Text.count SummaryFile.version
@@ -166,23 +189,23 @@ module SummaryQuery =
 
         let complete = $"(SELECT * FROM (SELECT {typed} FROM {table}) AS typed\n      WHERE {isComplete}) AS complete"
 
-        let sizes =
-            if query.Cut.IsDealt then
-                $"\n    JOIN (SELECT env, COUNT(*) AS size FROM {complete} GROUP BY env) AS sizes USING (env)"
-            else
-                ""
+        let grouped =
+            [ "  SELECT env, bucket, COUNT(*) AS n, MIN(v1) AS low, MAX(v1) AS high,"
+              "    " + commas [ for _, v in numbered -> $"AVG({v}) AS m{v}" ] + ","
+              "    " + commas [ for i, j in pairs -> $"COVAR_POP(v{i}, v{j}) AS c{i}_{j}" ]
+              "  FROM ("
+              $"""    SELECT env, {bucket dialect query.Cut} AS bucket, {commas [ for name, v in numbered -> value query name v + " AS " + v ]}"""
+              $"    FROM {complete}"
+              "  ) AS dealt"
+              "  GROUP BY env, bucket" ]
 
         [ "SELECT\n  "
           + String.concat ",\n  " (Seq.map2 (fun field heading -> $"{field} AS {quote heading}") fields header)
           "FROM ("
-          "  SELECT env, bucket, COUNT(*) AS n, MIN(v1) AS low, MAX(v1) AS high,"
-          "    " + commas [ for _, v in numbered -> $"AVG({v}) AS m{v}" ] + ","
-          "    " + commas [ for i, j in pairs -> $"COVAR_POP(v{i}, v{j}) AS c{i}_{j}" ]
-          "  FROM ("
-          $"""    SELECT env, {bucket dialect query.Cut} AS bucket, {commas [ for name, v in numbered -> value query name v + " AS " + v ]}"""
-          $"    FROM {complete}{sizes}"
-          "  ) AS dealt"
-          "  GROUP BY env, bucket"
+          match query.Cut with
+          | Bucketing.Dealt buckets -> yield! joinSmall buckets numbered.Length grouped
+          | Bucketing.ByCluster _
+          | Bucketing.ByColumn _ -> yield! grouped
           ") AS buckets"
           "ORDER BY buckets.env, buckets.bucket\n" ]
         |> String.concat "\n"

@@ -215,6 +215,14 @@ public sealed class SummaryTests : IDisposable
         Assert.Equal(own.Environments.OrderBy(e => e.Label), study.Environments.OrderBy(e => e.Label));
         Assert.Equal(["rows-dropped"], Queried(dealt).Warnings.Select(warning => warning.Code));
         Assert.Throws<InvalidFileException>(() => Summary.Merge(Queried(dealt), Queried(dealt)));
+
+        // A view, which for PostgreSQL is as wide as its limit allows.
+        string[] names = [.. Enumerable.Range(1, dialect == SqlDialect.Postgres ? 54 : 20).Select(j => $"c{j}")];
+        database.Execute(
+            $"CREATE TEMPORARY VIEW wide AS SELECT env, {string.Join(',', names.Select(name => $"\"X1\" AS {name}"))} FROM \"my \"\"rows\""
+        );
+        using var wide = database.Query(Summary.Sql("wide", dialect, dealt with { Columns = names }));
+        Assert.Equal(names, Table.ReadSummary([TableSource.FromDataReader(wide, "the query")]).Columns);
     }
 
     /// <summary>At this offset an intercept multiplies every rounding error by a million, so it is left out.</summary>
