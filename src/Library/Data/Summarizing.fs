@@ -39,14 +39,35 @@ module Summarizing =
         | Bucketing.ByColumn _ ->
             Rows.positions rows.KeyCodes |> Array.map (fun (code, members) -> rows.KeyNames[code], members)
 
-    /// Joins an environment's dealt buckets until each has enough rows.
-    let private coarsen (rows: SummaryRow[]) =
-        let smallest = rows |> Array.map _.Totals.Count |> Array.min
-        let count = max 1 (rows.Length / int ((Summary.leastRows + smallest - 1L) / smallest))
+    /// Each batch with its bucketing. Rows to be dealt wait until their environment can fill its buckets, and one that never
+    /// can gets fewer. An empty batch marks an environment's place in the order.
+    let private planned (bucketing: Bucketing) (width: int) (batches: KeyedRows seq) =
+        match bucketing with
+        | Bucketing.Dealt buckets ->
+            seq {
+                let waiting, full = Dictionary<string, ResizeArray<float>>(), HashSet<string>()
 
-        Array.init count (fun bucket ->
-            { rows[bucket] with
-                Totals = Moments.total [| for k in bucket..count .. rows.Length - 1 -> rows[k].Totals |] })
+                for rows in batches do
+                    if full.Contains rows.InEnvironment then
+                        bucketing, rows
+                    else
+                        waiting.TryAdd(rows.InEnvironment, ResizeArray()) |> ignore
+                        let own = waiting[rows.InEnvironment]
+                        own.AddRange rows.RowValues
+
+                        if int64 (own.Count / width) >= int64 buckets * Summary.leastRows then
+                            full.Add rows.InEnvironment |> ignore
+                            waiting.Remove rows.InEnvironment |> ignore
+                            bucketing, { rows with RowValues = own.ToArray() }
+                        else
+                            bucketing, { rows with RowValues = [||] }
+
+                for pair in waiting do
+                    Bucketing.Dealt(max 1 (pair.Value.Count / width / int Summary.leastRows)),
+                    { InEnvironment = pair.Key; RowValues = pair.Value.ToArray(); KeyNames = [||]; KeyCodes = [||] }
+            }
+        | Bucketing.ByCluster _
+        | Bucketing.ByColumn _ -> batches |> Seq.map (fun rows -> bucketing, rows)
 
     let private identify (rows: SummaryRow[]) =
         use hash = IncrementalHash.CreateHash HashAlgorithmName.SHA256
@@ -79,7 +100,7 @@ module Summarizing =
             waiting.Value <- 0
 
         // The check is lazy, so that the pass stops as soon as the buckets outgrow the memory.
-        let add (rows: KeyedRows) =
+        let add (bucketing: Bucketing, rows: KeyedRows) =
             let count, before = rows.RowValues.Length / width, seen.GetValueOrDefault rows.InEnvironment
 
             for bucket, members in assign bucketing before count rows do
@@ -102,12 +123,14 @@ module Summarizing =
 
             tooLarge
 
-        refuse (Seq.tryPick add batches)
+        refuse (Seq.tryPick add (planned bucketing width batches))
         |> Result.map (fun () ->
             flush ()
+            let byEnvironment = totals |> Seq.groupBy (fun bucket -> fst bucket.Key) |> readOnlyDict
 
-            [| for bucket in totals ->
-                   { OfEnvironment = fst bucket.Key; OfBucket = snd bucket.Key; Totals = bucket.Value } |])
+            [| for environment in seen.Keys do
+                   for bucket in byEnvironment.GetValueOrDefault(environment, Seq.empty) ->
+                       { OfEnvironment = environment; OfBucket = snd bucket.Key; Totals = bucket.Value } |])
 
     /// `finish` is asked, once the rows have been read, how many were dropped and what else the reader found.
     let internal ofRows
@@ -137,18 +160,14 @@ module Summarizing =
                 require (found |> Array.forall (fun row -> Array.forall Double.IsFinite row.Totals.Cross)) (fun () ->
                     FitError.InvalidValue("the table", "some values are too large to be squared; rescale them"))
 
-            let rows, (dropped, notes) =
-                found
-                |> Array.groupBy _.OfEnvironment
-                |> Array.collect (snd >> if bucketing.IsDealt then coarsen else id),
-                finish.Invoke()
+            let dropped, notes = finish.Invoke()
 
             return
                 { ColumnNames = columns
                   Untransformed = if transform.IsSome then untransformed else [||]
                   Transformed = transform
                   BucketRule = Summary.ruleOf bucketing
-                  Pieces = [| { Identifier = identify rows; Source = "a summary"; Lost = dropped; Entries = rows } |]
+                  Pieces = [| { Identifier = identify found; Source = "a summary"; Lost = dropped; Entries = found } |]
                   ReaderWarnings = List.ofArray notes }
         }
 

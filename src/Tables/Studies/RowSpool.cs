@@ -15,17 +15,16 @@ internal sealed class RowSpool(IEnumerable<TableRows> parsed) : IEnumerable<Tabl
     private static IEnumerator<TableRows> Replay(Spooled spooled)
     {
         using var stream = spooled.Bytes.Open();
-        T[] Read<T>(int count)
+        T[] Read<T>(T[] values)
             where T : struct
         {
-            var values = GC.AllocateUninitializedArray<T>(count);
             stream.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
             return values;
         }
 
         foreach (var (environment, cells, folds, clusters) in spooled.Sizes)
         {
-            yield return new(environment, Read<double>(cells), Read<int>(folds), Read<int>(clusters));
+            yield return new(environment, Read(FreshArray.Of(cells)), Read(new int[folds]), Read(new int[clusters]));
         }
     }
 
