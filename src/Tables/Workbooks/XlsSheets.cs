@@ -7,6 +7,10 @@ namespace CausalDantzig.Tables;
 /// <summary>The sheets of an .xls file. An encrypted .xlsx has the same container.</summary>
 internal static class XlsSheets
 {
+    // Twice what the format allows, since some writers go a little past that.
+    private const int MostColumns = 512;
+    private const int MostRows = 131_072;
+
     public static T Use<T>(Bytes bytes, Func<Sheet[], T> use)
     {
         // The library looks up the code pages of old workbooks by this global route.
@@ -38,6 +42,11 @@ internal static class XlsSheets
         for (int skipped = 0; skipped < index; skipped++)
         {
             reader.NextResult();
+        }
+
+        if (reader.FieldCount > MostColumns || reader.RowCount > MostRows)
+        {
+            throw new InvalidDataException("a cell lies far beyond the format's last row or column");
         }
 
         return new(

@@ -87,6 +87,27 @@ public class SimulationTests
         Assert.InRange(KnockoutTables.Measure(60, 5, 8, networks: 20).Coverage.Value, 0.93, 1);
 
     [Fact]
+    public void AWeakKnockoutsEstimateIsWithheld() =>
+        Assert.InRange(KnockoutTables.Measure(60, 20, 1, networks: 20).Withheld.Value, 0.7, 0.95);
+
+    /// <summary>One walk of the path finds six causes about half of the time.</summary>
+    [Fact]
+    public void TheSearchsLaterRoundsFindManyCauses()
+    {
+        bool IsExact(int seed)
+        {
+            var (study, effects) = new Network { LeastCauses = 6 }.Sample(seed);
+            return study
+                .Analyze(new() { Threads = 1 })
+                .Estimates()
+                .Select(value => value != 0)
+                .SequenceEqual(effects.Select(value => value != 0));
+        }
+
+        Assert.InRange(ParallelEnumerable.Range(1, Runs).Count(IsExact) / (double)Runs, 0.65, 1);
+    }
+
+    [Fact]
     public void ManyWeakShiftsThatBiasTheIntervalsAreWarnedOf()
     {
         var found = new Ladder(20, Moves.Mean, 0.1).Measure(60, withRobustSets: false);

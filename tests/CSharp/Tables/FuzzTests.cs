@@ -38,6 +38,23 @@ public class FuzzTests
     public void Tables(string name) =>
         Fuzz(_ => File.ReadAllBytes(Fixture(name)), bytes => Fit(bytes, new() { Sheet = "data" }));
 
+    /// <summary>These mutations claim thousands of columns, and millions of rows.</summary>
+    [Theory]
+    [InlineData(1017)]
+    [InlineData(2917)]
+    public void AnOldWorkbookOfAnImpossibleSizeIsRefused(int seed) =>
+        Assert.Contains(
+            "far beyond",
+            Assert
+                .Throws<InvalidFileException>(() =>
+                    Fit(
+                        Mutate([.. File.ReadAllBytes(Fixture("Files/small-xlwt.xls"))], new Random(seed)),
+                        new() { Sheet = "data" }
+                    )
+                )
+                .Message
+        );
+
     [Fact]
     public void LayoutsAndNumbers() => Fuzz(seed => new Dialect(seed).Bytes, bytes => Fit(bytes, new()));
 
@@ -94,7 +111,8 @@ public class FuzzTests
             long before = GC.GetAllocatedBytesForCurrentThread();
             var error = Record.Exception(() => use(bytes));
             Assert.True(error is null or CausalDantzigException, $"Seed {seed}: {error}");
-            Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1_000_000_000);
+            long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+            Assert.True(allocated <= 1_000_000_000, $"Seed {seed} took {allocated} bytes: {error}");
         }
     }
 
