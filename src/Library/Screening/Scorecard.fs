@@ -80,7 +80,11 @@ type Scorecard internal (validation: Validation, scores: RankingScore list, rank
 
 [<RequireQualifiedAccess>]
 module internal Scores =
-    let ofEdges (pairs: int64) (truth: HashSet<string * string>) (name: string, edges: RankedEdge[]) : RankingScore =
+    let ofEdges
+        (pairs: int64)
+        (truth: IReadOnlySet<string * string>)
+        (name: string, edges: RankedEdge[])
+        : RankingScore =
         let hits =
             edges
             |> Array.scan (fun count edge -> if truth.Contains((edge.Cause, edge.Effect)) then count + 1 else count) 0

@@ -186,7 +186,7 @@ let knockouts =
               let score =
                   Scores.ofEdges
                       20L
-                      (System.Collections.Generic.HashSet [ "a", "y"; "b", "y"; "c", "y" ])
+                      (System.Collections.Immutable.ImmutableHashSet.CreateRange [ "a", "y"; "b", "y"; "c", "y" ])
                       ("screen", edges)
 
               close 1e-15 [ (1.0 + 2.0 / 3.0 + 3.0 / 20.0) / 3.0 ] [ score.AveragePrecision ]
