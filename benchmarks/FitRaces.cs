@@ -51,9 +51,19 @@ internal static class FitRaces
             () => workspace.Run(workspace.Tool, $"analyze wide.csv {Roles} --output found.csv"),
             () => workspace.Run("Rscript", $"\"{Workspace.Peer("cv-glmnet.R")}\" wide.csv")
         );
-        Console.Error.WriteLine(
-            $"The cause is X2. glmnet leads with {workspace.Output.Trim()}, and analyze finds {string.Join(", ", workspace.Estimates("found.csv").Index().Where(pair => pair.Item != 0).Select(pair => $"X{pair.Index + 1}"))}."
-        );
+
+        // The Lasso estimates something else, so the search is held against the truth: X2 is the only cause.
+        var found = workspace
+            .Estimates("found.csv")
+            .Index()
+            .Where(pair => pair.Item != 0)
+            .Select(pair => $"X{pair.Index + 1}")
+            .ToArray();
+        if (found is not ["X2"])
+        {
+            throw new InvalidOperationException($"The search found [{string.Join(", ", found)}] in place of X2.");
+        }
+
         Scoreboard.Race("`analyze`; 200 rows × 20,000 predictors", costs[0], "`fread` and `cv.glmnet`", costs[1], 4);
 
         Cost Fit(string tool, string output) =>
