@@ -2,35 +2,39 @@ using System.IO.Compression;
 
 namespace Tests;
 
-/// <summary>The files in Faults are small simulated tables with one trap each. The expected values are NumPy's.</summary>
+/// <summary>Files with one trap each, which <see cref="Trap"/> writes.</summary>
 public sealed class FaultTests : IDisposable
 {
-    private const double Slope = 2.09334628325;
-
     private readonly Scratch scratch = new();
 
     public void Dispose() => scratch.Dispose();
 
     [Theory]
-    [InlineData("parquet-v2-boolean.parquet", Slope)]
-    [InlineData("parquet-v2-decimal.parquet", Slope)]
-    [InlineData("parquet-wide-decimal.parquet", Slope)]
-    [InlineData("parquet-float16.parquet --exclude half", Slope)]
-    [InlineData("parquet-bytes-label.parquet", Slope)]
-    [InlineData("merged-labels.xlsx", Slope)]
-    [InlineData("colour-format.xlsx", Slope)]
-    [InlineData("three-decimals.xlsx --decimal comma", Slope)]
-    [InlineData("hash-in-first-cell.csv", Slope)]
-    [InlineData("index-saved-twice.csv", Slope)]
-    [InlineData("label-NA.csv --missing .", Slope)]
-    [InlineData("parquet-pandas-index.parquet", -0.0128327489591)]
-    [InlineData("strict.xlsx", -0.0128327489591)]
-    [InlineData("stata-missing.csv --missing .a", 2.095195)]
-    [InlineData("sentinel-999.csv --missing=-999.0", 2.091777)]
-    [InlineData("control-integer-codes.csv --categorical site", 2.047618)]
-    [InlineData("control-mixed-levels.csv --controls kids --categorical kids", 2.049024)]
-    public void ATrapIsReadRight(string call, double first) =>
-        Close([first], [Fit(call).Json.GetProperty("coefficients")[0].GetProperty("estimate").GetDouble()], 1e-5);
+    [InlineData("parquet-v2-boolean.parquet")]
+    [InlineData("parquet-v2-decimal.parquet")]
+    [InlineData("parquet-wide-decimal.parquet")]
+    [InlineData("parquet-float16.parquet --exclude half")]
+    [InlineData("parquet-bytes-label.parquet")]
+    [InlineData("merged-labels.xlsx")]
+    [InlineData("colour-format.xlsx")]
+    [InlineData("three-decimals.xlsx --decimal comma")]
+    [InlineData("hash-in-first-cell.csv")]
+    [InlineData("index-saved-twice.csv")]
+    [InlineData("label-NA.csv --missing .")]
+    [InlineData("parquet-pandas-index.parquet")]
+    [InlineData("strict.xlsx")]
+    public void ATrapIsReadRight(string call) => HasTheSlopeOf(Trap.Rows, call);
+
+    [Theory]
+    [InlineData("stata-missing.csv --missing .a")]
+    [InlineData("sentinel-999.csv --missing=-999.0")]
+    public void ANamedMissingValueDropsItsRow(string call) =>
+        HasTheSlopeOf(Trap.Rows.Where(row => row.Number != Trap.Spoilt), call);
+
+    [Theory]
+    [InlineData("control-integer-codes.csv --categorical site")]
+    [InlineData("control-mixed-levels.csv --controls kids --categorical kids")]
+    public void ACategoricalControlHasAMeanForEachLevel(string call) => HasTheSlopeOf(Trap.WithinSites(), call);
 
     [Theory]
     [InlineData("parquet-flipped-bit.parquet", "checksum")]
@@ -67,20 +71,27 @@ public sealed class FaultTests : IDisposable
     [Fact]
     public void TotalsAndLabelsThatAreAlikeAreWarnedOfWithTheirPlace()
     {
-        string unnamed = scratch.Write(
-            "a.csv",
-            File.ReadAllText(Fixture("Faults/total-row.a.csv")).Replace("Total", "all")
-        );
+        string Part(string name, string env, string header, Func<TrapRow, string> line, string end = "") =>
+            scratch.Write(name, Trap.Csv(header, line, env) + end);
+        static string Positive(TrapRow row) => $"r{row.Number},{row.X + 30:F3},{row.Y + 30:F3}";
+        var first = Trap.Rows.Where(row => row.Env == "a").ToArray();
+        string totals = $"all,{first.Sum(row => row.X + 30):F3},{first.Sum(row => row.Y + 30):F3}\n";
         Assert.Matches(
             @"suspect-values.*a\.csv, line 22",
-            Tool("fit", unnamed, Fixture("Faults/total-row.b.csv"), "--target", "Y").Error
+            Tool(
+                "fit",
+                Part("a.csv", "a", "id,X1,Y", Positive, totals),
+                Part("b.csv", "b", "id,X1,Y", Positive),
+                "--target",
+                "Y"
+            ).Error
         );
         Assert.Contains(
             "'1' and '1.0'",
             Tool(
                 "fit",
-                Fixture("Faults/label-1-vs-1.0.a.csv"),
-                Fixture("Faults/label-1-vs-1.0.b.csv"),
+                Part("whole.csv", "a", "X1,Y,env", row => $"{row.X},{row.Y},{1 + (row.Number % 2)}"),
+                Part("real.csv", "b", "X1,Y,env", row => $"{row.X},{row.Y},{1 + (row.Number % 2):F1}"),
                 "--target",
                 "Y",
                 "--env",
@@ -215,9 +226,23 @@ public sealed class FaultTests : IDisposable
     [InlineData("GA\tGB\t1\nGA\tGC\t1\nGB\tGA\t0\n", "--listed-causes", 2, 2)]
     public void KnownEdgesComeInTheFormsThatLabsHave(string edges, string option, int truePairs, int pairs)
     {
+        var random = new Random(1);
+        string Cell(string label)
+        {
+            double Gene(string name, double input) =>
+                input + Evidence.Draws.Normal(random) - (label.StartsWith(name) ? 5 : 0);
+            double first = Gene("GA", 0),
+                second = Gene("GB", first);
+            return $"{first},{second},{Gene("GC", second)},{label}\n";
+        }
+
+        string[] labels = ["ctrl", "ctrl", "GA_1", "GB_1", "GC_1"];
         var run = Tool([
             "screen",
-            Fixture("Faults/screen-label-guide.csv"),
+            scratch.Write(
+                "cells.csv",
+                "GA,GB,GC,env\n" + string.Concat(labels.SelectMany(label => Enumerable.Repeat(label, 15)).Select(Cell))
+            ),
             "--env",
             "env",
             "--knockouts",
@@ -240,10 +265,19 @@ public sealed class FaultTests : IDisposable
         Assert.Contains("--validate has no effect", run.Output);
     }
 
-    private static Run Fit(string call) =>
+    private void HasTheSlopeOf(IEnumerable<TrapRow> rows, string call) =>
+        Close(
+            [Trap.Slope(rows)],
+            Fit(call)
+                .Json.GetProperty("coefficients")
+                .EnumerateArray()
+                .Select(row => row.GetProperty("estimate").GetDouble())
+        );
+
+    private Run Fit(string call) =>
         Tool([
             "fit",
-            Fixture("Faults/" + call.Split(' ')[0]),
+            Trap.Write(scratch, call.Split(' ')[0]),
             "--target",
             "Y",
             "--env",

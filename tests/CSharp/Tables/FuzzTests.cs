@@ -34,9 +34,12 @@ public class FuzzTests
     [InlineData("Files/small-duckdb.parquet")]
     [InlineData("Files/small-xlwt.xls")]
     [InlineData("Files/small-openpyxl.xlsx")]
-    [InlineData("Faults/hash-in-first-cell.csv")]
     public void Tables(string name) =>
         Fuzz(_ => File.ReadAllBytes(Fixture(name)), bytes => Fit(bytes, new() { Sheet = "data" }));
+
+    [Fact]
+    public void RowsThatLookLikeComments() =>
+        Fuzz(_ => Trap.Bytes("hash-in-first-cell.csv"), bytes => Fit(bytes, new()));
 
     /// <summary>These mutations claim thousands of columns, and millions of rows.</summary>
     [Theory]

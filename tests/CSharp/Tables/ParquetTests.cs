@@ -54,10 +54,10 @@ public sealed class ParquetTests : IDisposable
     [Fact]
     public void TheManagedReaderAgreesOrRefuses()
     {
-        static double[] Numbers(string name, bool isNative)
+        static double[] Numbers(string path, bool isNative)
         {
             var reading = new Reading(new(), null, default);
-            var table = ParquetTable.Open(Bytes.OfFile(Fixture(name), reading), reading, isNative);
+            var table = ParquetTable.Open(Bytes.OfFile(path, reading), reading, isNative);
             return
             [
                 .. table
@@ -66,10 +66,15 @@ public sealed class ParquetTests : IDisposable
             ];
         }
 
-        Assert.Equal(Numbers("Files/small-duckdb.parquet", true), Numbers("Files/small-duckdb.parquet", false));
+        Assert.Equal(
+            Numbers(Fixture("Files/small-duckdb.parquet"), true),
+            Numbers(Fixture("Files/small-duckdb.parquet"), false)
+        );
         Assert.Contains(
             "Booleans",
-            Assert.Throws<InvalidFileException>(() => Numbers("Faults/parquet-v2-boolean.parquet", false)).Message
+            Assert
+                .Throws<InvalidFileException>(() => Numbers(Trap.Write(scratch, "parquet-v2-boolean.parquet"), false))
+                .Message
         );
     }
 
