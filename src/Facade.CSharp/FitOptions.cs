@@ -61,7 +61,7 @@ public sealed record FitOptions
     public Conditions Conditions { get; init; }
 
     /// <summary>Anchor regression and DRIG guard against shifts up to √γ times those seen.</summary>
-    public double Gamma { get; init; } = FitSettingsModule.defaults.Strength;
+    public double Gamma { get; init; } = FitSettingsModule.defaults.Gamma;
 
     /// <summary>Let the search choose the predictors, which the method then fits.</summary>
     public bool Search { get; init; }
@@ -80,9 +80,9 @@ public sealed record FitOptions
     internal static FitOptions From(Analysis analysis) =>
         From(analysis.Fit.Options) with
         {
-            Conditions = (Conditions)analysis.Settings.Kept.Tag,
+            Conditions = (Conditions)analysis.Settings.Conditions.Tag,
             Search = analysis.Searched,
-            Gamma = analysis.Settings.Strength,
+            Gamma = analysis.Settings.Gamma,
         };
 
     internal FitSettings ToSettings() =>

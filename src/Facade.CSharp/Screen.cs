@@ -50,16 +50,16 @@ public sealed record ScreenOptions
     }
 
     internal static ScreenOptions From(ScreenSettings settings) =>
-        From(settings.Usual) is var options && settings.UsesKnockouts
+        From(settings.Options) is var options && settings.UsesKnockouts
             ? options with
             {
                 Preselect = null,
                 Knockouts = true,
-                Top = settings.Most.OrNull(),
+                Top = settings.Top.OrNull(),
             }
             : options with
             {
-                Top = settings.Most.OrNull(),
+                Top = settings.Top.OrNull(),
             };
 
     internal ScreenSettings ToSettings()
@@ -156,7 +156,7 @@ public sealed partial class Screen
     /// <summary>The reasons to doubt this screen.</summary>
     public IReadOnlyList<Warning> Warnings => field ??= inner.Warnings.ToWarnings();
 
-    internal Ranking ToRanking() => new(RankingModule.ofScreen(null, null, inner));
+    internal Ranking ToRanking() => new(ScreenModule.toRanking(inner));
 
     /// <summary>A table of the best edges, without the warnings.</summary>
     public string Summary(int top = 20) => Printing.screen(top, inner);

@@ -135,7 +135,7 @@ let private infer (problem: Problem) (conditions: FullerConditions) (forms: Form
 let requirements (settings: FitSettings) (study: Study) : Result<unit, FitError> =
     result {
         let count = study.Predictors.Length
-        let restrictions = (study.Labels.Length - 1) * (if settings.Kept.IsMeans then 1 else count)
+        let restrictions = (study.Labels.Length - 1) * (if settings.Conditions.IsMeans then 1 else count)
         do! require (restrictions >= count) (fun () -> FullerConditions.tooFew restrictions count)
 
         do!
@@ -150,7 +150,7 @@ let estimate (problem: Problem) : Result<Estimate, FitError> =
     result {
         let execution = problem.Execution
         do! Data.requireMemory execution "Fuller's estimator" (16.0 * Data.momentCells problem.Sample.Data)
-        let! conditions = FullerConditions.create problem.Settings.Kept problem.Sample (Problem.moments problem)
+        let! conditions = FullerConditions.create problem.Settings.Conditions problem.Sample (Problem.moments problem)
 
         let during shares = Jobs.within "fitting" shares execution
 

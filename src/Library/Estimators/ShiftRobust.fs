@@ -71,7 +71,7 @@ module internal ShiftRobust =
         : Result<Estimate, FitError> =
         result {
             do! Problem.requireMemory problem
-            let parts, gamma = variables problem, problem.Settings.Strength
+            let parts, gamma = variables problem, problem.Settings.Gamma
             let pooled = Moments.total parts
             let! _ = LeastSquares.invert problem.Sample.Predictors (Moments.spread pooled)
 

@@ -108,7 +108,7 @@ module Analysis =
               $"The test rejects the model, and would pass without {listed}. If you have reason to think that it acts on the target, use `ExcludeEnvironments = {Spelling.list [ first ]}`."
           for conditions, name, words in
               [ Conditions.Means, "Means", "means"; Conditions.Spreads, "Spreads", "spreads" ] do
-              for p in Option.toList (passing { settings with Kept = conditions } (Ok study)) do
+              for p in Option.toList (passing { settings with Conditions = conditions } (Ok study)) do
                   $"It would pass on the shifts in {words} alone ({Text.pValue p}). A fit with `Method = Method.Fuller` and `Conditions = Conditions.{name}` uses only those." ]
 
     let private searchStep (study: Study) (searches: bool) (found: Findings) =

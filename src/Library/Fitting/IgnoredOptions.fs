@@ -40,7 +40,7 @@ let ofFit (call: Call) (inference: Inference) : Warning list =
           Warnings.optionIgnored "Level" "this fit has no intervals"
       if options.Baseline.IsSome && not usesBaseline then
           Warnings.optionIgnored "Baseline" "this fit treats all environments alike"
-      if not call.Given.Kept.IsBoth && not options.Method.IsFuller then
+      if not call.Given.Conditions.IsBoth && not options.Method.IsFuller then
           Warnings.optionIgnored "Conditions" "only fuller has a choice of conditions"
-      if call.Given.Strength <> FitSettings.defaults.Strength && not estimator.Meaning.IsPredictions then
+      if call.Given.Gamma <> FitSettings.defaults.Gamma && not estimator.Meaning.IsPredictions then
           Warnings.optionIgnored "Gamma" "only anchor and drig have one" ]

@@ -102,7 +102,7 @@ module FitOptions =
 module FitSettings =
     /// The given options, and the defaults of all later ones.
     let ofOptions (options: FitOptions) : FitSettings =
-        { Basic = options; Kept = Conditions.Both; Searches = false; Strength = 5.0 }
+        { Basic = options; Conditions = Conditions.Both; Searches = false; Gamma = 5.0 }
 
     /// As `FitOptions.defaults`.
     let defaults: FitSettings = ofOptions FitOptions.defaults
@@ -120,10 +120,10 @@ module FitSettings =
 
     /// What Fuller's estimator takes to be the same in every environment.
     let withConditions (conditions: Conditions) (settings: FitSettings) : FitSettings =
-        { settings with Kept = conditions }
+        { settings with Conditions = conditions }
 
     /// Anchor regression and DRIG guard against shifts up to √γ times those seen. By default γ is 5.
-    let withGamma (gamma: float) (settings: FitSettings) : FitSettings = { settings with Strength = gamma }
+    let withGamma (gamma: float) (settings: FitSettings) : FitSettings = { settings with Gamma = gamma }
 
     /// Whether the search chooses the predictors, which the method then fits.
     let withSearch (searches: bool) (settings: FitSettings) : FitSettings = { settings with Searches = searches }
@@ -132,7 +132,7 @@ module FitSettings =
     let validate (settings: FitSettings) : Result<unit, FitError> =
         FitOptions.check settings.Searches settings.Basic
         |> Result.bind (fun () ->
-            requireOption (settings.Strength >= 0.0 && settings.Strength <= 1e12) "gamma" "must lie between 0 and 1e12")
+            requireOption (settings.Gamma >= 0.0 && settings.Gamma <= 1e12) "gamma" "must lie between 0 and 1e12")
         |> Result.bind (fun () ->
             requireOption
                 (not settings.Searches || (settings.Basic.Lambda.IsNone && settings.Basic.Preselect.IsNone))

@@ -44,6 +44,12 @@ let readList (read: JsonElement -> 'T) (element: JsonElement) : 'T list =
 let readOptional (read: JsonElement -> 'T) (element: JsonElement) : 'T option =
     if element.ValueKind = JsonValueKind.Null then None else Some(read element)
 
+/// A field that earlier files of the same version lack.
+let laterField (name: string) (read: JsonElement -> 'T) (element: JsonElement) : 'T option =
+    match element.TryGetProperty name with
+    | true, value -> readOptional read value
+    | _ -> None
+
 let readChoice (name: 'T -> string) (choices: 'T list) (element: JsonElement) : 'T =
     choices
     |> List.tryFind (name >> (=) (readText element))

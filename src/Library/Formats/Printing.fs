@@ -137,7 +137,7 @@ let private summary (title: string) (details: string list) (fit: Fit) =
 let fit (fit: Fit) : string = summary (title fit) [] fit
 
 let internal analysisTitle (analysis: Analysis) : string =
-    let conditions = if analysis.Fit.Options.Method.IsFuller then analysis.Settings.Kept else Conditions.Both
+    let conditions = if analysis.Fit.Options.Method.IsFuller then analysis.Settings.Conditions else Conditions.Both
 
     title analysis.Fit
     + (if conditions.IsMeans then " on means alone"
@@ -159,7 +159,7 @@ let analysis (analysis: Analysis) : string =
               else
                   [| name; number risk.Mean; number risk.Worst; Text.digits 3 (risk.Worst / plain.Worst) |]
 
-          $"Gamma: {Text.number analysis.Settings.Strength}\n\nSquared error on a left-out environment:"
+          $"Gamma: {Text.number analysis.Settings.Gamma}\n\nSquared error on a left-out environment:"
 
           yield!
               table (
@@ -214,8 +214,7 @@ let comparison (comparison: Comparison) : string =
 let ranking (top: int) (ranking: Ranking) : string = ScreenPrinting.ranking top ranking
 
 /// The best edges of a screen.
-let screen (top: int) (screen: Screen) : string =
-    ranking top (Ranking.ofScreen None None screen)
+let screen (top: int) (screen: Screen) : string = ranking top (Screen.toRanking screen)
 
 /// Whether the screen beat its rivals, their hits at round numbers of pairs, and their average precisions.
 let scorecard (card: Scorecard) : string = ScreenPrinting.scorecard card

@@ -32,33 +32,26 @@ let private writeOptions (options: ScreenOptions) =
           "scale", Json.flag options.Scale
           "standardize", Json.flag options.Standardize ]
 
-let private writeOutcome (outcome: Result<Causes, string>) =
-    match outcome with
-    | Error reason -> Json.text reason
-    | Ok causes ->
-        Json.list
-            id
-            [ Json.list Json.integer causes.Effects.Indices
-              Json.list Json.number causes.Effects.Values
-              Json.list Json.number causes.StdErrors ]
-
-/// A pair is its cause and score, followed for a selected cause by its basis and any estimate and standard error.
+/// A pair of the knockout screen is its cause and score, followed for a selected cause by its basis and any estimate and
+/// standard error.
 let private writePair (pair: Pair) =
     Json.list
         id
-        [ Json.integer pair.From
-          Json.number pair.Merit
-          for effect in Option.toList pair.Selected do
-              Json.text (Basis.name effect.Rests)
+        [ Json.integer pair.Cause
+          Json.number pair.Score
+          yield! Option.toList pair.Basis |> List.map (Basis.name >> Json.text)
+          yield! List.choose id [ pair.Estimate; pair.StdError ] |> List.map Json.number ]
 
-              if not effect.Rests.IsWeakKnockout then
-                  Json.number effect.Size
-                  Json.number effect.Uncertainty ]
-
-let private writePairs (outcome: Result<Pair[], string>) =
+let private writeJob (usesKnockouts: bool) (outcome: Result<Pair[], string>) =
     match outcome with
     | Error reason -> Json.text reason
-    | Ok pairs -> Json.list writePair pairs
+    | Ok pairs when usesKnockouts -> Json.list writePair pairs
+    | Ok pairs ->
+        Json.list
+            id
+            [ Json.list Json.integer (pairs |> Array.map _.Cause)
+              Json.list Json.number (pairs |> Array.choose _.Estimate)
+              Json.list Json.number (pairs |> Array.choose _.StdError) ]
 
 let private writeLabels (read: Labelling) =
     Json.record
@@ -74,19 +67,16 @@ let toJson (shard: Shard) : string =
             [ "index", Json.integer shard.Index
               "count", Json.integer shard.Count
               "data", Json.text shard.Fingerprint
-              "options", writeOptions shard.Asked.Usual
+              "controls", Json.optional Json.text shard.Roles
+              "options", writeOptions shard.Asked.Options
               "knockouts", Json.flag shard.Asked.UsesKnockouts
-              "top", Json.optional Json.integer shard.Asked.Most
+              "top", Json.optional Json.integer shard.Asked.Top
               "labels", Json.optional writeLabels shard.Read
               "variables", Json.list Json.text shard.Variables
               "warnings",
               shard.Notes
               |> Json.list (fun note -> Json.record [ "code", Json.text note.Code; "message", Json.text note.Message ])
-              "jobs",
-              (if shard.Asked.UsesKnockouts then
-                   Json.list writePairs shard.PairOutcomes
-               else
-                   Json.list writeOutcome shard.Outcomes) ]
+              "jobs", Json.list (writeJob shard.Asked.UsesKnockouts) shard.Outcomes ]
 
     (Json.record (
         Json.heading "shard" 2
@@ -115,38 +105,31 @@ let private readOptions (element: JsonElement) : ScreenOptions =
       Scale = Json.field "scale" Json.readFlag element
       Standardize = Json.field "standardize" Json.readFlag element }
 
-let private readOutcome (element: JsonElement) =
+let private readPair (target: int) (parts: JsonElement) : Pair =
+    let part (index: int) read =
+        if parts.GetArrayLength() > index then Some(read parts[index]) else None
+
+    { Pairs.unselected (Json.readInteger parts[0]) target (Json.readNumber parts[1]) with
+        Basis = part 2 (Json.readChoice Basis.name Basis.all)
+        Estimate = part 3 Json.readNumber
+        StdError = part 4 Json.readNumber }
+
+let private readJob (usesKnockouts: bool) (target: int) (element: JsonElement) =
     let part (index: int) read =
         Array.ofList (Json.readList read element[index])
 
     if element.ValueKind = JsonValueKind.String then
         Error(Json.readText element)
+    elif usesKnockouts then
+        Ok(Array.ofList (Json.readList (readPair target) element))
     else
-        Ok
-            { Effects = { Indices = part 0 Json.readInteger; Values = part 1 Json.readNumber }
-              StdErrors = part 2 Json.readNumber }
+        let causes, errors = part 0 Json.readInteger, part 2 Json.readNumber
 
-let private readPairs (target: int) (element: JsonElement) =
-    let readPair (parts: JsonElement) =
-        let number (index: int) =
-            if parts.GetArrayLength() > 3 then Json.readNumber parts[index] else nan
-
-        let basis () =
-            Json.readChoice Basis.name Basis.all parts[2]
-
-        { From = Json.readInteger parts[0]
-          To = target
-          Merit = Json.readNumber parts[1]
-          Selected =
-            if parts.GetArrayLength() > 2 then
-                Some { Rests = basis (); Size = number 3; Uncertainty = number 4 }
-            else
-                None }
-
-    if element.ValueKind = JsonValueKind.String then
-        Error(Json.readText element)
-    else
-        Ok(Array.ofList (Json.readList readPair element))
+        (causes,
+         part 1 Json.readNumber,
+         (if errors.Length = 0 then Array.create causes.Length None else Array.map Some errors))
+        |||> Array.map3 (fun cause -> Pairs.estimated cause target)
+        |> Ok
 
 let private readLabels (element: JsonElement) =
     { BaselineLabels = Json.field "baseline" (Json.readList Json.readText) element
@@ -155,27 +138,6 @@ let private readLabels (element: JsonElement) =
       Loose =
         element
         |> Json.field "loose" (Json.readList (Json.readList Json.readText >> fun names -> names.Head, names.Tail)) }
-
-/// A checksum shows only that nothing was lost, and not that this library wrote the file.
-let private requireSound (shard: Shard) =
-    let isColumn j = j >= 0 && j < shard.Variables.Length
-
-    let isSound (causes: Causes) =
-        Array.forall isColumn causes.Effects.Indices
-        && causes.Effects.Values.Length = causes.Effects.Indices.Length
-        && (causes.StdErrors.Length = 0 || causes.StdErrors.Length = causes.Effects.Indices.Length)
-
-    let fits =
-        shard.Index >= 1
-        && shard.Index <= shard.Count
-        && Result.isOk (ScreenSettings.validate shard.Asked)
-        && shard.Targets.Length > 0
-        && shard.PairOutcomes |> Array.forall (Result.forall (Array.forall (fun pair -> isColumn pair.From)))
-        && Array.forall isColumn shard.Targets
-        && shard.Outcomes |> Array.forall (Result.forall isSound)
-        && (let first, last = Shard.jobs shard in last - first = shard.Outcomes.Length + shard.PairOutcomes.Length)
-
-    if fits then shard else Json.damaged "its parts do not fit together"
 
 /// All that version 1 has but the jobs.
 let private readCommon (root: JsonElement) : Shard =
@@ -194,6 +156,7 @@ let private readCommon (root: JsonElement) : Shard =
     { Index = Json.field "index" Json.readInteger content
       Count = Json.field "count" Json.readInteger content
       Fingerprint = Json.field "data" Json.readText content
+      Roles = Json.laterField "controls" Json.readText content
       Asked = ScreenSettings.ofOptions options
       Variables = variables
       Targets =
@@ -202,21 +165,31 @@ let private readCommon (root: JsonElement) : Shard =
         | None -> Array.init variables.Length id
       Notes = Json.field "warnings" (Json.readList readNote) content
       Read = None
-      Outcomes = [||]
-      PairOutcomes = [||] }
+      Outcomes = [||] }
 
+/// A checksum shows only that nothing was lost, and not that this library wrote the file.
 let private withJobs (root: JsonElement) (shard: Shard) =
     let jobs = root |> Json.field "content" (Json.field "jobs" (Json.readList id)) |> Array.ofList
+    let isColumn j = j >= 0 && j < shard.Variables.Length
 
-    if shard.Asked.UsesKnockouts && shard.Count > 0 && shard.Targets.Length > 0 then
-        requireSound
-            { shard with
-                PairOutcomes =
-                    jobs
-                    |> Array.mapi (fun k ->
-                        readPairs shard.Targets[(fst (Shard.jobs shard) + k) % shard.Targets.Length]) }
-    else
-        requireSound { shard with Outcomes = Array.map readOutcome jobs }
+    let check holds =
+        if not holds then
+            Json.damaged "its parts do not fit together"
+
+    check (shard.Index >= 1 && shard.Index <= shard.Count && Result.isOk (ScreenSettings.validate shard.Asked))
+    check (shard.Targets.Length > 0 && Array.forall isColumn shard.Targets)
+    let first, last = Shard.jobs shard
+
+    let outcomes =
+        jobs
+        |> Array.mapi (fun k -> readJob shard.Asked.UsesKnockouts shard.Targets[(first + k) % shard.Targets.Length])
+
+    check (
+        last - first = jobs.Length
+        && outcomes |> Array.forall (Result.forall (Array.forall (fun pair -> isColumn pair.Cause)))
+    )
+
+    { shard with Outcomes = outcomes }
 
 let private readVersion1 (root: JsonElement) = readCommon root |> withJobs root
 
@@ -225,7 +198,7 @@ let private readVersion2 (root: JsonElement) =
 
     { shard with
         Asked.UsesKnockouts = Json.field "knockouts" Json.readFlag content
-        Asked.Most = Json.field "top" (Json.readOptional Json.readInteger) content
+        Asked.Top = Json.field "top" (Json.readOptional Json.readInteger) content
         Read = Json.field "labels" (Json.readOptional readLabels) content }
     |> withJobs root
 

@@ -93,4 +93,4 @@ type FitOptions =
 /// `FitOptions` and the options that came after it. It is opaque, so that it can grow: start from
 /// `FitSettings.defaults` or `FitSettings.ofOptions`, and change it with the `with` functions.
 [<NoEquality; NoComparison>]
-type FitSettings = internal { Basic: FitOptions; Kept: Conditions; Searches: bool; Strength: float }
+type FitSettings = internal { Basic: FitOptions; Conditions: Conditions; Searches: bool; Gamma: float }

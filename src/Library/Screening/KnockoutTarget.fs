@@ -169,18 +169,21 @@ let private causal (shifts: KnockoutShifts) (moments: Moments) (selection: Selec
 
         evidence[k] <- abs beta[slot] / (spread * sqrt variance)
 
+        let pair = Pairs.unselected k target nan
+
         if shifts.Own[k] >= 0 && (not isUsed[slot] || variance * square shifts.Noise[k] * leastStrength > 1.0) then
-            k, { Rests = Basis.WeakKnockout; Size = nan; Uncertainty = nan }
+            k, { pair with Basis = Some Basis.WeakKnockout }
         else
             k,
-            { Rests = (if isUsed[slot] && leansOnOthers.Length = 0 then Basis.Knockout else Basis.LeastSquares)
-              Size = beta[slot]
-              Uncertainty = spread * sqrt variance }
+            { pair with
+                Basis = Some(if isUsed[slot] && leansOnOthers.Length = 0 then Basis.Knockout else Basis.LeastSquares)
+                Estimate = Some beta[slot]
+                StdError = Some(spread * sqrt variance) }
 
     Map.ofArray (Array.mapi effect chosen), evidence
 
 /// Every gene's score as a cause of the target, and the effects of those that are selected.
-let score (shifts: KnockoutShifts) (weights: float[]) (target: int) : Result<float[] * Map<int, Effect>, string> =
+let score (shifts: KnockoutShifts) (weights: float[]) (target: int) : Result<float[] * Map<int, Pair>, string> =
     let own = shifts.Hitting[target] |> Array.map (Array.get shifts.Differences)
     let cross = Gram.Sum [| shifts.Cross; Gram.OfFactor(weights.Length, Array.concat own).Times -1.0 |]
     let squares = Array.copy shifts.Diagonal

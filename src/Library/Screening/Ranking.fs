@@ -1,5 +1,8 @@
 namespace CausalDantzig
 
+/// A target that could not be fitted.
+type TargetFailure = { Target: string; Reason: string }
+
 /// A pair of columns in a ranking. Unlike an `Edge`, it need not have an estimate.
 [<Sealed>]
 type RankedEdge
@@ -65,37 +68,11 @@ type Ranking
 /// Runs a screen in any mode. See docs/screens.md.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Ranking =
-    let internal ofScreen (most: int option) (labelling: Labelling option) (screen: Screen) : Ranking =
-        let edges =
-            [| for edge in screen.Edges ->
-                   RankedEdge(edge.Cause, edge.Effect, edge.Score, Some edge.Estimate, edge.StdError, None) |]
-
-        Ranking(
-            { ScreenSettings.ofOptions screen.Options with Most = most },
-            screen.Targets,
-            edges,
-            screen.Failures,
-            screen.Warnings,
-            labelling
-        )
-
     let internal edgeOf (names: string[]) (pair: Pair) : RankedEdge =
-        let effect = pair.Selected |> Option.filter (fun effect -> not effect.Rests.IsWeakKnockout)
+        RankedEdge(names[pair.Cause], names[pair.Effect], pair.Score, pair.Estimate, pair.StdError, pair.Basis)
 
-        RankedEdge(
-            names[pair.From],
-            names[pair.To],
-            pair.Merit,
-            effect |> Option.map _.Size,
-            effect |> Option.map _.Uncertainty,
-            pair.Selected |> Option.map _.Rests
-        )
-
-    /// A short list must not change the order, which ties in a bootstrap would let it, nor a validation.
-    let internal kept (settings: ScreenSettings) : int =
-        max ScreenSettings.usualTop (ScreenSettings.top settings)
-
-    let internal ofPairs
+    /// Ranks the outcomes of all the jobs. It is an error if every target failed.
+    let internal ofOutcomes
         (settings: ScreenSettings)
         (isApart: bool[])
         (names: string[])
@@ -103,42 +80,45 @@ module Ranking =
         (labelling: Labelling option, notes: Warning list)
         (outcomes: Result<Pair[], string>[])
         : Result<Ranking, FitError> =
-        Screen.failures names targets outcomes
-        |> Result.map (fun (failures, warnings) ->
-            let edges = KnockoutScreen.rank (kept settings) isApart targets.Length outcomes |> Array.map (edgeOf names)
-            Ranking(settings, targets.Length, edges, failures, warnings @ notes, labelling))
+        let failures =
+            [ for k in 0 .. targets.Length - 1 do
+                  for reason in Option.toList (failureOf outcomes[k]) -> { Target = names[targets[k]]; Reason = reason } ]
 
-    /// The causes that are set apart keep their best pairs, however the others rank.
+        let failedSamples = outcomes |> Seq.skip targets.Length |> Seq.filter Result.isError |> Seq.length
+
+        let warnings =
+            [ if not failures.IsEmpty then
+                  Warnings.targetsFailed [| for failure in failures -> failure.Target |] failures.Head.Reason
+              if failedSamples > 0 then
+                  Warnings.samplesFailed failedSamples (outcomes.Length - targets.Length) ]
+
+        require (failures.Length < targets.Length) (fun () ->
+            FitError.InvalidValue(
+                "the screen",
+                $"no target could be fitted. The first reason: {failures.Head.Reason.TrimEnd '.'}"
+            ))
+        |> Result.map (fun () ->
+            let pairs = Pairs.rank (ScreenSettings.kept settings) isApart targets.Length outcomes
+            Ranking(settings, targets.Length, Array.map (edgeOf names) pairs, failures, warnings @ notes, labelling))
+
     let internal ofDesign
         (execution: Execution)
         (settings: ScreenSettings)
+        (estimator: ScreenEstimator)
         (isApart: bool[])
         (design: ScreenDesign)
         : Result<Ranking, FitError> =
-        if settings.UsesKnockouts then
-            KnockoutScreen.run
-                execution
-                settings.Usual
-                (kept settings)
-                isApart
-                (0, Screen.jobCount settings.Usual design.TargetColumns)
-                design
-            |> Result.bind (
-                ofPairs
-                    settings
-                    isApart
-                    (ScreenDesign.variables design.Prepared)
-                    design.TargetColumns
-                    (Some design.Labelling, design.Remarks)
-            )
-        else
-            Screen.ofDesign execution ScreenEstimator.Dantzig settings.Usual design
-            |> Result.map (ofScreen settings.Most (Some design.Labelling))
+        let names, targets = ScreenDesign.variables design.Prepared, design.TargetColumns
+
+        ScreenEngine.run execution settings estimator isApart (0, ScreenEngine.jobCount settings targets) design
+        |> Result.bind (ofOutcomes settings isApart names targets (Some design.Labelling, design.Remarks))
 
     /// Takes each column of the study in turn as the target, with the given threads, cancellation and progress.
     let runWith (execution: Execution) (settings: ScreenSettings) (study: Study) : Result<Ranking, FitError> =
         ScreenDesign.prepare execution settings study
-        |> Result.bind (ofDesign execution settings (Array.zeroCreate (study.Predictors.Length + 1)))
+        |> Result.bind (
+            ofDesign execution settings ScreenEstimator.Dantzig (Array.zeroCreate (study.Predictors.Length + 1))
+        )
 
     /// As `runWith`, on every core.
     let run (settings: ScreenSettings) (study: Study) : Result<Ranking, FitError> =

@@ -8,16 +8,18 @@ let private best (execution: Execution) (isCause: bool[]) (design: ScreenDesign)
         Ok(Array.init isCause.Length (fun k -> if k = target || not isCause[k] then nan else ofCause k), Map.empty)
 
     Pairs.sift execution ScreenSettings.usualTop isCause design.TargetColumns scores
-    |> KnockoutScreen.rank ScreenSettings.usualTop isCause design.TargetColumns.Length
+    |> Pairs.rank ScreenSettings.usualTop isCause design.TargetColumns.Length
     |> Array.map (Ranking.edgeOf (ScreenDesign.variables design.Prepared))
 
 /// The Lasso's own standardised coefficients, unless it cannot be run.
 let lasso (execution: Execution) (options: ScreenOptions) (design: ScreenDesign) : RankedEdge[] option =
     let mode = if options.Mode.IsPreselect then options.Mode else ScreenOptions.defaults.Mode
 
-    Screen.ofDesign execution ScreenEstimator.Lasso { options with Mode = mode; Bootstrap = None } design
+    let settings = ScreenSettings.ofOptions { options with Mode = mode; Bootstrap = None }
+
+    Ranking.ofDesign execution settings ScreenEstimator.Lasso (Array.zeroCreate design.Prepared.Data.Width) design
     |> Result.toOption
-    |> Option.map (fun screen -> (Ranking.ofScreen None None screen).All)
+    |> Option.map _.All
 
 /// How far each knockout moves each other gene's mean, unless no cause has a knockout.
 let meanDifference (execution: Execution) (isCause: bool[]) (given: ScreenDesign) : RankedEdge[] option =

@@ -68,7 +68,7 @@ module internal ScreenDesign =
         (unmatched: int[])
         (labelling: Labelling)
         =
-        let usual, ignored = ScreenOptions.defaults, settings.Usual
+        let usual, ignored = ScreenOptions.defaults, settings.Options
 
         [ if hits[baseline].Genes.Length > 0 then
               { Code = "target-environment"
@@ -98,10 +98,10 @@ module internal ScreenDesign =
             let names = variables given
             do! ScreenSettings.validate settings
             do! Study.requireRows "a screen" given
-            let! study = Study.withAnyBaseline settings.Usual.Baseline given
+            let! study = Study.withAnyBaseline settings.Options.Baseline given
 
             let! targets =
-                match settings.Usual.Targets with
+                match settings.Options.Targets with
                 | Some wanted -> Names.findAll "column" names wanted
                 | None -> Ok(Array.init names.Length id)
 

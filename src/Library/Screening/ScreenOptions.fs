@@ -56,7 +56,7 @@ module ScreenOptions =
         }
 
 /// `ScreenOptions` and the options that came after it. It is opaque, so that it can grow.
-type ScreenSettings = internal { Usual: ScreenOptions; UsesKnockouts: bool; Most: int option }
+type ScreenSettings = internal { Options: ScreenOptions; UsesKnockouts: bool; Top: int option }
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module ScreenSettings =
@@ -64,7 +64,7 @@ module ScreenSettings =
 
     /// The given options, and the defaults of all later ones.
     let ofOptions (options: ScreenOptions) : ScreenSettings =
-        { Usual = options; UsesKnockouts = false; Most = None }
+        { Options = options; UsesKnockouts = false; Top = None }
 
     /// The knockout screen, which keeps apart the gene that each knockout hit, in the place of the options' mode.
     let withKnockouts (usesKnockouts: bool) (settings: ScreenSettings) : ScreenSettings =
@@ -74,20 +74,25 @@ module ScreenSettings =
     let knockouts: ScreenSettings = ofOptions ScreenOptions.defaults |> withKnockouts true
 
     /// Lists only the best edges. By default the knockout screen lists 100,000, and the others all.
-    let withTop (count: int) (settings: ScreenSettings) : ScreenSettings = { settings with Most = Some count }
+    let withTop (count: int) (settings: ScreenSettings) : ScreenSettings = { settings with Top = Some count }
 
     let internal top (settings: ScreenSettings) : int =
-        defaultArg settings.Most (if settings.UsesKnockouts then usualTop else System.Int32.MaxValue)
+        defaultArg settings.Top (if settings.UsesKnockouts then usualTop else System.Int32.MaxValue)
+
+    /// The pairs that are held. A short list must not change the order, which ties in a bootstrap would let it, nor a
+    /// validation.
+    let internal kept (settings: ScreenSettings) : int =
+        if settings.UsesKnockouts then max usualTop (top settings) else System.Int32.MaxValue
 
     /// Finds values that no data could make right.
     let validate (settings: ScreenSettings) : Result<unit, FitError> =
         result {
-            do! ScreenOptions.validate settings.Usual
+            do! ScreenOptions.validate settings.Options
             do! requireOption (top settings >= 1) "top" "must be at least 1"
 
             return!
                 requireOption
-                    (not settings.UsesKnockouts || settings.Usual.Mode = ScreenOptions.defaults.Mode)
+                    (not settings.UsesKnockouts || settings.Options.Mode = ScreenOptions.defaults.Mode)
                     "knockouts"
                     "is a mode of its own, and cannot be used with `Preselect` or `LambdaRatio`"
         }

@@ -13,6 +13,9 @@ type Shard =
             Count: int
             /// A hash of the names, labels and values.
             Fingerprint: string
+            /// A hash of what the values alone do not show: which columns are controls, and their levels. It is empty
+            /// if there are none, and None in the shards of releases 1 and 2.
+            Roles: string option
             /// With the baseline and the targets spelled as in the data.
             Asked: ScreenSettings
             Variables: string[]
@@ -20,9 +23,7 @@ type Shard =
             Notes: Warning list
             /// None in the shards of release 1.
             Read: Labelling option
-            Outcomes: Result<Causes, string>[]
-            /// In their place, for the knockout screen.
-            PairOutcomes: Result<Pair[], string>[]
+            Outcomes: Result<Pair[], string>[]
         }
 
 [<RequireQualifiedAccess>]
@@ -60,10 +61,20 @@ module Shard =
 
         Convert.ToHexStringLower(hash.GetHashAndReset())
 
+    let private roles (study: Study) =
+        if study.Controls.IsEmpty then
+            ""
+        else
+            [ for control in study.Controls -> String.Join("\n", control.Name :: control.Levels) ]
+            |> String.concat "\u0000"
+            |> System.Text.Encoding.UTF8.GetBytes
+            |> SHA256.HashData
+            |> Convert.ToHexStringLower
+
     /// The jobs of a shard, as the first and one past the last. Consecutive jobs share a round, and so its moments.
     let internal jobs (shard: Shard) : int * int =
         let boundary index =
-            int (int64 (Screen.jobCount shard.Asked.Usual shard.Targets) * int64 index / int64 shard.Count)
+            int (int64 (ScreenEngine.jobCount shard.Asked shard.Targets) * int64 index / int64 shard.Count)
 
         boundary (shard.Index - 1), boundary shard.Index
 
@@ -74,7 +85,7 @@ module Shard =
             let names, targets = ScreenDesign.variables study, design.TargetColumns
 
             let canonical =
-                { settings.Usual with
+                { settings.Options with
                     Baseline = Some design.Labelling.BaselineLabels.Head
                     Targets = if targets.Length = names.Length then None else Some [ for j in targets -> names[j] ] }
 
@@ -82,13 +93,13 @@ module Shard =
                 { Index = index
                   Count = count
                   Fingerprint = fingerprint settings.UsesKnockouts design study
-                  Asked = { settings with Usual = canonical }
+                  Roles = Some(roles study)
+                  Asked = { settings with Options = canonical }
                   Variables = names
                   Targets = targets
                   Notes = design.Remarks
                   Read = Some design.Labelling
-                  Outcomes = [||]
-                  PairOutcomes = [||] }
+                  Outcomes = [||] }
         }
 
     /// Runs shard `index` of `count` of a screen in any mode, counting from 1.
@@ -103,19 +114,9 @@ module Shard =
             let! shard = plan index count settings study
             let! design = ScreenDesign.prepare execution settings study
 
-            return!
-                if settings.UsesKnockouts then
-                    KnockoutScreen.run
-                        execution
-                        settings.Usual
-                        (Ranking.kept settings)
-                        (Array.zeroCreate shard.Variables.Length)
-                        (jobs shard)
-                        design
-                    |> Result.map (fun outcomes -> { shard with PairOutcomes = outcomes })
-                else
-                    ScreenJobs.run execution settings.Usual ScreenEstimator.Dantzig (jobs shard) design
-                    |> Result.map (fun outcomes -> { shard with Outcomes = outcomes })
+            let isApart = Array.zeroCreate shard.Variables.Length
+            let! outcomes = ScreenEngine.run execution settings ScreenEstimator.Dantzig isApart (jobs shard) design
+            return { shard with Outcomes = outcomes }
         }
 
     /// Runs shard `index` of `count`, counting from 1.
@@ -138,6 +139,8 @@ module Shard =
     let private difference (expected: Shard) (shard: Shard) =
         if shard.Fingerprint <> expected.Fingerprint || shard.Variables <> expected.Variables then
             Some "other data"
+        elif shard.Roles.IsSome && expected.Roles.IsSome && shard.Roles <> expected.Roles then
+            Some "other controls"
         elif shard.Asked <> expected.Asked then
             Some "other options"
         elif shard.Count <> expected.Count then
@@ -148,7 +151,10 @@ module Shard =
     /// Whether `ofSettings` with these arguments would only give this shard again.
     let isResultOfSettings (index: int) (count: int) (settings: ScreenSettings) (study: Study) (shard: Shard) : bool =
         plan index count settings study
-        |> Result.exists (fun planned -> shard.Index = index && (difference planned shard).IsNone)
+        |> Result.exists (fun planned ->
+            shard.Index = index
+            && (difference planned shard).IsNone
+            && Some(defaultArg shard.Roles "") = planned.Roles)
 
     /// Whether `run` with these arguments would only give this shard again.
     let isResultOf (index: int) (count: int) (options: ScreenOptions) (study: Study) (shard: Shard) : bool =
@@ -159,11 +165,16 @@ module Shard =
         let refuse name problem =
             Error(FitError.InvalidFile(name, problem))
 
+        // A shard that does not say its controls is taken to agree.
+        let roles (shard: Shard) =
+            shard.Roles |> Option.orElse (shards |> List.tryPick (snd >> _.Roles))
+
         // The odd one out is the one that most others differ from.
         let kinds =
             shards
-            |> List.groupBy (fun (_, shard) -> shard.Fingerprint, shard.Variables, shard.Asked, shard.Count)
-            |> List.map snd
+            |> List.groupBy (fun (_, shard) ->
+                shard.Fingerprint, roles shard, shard.Variables, shard.Asked, shard.Count)
+            |> List.map (snd >> List.map (fun (name, shard) -> name, { shard with Roles = roles shard }))
 
         match kinds |> List.sortByDescending List.length with
         | ((name, usual) :: _) :: ((stranger, shard) :: _) :: _ ->
@@ -184,35 +195,29 @@ module Shard =
             | None ->
                 let parts = [| for _, copies in byIndex -> snd copies.Head |]
 
-                Ok
-                    { usual with
-                        Outcomes = Array.collect _.Outcomes parts
-                        PairOutcomes = Array.collect _.PairOutcomes parts }
+                Ok { usual with Outcomes = Array.collect _.Outcomes parts }
         | _ -> refuse "these shards" "there are none"
 
-    let private toScreen (whole: Shard) =
-        Screen.rank whole.Asked.Usual whole.Variables whole.Targets whole.Notes whole.Outcomes
-
-    /// Exactly the unsharded screen. Each shard comes with a name, such as its file's, for messages.
-    let merge (shards: (string * Shard) list) : Result<Screen, FitError> =
-        join shards
-        |> Result.bind (fun whole ->
-            if whole.Asked.UsesKnockouts then
-                Error(FitError.InvalidFile("these shards", "they are of a knockout screen, which merges to a ranking"))
-            else
-                toScreen whole)
-
-    /// As `merge`, for a screen in any mode.
+    /// Exactly the unsharded screen, in any mode. Each shard comes with a name, such as its file's, for messages.
     let mergeRanking (shards: (string * Shard) list) : Result<Ranking, FitError> =
         join shards
         |> Result.bind (fun whole ->
-            if whole.Asked.UsesKnockouts then
-                Ranking.ofPairs
-                    whole.Asked
-                    (Array.zeroCreate whole.Variables.Length)
-                    whole.Variables
-                    whole.Targets
-                    (whole.Read, whole.Notes)
-                    whole.PairOutcomes
+            let isApart = Array.zeroCreate whole.Variables.Length
+
+            Ranking.ofOutcomes
+                whole.Asked
+                isApart
+                whole.Variables
+                whole.Targets
+                (whole.Read, whole.Notes)
+                whole.Outcomes)
+
+    /// As `mergeRanking`, for the pooled modes.
+    [<ComponentModel.EditorBrowsable(ComponentModel.EditorBrowsableState.Never)>]
+    let merge (shards: (string * Shard) list) : Result<Screen, FitError> =
+        mergeRanking shards
+        |> Result.bind (fun ranking ->
+            if ranking.Settings.UsesKnockouts then
+                Error(FitError.InvalidFile("these shards", "they are of a knockout screen, which merges to a ranking"))
             else
-                toScreen whole |> Result.map (Ranking.ofScreen whole.Asked.Most whole.Read))
+                Ok(Screen.ofRanking ranking))

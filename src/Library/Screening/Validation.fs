@@ -2,266 +2,68 @@ namespace CausalDantzig
 
 open System.Collections.Generic
 
-/// Scores a ranking against held-out knockouts, as in section 6.3 of the paper, or known edges. See docs/screens.md.
-[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
-module Scorecard =
-    let private folds = 5
+/// When a knockout's effect on another gene counts as strong. The knockout's rows are averaged.
+[<RequireQualifiedAccess>]
+type StrongEffect =
+    /// The gene is outside the whole range of its baseline values.
+    | OutsideRange
+    /// The gene's mean differs from the baseline's by more than this many standard errors. It suits many rows a
+    /// knockout.
+    | StdErrors of float
 
-    /// The knockout screen ranks every pair, and its curve stops here or at twice the true pairs.
-    let private usualLength = 1000
+/// The true pairs among each ranking's best `Top`. A ranking that is not that long has None.
+type ValidationPoint = { Top: int; Hits: int option; LassoHits: int option; Chance: float }
 
-    let private nothingTrue =
-        { Code = "no-true-pairs"
-          Message = "No pair counts as true under this rule, so the validation says nothing." }
+/// How a screen's ranking fares against a truth, beside the Lasso's own ranking and chance.
+type Validation =
+    {
+        /// What counted as true, in words.
+        Rule: string
+        /// The ordered pairs that could be scored.
+        Pairs: int64
+        TruePairs: int
+        Curve: ValidationPoint list
+        Warnings: Warning list
+    }
 
-    /// The screen, and each ranking's pairs of the given causes.
-    let private rankings (execution: Execution) (settings: ScreenSettings) (isCause: bool[]) (design: ScreenDesign) =
-        let causes =
-            HashSet(
-                ScreenDesign.variables design.Prepared
-                |> Seq.indexed
-                |> Seq.filter (fst >> Array.get isCause)
-                |> Seq.map snd
-            )
+/// How one ranking fares against a truth.
+[<Sealed>]
+type RankingScore internal (name: string, hits: int[], precision: float) =
+    /// screen, lasso, meanDifference or correlation.
+    member _.Name: string = name
 
-        Ranking.ofDesign execution settings isCause design
-        |> Result.map (fun ranking ->
-            ranking,
-            [ for name, found in
-                  [ "screen", Some ranking.All
-                    "lasso", Rivals.lasso execution settings.Usual design
-                    "meanDifference", Rivals.meanDifference execution isCause design
-                    "correlation", Rivals.correlation execution isCause design ] do
-                  for edges in Option.toList found ->
-                      name, edges |> Array.filter (fun edge -> causes.Contains edge.Cause) ])
+    /// Its name in words.
+    member _.Title: string =
+        match name with
+        | "screen" -> "the screen"
+        | "lasso" -> "the Lasso"
+        | "meanDifference" -> "the mean difference"
+        | other -> other
 
-    let private create
-        (settings: ScreenSettings)
-        (rule: string)
+    /// The mean, over all true pairs, of the share of true ones down to that pair. Those that are not ranked tie for last.
+    member _.AveragePrecision: float = precision
+    /// The true pairs among the best so many, if the ranking is that long.
+    member _.Hits(top: int) : int option = Array.tryItem top hits
+    member internal _.Length: int = hits.Length - 1
+
+[<RequireQualifiedAccess>]
+module internal Scores =
+    let ofEdges
         (pairs: int64)
-        (truth: HashSet<string * string>)
-        (warnings: Warning list)
-        (ranking: Ranking option)
-        rankings
-        =
-        let scores = rankings |> List.map (Scores.ofEdges pairs truth)
-        let ours, lasso = scores.Head, scores |> List.tryFind (fun score -> score.Name = "lasso")
+        (truth: IReadOnlySet<string * string>)
+        (name: string, edges: RankedEdge[])
+        : RankingScore =
+        let hits =
+            edges
+            |> Array.scan (fun count edge -> if truth.Contains((edge.Cause, edge.Effect)) then count + 1 else count) 0
 
-        let ownLength =
-            if settings.UsesKnockouts then min ours.Length (max usualLength (2 * truth.Count)) else ours.Length
+        let precisions =
+            where hits.Length (fun top -> top > 0 && hits[top] > hits[top - 1])
+            |> Array.sumBy (fun top -> float hits[top] / float top)
 
-        let curve =
-            [ for top in 1 .. max ownLength (lasso |> Option.map _.Length |> Option.defaultValue 0) ->
-                  { Top = top
-                    Hits = ours.Hits top
-                    LassoHits = lasso |> Option.bind (fun score -> score.Hits top)
-                    Chance = float top * float truth.Count / float pairs } ]
-
-        let warnings = (if truth.Count = 0 then [ nothingTrue ] else []) @ List.distinctBy _.Code warnings
-
-        Scorecard(
-            { Rule = rule; Pairs = pairs; TruePairs = truth.Count; Curve = curve; Warnings = warnings },
-            scores,
-            ranking
+        RankingScore(
+            name,
+            hits,
+            precisions / float (max 1 truth.Count)
+            + float (truth.Count - Array.last hits) / float (max 1L pairs)
         )
-
-    let private against
-        (execution: Execution)
-        (isListed: bool)
-        (known: (string * string) list)
-        (settings: ScreenSettings)
-        (study: Study)
-        =
-        result {
-            let! design = ScreenDesign.prepare execution settings study
-            let names = ScreenDesign.variables study
-            let locate, isTarget = Names.index names, HashSet design.TargetColumns
-
-            let measured, skipped =
-                known |> List.partition (fun (cause, effect) -> locate cause >= 0 && locate effect >= 0)
-
-            let listed = HashSet [ for cause, _ in known -> locate cause ]
-            let isCause = Array.init names.Length (fun k -> not isListed || listed.Contains k)
-            let! ranking, rankings = rankings execution settings isCause design
-
-            let truth =
-                HashSet
-                    [ for cause, effect in measured do
-                          if locate cause <> locate effect && isTarget.Contains(locate effect) then
-                              names[locate cause], names[locate effect] ]
-
-            let pairs =
-                where names.Length (Array.get isCause)
-                |> Array.sumBy (fun k -> int64 (isTarget.Count - (if isTarget.Contains k then 1 else 0)))
-
-            let unmeasured =
-                skipped
-                |> List.collect (fun (cause, effect) -> [ cause; effect ])
-                |> List.filter (fun name -> locate name < 0)
-                |> List.distinct
-
-            let notes =
-                [ if not skipped.IsEmpty then
-                      { Code = "edges-skipped"
-                        Message =
-                          $"{Text.count skipped.Length} of {Text.count known.Length} known edges were skipped, since no column is named {Text.names unmeasured}. If those were measured, spell them as the table does." } ]
-
-            return
-                create
-                    settings
-                    "the pair is among the known edges"
-                    pairs
-                    truth
-                    (notes @ ranking.Warnings)
-                    (Some ranking)
-                    rankings
-        }
-
-    /// Screens all the rows once, and scores that and its rivals against known (cause, effect) pairs.
-    let againstEdges
-        (execution: Execution)
-        (known: (string * string) list)
-        (settings: ScreenSettings)
-        (study: Study)
-        : Result<Scorecard, FitError> =
-        against execution false known settings study
-
-    /// As `againstEdges`, but only the pairs whose cause the list names are scored.
-    let againstListedCauses
-        (execution: Execution)
-        (known: (string * string) list)
-        (settings: ScreenSettings)
-        (study: Study)
-        : Result<Scorecard, FitError> =
-        against execution true known settings study
-
-    /// Whether an environment's effect on a gene is strong, after two passes.
-    let private strongEffects (rule: StrongEffect) (data: Data) : int -> int -> bool =
-        let cells = data.Blocks.Value |> Seq.filter (fun block -> block.Group = 0) |> Seq.map _.Cells |> Array.concat
-
-        let reference, means =
-            LazyMoments.ofRows data.Width [| cells |], Rows.means data.Width data.Counts data.Blocks.Value
-
-        let ranges =
-            Array.init data.Width (fun j ->
-                let column = Rows.pickColumns data.Width [| j |] cells in Array.min column, Array.max column)
-
-        fun e j ->
-            // A mean of equal values can differ from them by rounding.
-            let rounding = Tolerances.cancellation * abs (means[e][j])
-
-            match rule with
-            | StrongEffect.OutsideRange ->
-                means[e][j] < fst ranges[j] - rounding || means[e][j] > snd ranges[j] + rounding
-            | StrongEffect.StdErrors z ->
-                let variance =
-                    reference.Squares[j] / (reference.Size - 1.0) * (1.0 / reference.Size + 1.0 / float data.Counts[e])
-
-                abs (means[e][j] - reference.Means[j]) > z * sqrt variance + rounding
-
-    /// Holds out the knockouts in five folds. Each fold's screen predicts the effects of the genes whose knockouts it
-    /// has not seen, which leaves the mean difference nothing to go on.
-    let holdOut
-        (execution: Execution)
-        (rule: StrongEffect)
-        (settings: ScreenSettings)
-        (study: Study)
-        : Result<Scorecard, FitError> =
-        result {
-            let! words =
-                match rule with
-                | StrongEffect.OutsideRange ->
-                    Ok "knocking out the cause takes the other gene outside its whole baseline range"
-                | StrongEffect.StdErrors z when z > 0.0 ->
-                    Ok
-                        $"knocking out the cause moves the other gene's mean by more than {Text.number z} standard errors"
-                | StrongEffect.StdErrors _ -> Error(FitError.InvalidOption("strong-z", "must be positive"))
-
-            let! design = ScreenDesign.prepare execution settings study |> Result.map ScreenDesign.byGene
-            let names, genes = ScreenDesign.variables study, Array.map ScreenDesign.geneOf design.Hits
-            let knockouts = where genes.Length (fun e -> e > 0 && genes[e] >= 0)
-
-            do!
-                require (knockouts.Length >= folds) (fun () ->
-                    FitError.InvalidValue(
-                        "the environments",
-                        $"only {Text.count knockouts.Length} are named after a column, and five folds need five knockouts; try `ValidateOnEdges`"
-                    ))
-
-            let isStrong, order =
-                strongEffects rule design.Prepared.Data,
-                RandomStream(settings.Usual.Seed, [ Purpose.holdOut ]).Permutation knockouts.Length
-
-            let others e =
-                design.TargetColumns |> Array.filter (fun j -> j <> genes[e])
-
-            let truth =
-                HashSet
-                    [ for e in knockouts do
-                          for j in Array.filter (isStrong e) (others e) -> names[genes[e]], names[j] ]
-
-            let predict fold =
-                let held = HashSet [ for k in fold..folds .. order.Length - 1 -> genes[knockouts[order[k]]] ]
-
-                let training =
-                    design
-                    |> ScreenDesign.regroup (
-                        design.Hits
-                        |> Array.mapi (fun e hit ->
-                            if e > 0 && Array.exists held.Contains hit.Genes then None else Some e)
-                    )
-
-                rankings execution settings (Array.init names.Length held.Contains) training
-
-            let! predictions = Array.init folds predict |> sequence
-
-            let joined =
-                [ for name, parts in predictions |> Seq.collect snd |> Seq.groupBy fst ->
-                      name, parts |> Seq.collect snd |> Seq.sortByDescending _.Score |> Array.ofSeq ]
-
-            return
-                create
-                    settings
-                    words
-                    (knockouts |> Array.sumBy (fun e -> (others e).LongLength))
-                    truth
-                    [ for ranking, _ in predictions do
-                          yield! ranking.Warnings ]
-                    None
-                    joined
-        }
-
-/// The validations of `Scorecard` for `ScreenOptions`, beside the Lasso and chance alone.
-[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
-module Validation =
-    /// Scores the screen of all the rows against known (cause, effect) pairs. Those that name no column are skipped.
-    let againstEdgesWith
-        (execution: Execution)
-        (known: (string * string) list)
-        (options: ScreenOptions)
-        (study: Study)
-        : Result<Validation, FitError> =
-        Scorecard.againstEdges execution known (ScreenSettings.ofOptions options) study
-        |> Result.map _.Validation
-
-    /// Holds out the knockouts in five folds. Each fold's screen predicts the effects of the genes whose knockouts it
-    /// has not seen.
-    let holdOutWith
-        (execution: Execution)
-        (rule: StrongEffect)
-        (options: ScreenOptions)
-        (study: Study)
-        : Result<Validation, FitError> =
-        Scorecard.holdOut execution rule (ScreenSettings.ofOptions options) study |> Result.map _.Validation
-
-    /// As `againstEdgesWith`, on every core.
-    let againstEdges
-        (known: (string * string) list)
-        (options: ScreenOptions)
-        (study: Study)
-        : Result<Validation, FitError> =
-        againstEdgesWith Execution.defaults known options study
-
-    /// As `holdOutWith`, on every core.
-    let holdOut (rule: StrongEffect) (options: ScreenOptions) (study: Study) : Result<Validation, FitError> =
-        holdOutWith Execution.defaults rule options study

@@ -138,7 +138,7 @@ let knockouts =
 
               let found =
                   Pairs.sift Execution.defaults 50 isApart [| 0..299 |] (fun target -> Ok(score target, Map.empty))
-                  |> KnockoutScreen.rank 50 isApart 300
+                  |> Pairs.rank 50 isApart 300
 
               let all =
                   [ for target in 0..299 do
@@ -148,7 +148,7 @@ let knockouts =
               let apart, others = all |> List.partition (fun (_, _, cause) -> cause < 5)
 
               Expect.equal
-                  [ for pair in found -> -pair.Merit, pair.To, pair.From ]
+                  [ for pair in found -> -pair.Score, pair.Effect, pair.Cause ]
                   (List.sort (List.take 50 apart @ List.take 50 others))
                   "the pairs"
           }

@@ -2,8 +2,6 @@ namespace CausalDantzig
 
 open CausalDantzig.Kernels
 
-/// One target's causes, by column. Regularised estimates and bootstrap samples have no standard errors.
-type internal Causes = { Effects: Sparse; StdErrors: float[] }
 
 /// The rows of a screen: the baseline's, and all the others' with the columns that each one knocks out.
 type internal ScreenRows = { Names: string[]; Cells: float[][]; KnockedOut: int[][] }
@@ -15,9 +13,9 @@ type internal ScreenEstimator =
     /// The preselection's own standardised coefficients, as a rival in a validation.
     | Lasso
 
-/// The work of the pooled screen of section 6.3 of the paper: one job for each target in each round. Round 0 is the data, and later ones are resamples.
+/// The pooled screen of section 6.3 of the paper: the baseline against all other rows, less the target's own knockouts.
 [<RequireQualifiedAccess>]
-module internal ScreenJobs =
+module internal PooledScreen =
     /// In a resample, a preselected cause counts as selected if its z-statistic is beyond this.
     let private selectingZ = 1.959963984540054
 
@@ -52,6 +50,9 @@ module internal ScreenJobs =
     let private shiftOptions (options: ScreenOptions) : ShiftOptions =
         { Centering = options.Centering; Scale = options.Scale; Standardize = options.Standardize }
 
+    let private withoutErrors (target: int) (effects: Sparse) =
+        Array.map2 (fun cause estimate -> Pairs.estimated cause target estimate None) effects.Indices effects.Values
+
     let private closedForm
         (execution: Execution)
         (options: ScreenOptions)
@@ -66,8 +67,7 @@ module internal ScreenJobs =
 
         let data =
             [| for group in 0..1 do
-                   for cells in stores[group].Gather(kept[group], picked) ->
-                       { Group = group; Cells = cells; Folds = [||]; Clusters = [||]; Covariates = [||] } |]
+                   for cells in stores[group].Gather(kept[group], picked) -> Rows.block group cells |]
             |> Data.ofBlocks picked.Length (kept |> Array.map _.LongLength)
 
         result {
@@ -92,7 +92,10 @@ module internal ScreenJobs =
                 return! Error(FitError.NotIdentified $"the Gram shift of {Text.names study.Predictors} is singular")
             | Some solution ->
                 let errors = ClosedForm.variance problem solution |> Matrix.diagonal |> Array.map (max 0.0 >> sqrt)
-                return { Effects = { Indices = columns; Values = solution.Effects }; StdErrors = errors }
+
+                return
+                    columns
+                    |> Array.mapi (fun k cause -> Pairs.estimated cause target solution.Effects[k] (Some errors[k]))
         }
 
     let private regularised
@@ -106,7 +109,7 @@ module internal ScreenJobs =
         let shift = GramShift.ofParts names (Scaling.create (shiftOptions options) 0 target names.Length parts) parts
 
         Solving.at execution Solver.Path (ratio * GramShift.lambdaMax shift) shift
-        |> Result.map (fun (beta, _) -> { Effects = beta; StdErrors = [||] })
+        |> Result.map (fst >> withoutErrors target)
 
     /// The sets of rows whose moments a mode needs. The last holds the knockouts.
     let private groupsFor (mode: ScreenMode) (rows: ScreenRows) =
@@ -131,32 +134,22 @@ module internal ScreenJobs =
         |> Result.bind (fun () ->
             Data.requireMemory execution "the screen" (matrices * square (float data.Width) + 4.0 * Data.rowCells data))
 
-    let private onlySelected (causes: Causes) =
-        let effects = causes.Effects
+    let private onlySelected (pairs: Pair[]) =
+        [| for pair in pairs do
+               if pair.StdError |> Option.forall (fun error -> abs pair.Estimate.Value > selectingZ * error) then
+                   Pairs.estimated pair.Cause pair.Effect pair.Estimate.Value None |]
 
-        let isSelected k =
-            causes.StdErrors.Length = 0 || abs effects.Values[k] > selectingZ * causes.StdErrors[k]
-
-        let kept = Array.init effects.Indices.Length id |> Array.filter isSelected
-
-        { Effects =
-            { Indices = Array.map (Array.get effects.Indices) kept
-              Values = Array.map (Array.get effects.Values) kept }
-          StdErrors = [||] }
-
-    let private runOnRows
-        (execution: Execution)
+    let private onRows
         (options: ScreenOptions)
         (estimator: ScreenEstimator)
         (targets: int[])
-        (first: int, last: int)
         (all: ScreenRows)
-        : Result<Causes, string>[] =
+        : ScreenRound =
         let width = all.Names.Length
         // A round is done with its moments before the next begins, so the same memory serves them all.
         let storage = groupsFor options.Mode all |> Array.map (fun _ -> lazy (Moments.newCross width))
 
-        let summarise group (blocks: float[][]) =
+        let summarise execution group (blocks: float[][]) =
             if usesMoments targets.Length width then
                 Moments.ofSourceInto storage[group].Value execution (RowSource(blocks, width, null))
                 |> LazyMoments.ofMoments
@@ -194,36 +187,28 @@ module internal ScreenJobs =
 
                     return!
                         if estimator.IsLasso || selected.Indices.Length = 0 then
-                            Ok { Effects = selected; StdErrors = [||] }
+                            Ok(withoutErrors target selected)
                         else
                             closedForm inner options rows stores.Value target selected.Indices
             }
 
-        [| for round in first / targets.Length .. (if last > first then (last - 1) / targets.Length else -1) do
-               let rows = if round = 0 then all else resample options.Seed round all
-               let start, stop = max first (round * targets.Length), min last ((round + 1) * targets.Length)
-               let summaries = groupsFor options.Mode rows |> Array.mapi summarise
-               let stores = lazy (rows.Cells |> Array.map (fun cells -> ColumnStore(cells, width)))
+        fun execution round some ->
+            let rows = if round = 0 then all else resample options.Seed round all
+            let summaries = groupsFor options.Mode rows |> Array.mapi (summarise execution)
+            let stores = lazy (rows.Cells |> Array.map (fun cells -> ColumnStore(cells, width)))
 
-               let overall stage share =
-                   execution.Progress
-                       stage
-                       ((float (start - first) + share * float (stop - start)) / float (last - first))
+            Jobs.run execution "screen" some.Length (fun inner job ->
+                fit rows stores summaries inner some[job]
+                |> Result.map (if round = 0 then id else onlySelected)
+                |> Result.mapError FitError.message)
+            |> Ok
 
-               yield!
-                   Jobs.run { execution with Progress = overall } "screen" (stop - start) (fun inner job ->
-                       fit rows stores summaries inner targets[(start + job) % targets.Length]
-                       |> Result.map (if round = 0 then id else onlySelected)
-                       |> Result.mapError FitError.message) |]
-
-    /// Jobs `first` to `last` − 1, numbered round by round.
-    let run
+    let rounds
         (execution: Execution)
         (options: ScreenOptions)
         (estimator: ScreenEstimator)
-        (jobs: int * int)
         (design: ScreenDesign)
-        : Result<Result<Causes, string>[], FitError> =
+        : Result<ScreenRound, FitError> =
         requireMemory execution options.Mode design.TargetColumns.Length design.Prepared.Data
         |> Result.bind (fun () -> rowsOf design)
-        |> Result.map (runOnRows execution options estimator design.TargetColumns jobs)
+        |> Result.map (onRows options estimator design.TargetColumns)
