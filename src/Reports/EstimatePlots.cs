@@ -16,16 +16,6 @@ internal static class EstimatePlots
         return all.Length <= most ? all : [.. all.Where(j => Clarity(j) > 0).OrderByDescending(Clarity).Take(most)];
     }
 
-    public static string Subject(CSharp.Fit fit) =>
-        (
-            fit.Options.Method switch
-            {
-                CSharp.Method.Ols => "Associations with ",
-                CSharp.Method.Anchor or CSharp.Method.Drig => "Coefficients for predicting ",
-                _ => "Direct effects on ",
-            }
-        ) + (fit.Model.Transform is { } transform ? $"{Page.Spell(transform)}({fit.Target})" : fit.Target);
-
     public static Plot Estimates(IReadOnlyList<CSharp.Fit> fits)
     {
         int[] shown = Shown(fits, fits.Count == 1 ? MostRows : MostRows / 2);
@@ -34,7 +24,7 @@ internal static class EstimatePlots
             clipsWide: fits.Count > 1
         );
         var chart = new Chart()
-            .Across(Subject(fits[0]), least, most)
+            .Across(Printing.subject(fits[0].Result), least, most)
             .Rows([.. shown.Select(j => fits[0].Coefficients[j].Name)], 12 + (10 * fits.Count));
         chart.Rule(0);
         foreach (var (index, fit) in fits.Index())

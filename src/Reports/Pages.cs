@@ -14,10 +14,9 @@ internal static class Pages
 
     public static string Of(CSharp.Fit fit, string? command)
     {
-        var page = new Page(EstimatePlots.Subject(fit), $"{fit.Title}. {Setting(fit)}", command);
+        var page = new Page(Printing.subject(fit.Result), $"{fit.Title}. {Setting(fit)}", command);
         page.Add("p", fit.Verdict.Message, "answer");
         page.Warnings(fit.Warnings);
-        bool hasWald = fit.Options.Method != CSharp.Method.Fuller;
         var plots = Report.Plots(fit);
         page.Figures(plots.Take(1));
         int selected = fit.Coefficients.Count(row => row.Estimate != 0);
@@ -25,34 +24,8 @@ internal static class Pages
             [fit],
             fit.Coefficients.Count > selected + MostZeros ? Math.Clamp(selected, 1, MostRows) : MostRows
         );
-        page.Table(
-            "Coefficients",
-            [
-                "Predictor",
-                "Estimate",
-                "Std. error",
-                "Lower",
-                "Upper",
-                $"{Page.Percent(fit.Options.Level)} set",
-                "p-value",
-                "Stability",
-            ],
-            shown
-                .Select(j => fit.Coefficients[j])
-                .Select(row =>
-                    new[]
-                    {
-                        row.Name,
-                        Page.Number(row.Estimate),
-                        Page.Number(hasWald ? row.StdError : null),
-                        Page.Number(hasWald ? row.Lower : null),
-                        Page.Number(hasWald ? row.Upper : null),
-                        RobustSet(row),
-                        row.PValue < 2e-16 ? "< 2e-16" : Page.Number(row.PValue),
-                        Page.Number(row.Stability?.Frequency),
-                    }
-                )
-        );
+        string[][] cells = Printing.cells(fit.Result, shown);
+        page.Table("Coefficients", ["Predictor", .. cells[0][1..]], cells[1..]);
         page.Add(
             "p",
             $"The intercept is {Page.Number(fit.Intercept)}."
@@ -72,7 +45,7 @@ internal static class Pages
             );
         }
         page.Figures(plots.Skip(1));
-        return page.Finish(Options(fit).Prepend(("method", fit.Options.Method)));
+        return page.Finish(Options([fit]));
     }
 
     public static string Of(CSharp.Comparison comparison, string? command)
@@ -105,19 +78,12 @@ internal static class Pages
                 )
         );
         page.Figures(plots.Skip(1));
-        return page.Finish(Options(leading));
+        return page.Finish(Options(fits));
     }
 
     private static string Setting(CSharp.Fit fit) =>
         $"{fit.Environments.Sum(environment => environment.Rows)} rows in {fit.Environments.Count} "
         + $"environments, and {fit.Coefficients.Count} predictor(s).";
-
-    private static string RobustSet(CSharp.Coefficient row) =>
-        row.ConfidenceSet is { } set
-            ? Printing.confidenceSet(
-                CSharp.Interop.ToFSharp(set.Select(piece => new Interval(piece.Lower, piece.Upper)))
-            )
-            : "";
 
     private static string Findings(CSharp.Fit fit) =>
         (fit.InvarianceTest is { } test ? $" Invariance test: {Messages.Test(test)}." : "")
@@ -127,41 +93,29 @@ internal static class Pages
                 : ""
         );
 
-    private static IEnumerable<(string, object?)> Options(CSharp.Fit fit)
+    /// <summary>What the data were, and the options that had an effect.</summary>
+    private static IEnumerable<(string, object?)> Options(CSharp.Fit[] fits)
     {
-        var options = fit.Options;
+        var fit = Leading(fits);
+        var applied = OptionTable.applied(
+            CSharp.Interop.ToFSharp(fits.Select(each => FitResultModule.usage(each.Result)))
+        );
         return
         [
             (
                 "environments",
                 string.Join(", ", fit.Environments.Select(environment => $"{environment.Label} ({environment.Rows})"))
             ),
-            ("baseline", options.Baseline),
-            ("pool", options.Pool),
             ("clusters", fit.Clusters > 0 ? fit.Clusters : null),
-            ("search", options.Search),
-            ("gamma", fit.ShiftRisks.Count > 0 ? options.Gamma : null),
-            ("conditions", options.Method == CSharp.Method.Fuller ? options.Conditions : null),
             (
                 "controls",
                 fit.Model.Controls.Count == 0
                     ? null
                     : string.Join(", ", fit.Model.Controls.Select(control => control.Name))
             ),
+            ("normalize", fit.Model.Normalization is null ? null : true),
             ("transform", fit.Model.Transform),
-            ("center", options.Centering),
-            ("scale", options.Scale),
-            ("standardize", options.Standardize),
-            ("lambda", options.Lambda),
-            ("folds", fit.CrossValidation is not null || options.Preselect == CSharp.Preselect.Cv ? fit.Folds : null),
-            ("solver", options.Solver?.Name),
-            ("preselect", options.Preselect),
-            ("preselect-on", options.PreselectOn),
-            ("refit-threshold", options.Refit ? options.RefitThreshold : null),
-            ("stability", options.Stability),
-            ("level", options.Level),
-            ("intervals", options.Intervals),
-            ("seed", options.Seed),
+            .. applied.Select(option => (option.Item1, option.Item1 == "folds" ? fit.Folds : (object?)option.Item2)),
         ];
     }
 }

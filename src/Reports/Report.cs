@@ -110,7 +110,7 @@ public static class FSharpReport
 
     /// <summary>The report of an analysis, with its steps.</summary>
     public static string HtmlOfAnalysis(Analysis analysis, string? command = null) =>
-        Report.Html(new CSharp.Fit(analysis), command);
+        Report.Html(new CSharp.Fit(analysis.Result), command);
 
     /// <summary>The report of a screen in any mode, with its scorecard if there is one.</summary>
     public static string HtmlOfRanking(Ranking ranking, Scorecard? card = null, string? command = null) =>
@@ -121,7 +121,8 @@ public static class FSharpReport
         Report.Plots(new CSharp.Ranking(ranking), card is null ? null : new(card));
 
     /// <summary>The plots of an analysis.</summary>
-    public static IReadOnlyList<Plot> PlotsOfAnalysis(Analysis analysis) => Report.Plots(new CSharp.Fit(analysis));
+    public static IReadOnlyList<Plot> PlotsOfAnalysis(Analysis analysis) =>
+        Report.Plots(new CSharp.Fit(analysis.Result));
 
     /// <inheritdoc cref="Report.PathPlot"/>
     public static Plot PathPlot(Path path, double? lambda = null) => Report.PathPlot(new(path), lambda);

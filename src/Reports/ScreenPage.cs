@@ -21,11 +21,7 @@ internal static class ScreenPage
             validation is { Scores.Count: > 0 } ? validation.Verdict + " "
             : validation is null ? "This ranking has not been validated. "
             : "";
-        string doubt =
-            ranking.Edges.Any(edge => Math.Abs(edge.Estimate ?? 0) > 2 * edge.StdError)
-            || ranking.Edges.All(edge => edge.StdError is null)
-                ? ""
-                : " No estimate is even two standard errors from zero.";
+        string doubt = ranking.Inner.IsAllNoise ? " No estimate is even two standard errors from zero." : "";
         page.Add(
             "p",
             $"{lead}{first}{doubt} Scores rank candidates for an experiment; they do not allow for the selection, and are not tests.",

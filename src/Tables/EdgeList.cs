@@ -24,7 +24,7 @@ internal static class EdgeList
                 AllowsNumericNames = true,
             }
         );
-        var locate = TableSeam.Locator(table.Header);
+        var locate = Library.Locator(table.Header);
         if (
             Headings.Select(pair => Array.ConvertAll(pair, locate.Invoke)).FirstOrDefault(pair => pair.Min() >= 0) is
             { } fields
@@ -58,7 +58,7 @@ internal static class EdgeList
     {
         string[] names = ["label", "gene"];
         var table = source.Open(reading with { Expected = names });
-        int[] fields = Array.ConvertAll(names, TableSeam.Locator(table.Header).Invoke);
+        int[] fields = Array.ConvertAll(names, Library.Locator(table.Header).Invoke);
         return fields.Min() >= 0
             ? [.. Pairs(table, fields, -1, reading, needsBoth: false)]
             : throw table.Origin.Fault("a map of knockouts needs the columns label and gene");

@@ -16,13 +16,13 @@ internal static class Predictor
         string[] labels = [.. texts.Select(control => control.Name)];
         var table = source.Open(reading with { Expected = [.. numbers, .. labels] });
         var schema = new Schema([table]);
-        var locate = TableSeam.Locator(schema.Names);
+        var locate = Library.Locator(schema.Names);
         if (numbers.Concat(labels).FirstOrDefault(name => locate(name) < 0) is { } absent)
         {
             TransposedTable.Recognise(table, absent, reading);
             throw table.Origin.Fault(
                 "it lacks this column, which the model needs (its nearest is "
-                    + $"'{TableSeam.Nearest(schema.Names, absent)}')",
+                    + $"'{Library.Nearest(schema.Names, absent)}')",
                 column: absent
             );
         }
@@ -78,7 +78,7 @@ internal static class Predictor
         // The model would refuse such a value too, but without its line. Every transform takes 1.
         return
             transform is { } applied
-            && TableSeam.Transform(applied, 1, 1, Array.ConvertAll(values, value => double.IsNaN(value) ? 1 : value))
+            && Library.Transform(applied, 1, 1, Array.ConvertAll(values, value => double.IsNaN(value) ? 1 : value))
                 is var (cell, _)
             ? throw chunk.Origin.Fault(
                 $"{Messages.Digits(6, values[cell])} is outside the domain of the model's transform, {applied.ToString().ToLowerInvariant()}",
@@ -90,7 +90,7 @@ internal static class Predictor
 
     private static string?[] Categories(Chunk chunk, LabelColumn column, CSharp.ControlEffect control)
     {
-        var locate = TableSeam.Locator([.. control.Levels]);
+        var locate = Library.Locator([.. control.Levels]);
         return column.Names.FindIndex(name => locate(name) < 0) is >= 0 and var unseen
             ? throw chunk.Origin.Fault(
                 $"the model has not seen the level {Origin.Quote(column.Names[unseen])}, "

@@ -23,14 +23,7 @@ public static class Table
         ReadOptions? options = null,
         IProgress<CSharp.ProgressReport>? progress = null,
         CancellationToken cancellationToken = default
-    ) =>
-        new(
-            StudyReader.Read(
-                CSharp.Guard.Items(sources),
-                CSharp.Guard.NotNull(roles),
-                new Reading(options ?? new(), progress, cancellationToken)
-            )
-        );
+    ) => new(Read(sources, roles, new Reading(options ?? new(), progress, cancellationToken)));
 
     /// <summary>The summary of one or more tables, made in one pass and constant memory.</summary>
     public static CSharp.Summary Summarize(
@@ -39,16 +32,11 @@ public static class Table
         ReadOptions? options = null,
         IProgress<CSharp.ProgressReport>? progress = null,
         CancellationToken cancellationToken = default
-    ) =>
-        Summarizer.Run(
-            CSharp.Guard.Items(sources),
-            CSharp.Guard.NotNull(summary),
-            new Reading(options ?? new(), progress, cancellationToken)
-        );
+    ) => new(SummaryOf(sources, summary, new Reading(options ?? new(), progress, cancellationToken)));
 
     /// <summary>Reads and merges the parts of a summary: files, or the results of its query.</summary>
     public static CSharp.Summary ReadSummary(IEnumerable<TableSource> sources, ReadOptions? options = null) =>
-        SummaryReader.Read(CSharp.Guard.Items(sources), new Reading(options ?? new(), null, default));
+        new(SummaryReader.Read(CSharp.Guard.Items(sources), Reading.Quiet(options)));
 
     /// <summary>As <see cref="ReadStudy"/>, from the parts of a summary in the place of rows.</summary>
     public static CSharp.Study ReadSummaryStudy(
@@ -77,7 +65,7 @@ public static class Table
     public static IReadOnlyList<(string Label, string Gene)> ReadKnockoutMap(
         TableSource source,
         ReadOptions? options = null
-    ) => EdgeList.ReadMap(CSharp.Guard.NotNull(source), new Reading(options ?? new(), null, default));
+    ) => EdgeList.ReadMap(CSharp.Guard.NotNull(source), Reading.Quiet(options));
 
     /// <summary>
     /// Known edges, from columns such as <c>cause</c> and <c>effect</c>, or from DREAM's three without a header. Rows of
@@ -86,7 +74,16 @@ public static class Table
     public static IReadOnlyList<(string Cause, string Effect)> ReadEdges(
         TableSource source,
         ReadOptions? options = null
-    ) => EdgeList.Read(CSharp.Guard.NotNull(source), new Reading(options ?? new(), null, default));
+    ) => EdgeList.Read(CSharp.Guard.NotNull(source), Reading.Quiet(options));
+
+    internal static Study Read(IEnumerable<TableSource> sources, TableRoles roles, Reading reading) =>
+        StudyReader.Read(CSharp.Guard.Items(sources), CSharp.Guard.NotNull(roles), reading);
+
+    internal static Summary SummaryOf(
+        IEnumerable<TableSource> sources,
+        CSharp.SummaryOptions summary,
+        Reading reading
+    ) => Summarizer.Run(CSharp.Guard.Items(sources), CSharp.Guard.NotNull(summary), reading);
 }
 
 /// <summary>The same readers for the F# library, with expected failures as results.</summary>
@@ -97,7 +94,7 @@ public static class FSharpTable
         IEnumerable<TableSource> sources,
         TableRoles roles,
         ReadOptions? options = null
-    ) => Attempt(() => Table.ReadStudy(sources, roles, options).Inner);
+    ) => Attempt(() => Table.Read(sources, roles, Reading.Quiet(options)));
 
     /// <inheritdoc cref="ReadStudy(IEnumerable{TableSource}, TableRoles, ReadOptions?)"/>
     public static FSharpResult<Study, FitError> ReadStudy(
@@ -111,13 +108,13 @@ public static class FSharpTable
         IEnumerable<TableSource> sources,
         CSharp.SummaryOptions summary,
         ReadOptions? options = null
-    ) => Attempt(() => Table.Summarize(sources, summary, options).Inner);
+    ) => Attempt(() => Table.SummaryOf(sources, summary, Reading.Quiet(options)));
 
     /// <inheritdoc cref="Table.ReadSummary"/>
     public static FSharpResult<Summary, FitError> ReadSummary(
         IEnumerable<TableSource> sources,
         ReadOptions? options = null
-    ) => Attempt(() => Table.ReadSummary(sources, options).Inner);
+    ) => Attempt(() => SummaryReader.Read(CSharp.Guard.Items(sources), Reading.Quiet(options)));
 
     /// <inheritdoc cref="Table.Predict"/>
     public static FSharpResult<Predictions, FitError> Predict(

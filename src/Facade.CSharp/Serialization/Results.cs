@@ -31,7 +31,7 @@ public sealed partial class Fit
         ShiftRisk? leastSquaresRisk
     )
         : this(
-            new Analysis(
+            new FitResult(
                 new Core.Fit(
                     options.ToCore(),
                     target,
@@ -88,19 +88,18 @@ public sealed partial class Fit
                     model.Inner,
                     warnings.ToCore()
                 ),
-                new(
-                    options.ToSettings(),
-                    unmoved.ToFSharp(),
-                    clusters,
-                    folds,
-                    SomeUnlessNull(Model.ToCore(model.Normalization)),
-                    SomeUnlessNull(
-                        leastSquaresRisk is null
-                            ? null
-                            : Tuple.Create(shiftRisks.Select(ToCore).ToFSharp(), ToCore(leastSquaresRisk))
-                    )
-                ),
-                steps.ToFSharp()
+                steps.Count > 0 ? Command.Analyze : Command.Fit,
+                options.ToSettings(),
+                steps.ToFSharp(),
+                unmoved.ToFSharp(),
+                clusters,
+                (folds == options.Folds ? default(int?) : folds).ToOption(),
+                SomeUnlessNull(Model.ToCore(model.Normalization)),
+                SomeUnlessNull(
+                    leastSquaresRisk is null
+                        ? null
+                        : Tuple.Create(shiftRisks.Select(ToCore).ToFSharp(), ToCore(leastSquaresRisk))
+                )
             ),
             options
         ) { }
@@ -188,21 +187,6 @@ public sealed partial class Model
 
     internal static Core.Normalization? ToCore(Normalization? normalization) =>
         normalization is var (total, columns) ? new(total, columns.ToFSharp()) : null;
-}
-
-public sealed partial class Comparison
-{
-    [JsonConstructor]
-    internal Comparison(IReadOnlyList<MethodResult> fits)
-        : this(
-            new Core.Comparison(fits.Select(result => Tuple.Create(result.Method.ToCore(), ToCore(result))).ToFSharp())
-        ) => Fits = fits;
-
-    /// <summary>Only a failure's words are kept, and this error gives them back as they are.</summary>
-    private static Microsoft.FSharp.Core.FSharpResult<Core.Fit, FitError> ToCore(MethodResult result) =>
-        result.Reason?.Split(' ', 2) is [var first, [.. var rest, '.']]
-            ? Microsoft.FSharp.Core.FSharpResult<Core.Fit, FitError>.NewError(FitError.NewInvalidOption(first, rest))
-            : Microsoft.FSharp.Core.FSharpResult<Core.Fit, FitError>.NewOk(Guard.NotNull(result.Fit).Inner);
 }
 
 public sealed partial class Screen

@@ -16,6 +16,16 @@ module Normalization =
         | [||] -> 1.0
         | sorted -> (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2.0
 
+    /// A row's total, to which a missing count adds nothing.
+    let internal totalOf (counted: int[]) (start: int) (cells: float[]) : float =
+        let mutable total = 0.0
+
+        for j in counted do
+            if cells[start + j] > 0.0 then
+                total <- total + cells[start + j]
+
+        total
+
     let internal factor (median: float) (total: float) : float =
         if total > 0.0 then median / total else 1.0
 
@@ -38,7 +48,10 @@ module Normalization =
                 Array.init rows (fun row ->
                     factor
                         normalization.Total
-                        (counted |> Array.sumBy (fun j -> if columns[j][row] > 0.0 then columns[j][row] else 0.0)))
+                        (totalOf
+                            counted
+                            0
+                            (columns |> Array.map (fun values -> if row < values.Length then values[row] else nan))))
 
             let isCounted = Set.ofArray counted
 

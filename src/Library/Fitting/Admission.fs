@@ -17,17 +17,17 @@ let arrange (settings: FitSettings) (study: Study) : Result<Study, FitError> =
 let selects (settings: FitSettings) : bool =
     settings.Basic.Lambda.IsSome || settings.Basic.Preselect.IsSome || settings.Searches
 
+let crossValidates (settings: FitSettings) : bool =
+    settings.Basic.Preselect = Some Preselect.Cv
+    || settings.Basic.Lambda |> Option.exists (fun rule -> not rule.IsFixed)
+
 /// Every check, taking it that any selection keeps the given predictors.
 let check (settings: FitSettings) (selected: int[]) (study: Study) : Result<unit, FitError> =
     result {
         let options = settings.Basic
         let! study = arrange settings study
 
-        let isCrossValidated =
-            options.Preselect = Some Preselect.Cv
-            || options.Lambda |> Option.exists (fun rule -> not rule.IsFixed)
-
-        do! if isCrossValidated then Folds.requirements options.Folds study else Ok()
+        do! if crossValidates settings then Folds.requirements options.Folds study else Ok()
         do! if options.Stability.IsSome then Study.requireUnits "the bootstrap" study else Ok()
 
         return!

@@ -51,8 +51,8 @@ module internal Advice =
     let private spell (remedy: Remedy) =
         match remedy with
         | Remedy.Analyze -> "`Analyze`"
-        | Remedy.Exclude labels -> $"`ExcludeEnvironments = {Spelling.list labels}`"
-        | Remedy.UseMethod method -> Spelling.ofOption ("method " + Method.name method)
+        | Remedy.Exclude labels -> $"`ExcludeEnvironments = {OptionNames.list labels}`"
+        | Remedy.UseMethod method -> OptionNames.mention ("method " + Method.name method)
         | Remedy.Pool -> "`Pool = true`"
         | Remedy.RobustSets -> "`Intervals = Intervals.Robust`"
         | Remedy.CentreOnBaseline -> "`Centering = Centering.Baseline`"
@@ -90,6 +90,13 @@ module internal Advice =
         { Code = note.NoteCode
           Message = note.Finding[.. note.Finding.Length - 2] + sentence call note.Remedies + "." }
 
+    /// Whether the call is refused only because its clusters are too few.
+    let private lacksClusters (call: Call) =
+        let admits study =
+            Result.isOk (Admission.check call.Given call.Selected study)
+
+        Clusters.exist call.On && not (admits call.On) && admits { call.On with ClusterNames = [||] }
+
     let private withRemedies (call: Call) (error: FitError) =
         let options, rows = call.Given.Basic, Array.min call.On.Data.Counts
         let fewer = Remedy.Preselect(int (max 1L (min 8L (rows / 5L))))
@@ -121,9 +128,9 @@ module internal Advice =
         | FitError.SolverFailed(solver, reason) ->
             FitError.SolverFailed(solver, reason + sentence call [ Remedy.Standardize ])
         | FitError.TooLarge reason -> FitError.TooLarge(reason + sentence call [ Remedy.Pool ])
-        | FitError.InvalidValue("the clusters", problem) ->
+        | FitError.InvalidValue(place, problem) when lacksClusters call ->
             FitError.InvalidValue(
-                "the clusters",
+                place,
                 problem + sentence call [ Remedy.UseMethod Method.Fuller; Remedy.Other "more clusters" ]
             )
         | other -> other

@@ -1,44 +1,42 @@
 namespace CausalDantzig
 
-/// What a fit's record has no field for.
-[<NoEquality; NoComparison>]
-type internal Particulars =
-    { Chosen: FitSettings
-      NotMoved: string list
-      ClusterCount: int
-      FoldCount: int
-      RowScaling: Normalization option
-      LeftOutRisks: (ShiftRisk list * ShiftRisk) option }
-
 /// A fit, with all that was found on the way to it.
 [<Sealed; StructuredFormatDisplay("{Display}")>]
-type Analysis internal (fit: Fit, particulars: Particulars, steps: string list) =
+type Analysis internal (found: FitResult) =
+    let fit = Provenance.releaseFit found
+
     /// The estimates, their sets, the test and the warnings.
     member _.Fit: Fit = fit
+
     /// What the fit amounts to.
     member _.Verdict: Verdict = Verdict.ofFit fit
+
     /// What `Analysis.run` did, and why.
-    member _.Steps: string list = steps
+    member _.Steps: string list = found.Steps
+
     /// Whether the search chose the predictors.
-    member _.Searched: bool = particulars.Chosen.Searches
+    member _.Searched: bool = found.Settings.Searches
+
     /// The predictors that the search found no environment to move, about which it can say nothing.
-    member _.Unmoved: string list = particulars.NotMoved
+    member _.Unmoved: string list = found.Unmoved
+
     /// The number of clusters, or zero.
-    member _.Clusters: int = particulars.ClusterCount
+    member _.Clusters: int = found.Clusters
+
     /// How a reader scaled the rows, if it did. The model expects rows that are scaled alike.
-    member _.Normalization: Normalization option = particulars.RowScaling
+    member _.Normalization: Normalization option = found.Normalization
+
     /// For anchor regression and DRIG, the squared error on left-out environments for a grid of γ.
-    member _.ShiftRisks: ShiftRisk list = particulars.LeftOutRisks |> Option.map fst |> Option.defaultValue []
+    member _.ShiftRisks: ShiftRisk list = found.Risks |> Option.map fst |> Option.defaultValue []
 
     /// The same error of least squares.
-    member _.LeastSquaresRisk: ShiftRisk option = Option.map snd particulars.LeftOutRisks
+    member _.LeastSquaresRisk: ShiftRisk option = Option.map snd found.Risks
 
-    member internal _.Folds: int = particulars.FoldCount
+    member internal _.Result: FitResult = found
     member internal this.Display: string = this.ToString()
-    member internal _.Settings: FitSettings = particulars.Chosen
 
     override this.ToString() =
-        String.concat "\n" (string this.Verdict :: steps)
+        String.concat "\n" (string this.Verdict :: found.Steps)
 
 /// The call to start with: it prepares the environments, searches if the predictors are many, and fits Fuller's
 /// estimator. See docs/estimators.md, "analyze".
@@ -52,35 +50,17 @@ module Analysis =
 
     let private leastTrials = 3
 
-    let private particulars (problem: Problem) (found: Findings) =
-        let settings, study = problem.Settings, problem.Sample
-
-        { Chosen = settings
-          NotMoved = [ for j in found.Unmoved -> study.Predictors[j] ]
-          ClusterCount = Clusters.count study
-          FoldCount = Folds.countOf settings.Basic.Folds study
-          RowScaling = study.Scaled
-          LeftOutRisks =
-            (Estimators.ofSettings settings).Risks
-            |> Option.filter (fun _ -> found.Columns.Length > 0)
-            |> Option.map (fun risks ->
-                risks (
-                    if Admission.selects settings then
-                        { problem with Sample = Study.keep found.Columns study }
-                    else
-                        problem
-                )) }
-
     /// Fits exactly what the settings say. It is `Fit.runWith` for the options that `FitOptions` lacks.
     let ofSettings (execution: Execution) (settings: FitSettings) (study: Study) : Result<Analysis, FitError> =
-        Fit.solve execution Command.Fit settings study
-        |> Result.map (fun (fit, problem, found) -> Analysis(fit, particulars problem found, []))
+        Fitter.run execution settings study |> Result.map Analysis
 
     /// What would make a rejected model pass. Nothing is changed on that ground, since it would be chosen on the test.
     let private diagnose (execution: Execution) (settings: FitSettings) (test: InvarianceTest) (study: Study) =
         let passing (settings: FitSettings) (study: Result<Study, FitError>) =
-            match study |> Result.bind (Fit.solve execution Command.Analyze settings) with
-            | Ok(fit, _, _) when not (List.contains (Verdict.ofFit fit).Code [ "rejected"; "not-identified" ]) ->
+            match
+                study |> Result.bind (Fitter.solve execution Command.Analyze settings) |> Result.map (fst >> _.Fit)
+            with
+            | Ok fit when not (List.contains (Verdict.ofFit fit).Code [ "rejected"; "not-identified" ]) ->
                 fit.InvarianceTest |> Option.map _.PValue
             | _ -> None
 
@@ -105,13 +85,13 @@ module Analysis =
               $"The test rejects the model, and leaving out any one of the {Text.count tried.Length} environments that disagree most does not mend that."
           | (first, _) :: _ ->
               let listed = Text.either [ for label, p in List.truncate 5 culprits -> $"{label} ({Text.pValue p})" ]
-              $"The test rejects the model, and would pass without {listed}. If you have reason to think that it acts on the target, use `ExcludeEnvironments = {Spelling.list [ first ]}`."
+              $"The test rejects the model, and would pass without {listed}. If you have reason to think that it acts on the target, use `ExcludeEnvironments = {OptionNames.list [ first ]}`."
           for conditions, name, words in
               [ Conditions.Means, "Means", "means"; Conditions.Spreads, "Spreads", "spreads" ] do
               for p in Option.toList (passing { settings with Conditions = conditions } (Ok study)) do
                   $"It would pass on the shifts in {words} alone ({Text.pValue p}). A fit with `Method = Method.Fuller` and `Conditions = Conditions.{name}` uses only those." ]
 
-    let private searchStep (study: Study) (searches: bool) (found: Findings) =
+    let private searchStep (study: Study) (searches: bool) (chosen: int[]) =
         let count, rows = Text.count study.Predictors.Length, Text.integer (Array.sum study.Data.Counts)
 
         let reason =
@@ -122,10 +102,10 @@ module Analysis =
 
         if not searches then
             $"Kept all {count} predictor(s), since {rows} rows are enough for them."
-        elif found.Columns.Length = 0 then
+        elif chosen.Length = 0 then
             $"Searched the {count} predictors, {reason}, and found no cause."
         else
-            $"Searched the {count} predictors, {reason}, and chose {Text.names (found.Columns |> Array.map (Array.get study.Predictors))}."
+            $"Searched the {count} predictors, {reason}, and chose {Text.names (chosen |> Array.map (Array.get study.Predictors))}."
 
     /// As `run`. Of the options it reads the baseline, the level, the seed and the samples for stability.
     let runWith (execution: Execution) (given: FitOptions) (study: Study) : Result<Analysis, FitError> =
@@ -143,29 +123,29 @@ module Analysis =
             let settings =
                 { plain with Searches = searches; Basic.Stability = if searches then given.Stability else None }
 
-            let! fit, problem, found = Fit.solve execution Command.Analyze settings study
+            let! found, chosen = Fitter.solve execution Command.Analyze settings study
 
             let steps =
                 [ yield! preparation
-                  searchStep study searches found
-                  if found.Columns.Length > 0 then
+                  searchStep study searches chosen
+                  if chosen.Length > 0 then
                       "Fitted Fuller's estimator, which uses shifts in means and in spreads, and whose sets hold even if those are weak."
-                  match fit.InvarianceTest with
+                  match found.Fit.InvarianceTest with
                   | Some test when test.PValue < Warnings.rejectionLevel ->
-                      yield! diagnose execution plain test (Study.keep found.Columns study)
+                      yield! diagnose execution plain test (Study.keep chosen study)
                   | Some _ ->
                       "Tested whether one linear model fits all the environments, and found no sign that it does not."
                   | None -> () ]
 
-            let ignored =
-                [ if given.Stability.IsSome && not searches then
-                      Warnings.optionIgnored "Stability" "no predictors had to be chosen" ]
+            let whole =
+                { found with
+                    Fit = { found.Fit with Options.Baseline = given.Baseline }
+                    Settings = { settings with Basic.Baseline = given.Baseline }
+                    Steps = steps }
 
             return
                 Analysis(
-                    { fit with Options.Baseline = given.Baseline; Warnings = fit.Warnings @ ignored },
-                    particulars problem found,
-                    steps
+                    FitResult.warn (OptionTable.ignored (FitSettings.ofOptions given) [ FitResult.usage whole ]) whole
                 )
         }
 

@@ -14,11 +14,21 @@ module Comparison =
 
             let own = { settings with Basic.Method = method; Basic.Intervals = intervals }
 
-            method, Fit.solve execution Command.Compare own study |> Result.map (fun (fit, _, _) -> fit)
+            method, Fitter.solve execution Command.Compare own study |> Result.map fst
 
         match Method.all |> List.filter (fun method -> (Estimators.describe method).IsCompared) |> List.map fit with
         | (_, Error error) :: others when others |> List.forall (snd >> Result.isError) -> Error error
-        | fits -> Ok { Fits = fits }
+        | fits ->
+            let ignored =
+                fits
+                |> List.collect (snd >> Result.toList)
+                |> List.map FitResult.usage
+                |> OptionTable.ignored settings
+
+            Ok
+                { Fits =
+                    [ for method, outcome in fits ->
+                          method, outcome |> Result.map (FitResult.warn ignored >> Provenance.releaseFit) ] }
 
     /// As `ofSettings`, for the options that `FitOptions` holds.
     let runWith (execution: Execution) (options: FitOptions) (study: Study) : Result<Comparison, FitError> =
@@ -28,11 +38,18 @@ module Comparison =
     let run (options: FitOptions) (study: Study) : Result<Comparison, FitError> =
         runWith Execution.defaults options study
 
-    /// Every method's warnings, once each, with the methods that they concern.
-    let warnings (comparison: Comparison) : Warning list =
-        [ for method, outcome in comparison.Fits do
-              for fit in Result.toList outcome do
-                  for warning in fit.Warnings -> warning, Method.name method ]
+    /// Each method's result, or in words why it has none.
+    let internal outcomes (comparison: Comparison) : (Method * Result<FitResult, string>) list =
+        [ for method, outcome in comparison.Fits ->
+              method, outcome |> Result.map Provenance.resultOf |> Result.mapError FitError.message ]
+
+    let internal warningsOf (outcomes: (Method * Result<FitResult, string>) list) : Warning list =
+        [ for method, outcome in outcomes do
+              for found in Result.toList outcome do
+                  for warning in found.Fit.Warnings -> warning, Method.name method ]
         |> List.groupBy fst
         |> List.map (fun (warning, methods) ->
             { warning with Message = $"[{Text.names (List.map snd methods)}] {warning.Message}" })
+
+    /// Every method's warnings, once each, with the methods that they concern.
+    let warnings (comparison: Comparison) : Warning list = warningsOf (outcomes comparison)

@@ -22,7 +22,7 @@ module Verdict =
     let private isUnbounded (set: Interval list) =
         set |> List.exists (fun piece -> Double.IsInfinity piece.Lower || Double.IsInfinity piece.Upper)
 
-    let private onScale (fit: Fit) (name: string) =
+    let internal onScale (fit: Fit) (name: string) : string =
         match fit.Model.Transform with
         | Some transform -> $"{Transform.name transform}({name})"
         | None -> name

@@ -30,8 +30,9 @@ let toJsonWith (normalization: Normalization option) (model: Model) : string =
 
     root.ToJsonString(JsonSerializerOptions(WriteIndented = true, NewLine = "\n")) + "\n"
 
-/// The model as JSON, with every number in full.
-let toJson (model: Model) : string = toJsonWith None model
+/// The model as JSON, with every number in full, and with the normalisation of the rows that it was fitted to.
+let toJson (model: Model) : string =
+    toJsonWith (Provenance.normalizationOf model) model
 
 let private readControl (element: JsonElement) =
     let name, levels =
@@ -73,6 +74,7 @@ let private readVersion2 (root: JsonElement) =
 /// Reads a model of this or any earlier format version, with its normalisation if it has one. The name is for messages.
 let ofJsonWith (name: string) (json: string) : Result<Normalization option * Model, FitError> =
     Json.readVersioned "model" [ (fun root -> None, readVersion1 root); readVersion2 ] name json
+    |> Result.map (fun (normalization, model) -> normalization, Provenance.releaseModel normalization model)
 
 /// Reads a model without a normalisation. The name is for messages.
 let ofJson (name: string) (json: string) : Result<Model, FitError> =

@@ -55,7 +55,9 @@ let title (fit: Fit) : string =
        elif fit.Options.Preselect.IsSome then ", after Lasso preselection"
        else "")
 
-let private setting (fit: Fit) =
+let private setting (found: FitResult) =
+    let fit = found.Fit
+
     let transformed =
         fit.Model.Transform
         |> optional (fun transform -> $" ({Transform.name transform} of the target and the predictors)")
@@ -66,7 +68,9 @@ let private setting (fit: Fit) =
       if not fit.Model.Controls.IsEmpty then
           "Controls: " + Text.names [ for effect in fit.Model.Controls -> effect.Control.Name ]
       if fit.RowsDropped > 0L then
-          "Rows dropped: " + Text.integer fit.RowsDropped ]
+          "Rows dropped: " + Text.integer fit.RowsDropped
+      if found.Clusters > 0 then
+          "Clusters: " + Text.count found.Clusters ]
 
 let internal testLine (statistic: float, df: int, pValue: float) : string =
     let reading = if pValue < Warnings.rejectionLevel then "rejects the model" else "does not reject the model"
@@ -105,15 +109,23 @@ let private isShown (count: int) (row: Coefficient) =
     || row.StdError.IsSome
     || row.Stability |> Option.exists (fun stability -> stability.Frequency >= 0.2)
 
-let private summary (title: string) (details: string list) (fit: Fit) =
+/// The title, with the conditions and the search.
+let internal fullTitle (found: FitResult) : string =
+    let conditions = if found.Fit.Options.Method.IsFuller then found.Settings.Conditions else Conditions.Both
+
+    title found.Fit
+    + (if conditions.IsBoth then "" else $" on {Conditions.name conditions} alone")
+    + (if found.Settings.Searches then ", after the search" else "")
+
+let private summary (found: FitResult) =
+    let fit = found.Fit
     let columns, count = Array.ofList (columns fit), fit.Coefficients.Length
     let shown = fit.Coefficients |> List.filter (isShown count)
 
     [ Text.wrap "" (Text.visible (string (Verdict.ofFit fit)))
       ""
-      title
-      yield! setting fit
-      yield! details
+      fullTitle found
+      yield! setting found
       ""
       yield! table (Array.map fst columns :: [ for row in shown -> columns |> Array.map (fun (_, cell) -> cell row) ])
       if shown.Length < count then
@@ -133,49 +145,38 @@ let private summary (title: string) (details: string list) (fit: Fit) =
           "Invariance test: " + describe fit.InvarianceTest.Value ]
     |> String.concat "\n"
 
-/// The summary of a fit, led by its verdict.
-let fit (fit: Fit) : string = summary (title fit) [] fit
-
-let internal analysisTitle (analysis: Analysis) : string =
-    let conditions = if analysis.Fit.Options.Method.IsFuller then analysis.Settings.Conditions else Conditions.Both
-
-    title analysis.Fit
-    + (if conditions.IsMeans then " on means alone"
-       elif conditions.IsSpreads then " on spreads alone"
-       else "")
-    + (if analysis.Searched then ", after the search" else "")
-
-/// The summary of an analysis: its verdict, its table and its steps.
-let analysis (analysis: Analysis) : string =
-    [ summary
-          (analysisTitle analysis)
-          [ if analysis.Clusters > 0 then
-                "Clusters: " + Text.count analysis.Clusters ]
-          analysis.Fit
-      for plain in Option.toList analysis.LeastSquaresRisk do
+let internal ofResult (found: FitResult) : string =
+    [ summary found
+      for risks, plain in Option.toList found.Risks do
           let row (name: string) (risk: ShiftRisk) =
               if Double.IsNaN risk.Mean then
                   [| name; "no fit"; ""; "" |]
               else
                   [| name; number risk.Mean; number risk.Worst; Text.digits 3 (risk.Worst / plain.Worst) |]
 
-          $"Gamma: {Text.number analysis.Settings.Gamma}\n\nSquared error on a left-out environment:"
+          $"Gamma: {Text.number found.Settings.Gamma}\n\nSquared error on a left-out environment:"
 
           yield!
               table (
                   [| "Gamma"; "Mean"; "Worst"; "Worst / least squares'" |]
                   :: row "least squares" plain
-                  :: [ for risk in analysis.ShiftRisks -> row (Text.number risk.Gamma) risk ]
+                  :: [ for risk in risks -> row (Text.number risk.Gamma) risk ]
               )
-      if not analysis.Unmoved.IsEmpty then
+      if not found.Unmoved.IsEmpty then
           Text.wrap
               "  "
-              ("Not moved by any environment, and so neither found nor ruled out: " + Text.names analysis.Unmoved)
-      if not analysis.Steps.IsEmpty then
+              ("Not moved by any environment, and so neither found nor ruled out: " + Text.names found.Unmoved)
+      if not found.Steps.IsEmpty then
           "\nSteps:"
-      for step in analysis.Steps do
+      for step in found.Steps do
           Text.wrap "  " ("- " + Text.visible step) ]
     |> String.concat "\n"
+
+/// The summary of a fit, led by its verdict.
+let fit (fit: Fit) : string = ofResult (Provenance.resultOf fit)
+
+/// The summary of an analysis: its verdict, its table and its steps.
+let analysis (analysis: Analysis) : string = ofResult analysis.Result
 
 /// An analysis with its warnings, or else the reason that there is none.
 let outcome (outcome: Result<Analysis, FitError>) : string =
@@ -183,16 +184,14 @@ let outcome (outcome: Result<Analysis, FitError>) : string =
     | Ok found -> analysis found + warnings found.Fit.Warnings
     | Error error -> FitError.message error
 
-/// The methods side by side, as estimate (standard error), with the reason for each one that does not apply.
-let comparison (comparison: Comparison) : string =
-    let fits =
-        [| for _, outcome in comparison.Fits do
-               yield! Result.toList outcome |]
+let internal ofOutcomes (outcomes: (Method * Result<FitResult, string>) list) : string =
+    let results = outcomes |> List.collect (snd >> Result.toList)
+    let fits = [| for found in results -> found.Fit |]
 
     let rows = fits |> Array.map (fun fit -> Array.ofList fit.Coefficients)
 
     [ "Estimates (standard errors) by method"
-      yield! setting fits[0]
+      yield! setting results.Head
       ""
       yield!
           table
@@ -201,14 +200,30 @@ let comparison (comparison: Comparison) : string =
                     if rows |> Array.exists (fun method -> isShown method.Length method[j]) then
                         Array.append [| rows[0].[j].Name |] (rows |> Array.map (fun method -> coefficient method[j])) ]
       ""
-      for method, outcome in comparison.Fits do
-          match outcome with
-          | Error error -> $"{Method.name method} does not apply. {FitError.message error}"
-          | Ok fit when fit.InvarianceTest.IsSome ->
-              $"Invariance test of {Method.name method}: {describe fit.InvarianceTest.Value}"
-          | Ok _ -> () ]
+      for method, outcome in outcomes do
+          match outcome |> Result.map _.Fit.InvarianceTest with
+          | Error reason -> $"{Method.name method} does not apply. {reason}"
+          | Ok(Some test) -> $"Invariance test of {Method.name method}: {describe test}"
+          | Ok None -> () ]
     |> String.concat "\n"
     |> _.TrimEnd()
+
+/// The methods side by side, as estimate (standard error), with the reason for each one that does not apply.
+let comparison (comparison: Comparison) : string =
+    ofOutcomes (Comparison.outcomes comparison)
+
+/// What a fit's coefficients are, as the heading of a page or an axis.
+let internal subject (found: FitResult) : string =
+    (match (FitResult.estimator found).Meaning with
+     | Meaning.Effects -> "Direct effects on "
+     | Meaning.Associations -> "Associations with "
+     | Meaning.Predictions -> "Coefficients for predicting ")
+    + Verdict.onScale found.Fit found.Fit.Target
+
+/// The headings and the cells of some predictors' rows, as the text has them.
+let internal cells (found: FitResult) (rows: int[]) : string[][] =
+    let columns, all = Array.ofList (columns found.Fit), Array.ofList found.Fit.Coefficients
+    Array.append [| Array.map fst columns |] [| for j in rows -> columns |> Array.map (fun (_, cell) -> cell all[j]) |]
 
 /// The best edges of a screen in any mode, and how its labels were read.
 let ranking (top: int) (ranking: Ranking) : string = ScreenPrinting.ranking top ranking

@@ -6,11 +6,6 @@ open System
 open System.Security.Cryptography
 open System.Text.Json
 
-let private centeringName (centering: Centering) =
-    match centering with
-    | Centering.Mean -> "mean"
-    | Centering.Baseline -> "baseline"
-    | Centering.None -> "none"
 
 let private checksum (content: string) =
     Convert.ToHexStringLower(SHA256.HashData(System.Text.Encoding.UTF8.GetBytes content))
@@ -28,7 +23,7 @@ let private writeOptions (options: ScreenOptions) =
           "targets", Json.optional (Json.list Json.text) options.Targets
           "bootstrap", Json.optional Json.integer options.Bootstrap
           "seed", Json.integer options.Seed
-          "center", Json.text (centeringName options.Centering)
+          "center", Json.text (Centering.name options.Centering)
           "scale", Json.flag options.Scale
           "standardize", Json.flag options.Standardize ]
 
@@ -100,7 +95,7 @@ let private readOptions (element: JsonElement) : ScreenOptions =
       Centering =
         Json.field
             "center"
-            (Json.readChoice centeringName [ Centering.Mean; Centering.Baseline; Centering.None ])
+            (Json.readChoice Centering.name [ Centering.Mean; Centering.Baseline; Centering.None ])
             element
       Scale = Json.field "scale" Json.readFlag element
       Standardize = Json.field "standardize" Json.readFlag element }

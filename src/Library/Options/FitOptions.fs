@@ -30,6 +30,22 @@ type Conditions =
     /// The residual's covariance with each predictor.
     | Spreads
 
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Conditions =
+    let name (conditions: Conditions) : string =
+        match conditions with
+        | Conditions.Both -> "both"
+        | Conditions.Means -> "means"
+        | Conditions.Spreads -> "spreads"
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Centering =
+    let name (centering: Centering) : string =
+        match centering with
+        | Centering.Mean -> "mean"
+        | Centering.Baseline -> "baseline"
+        | Centering.None -> "none"
+
 /// How λ is set.
 [<RequireQualifiedAccess>]
 type Lambda =

@@ -57,6 +57,12 @@ type Ranking
         [ for read in Option.toList labelling do
               yield! read.Loose ]
 
+    /// Whether there are standard errors, and no estimate stands out from them.
+    member internal _.IsAllNoise: bool =
+        all |> Array.exists _.StdError.IsSome
+        && all
+           |> Array.forall (fun edge -> abs (defaultArg edge.Estimate 0.0) <= 2.0 * defaultArg edge.StdError infinity)
+
     member internal _.Labelling: Labelling option = labelling
     member internal _.Settings: ScreenSettings = settings
     /// Those beyond the top too, as far as they were kept.

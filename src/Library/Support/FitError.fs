@@ -8,7 +8,7 @@ let private roundUp (value: float) =
 
 let private words (error: FitError) =
     match error with
-    | FitError.InvalidOption(option, problem) -> $"{Spelling.ofOption option} {problem}."
+    | FitError.InvalidOption(option, problem) -> $"{OptionNames.mention option} {problem}."
     | FitError.UnknownName(kind, name, Some nearest) -> $"There is no {kind} '{name}'. Did you mean '{nearest}'?"
     | FitError.UnknownName(kind, name, None) -> $"There is no {kind} '{name}'."
     | FitError.RepeatedName(kind, name) -> $"The {kind} '{name}' is given twice; each can have only one role."

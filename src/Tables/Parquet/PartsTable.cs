@@ -41,7 +41,7 @@ internal sealed class PartsTable(string path, ITable[] parts) : ITable
     {
         foreach (var (index, part) in parts.Index())
         {
-            var locate = TableSeam.Locator(part.Header);
+            var locate = Library.Locator(part.Header);
             int Own(int field) =>
                 field < 0 ? field
                 : locate(Header[field]) is >= 0 and var own ? own

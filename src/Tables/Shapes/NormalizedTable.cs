@@ -15,11 +15,7 @@ internal sealed class NormalizedTable(
     public bool IsParsed => inner.IsParsed;
 
     /// <summary>One pass finds each row's total over the measured columns without another role, whether or not they are predictors.</summary>
-    public static (ITable[] Tables, double Total, string[] Columns) Of(
-        ITable[] tables,
-        ColumnPlan plan,
-        Reading reading
-    )
+    public static (ITable[] Tables, Normalization Normalization) Of(ITable[] tables, ColumnPlan plan, Reading reading)
     {
         var roles = plan.Labels.Concat(plan.Schema.Find(plan.Roles.Exclude ?? [])).ToArray();
         var found = tables
@@ -46,17 +42,19 @@ internal sealed class NormalizedTable(
                 }
             )
             .ToArray();
-        double median = TableSeam.MedianTotal([
+        double median = NormalizationModule.medianTotal([
             .. found.SelectMany(table => table.Totals.Values).SelectMany(totals => totals),
         ]);
         return (
             [.. tables.Select((table, t) => new NormalizedTable(table, found[t].Counted, found[t].Totals, median))],
-            median,
-            [
-                .. tables
-                    .SelectMany((table, t) => found[t].Counted.Order().Select(field => table.Header[field]))
-                    .Distinct(),
-            ]
+            new(
+                median,
+                CSharp.Interop.ToFSharp(
+                    tables
+                        .SelectMany((table, t) => found[t].Counted.Order().Select(field => table.Header[field]))
+                        .Distinct()
+                )
+            )
         );
     }
 
@@ -74,7 +72,7 @@ internal sealed class NormalizedTable(
                     var chunk = read();
                     for (int row = 0; row < chunk.Rows; row++)
                     {
-                        double factor = TableSeam.NormalizingFactor(median, totals[chunk.Origin][(int)chunk.Line(row)]);
+                        double factor = NormalizationModule.factor(median, totals[chunk.Origin][(int)chunk.Line(row)]);
                         var values = chunk.Numbers.AsSpan(row * chunk.Width, chunk.Width);
                         foreach (int slot in slots)
                         {
@@ -102,25 +100,20 @@ internal sealed class NormalizedTable(
             counted.UnionWith(
                 request.Numbers.Where((_, slot) => chunk.Words[slot] == 0 && chunk.Missing[slot] < chunk.Rows)
             );
+            int[] numeric = [.. Enumerable.Range(0, chunk.Width).Where(slot => chunk.Words[slot] == 0)];
+            if (Array.FindIndex(chunk.Numbers, 0, chunk.Rows * chunk.Width, value => value < 0) is >= 0 and var cell)
+            {
+                throw chunk.Origin.Fault(
+                    "the value is negative, and `Normalize` is for counts",
+                    chunk.Line(cell / chunk.Width),
+                    table.Header[request.Numbers[cell % chunk.Width]]
+                );
+            }
+
             for (int row = 0; row < chunk.Rows; row++)
             {
-                double total = 0;
-                for (int slot = 0; slot < chunk.Width; slot++)
-                {
-                    double value = chunk.Numbers[(row * chunk.Width) + slot];
-                    total +=
-                        value < 0
-                            ? throw chunk.Origin.Fault(
-                                "the value is negative, and `Normalize` is for counts",
-                                chunk.Line(row),
-                                table.Header[request.Numbers[slot]]
-                            )
-                        : value > 0 && chunk.Words[slot] == 0 ? value
-                        : 0;
-                }
-
                 lines.AddRange(new double[chunk.Line(row) - lines.Count]);
-                lines.Add(total);
+                lines.Add(NormalizationModule.totalOf(numeric, row * chunk.Width, chunk.Numbers));
             }
         }
 

@@ -60,7 +60,7 @@ internal sealed class Hdf5Table(Bytes bytes)
             ? [.. file.Group("layers").Children().Select(layer => layer.Name)]
             : [];
         string path =
-            reading.Options.Layer is { } layer ? "layers/" + layers[TableSeam.Find("layer", layers, [layer])[0]]
+            reading.Options.Layer is { } layer ? "layers/" + layers[Library.Find("layer", layers, [layer])[0]]
             : file.LinkExists("X") ? "X"
             : throw bytes.Origin.Fault(
                 "it has no matrix X"

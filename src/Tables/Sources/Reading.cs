@@ -23,6 +23,8 @@ internal sealed record Reading(
 
     public int Threads => Options.Threads ?? Environment.ProcessorCount;
 
+    public static Reading Quiet(ReadOptions? options) => new(options ?? new(), null, default);
+
     public void Report(double fraction)
     {
         Cancellation.ThrowIfCancellationRequested();

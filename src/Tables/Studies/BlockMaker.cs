@@ -9,7 +9,7 @@ internal sealed class BlockMaker(Selection selection)
     private readonly bool hasGaps = selection.Gaps().Count > 0;
 
     /// <summary>Uses up the chunk. A block's group is its environment's place in the survey.</summary>
-    public TableRows[] Make(int table, Chunk chunk)
+    public Block[] Make(int table, Chunk chunk)
     {
         var places = new int[chunk.Labels.Length][];
         for (int label = 0; label < places.Length; label++)
@@ -36,7 +36,7 @@ internal sealed class BlockMaker(Selection selection)
             rows.Add(row);
         }
 
-        List<TableRows> blocks = [];
+        List<Block> blocks = [];
         foreach (var (group, own) in members)
         {
             bool isAsRead =
@@ -46,7 +46,7 @@ internal sealed class BlockMaker(Selection selection)
             double[] cells = isAsRead ? chunk.Numbers : Gather(chunk, own, places);
             if (
                 plan.Roles.Transform is { } transform
-                && TableSeam.Transform(transform, selection.Variables.Length, selection.Width, cells)
+                && Library.Transform(transform, selection.Variables.Length, selection.Width, cells)
                     is var (cell, problem)
             )
             {
@@ -59,7 +59,7 @@ internal sealed class BlockMaker(Selection selection)
 
             int[] Codes(int? label) =>
                 label is { } k ? [.. own.Select(row => places[k][chunk.Labels[k].Codes[row]])] : [];
-            blocks.Add(new TableRows(group, cells, Codes(plan.FoldLabel), Codes(plan.ClusterLabel)));
+            blocks.Add(new Block(group, cells, Codes(plan.FoldLabel), Codes(plan.ClusterLabel), []));
         }
 
         return [.. blocks];

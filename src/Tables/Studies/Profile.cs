@@ -3,6 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace CausalDantzig.Tables;
 
+// The library has a Vector too.
+using Vector = System.Numerics.Vector;
+
 /// <summary>What one chunk's columns hold, found on the thread that read it.</summary>
 internal sealed class Profile
 {

@@ -4,15 +4,15 @@ using System.Runtime.InteropServices;
 namespace CausalDantzig.Tables;
 
 /// <summary>Rows that are dear to parse. The first whole pass writes their numbers to a temporary file, which later passes read.</summary>
-internal sealed class RowSpool(IEnumerable<TableRows> parsed) : IEnumerable<TableRows>
+internal sealed class RowSpool(IEnumerable<Block> parsed) : IEnumerable<Block>
 {
     private volatile Spooled? spooled;
 
-    public IEnumerator<TableRows> GetEnumerator() => spooled is { } done ? Replay(done) : Record();
+    public IEnumerator<Block> GetEnumerator() => spooled is { } done ? Replay(done) : Record();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    private static IEnumerator<TableRows> Replay(Spooled spooled)
+    private static IEnumerator<Block> Replay(Spooled spooled)
     {
         using var stream = spooled.Bytes.Open();
         T[] Read<T>(T[] values)
@@ -24,11 +24,17 @@ internal sealed class RowSpool(IEnumerable<TableRows> parsed) : IEnumerable<Tabl
 
         foreach (var (environment, cells, folds, clusters) in spooled.Sizes)
         {
-            yield return new(environment, Read(FreshArray.Of(cells)), Read(new int[folds]), Read(new int[clusters]));
+            yield return new(
+                environment,
+                Read(FreshArray.Of(cells)),
+                Read(new int[folds]),
+                Read(new int[clusters]),
+                []
+            );
         }
     }
 
-    private IEnumerator<TableRows> Record()
+    private IEnumerator<Block> Record()
     {
         // A temporary folder that lives in memory, or is full, must not stop a fit that can parse again.
         Spool? spool = Spool.IsOnDisk ? new() : null;
@@ -40,7 +46,7 @@ internal sealed class RowSpool(IEnumerable<TableRows> parsed) : IEnumerable<Tabl
                 spool?.Append(MemoryMarshal.AsBytes(rows.Cells.AsSpan()));
                 spool?.Append(MemoryMarshal.AsBytes(rows.Folds.AsSpan()));
                 spool?.Append(MemoryMarshal.AsBytes(rows.Clusters.AsSpan()));
-                sizes.Add(new(rows.Environment, rows.Cells.Length, rows.Folds.Length, rows.Clusters.Length));
+                sizes.Add(new(rows.Group, rows.Cells.Length, rows.Folds.Length, rows.Clusters.Length));
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {

@@ -48,7 +48,7 @@ internal sealed class Schema
         || name.StartsWith("Unnamed: 0.", StringComparison.Ordinal)
         || name.StartsWith("Unnamed: 0_", StringComparison.Ordinal);
 
-    public int[] Find(IEnumerable<string> names) => TableSeam.Find("column", Names, names);
+    public int[] Find(IEnumerable<string> names) => Library.Find("column", Names, names);
 
     /// <summary>Where a table has these columns; −1 where it has not.</summary>
     public int[] FieldsOf(int table, int[] columns)
@@ -73,7 +73,7 @@ internal sealed class Schema
             if (Array.IndexOf(FieldsOf(t, columns), -1) is >= 0 and var absent)
             {
                 string name = Names[columns[absent]],
-                    nearest = TableSeam.Nearest(tables[t].Header, name);
+                    nearest = Library.Nearest(tables[t].Header, name);
                 string owner = tables[Array.FindIndex(columnOfField, fields => fields.Contains(columns[absent]))]
                     .Origin
                     .Name;
@@ -117,7 +117,7 @@ internal sealed class Schema
         Array.Fill(columns, -1);
         if (known.Length > 0)
         {
-            var (amongKnown, inHeader) = (TableSeam.Locator(known), TableSeam.Locator(header));
+            var (amongKnown, inHeader) = (Library.Locator(known), Library.Locator(header));
             for (int field = 0; field < header.Length; field++)
             {
                 int column = amongKnown(header[field]);

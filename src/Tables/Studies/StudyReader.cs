@@ -1,3 +1,5 @@
+using static CausalDantzig.CSharp.Interop;
+
 namespace CausalDantzig.Tables;
 
 /// <summary>From tables to a study: one pass surveys the columns, and keeps the rows if they fit the budget.</summary>
@@ -6,7 +8,7 @@ internal sealed class StudyReader
     private readonly ITable[] tables;
     private readonly ColumnPlan plan;
 
-    private readonly (double Total, string[] Columns)? normalization;
+    private readonly Normalization? normalization;
     private readonly List<Warning> ignored = [];
 
     private StudyReader(TableSource[] sources, TableRoles roles, Reading reading)
@@ -28,8 +30,7 @@ internal sealed class StudyReader
 
         if (roles.Normalize)
         {
-            (tables, double total, string[] columns) = NormalizedTable.Of(tables, plan, reading);
-            normalization = (total, columns);
+            (tables, normalization) = NormalizedTable.Of(tables, plan, reading);
         }
 
         void NoteUnused(object? value, string option, string kind) =>
@@ -46,7 +47,7 @@ internal sealed class StudyReader
 
     public static Study Read(TableSource[] sources, TableRoles roles, Reading reading)
     {
-        CSharp.Interop.RequireThreads(reading.Options.Threads);
+        RequireThreads(reading.Options.Threads);
         RequireDistinct(sources);
         string?[] expected =
         [
@@ -63,12 +64,12 @@ internal sealed class StudyReader
         string[] labels = LabelsOf(sources);
         if (roles is { Environment: null, ExcludeEnvironments: { } excluded })
         {
-            int[] dropped = TableSeam.Find("environment", labels, CSharp.Guard.Items(excluded));
+            int[] dropped = Library.Find("environment", labels, CSharp.Guard.Items(excluded));
             (sources, labels) = (
                 [.. sources.Where((_, e) => !dropped.Contains(e))],
                 [.. labels.Where((_, e) => !dropped.Contains(e))]
             );
-            CSharp.Interop.Require(sources.Length > 0, "exclude-env", "leaves no file");
+            Require(sources.Length > 0, "exclude-env", "leaves no file");
         }
 
         var study = new StudyReader(sources, roles, reading).Read(labels, reading);
@@ -108,10 +109,10 @@ internal sealed class StudyReader
             : Array.ConvertAll(sources, source => source.Name);
     }
 
-    private static IEnumerable<TableRows> Renumber(IEnumerable<TableRows> blocks, int[] groups) =>
-        blocks.Select(block => block with { Environment = groups[block.Environment] });
+    private static IEnumerable<Block> Renumber(IEnumerable<Block> blocks, int[] groups) =>
+        blocks.Select(block => new Block(groups[block.Group], block.Cells, block.Folds, block.Clusters, []));
 
-    private static IEnumerable<TableRows> Flatten(IEnumerable<TableRows[]> parts)
+    private static IEnumerable<Block> Flatten(IEnumerable<Block[]> parts)
     {
         foreach (var part in parts)
         {
@@ -128,7 +129,7 @@ internal sealed class StudyReader
         var kept = Keep(survey, reading, out long total);
         if (plan is { EnvironmentLabel: { } environment, Excluded: { } filter })
         {
-            TableSeam.Find("environment", [.. survey.Levels[environment].Names], filter.Unmet);
+            Library.Find("environment", [.. survey.Levels[environment].Names], filter.Unmet);
         }
 
         var selection = new Selection(plan, survey);
@@ -152,7 +153,7 @@ internal sealed class StudyReader
         long seen = 0;
         foreach (var block in needsPass ? rows : [])
         {
-            counts[block.Environment] += block.Cells.Length / selection.Width;
+            counts[block.Group] += block.Cells.Length / selection.Width;
             reading.Report((double)(seen += block.Cells.Length / selection.Width) / total);
         }
 
@@ -165,7 +166,7 @@ internal sealed class StudyReader
         long[] counts,
         long total,
         List<string> gaps,
-        Func<int[], IEnumerable<TableRows>> blocks
+        Func<int[], IEnumerable<Block>> blocks
     )
     {
         var groups = new int[labels.Length];
@@ -205,28 +206,26 @@ internal sealed class StudyReader
         detail += selection.Survey.MissingEnvironment is { } code
             ? $"; the label {Origin.Quote(code)} counted as missing, which `Missing` can change"
             : "";
-        notes.InsertRange(0, dropped > 0 ? [TableSeam.RowsDropped(dropped, detail)] : []);
-        return TableSeam.ToStudy(
-            new()
-            {
-                Variables = names,
-                Controls = selection.Controls,
-                Environments = [.. present],
-                Counts = lost.Count == 0 ? counts : Array.FindAll(counts, count => count > 0),
-                Rows = blocks(groups),
-                Transform = plan.Roles.Transform,
-                Folds = plan.FoldLabel is { } fold ? [.. selection.Survey.Levels[fold].Names] : [],
-                Clusters = plan.ClusterLabel is { } cluster ? [.. selection.Survey.Levels[cluster].Names] : [],
-                UnusedColumns =
-                [
-                    .. plan.Schema.Names.Except(names).Except(plan.Labels.Select(column => plan.Schema.Names[column])),
-                ],
-                RowsDropped = dropped,
-                Notes = [.. notes, .. ignored],
-                HasTarget = plan.Roles.Target is not null,
-                Normalization = normalization,
-            }
+        notes.InsertRange(0, dropped > 0 ? [Incomplete.note(dropped, detail)] : []);
+        var content = new TableContent(
+            variables: names,
+            controlColumns: selection.Controls,
+            environmentLabels: [.. present],
+            rowCounts: lost.Count == 0 ? counts : Array.FindAll(counts, count => count > 0),
+            rows: blocks(groups),
+            applied: SomeUnlessNull(plan.Roles.Transform?.ToCore()),
+            foldLabels: plan.FoldLabel is { } fold ? [.. selection.Survey.Levels[fold].Names] : [],
+            clusterLabels: plan.ClusterLabel is { } cluster ? [.. selection.Survey.Levels[cluster].Names] : [],
+            unusedColumns:
+            [
+                .. plan.Schema.Names.Except(names).Except(plan.Labels.Select(column => plan.Schema.Names[column])),
+            ],
+            namesTarget: plan.Roles.Target is not null,
+            normalized: SomeUnlessNull(normalization),
+            dropped: dropped,
+            readerNotes: [.. notes, .. ignored]
         );
+        return TableStudy.create(content).OrThrow();
     }
 
     /// <summary>Surveys every chunk, and gives them all, or null if they are beyond the budget.</summary>
@@ -295,7 +294,7 @@ internal sealed class StudyReader
         }
     }
 
-    private static IEnumerable<Func<TableRows[]>> Drain(Queue<Part> parts, BlockMaker maker)
+    private static IEnumerable<Func<Block[]>> Drain(Queue<Part> parts, BlockMaker maker)
     {
         while (parts.Count > 0)
         {

@@ -24,7 +24,7 @@ internal sealed class Suspects(ColumnPlan plan)
 
     /// <summary>Whether every value of these columns can be transformed. Each transform rises, so the least decides.</summary>
     public bool AreInDomain(CSharp.Transform transform, int[] slots) =>
-        TableSeam.Transform(
+        Library.Transform(
             transform,
             1,
             1,

@@ -1,3 +1,5 @@
+using static CausalDantzig.CSharp.Interop;
+
 namespace CausalDantzig.Tables;
 
 /// <summary>Feeds the complete rows of tables to a summary, in one pass. The first rows show which columns are text.</summary>
@@ -59,21 +61,24 @@ internal sealed class Summarizer
         schema.RequireEverywhere(Array.ConvertAll(slots, slot => plan.Numbers[slot]));
     }
 
-    public static CSharp.Summary Run(TableSource[] sources, CSharp.SummaryOptions options, Reading reading)
+    public static Summary Run(TableSource[] sources, CSharp.SummaryOptions options, Reading reading)
     {
         StudyReader.RequireDistinct(sources);
         var run = new Summarizer(sources, options, reading);
         string[] columns = Array.ConvertAll(run.slots, run.plan.NumberName);
         return columns.Length < 2
             ? throw run.tables[0].Origin.Fault("a summary needs at least two numeric columns")
-            : TableSeam.Summarize(
-                options,
-                columns,
-                columns[^run.plan.Controls..],
-                run.Batches(),
-                () => (run.dropped, run.Notes()),
-                reading.Options.Threads
-            );
+            : Summarizing
+                .ofRows(
+                    ToExecution(reading.Options.Threads, null, default),
+                    options.ToBucketing(),
+                    columns,
+                    columns[^run.plan.Controls..],
+                    SomeUnlessNull(options.Transform?.ToCore()),
+                    run.Batches(),
+                    () => Tuple.Create(run.dropped, run.Notes())
+                )
+                .OrThrow();
     }
 
     private Warning[] Notes() =>
@@ -85,7 +90,7 @@ internal sealed class Summarizer
             .. suspects.Notes(slots, []),
         ];
 
-    private IEnumerable<(string, double[], string[], int[])> Batches()
+    private IEnumerable<KeyedRows> Batches()
     {
         for (int table = 0; table < tables.Length; table++)
         {
@@ -102,7 +107,7 @@ internal sealed class Summarizer
                 var keys = plan.ClusterLabel is { } key ? chunk.Labels[key] : null;
                 foreach (var (label, rows) in CompleteRows(chunk, fileLabels[table]))
                 {
-                    yield return (
+                    yield return new(
                         label,
                         Gather(chunk, rows),
                         [.. keys?.Names ?? []],
@@ -172,7 +177,7 @@ internal sealed class Summarizer
 
         return
             options.Transform is { } transform
-            && TableSeam.Transform(transform, slots.Length - plan.Controls, slots.Length, cells) is var (cell, problem)
+            && Library.Transform(transform, slots.Length - plan.Controls, slots.Length, cells) is var (cell, problem)
             ? throw chunk.Origin.Fault(
                 problem,
                 chunk.Line(rows[cell / slots.Length]),

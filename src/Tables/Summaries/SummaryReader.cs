@@ -1,35 +1,36 @@
+using static CausalDantzig.CSharp.Interop;
+
 namespace CausalDantzig.Tables;
 
 /// <summary>Reads stored summaries, in any format that a table can have.</summary>
 internal static class SummaryReader
 {
-    public static CSharp.Summary Read(TableSource[] sources, Reading reading) =>
-        CSharp.Summary.Merge(sources.Select(source => ReadPart(source, reading)));
+    public static Summary Read(TableSource[] sources, Reading reading) =>
+        SummaryModule.merge(sources.Select(source => ReadPart(source, reading)).ToFSharp()).OrThrow();
 
     /// <summary>The roles that concern rows were settled when the summary was made.</summary>
     public static Study ToStudy(CSharp.Summary summary, TableRoles roles)
     {
-        CSharp.Interop.Require(roles.Target is not null, "target", "is needed to fit a summary");
-        CSharp.Interop.Require(
+        Require(roles.Target is not null, "target", "is needed to fit a summary");
+        Require(
             roles.Transform is null || roles.Transform == summary.Transform,
             "transform",
             "cannot change a summary; give it when the summary is made"
         );
-        CSharp.Interop.Require(
+        Require(
             roles is { FoldColumn: null, Categorical: null, Normalize: false },
             "A summary",
             "has no rows for `FoldColumn`, `Categorical` or `Normalize`"
         );
         string[] names = [.. summary.Columns];
-        int[] taken = TableSeam.Find("column", names, [roles.Target!, .. roles.Controls ?? [], .. roles.Exclude ?? []]);
+        int[] taken = Library.Find("column", names, [roles.Target!, .. roles.Controls ?? [], .. roles.Exclude ?? []]);
         var study = summary.ToStudy(
             roles.Target!,
             roles.Predictors ?? (roles.Exclude is null ? null : [.. names.Where((_, j) => !taken.Contains(j))]),
             roles.Controls
         );
         study = roles.ExcludeEnvironments is { } labels ? study.ExcludeEnvironments(labels) : study;
-        return TableSeam.WithNotes(
-            (roles.ExactLabels ? study.WithExactLabels() : study).Inner,
+        return TableStudy.withNotes(
             [
                 .. roles.Environment is null
                     ? []
@@ -37,20 +38,21 @@ internal static class SummaryReader
                 .. roles.Cluster is null
                     ? []
                     : new[] { ReaderWarnings.OptionIgnored("Cluster", "a summary's buckets are its clusters") },
-            ]
+            ],
+            (roles.ExactLabels ? study.WithExactLabels() : study).Inner
         );
     }
 
-    private static CSharp.Summary ReadPart(TableSource source, Reading reading)
+    private static Summary ReadPart(TableSource source, Reading reading)
     {
-        var table = source.Open(reading with { Expected = TableSeam.SummaryLabels });
+        var table = source.Open(reading with { Expected = SummaryFile.labelColumns });
         int[] fields =
         [
             .. Enumerable
                 .Range(0, table.Header.Length)
                 .Where(field => table.Header[field] != "" && !table.IsAnnotation(field)),
         ];
-        int[] labels = Array.ConvertAll(TableSeam.SummaryLabels, name => Array.IndexOf(table.Header, name));
+        int[] labels = Array.ConvertAll(SummaryFile.labelColumns, name => Array.IndexOf(table.Header, name));
         IEnumerable<(string[], double[])> Rows(Chunk chunk) =>
             Enumerable
                 .Range(0, chunk.Rows)
@@ -65,10 +67,12 @@ internal static class SummaryReader
         var chunks = table
             .Chunks(new Request([.. fields.Except(labels)], labels) { Missing = new([]) })
             .Take(labels.Min() < 0 ? 1 : int.MaxValue);
-        return TableSeam.ToSummary(
-            source.Name,
-            Array.ConvertAll(fields, field => table.Header[field]),
-            reading.InOrder(chunks).SelectMany(Rows)
-        );
+        return SummaryFile
+            .ofTable(
+                source.Name,
+                Array.ConvertAll(fields, field => table.Header[field]),
+                [.. reading.InOrder(chunks).SelectMany(Rows).Select(row => row.ToTuple())]
+            )
+            .OrThrow();
     }
 }

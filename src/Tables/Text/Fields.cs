@@ -38,9 +38,7 @@ internal static class Fields
 
     /// <summary>A name or label without its padding, and with its accents composed.</summary>
     public static string Clean(ReadOnlySpan<char> field) =>
-        TableSeam.ComposeAccents(
-            field.Trim().Trim("\uFEFF\u200B\u0002").Trim().ToString().Replace(TextBlocks.PlainQuote, '"')
-        );
+        Accents.compose(field.Trim().Trim("\uFEFF\u200B\u0002").Trim().ToString().Replace(TextBlocks.PlainQuote, '"'));
 
     /// <summary>Field by field, since one stray byte must not turn the UTF-8 around it into other labels.</summary>
     private static byte[] WesternToUtf8(ReadOnlySpan<byte> text)

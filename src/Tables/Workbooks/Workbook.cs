@@ -46,12 +46,12 @@ internal static class Workbook
     }
 
     private static int Find(string name, string[] names) =>
-        TableSeam.Locator(names)(name) < 0
+        Library.Locator(names)(name) < 0
         && int.TryParse(name, CultureInfo.InvariantCulture, out int number)
         && number >= 1
         && number <= names.Length
             ? number - 1
-            : TableSeam.Find("sheet", names, [name])[0];
+            : Library.Find("sheet", names, [name])[0];
 
     /// <summary>A value that is merged down a column belongs to each of its rows.</summary>
     private static TypedRows ReadSheet(Sheet sheet, Bytes bytes, Reading reading, bool toFirstValue)

@@ -77,12 +77,12 @@ public sealed record FitOptions
         FitSettingsModule.validate(ToSettings()).OrThrow();
     }
 
-    internal static FitOptions From(Analysis analysis) =>
-        From(analysis.Fit.Options) with
+    internal static FitOptions From(FitSettings settings) =>
+        From(settings.Basic) with
         {
-            Conditions = (Conditions)analysis.Settings.Conditions.Tag,
-            Search = analysis.Searched,
-            Gamma = analysis.Settings.Gamma,
+            Conditions = (Conditions)settings.Conditions.Tag,
+            Search = settings.Searches,
+            Gamma = settings.Gamma,
         };
 
     internal FitSettings ToSettings() =>

@@ -7,39 +7,38 @@ public sealed partial class Fit
 {
     private Func<string, int>? locate;
 
-    private readonly Analysis? analysis;
+    internal Fit(Core.Fit released)
+        : this(Provenance.resultOf(released)) { }
 
-    internal Fit(Core.Fit inner) => (Inner, Options) = (inner, FitOptions.From(inner.Options));
-
-    internal Fit(Analysis analysis, FitOptions? options = null) =>
-        (this.analysis, Inner, Options) = (analysis, analysis.Fit, options ?? FitOptions.From(analysis));
+    internal Fit(FitResult result, FitOptions? options = null) =>
+        (Result, Options) = (result, options ?? FitOptions.From(result.Settings));
 
     /// <summary>What the fit amounts to, in plain words.</summary>
     public Verdict Verdict => field ??= VerdictModule.ofFit(Inner).ToFacade();
 
     /// <summary>What <see cref="Study.Analyze"/> did, and why.</summary>
-    public IReadOnlyList<string> Steps => field ??= analysis?.Steps.ToReadOnly() ?? [];
+    public IReadOnlyList<string> Steps => field ??= Result.Steps.ToReadOnly();
 
     /// <summary>The predictors that the search found no environment to move, about which it can say nothing.</summary>
-    public IReadOnlyList<string> Unmoved => field ??= analysis?.Unmoved.ToReadOnly() ?? [];
+    public IReadOnlyList<string> Unmoved => field ??= Result.Unmoved.ToReadOnly();
 
     /// <summary>The number of clusters, or zero.</summary>
-    public int Clusters => analysis?.Clusters ?? 0;
+    public int Clusters => Result.Clusters;
 
     /// <summary>For anchor regression and DRIG, the squared error on left-out environments for a grid of γ.</summary>
-    public IReadOnlyList<ShiftRisk> ShiftRisks => field ??= analysis?.ShiftRisks.Map(ShiftRisk.From) ?? [];
+    public IReadOnlyList<ShiftRisk> ShiftRisks => field ??= Result.Risks?.Value.Item1.Map(ShiftRisk.From) ?? [];
 
     /// <summary>The same error of least squares.</summary>
-    public ShiftRisk? LeastSquaresRisk => analysis?.LeastSquaresRisk?.Value is { } risk ? ShiftRisk.From(risk) : null;
+    public ShiftRisk? LeastSquaresRisk => Result.Risks?.Value.Item2 is { } risk ? ShiftRisk.From(risk) : null;
 
     /// <summary>The number of folds in any cross-validation, which a study's own folds decide if it has them.</summary>
-    public int Folds => analysis?.Folds ?? Options.Folds;
+    public int Folds => Result.OwnFolds?.Value ?? Options.Folds;
 
     /// <summary>What was asked for.</summary>
     public FitOptions Options { get; }
 
     /// <summary>The estimator's name in words.</summary>
-    public string Title => analysis is null ? Printing.title(Inner) : Printing.analysisTitle(analysis);
+    public string Title => Printing.fullTitle(Result);
 
     /// <summary>The target's name.</summary>
     public string Target => Inner.Target;
@@ -103,12 +102,14 @@ public sealed partial class Fit
             : null;
 
     /// <summary>What predicts, gives residuals and is saved.</summary>
-    public Model Model => field ??= new(Inner.Model, analysis?.Normalization?.Value);
+    public Model Model => field ??= new(Inner.Model, Result.Normalization?.Value);
 
     /// <summary>The reasons to doubt this fit.</summary>
     public IReadOnlyList<Warning> Warnings => field ??= Inner.Warnings.ToWarnings();
 
-    internal Core.Fit Inner { get; }
+    internal FitResult Result { get; }
+
+    internal Core.Fit Inner => Result.Fit;
 
     /// <summary>One predictor's row.</summary>
     /// <exception cref="UnknownNameException">There is no such predictor.</exception>
@@ -127,7 +128,7 @@ public sealed partial class Fit
     public double[] Estimates() => FitModule.estimates(Inner);
 
     /// <summary>The table that a statistician expects, without the warnings.</summary>
-    public string Summary() => analysis is null ? Printing.fit(Inner) : Printing.analysis(analysis);
+    public string Summary() => Printing.ofResult(Result);
 
     /// <summary>The summary, followed by any warnings.</summary>
     public override string ToString() => Summary() + Printing.warnings(Inner.Warnings);
@@ -178,39 +179,4 @@ public sealed partial class Coefficient
 
     /// <summary>The estimate, with its standard error and robust set if it has them.</summary>
     public override string ToString() => Printing.coefficient(inner);
-}
-
-/// <summary>One method's part of a comparison.</summary>
-/// <param name="Method">The method.</param>
-/// <param name="Fit">Its fit, if it applies.</param>
-/// <param name="Reason">Why it does not apply.</param>
-public sealed record MethodResult(Method Method, Fit? Fit, string? Reason);
-
-/// <summary>Several methods on one study.</summary>
-public sealed partial class Comparison
-{
-    private readonly Core.Comparison inner;
-
-    internal Comparison(Core.Comparison inner) => this.inner = inner;
-
-    /// <summary>Each method's fit, or the reason that it has none.</summary>
-    public IReadOnlyList<MethodResult> Fits
-    {
-        get =>
-            field ??= inner.Fits.Map(pair =>
-                pair.Item2.IsOk
-                    ? new MethodResult((Method)pair.Item1.Tag, new Fit(pair.Item2.ResultValue), null)
-                    : new MethodResult((Method)pair.Item1.Tag, null, FitErrorModule.message(pair.Item2.ErrorValue))
-            );
-        private init;
-    }
-
-    /// <summary>Every method's warnings, once each, with the methods that they concern.</summary>
-    public IReadOnlyList<Warning> Warnings => field ??= ComparisonModule.warnings(inner).ToWarnings();
-
-    /// <summary>The methods side by side, without the warnings.</summary>
-    public string Summary() => Printing.comparison(inner);
-
-    /// <summary>The summary, followed by any warnings.</summary>
-    public override string ToString() => Summary() + Printing.warnings(ComparisonModule.warnings(inner));
 }

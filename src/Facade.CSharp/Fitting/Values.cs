@@ -51,7 +51,7 @@ public sealed record EnvironmentFit(
 )
 {
     internal Interval? ResidualMeanInterval =>
-        FitModule.meanInterval(Rows, ResidualMean, ResidualStdDev)?.Value.ToFacade();
+        FitResultModule.meanInterval(Rows, ResidualMean, ResidualStdDev)?.Value.ToFacade();
 }
 
 /// <summary>One environment's part of the invariance test's statistic.</summary>

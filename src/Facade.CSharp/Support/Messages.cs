@@ -13,7 +13,7 @@ public static class Messages
 
     internal static string Test(InvarianceTest test) => Printing.testLine(test.Statistic, test.Df, test.PValue);
 
-    internal static string AsOption(IEnumerable<string> names) => Spelling.list(names);
+    internal static string AsOption(IEnumerable<string> names) => OptionNames.list(names);
 
     /// <summary>Text in which each control character but a line feed is spelled out, so that it cannot act on a terminal.</summary>
     public static string Visible(string text) =>

@@ -247,6 +247,7 @@ public sealed partial class Study
                     Inner
                 )
                 .OrThrow()
+                .Result
         );
 
     /// <summary>Estimates the direct effects on the target by a method of your choice.</summary>
@@ -267,7 +268,8 @@ public sealed partial class Study
                     options.ToSettings(),
                     Inner
                 )
-                .OrThrow(),
+                .OrThrow()
+                .Result,
             options
         );
     }

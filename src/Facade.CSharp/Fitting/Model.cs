@@ -18,7 +18,10 @@ public sealed partial class Model
 {
     private readonly Core.Normalization? normalization;
 
-    internal Model(Core.Model inner, Core.Normalization? normalization = null) =>
+    internal Model(Core.Model released)
+        : this(released, Provenance.normalizationOf(released)?.Value) { }
+
+    internal Model(Core.Model inner, Core.Normalization? normalization) =>
         (Inner, this.normalization) = (inner, normalization);
 
     private Model(Tuple<Microsoft.FSharp.Core.FSharpOption<Core.Normalization>, Core.Model> saved)

@@ -119,6 +119,7 @@ public sealed record ScreenOptions
 /// <param name="Score">
 /// |Estimate| / StdError, |Estimate| when regularised, or the share of bootstrap samples that selected the edge.
 /// </param>
+[System.ComponentModel.EditorBrowsable(System.ComponentModel.EditorBrowsableState.Never)]
 public sealed record Edge(string Cause, string Effect, double Estimate, double? StdError, double Score);
 
 /// <summary>A target that could not be fitted.</summary>
@@ -126,7 +127,8 @@ public sealed record Edge(string Cause, string Effect, double Estimate, double? 
 /// <param name="Reason">Why not.</param>
 public sealed record TargetFailure(string Target, string Reason);
 
-/// <summary>Every variable's estimated causes.</summary>
+/// <summary>Every variable's estimated causes, in the pooled modes. A <see cref="Ranking"/> holds the same and more.</summary>
+[System.ComponentModel.EditorBrowsable(System.ComponentModel.EditorBrowsableState.Never)]
 public sealed partial class Screen
 {
     private readonly Core.Screen inner;

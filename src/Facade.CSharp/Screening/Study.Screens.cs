@@ -19,6 +19,7 @@ public sealed partial class Study
         );
 
     /// <summary>As <see cref="Rank"/>, for the pooled modes, in which every edge has an estimate.</summary>
+    [System.ComponentModel.EditorBrowsable(System.ComponentModel.EditorBrowsableState.Never)]
     public Screen Screen(
         ScreenOptions? options = null,
         IProgress<ProgressReport>? progress = null,
