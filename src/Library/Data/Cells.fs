@@ -1,8 +1,11 @@
 namespace CausalDantzig
 
 open System.Collections.Generic
+open System.Runtime.InteropServices
+open CausalDantzig.Kernels
 
 /// The rows that one cluster has in one group.
+[<Struct>]
 type internal Cell = { Cluster: int; InGroup: int; RowCount: int64 }
 
 /// A cell that is known only by its moments, as in a summary.
@@ -22,30 +25,64 @@ module internal Cells =
 
         for block in blocks do
             for cluster in block.Clusters do
-                sizes[key cluster block.Group] <- sizes.GetValueOrDefault(key cluster block.Group) + 1L
+                let mutable exists = false
+                let size = &CollectionsMarshal.GetValueRefOrAddDefault(sizes, key cluster block.Group, &exists)
+                size <- size + 1L
 
-        Array.sort (Array.ofSeq sizes.Keys)
-        |> Array.map (fun key -> { Cluster = int (key / stride); InGroup = int (key % stride); RowCount = sizes[key] })
+        let keys, counts = Array.ofSeq sizes.Keys, Array.ofSeq sizes.Values
+        System.Array.Sort(keys, counts)
+
+        Array.init keys.Length (fun k ->
+            { Cluster = int (keys[k] / stride); InGroup = int (keys[k] % stride); RowCount = counts[k] })
+
+    /// Where each cluster's cells start, and where the last one's end.
+    let starts (cells: Cell[]) : int[] =
+        Array.append
+            (where cells.Length (fun k -> k = 0 || cells[k].Cluster <> cells[k - 1].Cluster))
+            [| cells.Length |]
+
+    /// The position of each row's cell.
+    let locator (cells: Cell[]) : Block -> int[] =
+        let groups, bounds = cells |> Array.map _.InGroup, starts cells
+        let ranks = Array.zeroCreate ((Array.last cells).Cluster + 1)
+
+        for rank in 0 .. bounds.Length - 2 do
+            ranks[cells[bounds[rank]].Cluster] <- rank
+
+        fun block ->
+            block.Clusters
+            |> Array.map (fun cluster ->
+                let first = bounds[ranks[cluster]]
+
+                first
+                + System.MemoryExtensions.IndexOf(
+                    System.ReadOnlySpan(groups, first, bounds[ranks[cluster] + 1] - first),
+                    block.Group
+                ))
 
     /// The blocks again, with a cell's position as the group.
     let cut (width: int) (cells: Cell[]) (blocks: Block seq) : Block seq =
-        let places = Dictionary<int64, int>()
-        cells |> Array.iteri (fun place cell -> places[key cell.Cluster cell.InGroup] <- place)
+        let locate = locator cells
 
         blocks
         |> Seq.collect (fun block ->
-            Rows.positions block.Clusters
-            |> Array.map (fun (cluster, rows) ->
-                Rows.block places[key cluster block.Group] (Rows.pick width rows block.Cells)))
+            Rows.positions (locate block)
+            |> Array.map (fun (cell, rows) -> Rows.block cell (Rows.pick width rows block.Cells)))
 
-    /// One pass, which keeps each cell's moments or its rows, whichever take less room.
-    let summarise (execution: Execution) (width: int) (cells: Cell[]) (blocks: Block seq) : LazyMoments[] =
-        let cut, counts = cut width cells blocks, cells |> Array.map _.RowCount
+    /// One pass.
+    let sumsOfRows (execution: Execution) (width: int) (cells: Cell[]) (blocks: Block seq) : CellSums =
+        let sums, locate = CellSums(width, cells |> Array.map _.RowCount, hasRows = true), locator cells
 
-        if int64 cells.Length * int64 width > Array.sum counts then
-            Rows.collect cells.Length cut |> Array.map (LazyMoments.ofRows width)
-        else
-            Rows.moments execution width counts cut |> Array.map LazyMoments.ofMoments
+        for block in blocks do
+            execution.Cancellation.ThrowIfCancellationRequested()
+            sums.Add(block.Cells, locate block)
+
+        sums
+
+    let sumsOfBuckets (buckets: Bucket[]) : CellSums =
+        let sums = CellSums(buckets[0].Sums.Mean.Length, buckets |> Array.map _.Place.RowCount, hasRows = false)
+        buckets |> Array.iteri (fun k bucket -> sums.SetMoments(k, bucket.Sums.Mean, bucket.Sums.Cross))
+        sums
 
     /// Joins the buckets that share a cluster and a group, and orders them as `count` does.
     let merge (buckets: Bucket[]) : Bucket[] =
@@ -58,19 +95,28 @@ module internal Cells =
 
     /// The positions of each cluster's cells.
     let byCluster (cells: Cell[]) : int[][] =
-        Rows.positions (cells |> Array.map _.Cluster) |> Array.map snd
+        starts cells
+        |> Array.pairwise
+        |> Array.map (fun (first, next) -> Array.init (next - first) ((+) first))
 
     /// Σ_g φ_g φ_gᵀ, where φ_g has the given size, and `add` adds to it the part of each cell of cluster g.
     let overClusters (cells: Cell[]) (size: int) (add: int -> float[] -> unit) : Matrix =
-        let slabs = byCluster cells |> Array.chunkBySize 1024
+        let bounds, slab, sum = starts cells, 1024, Array.zeroCreate size
 
-        let influence (members: int[]) =
-            let sum = Array.zeroCreate size
-            members |> Array.iter (fun k -> add k sum)
-            sum
+        Matrix.sumOf (1 + (bounds.Length - 2) / slab) (fun number ->
+            let count = min slab (bounds.Length - 1 - number * slab)
+            let influences = Array.zeroCreate (count * size)
 
-        Matrix.sumOf slabs.Length (fun slab ->
-            let part = Matrix.ofRows size (Array.map influence slabs[slab]) in Matrix.inner part part)
+            for g in 0 .. count - 1 do
+                System.Array.Clear sum
+
+                for k in bounds[number * slab + g] .. bounds[number * slab + g + 1] - 1 do
+                    add k sum
+
+                sum.CopyTo(influences, g * size)
+
+            let part = Matrix(count, size, influences)
+            Matrix.inner part part)
 
     /// How many clusters each group has.
     let perGroup (groups: int) (cells: Cell[]) : int[] =
@@ -82,5 +128,4 @@ module internal Cells =
         counts
 
     /// Whether some cluster has rows in several groups.
-    let span (cells: Cell[]) : bool =
-        Seq.pairwise cells |> Seq.exists (fun (left, right) -> left.Cluster = right.Cluster)
+    let span (cells: Cell[]) : bool = (starts cells).Length <= cells.Length

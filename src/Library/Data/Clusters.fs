@@ -8,7 +8,7 @@ let exist (study: Study) : bool = study.ClusterNames.Length > 0
 
 /// The clusters that have rows.
 let count (study: Study) : int =
-    if exist study then (Cells.byCluster study.Data.Layout.Value).Length else 0
+    if exist study then (Cells.starts study.Data.Layout.Value).Length - 1 else 0
 
 /// Each environment's independent units: its clusters, or else its rows.
 let units (study: Study) : int64[] =

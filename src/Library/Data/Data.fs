@@ -16,7 +16,7 @@ type internal Data =
         Moments: Execution -> Moments[]
         /// Of clustered rows, or of the buckets.
         Layout: Lazy<Cell[]>
-        CellMoments: Execution -> LazyMoments[]
+        CellSums: Execution -> CellSums
     }
 
 [<RequireQualifiedAccess>]
@@ -36,7 +36,7 @@ module internal Data =
           Buckets = [||]
           Moments = fun _ -> moments
           Layout = lazy [||]
-          CellMoments = fun _ -> [||] }
+          CellSums = fun _ -> CellSums(0, [||], false) }
 
     /// Every group from 0 on must have a bucket.
     let ofBuckets (given: Bucket[]) : Data =
@@ -46,7 +46,7 @@ module internal Data =
         { ofMoments (groups |> Array.map (snd >> Array.map _.Sums >> Moments.total)) with
             Buckets = buckets
             Layout = lazy (buckets |> Array.map _.Place)
-            CellMoments = fun _ -> buckets |> Array.map (_.Sums >> LazyMoments.ofMoments) }
+            CellSums = once (fun _ -> Cells.sumsOfBuckets buckets) }
 
     let ofBlocks (width: int) (counts: int64[]) (blocks: Block seq) : Data =
         let layout = lazy (Cells.count blocks)
@@ -57,10 +57,13 @@ module internal Data =
           Buckets = [||]
           Moments = once (fun execution -> Rows.moments execution width counts blocks)
           Layout = layout
-          CellMoments = once (fun execution -> Cells.summarise execution width layout.Value blocks) }
+          CellSums = once (fun execution -> Cells.sumsOfRows execution width layout.Value blocks) }
 
-    /// The same groups with other rows.
-    let withBlocks (width: int) (blocks: Block seq) (data: Data) : Data = ofBlocks width data.Counts blocks
+    /// The same groups and clusters with other values.
+    let withBlocks (width: int) (blocks: Block seq) (data: Data) : Data =
+        { ofBlocks width data.Counts blocks with
+            Layout = data.Layout
+            CellSums = once (fun execution -> Cells.sumsOfRows execution width data.Layout.Value blocks) }
 
     /// Whether there are rows or buckets, from which to measure sampling noise.
     let hasUnits (data: Data) : bool =

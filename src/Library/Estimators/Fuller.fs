@@ -7,13 +7,13 @@ module internal CausalDantzig.Fuller
 [<NoEquality; NoComparison>]
 type private Forms =
     {
-        /// D_e
+        /// D_e, each environment's conditions less their weighted mean.
         Gaps: Matrix[]
-        /// W_e D_e
+        /// W_e D_e, the same times the environment's weights.
         Weighted: Matrix[]
-        /// Q
+        /// Q, the weighted disagreement between the environments.
         Disagreement: Matrix
-        /// B
+        /// B, what sampling noise alone is expected to add to Q.
         Noise: Matrix
     }
 

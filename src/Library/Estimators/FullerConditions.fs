@@ -8,7 +8,7 @@ type internal FullerConditions =
         Scores: MomentConditions
         /// Those in use: j for the covariance with predictor j, and p for the mean.
         InUse: int[]
-        /// H_e, with a column for each of the study's.
+        /// H_e, each environment's covariances and mean, with a column for each of the study's.
         Levels: Matrix[]
         /// P, the pooled covariance of x and y within the environments.
         Within: Matrix
@@ -17,7 +17,7 @@ type internal FullerConditions =
 /// See docs/estimators.md, "Fuller".
 [<RequireQualifiedAccess>]
 module internal FullerConditions =
-    /// d
+    /// d, the number of restrictions that invariance puts on the conditions in use.
     let restrictions (conditions: FullerConditions) : int =
         (conditions.Levels.Length - 1) * conditions.InUse.Length
 

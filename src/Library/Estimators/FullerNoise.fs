@@ -47,44 +47,52 @@ let private ofRows (execution: Execution) (conditions: FullerConditions) (weight
 
 let private ofClusters (execution: Execution) (conditions: FullerConditions) (weights: Matrix[]) (pooling: Matrix) =
     let study, groups, size = conditions.Scores.Study, conditions.Scores.Groups, conditions.Within.Rows
-    let cells, parts, units = study.Data.Layout.Value, study.Data.CellMoments execution, Clusters.units study
-    let columns = [| 0 .. size - 1 |]
+    let cells, fill, width = study.Data.Layout.Value, Units.ofCell execution study groups, study.Data.Width
+    let count, bounds = conditions.InUse.Length, Cells.starts cells
+    let sources = conditions.InUse |> Array.map (fun row -> width * (if row < size - 1 then row else width))
 
     let factors =
-        Array.init groups.Length (fun e ->
-            let clusters, rows = float units[e], float groups[e].Count
-
+        Units.corrections study
+        |> Array.mapi (fun e correction ->
             FullerConditions.factors conditions e
-            |> Vector.scale (sqrt (clusters / (clusters - 1.0) * (rows - 1.0) / rows)))
+            |> Vector.scale (correction * sqrt (1.0 - 1.0 / float groups[e].Count)))
 
-    let scores k =
-        let e, part = cells[k].InGroup, parts[k]
+    let ofShare (first: int, last: int) =
+        let buffer () = Array.zeroCreate<float>(count * size)
+        let whole, scores, weighted, sum = Array.zeroCreate ((width + 1) * width), buffer (), buffer (), buffer ()
+        let own, shared = Array.zeroCreate (size * size), Array.zeroCreate (size * size)
 
-        let gap, cross, whole =
-            Vector.subtract part.Means groups[e].Mean, LazyMoments.among columns part.Products, Moments.cross groups[e]
+        let product (left: Matrix) (right: float[]) =
+            System.Array.Clear weighted
+            Products.AddInner(left.Values, left.Columns, right, size, weighted)
 
-        Matrix.init conditions.InUse.Length size (fun row j ->
-            let i = conditions.InUse[row]
+        for g in first .. last - 1 do
+            System.Array.Clear sum
 
-            factors[e][row]
-            * (if i < size - 1 then
-                   cross[i, j] + part.Size * (gap[i] * gap[j] - whole[i, j] / float groups[e].Count)
-               else
-                   part.Size * gap[j]))
+            for k in bounds[g] .. bounds[g + 1] - 1 do
+                let e = cells[k].InGroup
+                fill k whole
 
-    let ofCluster (members: int[]) =
-        let own = Array.map scores members
-        let weighted = own |> Array.mapi (fun k scores -> Matrix.inner weights[cells[members[k]].InGroup] scores)
+                for row in 0 .. count - 1 do
+                    for j in 0 .. size - 1 do
+                        scores[row * size + j] <- factors[e][row] * whole[sources[row] + j]
 
-        Matrix.inner (Matrix.stack own) (Matrix.stack weighted)
-        -. Matrix.within (Matrix.sum weighted) pooling
+                product weights[e] scores
+                Products.AddInner(scores, size, weighted, size, own)
+                Spans.AddScaled(1.0, System.ReadOnlySpan weighted, System.Span sum)
+
+            product pooling sum
+            Products.AddInner(sum, size, weighted, size, shared)
+
+        Matrix(size, size, Vector.subtract own shared)
 
     // The shares depend on the clusters alone, so threads change no bit.
-    let clusters = Cells.byCluster cells
-    let shares = Array.splitInto (min 16 (1 + cells.Length / 200)) clusters
+    let shares = min (min 16 (bounds.Length - 1)) (1 + cells.Length / 200)
 
-    Jobs.run execution "sampling noise" shares.Length (fun _ share ->
-        Matrix.sumOf shares[share].Length (fun g -> ofCluster (shares[share][g])))
+    let boundary share =
+        int (int64 (bounds.Length - 1) * int64 share / int64 shares)
+
+    Jobs.run execution "sampling noise" shares (fun _ share -> ofShare (boundary share, boundary (share + 1)))
     |> Matrix.sum
 
 /// Isserlis's theorem gives the fourth moments of normal rows.

@@ -42,37 +42,6 @@ let private projected (project: Projection) (influences: Matrix[]) (conditions: 
 
     scaled, project study.Data.Blocks.Value instruments
 
-/// The covariance of a sum of the rows' terms, each about its environment's mean, and summed within any cluster.
-let private ofSum (execution: Execution) (study: Study) (size: int) (terms: Block seq) =
-    let data = study.Data
-
-    if Clusters.exist study then
-        let cells, units = data.Layout.Value, Clusters.units study
-
-        let means, centres =
-            Rows.means size (cells |> Array.map _.RowCount) (Cells.cut size cells terms),
-            data.Counts |> Array.map (fun _ -> Array.zeroCreate size)
-
-        cells
-        |> Array.iteri (fun k cell ->
-            Spans.AddScaled(
-                float cell.RowCount / float data.Counts[cell.InGroup],
-                ReadOnlySpan means[k],
-                Span centres[cell.InGroup]
-            ))
-
-        Cells.overClusters cells size (fun k sum ->
-            let e = cells[k].InGroup
-
-            Spans.AddScaled(
-                float cells[k].RowCount * sqrt (float units[e] / float (units[e] - 1L)),
-                ReadOnlySpan(Vector.subtract means[k] centres[e]),
-                Span sum
-            ))
-    else
-        Rows.moments execution size data.Counts terms
-        |> Array.map (fun part -> float part.Count .* Moments.crossOver (float (part.Count - 1L)) part)
-        |> Matrix.sum
 
 /// The joint covariance of Σ A_e h_e at each of the combinations, one after the other, in two passes.
 let through
@@ -104,7 +73,11 @@ let through
 
         { block with Cells = cells }
 
-    ofSum execution conditions.Study (size * combinations.Length) (Seq.map terms conditions.Study.Data.Blocks.Value)
+    Units.covarianceOfSum
+        execution
+        conditions.Study
+        (size * combinations.Length)
+        (Seq.map terms conditions.Study.Data.Blocks.Value)
 
 /// The influences that give all the environments' conditions, one after the other.
 let stacking (conditions: MomentConditions) : Matrix[] =

@@ -50,34 +50,8 @@ module internal ScoreNoise =
     let private covariance (entries: int[]) (scores: Moments) =
         (1.0 / float (scores.Count - 1L)) .* Matrix.pick entries entries (Moments.cross scores)
 
-    /// The sum of each cell's scores, less its share of the environment's, with the factor G / (G − 1) of Liang and
-    /// Zeger's cluster-robust covariance.
     let private cellErrors (execution: Execution) (conditions: MomentConditions) (combination: float[]) =
-        let data, entries, count = conditions.Study.Data, entries conditions, MomentConditions.predictors conditions
-        let cells, centres, weights = data.Layout.Value, MomentConditions.centres conditions, Sparse.ofDense combination
-
-        let sums (centre: float[]) (part: LazyMoments) =
-            let own, pooled = Vector.subtract part.Means centre, Vector.subtract part.Means conditions.Pooled.Mean
-
-            let products, ownResidual, pooledResidual =
-                LazyMoments.times weights part.Products, Vector.dot own combination, Vector.dot pooled combination
-
-            entries
-            |> Array.map (fun j ->
-                if j = data.Width then part.Size * ownResidual
-                elif j < count then products[j] + part.Size * own[j] * ownResidual
-                else products[j] + part.Size * pooled[j] * pooledResidual)
-
-        let totals = Array.map2 sums centres (Array.map LazyMoments.ofMoments conditions.Groups)
-        let clusters = Cells.perGroup totals.Length cells |> Array.map float
-
-        (cells, data.CellMoments execution)
-        ||> Array.map2 (fun cell part ->
-            let e, rows = cell.InGroup, float data.Counts[cell.InGroup]
-
-            Vector.addScaled (sums centres[e] part) (-part.Size / rows) totals[e]
-            |> Vector.scale (sqrt (clusters[e] / (clusters[e] - 1.0)) / rows))
-        |> Matrix.ofRows entries.Length
+        Units.atCombination execution conditions (entries conditions) combination
 
     /// Each environment's own noise, as in `Separate`.
     [<TailCall>]
@@ -93,10 +67,17 @@ module internal ScoreNoise =
             Array.init conditions.Groups.Length (fun e ->
                 rows e .* Matrix.block (e * size, e * size) (size, size) joint)
         | ScoreNoise.Clustered(cells, errors) ->
-            Rows.positions (cells |> Array.map _.InGroup)
-            |> Array.sortBy fst
-            |> Array.map (fun (e, members) ->
-                let part = Matrix.ofRows errors.Columns (Array.map errors.Row members)
+            let members = conditions.Groups |> Array.map (fun _ -> ResizeArray())
+            cells |> Array.iteri (fun k cell -> members[cell.InGroup].Add k)
+
+            Array.init members.Length (fun e ->
+                let part =
+                    Matrix(
+                        members[e].Count,
+                        errors.Columns,
+                        Rows.pick errors.Columns (members[e].ToArray()) errors.Values
+                    )
+
                 rows e .* Matrix.inner part part)
 
     /// The covariance of all the environments' mean scores.

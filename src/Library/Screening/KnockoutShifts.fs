@@ -11,12 +11,12 @@ type internal KnockoutShifts =
         Differences: float[][]
         /// The correlation of two environments' differences, through the baseline's mean, is the product of these.
         Shared: float[]
-        /// s_j
+        /// s_j, each gene's noise in one row.
         Noise: float[]
-        /// M, and its diagonal.
+        /// M, the cross-product of the differences and of some rows within the environments, and its diagonal.
         Cross: Gram
         Diagonal: float[]
-        /// h
+        /// h, the number of rows that the cross-product within the environments counts as.
         WithinRows: float
         /// Each gene's own knockout, or −1.
         Own: int[]

@@ -23,7 +23,17 @@ public class ReportTests
     [Fact]
     public void AReportLeadsWithTheAnswerAndWarningsAndEndsWithTheOptions()
     {
-        string html = Report.Html(Chain.Fit(new() { Preselect = 2, Seed = 77 }), "the command");
+        string html = Report.Html(
+            Chain.Fit(
+                new()
+                {
+                    Preselect = 2,
+                    Stability = 2,
+                    Seed = 77,
+                }
+            ),
+            "the command"
+        );
         int[] places =
         [
             .. new[]

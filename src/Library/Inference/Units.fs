@@ -1,0 +1,88 @@
+/// The one source of the scores of a study's independent units. A unit is a row, or a cluster, of which a summary's
+/// bucket is one. Its score is its part of a sum of centred products, less its share of the environment's. Every noise is
+/// a sum of squares of these. See docs/estimators.md, "Clusters".
+[<RequireQualifiedAccess>]
+module internal CausalDantzig.Units
+
+open System
+open CausalDantzig.Kernels
+
+/// √(G / (G − 1)) for each environment's G units, which makes up for the scores being centred.
+let corrections (study: Study) : float[] =
+    Clusters.units study |> Array.map (fun units -> sqrt (float units / float (units - 1L)))
+
+/// Fills in a cell's score about its environment's mean: a row of products for each column, and last a row of sums.
+let ofCell (execution: Execution) (study: Study) (groups: Moments[]) : int -> float[] -> unit =
+    let cells, sums = study.Data.Layout.Value, study.Data.CellSums execution
+
+    fun k output ->
+        let whole = groups[cells[k].InGroup]
+        sums.Cross(k, whole.Mean, output)
+        Spans.AddScaled(-float cells[k].RowCount / float whole.Count, ReadOnlySpan whole.Cross, Span output)
+
+/// Centres each cell's row of sums in place, and scales it by its environment's correction and a factor.
+let private centre (study: Study) (factorOf: int -> float) (size: int) (sums: float[]) =
+    let cells, counts, corrections = study.Data.Layout.Value, study.Data.Counts, corrections study
+    let totals = counts |> Array.map (fun _ -> Array.zeroCreate<float> size)
+
+    for k in 0 .. cells.Length - 1 do
+        Spans.AddScaled(1.0, ReadOnlySpan(sums, k * size, size), Span totals[cells[k].InGroup])
+
+    for k in 0 .. cells.Length - 1 do
+        let e = cells[k].InGroup
+        let share, factor = float cells[k].RowCount / float counts[e], corrections[e] * factorOf e
+
+        for j in 0 .. size - 1 do
+            sums[k * size + j] <- factor * (sums[k * size + j] - share * totals[e][j])
+
+    Matrix(cells.Length, size, sums)
+
+/// Each cell's part of the error in its environment's mean products with one combination of the columns. An entry is a
+/// column, or the width for the combination alone. The controls' products are about the pooled mean.
+let atCombination
+    (execution: Execution)
+    (conditions: MomentConditions)
+    (entries: int[])
+    (combination: float[])
+    : Matrix =
+    let study, centres = conditions.Study, MomentConditions.centres conditions
+    let cells, sums, width = study.Data.Layout.Value, study.Data.CellSums execution, study.Data.Width
+    let isControl = entries |> Array.map (fun j -> j > study.Predictors.Length && j < width)
+
+    let own, pooled, hasControls =
+        Array.zeroCreate (width + 1), Array.zeroCreate (width + 1), Array.contains true isControl
+
+    let values = LargeArray.Allocate(cells.Length * entries.Length)
+
+    for k in 0 .. cells.Length - 1 do
+        sums.Times(k, centres[cells[k].InGroup], combination, own)
+
+        if hasControls then
+            sums.Times(k, conditions.Pooled.Mean, combination, pooled)
+
+        for slot in 0 .. entries.Length - 1 do
+            values[k * entries.Length + slot] <- (if isControl[slot] then pooled else own)[entries[slot]]
+
+    centre study (fun e -> 1.0 / float study.Data.Counts[e]) entries.Length values
+
+/// The covariance of the sum of any terms, of which the blocks hold `size` for each of the study's rows.
+let covarianceOfSum (execution: Execution) (study: Study) (size: int) (terms: Block seq) : Matrix =
+    if Clusters.exist study then
+        let cells = study.Data.Layout.Value
+        let locate, sums = Cells.locator cells, LargeArray.Zeros(cells.Length * size)
+
+        for block in terms do
+            execution.Cancellation.ThrowIfCancellationRequested()
+            let places = locate block
+
+            for row in 0 .. places.Length - 1 do
+                Spans.AddScaled(1.0, ReadOnlySpan(block.Cells, row * size, size), Span(sums, places[row] * size, size))
+
+        let scores = centre study (fun _ -> 1.0) size sums
+
+        Cells.overClusters cells size (fun k sum ->
+            Spans.AddScaled(1.0, ReadOnlySpan(scores.Values, k * size, size), Span sum))
+    else
+        Rows.moments execution size study.Data.Counts terms
+        |> Array.map (fun part -> float part.Count .* Moments.crossOver (float (part.Count - 1L)) part)
+        |> Matrix.sum
