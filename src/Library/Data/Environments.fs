@@ -3,10 +3,10 @@
 module internal CausalDantzig.Environments
 
 /// An environment needs this many rows to stand alone.
-let private enoughRows = 5L
+let enoughRows = 5L
 
 /// Fuller's estimator needs this many.
-let private leastRows = 3L
+let leastRows = 3L
 
 let private named (environments: int[]) (study: Study) =
     Text.names (environments |> Array.map (Array.get study.Labels))

@@ -106,7 +106,8 @@ module internal Advice =
             let remedies =
                 [ Remedy.Analyze
                   Remedy.Pool
-                  Remedy.Folds(int (min 10L rows))
+                  if rows >= Environments.enoughRows then
+                      Remedy.Folds(int (min 10L rows))
                   fewer
                   Remedy.Other "other environments" ]
 

@@ -147,7 +147,13 @@ module internal Fitter =
         (settings: FitSettings)
         (given: Study)
         : Result<FitResult * int[], FitError> =
-        let selected = if Admission.selects settings then [| 0 |] else [| 0 .. given.Predictors.Length - 1 |]
+        // Until the selection is known, advice must work for the most predictors that it might keep.
+        let most =
+            match settings.Basic.Preselect with
+            | Some(Preselect.Count count) -> max 1 (min count given.Predictors.Length)
+            | _ -> if settings.Searches then 1 else given.Predictors.Length
+
+        let selected = Array.init most id
         let call: Call = { Command = command; Given = settings; On = given; Selected = selected }
 
         Jobs.threaded execution (fun () ->

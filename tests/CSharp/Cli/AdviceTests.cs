@@ -57,10 +57,7 @@ public sealed class AdviceTests : IDisposable
                 {
                     Assert.DoesNotContain(remedy + " ", options + " ");
                     var run = Tool(With(call, remedy.Split(' ')));
-                    Assert.True(
-                        run.Exit != 2 && !run.Error.Contains("unforeseen"),
-                        $"{string.Join(' ', call)}, then {remedy}: {run.Error}"
-                    );
+                    Assert.True(run.Exit == 0, $"{string.Join(' ', call)}, then {remedy}: {run.Error}");
                     followed.Add(remedy.Split(' ')[0]);
                 }
             }

@@ -12,6 +12,17 @@ internal sealed record Run(int Exit, string Output, string Error)
 
     public string[][] Csv => [.. Succeeded().Output.TrimEnd('\n').Split('\n').Select(line => line.Split(','))];
 
+    public string Verdict => Json.GetProperty("verdict").GetProperty("code").GetString()!;
+
+    public string[] Warnings =>
+        [.. Json.GetProperty("warnings").EnumerateArray().Select(warning => warning.GetProperty("code").GetString()!)];
+
+    public Dictionary<string, JsonElement> Rows =>
+        Json.GetProperty("coefficients").EnumerateArray().ToDictionary(row => row.GetProperty("name").GetString()!);
+
+    public string[] Chosen =>
+        [.. Rows.Where(row => row.Value.GetProperty("estimate").GetDouble() != 0).Select(row => row.Key)];
+
     public Run Succeeded()
     {
         Assert.True(Exit == 0, Error + Output);
@@ -68,6 +79,13 @@ internal static class Support
         Read(Encoding.UTF8.GetBytes(text), roles, options);
 
     public static Run Tool(params string[] args) => ToolReading([], args);
+
+    /// <summary>A command on a file, with its options in one string, and JSON as its output.</summary>
+    public static Run Json(string command, string file, string options) =>
+        Tool([command, file, .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries), "--format", "json"]);
+
+    public static double Normal(this Random random) =>
+        Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
 
     public static Run ToolReading(byte[] input, params string[] args)
     {

@@ -108,6 +108,7 @@ public class FuzzTests
 
     internal static void Fuzz(Func<int, byte[]> original, Action<byte[]> use)
     {
+        int accepted = 0;
         for (int seed = 1; seed <= Runs; seed++)
         {
             byte[] bytes = Mutate([.. original(seed)], new Random(seed));
@@ -116,7 +117,11 @@ public class FuzzTests
             Assert.True(error is null or CausalDantzigException, $"Seed {seed}: {error}");
             long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
             Assert.True(allocated <= 1_000_000_000, $"Seed {seed} took {allocated} bytes: {error}");
+            accepted += error is null ? 1 : 0;
         }
+
+        // A reader that refused everything, or noticed nothing, would pass the rest.
+        Assert.InRange(accepted, 1, Runs - 1);
     }
 
     private static void Fit(byte[] bytes, ReadOptions options) =>

@@ -21,6 +21,17 @@ type Shape =
         Decades: int
     }
 
+    interface IShrinkable with
+        member shape.Simpler =
+            [ { shape with Predictors = max 1 (shape.Predictors - 1) }
+              { shape with Environments = max 2 (shape.Environments - 1) }
+              { shape with Duplicates = false }
+              { shape with NearlyCollinear = false }
+              { shape with Integers = false }
+              { shape with Decades = 0 } ]
+            |> List.filter ((<>) shape)
+            |> List.map box
+
 /// For each environment its rows, with the target last.
 let tablesOf (shape: Shape) =
     let random, width = Random shape.Seed, shape.Predictors + 1

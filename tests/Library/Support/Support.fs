@@ -49,10 +49,31 @@ let between (low, high) what (value: float) =
     if not (low <= value && value <= high) then
         failtest $"{what} is {value}, outside {low} to {high}."
 
-/// A property that meets the same cases in every run.
+/// A generated value that knows simpler ones of its kind.
+type IShrinkable =
+    abstract Simpler: obj list
+
+/// Simpler cases than one that failed: one part of a tuple at a time, and a model with one effect less.
+// It is only as deep as the tuples are nested.
+// fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
+let rec simpler (value: obj) : obj list =
+    match value with
+    | :? IShrinkable as shrinkable -> shrinkable.Simpler
+    | :? Sem as sem -> List.init sem.Effects.Length (fun k -> { sem with Effects = List.removeAt k sem.Effects })
+    | :? Runtime.CompilerServices.ITuple ->
+        let parts = Reflection.FSharpValue.GetTupleFields value
+
+        [ for k, part in Array.indexed parts do
+              for less in simpler part -> Reflection.FSharpValue.MakeTuple(Array.updateAt k less parts, value.GetType()) ]
+    | _ -> []
+
+let shrinking (generator: FsCheck.Gen<'T>) =
+    Arb.fromGenShrink (generator, box >> simpler >> Seq.cast<'T>)
+
+/// A property that meets the same cases in every run, and shrinks one that fails.
 let property cases name generator (check: 'T -> unit) =
     let config = { FsCheckConfig.defaultConfig with maxTest = cases; replay = Some(1UL, 1UL, None) }
-    testPropertyWithConfig config name (Prop.forAll (Arb.fromGen generator) check)
+    testPropertyWithConfig config name (Prop.forAll (shrinking generator) check)
 
 let seeds = Gen.choose (1, 1_000_000)
 let backends = [ OrToolsBackend.Clp; OrToolsBackend.Glop; OrToolsBackend.Highs ]

@@ -1,0 +1,142 @@
+using System.Text.Json;
+
+namespace Tests;
+
+/// <summary>
+/// Each command and method with every pair of features. A feature has a plain twin that must give the same numbers: a
+/// cluster for each row is none, a text control is its dummies, and so on.
+/// </summary>
+public sealed class FeaturePairTests : IDisposable
+{
+    private const int Levels = 25;
+    private const int Size = 1500;
+
+    private static readonly string[] Features = ["cluster", "numeric", "absorbed", "summary", "normalize", "search"];
+
+    private readonly Scratch scratch = new();
+
+    public static TheoryData<string> Commands =>
+        ["analyze", "compare", .. Methods.All.Select(method => "fit --method " + method.Name())];
+
+    public void Dispose() => scratch.Dispose();
+
+    [Theory]
+    [MemberData(nameof(Commands))]
+    public void APairGivesItsTwinsAnswerOrARefusal(string command)
+    {
+        string[] tables = [Write("raw.csv", isScaled: false), Write("scaled.csv", isScaled: true)];
+        foreach (var (index, first) in Features.Index())
+        {
+            foreach (string second in Features[index..])
+            {
+                string[] pair = [first, second];
+                var run = Call(command, tables[0], pair, isTwin: false, "X1,X2,X3");
+                if (Refusal(command, pair) is { } words)
+                {
+                    run.Refused(2, words);
+                    continue;
+                }
+
+                string chosen = string.Join(
+                    ',',
+                    Rows(run).Select(row => row.GetProperty("name").GetString()).Distinct()
+                );
+                var twin = Call(command, tables[pair.Contains("normalize") ? 1 : 0], pair, isTwin: true, chosen);
+                var error = Record.Exception(() => Close(Numbers(twin), Numbers(run), 1e-6));
+                Assert.True(error is null && chosen.Contains("X1"), $"{first} with {second}: {error?.Message}");
+            }
+        }
+    }
+
+    /// <summary>The words with which a pair must be refused, if it must.</summary>
+    private static string? Refusal(string command, string[] pair) =>
+        command == "analyze" && pair.Contains("search") ? "no option --search"
+        : pair.Contains("summary") && (pair.Contains("normalize") || pair.Contains("absorbed")) ? "no rows"
+        : null;
+
+    private static IEnumerable<JsonElement> Rows(Run run) =>
+        (run.Json.TryGetProperty("fits", out var fits) ? [.. fits.EnumerateArray()] : new[] { run.Json })
+            .SelectMany(fit => fit.GetProperty("coefficients").EnumerateArray())
+            .Where(row => row.GetProperty("estimate").GetDouble() != 0);
+
+    private static double[] Numbers(Run run) =>
+        [
+            .. Rows(run)
+                .SelectMany(row => new[] { row.GetProperty("estimate"), row.GetProperty("stdError") })
+                .Select(value => value.ValueKind == JsonValueKind.Null ? -1 : value.GetDouble()),
+        ];
+
+    private Run Call(string command, string table, string[] pair, bool isTwin, string predictors)
+    {
+        string dummies = string.Join(',', Enumerable.Range(1, Levels - 1).Select(level => $"d{level}"));
+        List<string> controls = [];
+        string options = $"{string.Join(' ', command.Split(' ')[1..])} --target Y --predictors {predictors}";
+        foreach (string feature in pair.Distinct())
+        {
+            options += (feature, isTwin) switch
+            {
+                ("cluster", false) when !pair.Contains("summary") => " --cluster id",
+                ("absorbed", false) => " --categorical level",
+                ("summary", false) => " --summary",
+                ("summary", true) => " --cluster bucket",
+                ("normalize", false) =>
+                    $" --normalize --exclude id,bucket{(pair.Contains("numeric") ? "" : ",c")},rescaled,{dummies}",
+                ("search", false) => " --search",
+                _ => "",
+            };
+            controls.AddRange(
+                (feature, isTwin) switch
+                {
+                    ("numeric", _) => [isTwin ? "rescaled" : "c"],
+                    ("absorbed", true) => [dummies],
+                    _ => [],
+                }
+            );
+        }
+
+        options += controls.Count > 0 ? " --controls " + string.Join(',', controls) : "";
+        if (!pair.Contains("summary") || isTwin)
+        {
+            return Json(command.Split(' ')[0], table, options + " --env env");
+        }
+
+        string[] summarize =
+        [
+            "summarize",
+            table,
+            "--env",
+            "env",
+            "--bucket-column",
+            "bucket",
+            "--columns",
+            "X1,X2,X3,Y,c",
+        ];
+        return Json(command.Split(' ')[0], scratch.Write("summary.csv", Tool(summarize).Succeeded().Output), options);
+    }
+
+    /// <summary>X1 and X2 cause Y. The column `rest` makes the totals vary, and the median total is known exactly.</summary>
+    private string Write(string name, bool isScaled)
+    {
+        var random = new Random(5);
+        string dummies = string.Concat(Enumerable.Range(1, Levels - 1).Select(level => $",d{level}"));
+        var text = new StringBuilder($"X1,X2,X3,Y,rest,env,id,bucket,level,c,rescaled{dummies}\n");
+        for (int row = 0; row < Size; row++)
+        {
+            var (e, level, c, hidden) = (row * 4 / Size, row % Levels, random.Normal(), random.Normal());
+            double[] x =
+            [
+                .. Enumerable
+                    .Range(1, 3)
+                    .Select(j => 50 + hidden + (0.3 * c) + (e == j ? 3 + (4 * random.Normal()) : random.Normal())),
+            ];
+            double[] values = [.. x, 50 + x[0] - x[1] + hidden + (0.5 * c) + (0.05 * level) + random.Normal()];
+            double depth = isScaled ? 1 : 1 + (0.002 * ((row % 3) - 1));
+            text.AppendJoin(',', values.Append(400 - values.Sum()).Select(value => value * depth))
+                .Append($",e{e},{row},{row / 5},L{level},{c},{(1000 * c) + 5}")
+                .AppendJoin("", Enumerable.Range(1, Levels - 1).Select(other => other == level ? ",1" : ",0"))
+                .Append('\n');
+        }
+
+        return scratch.Write(name, text.ToString());
+    }
+}
