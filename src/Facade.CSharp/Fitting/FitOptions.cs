@@ -96,7 +96,8 @@ public sealed record FitOptions
                 _ => throw new ArgumentOutOfRangeException(nameof(Conditions)),
             },
             Search,
-            Gamma
+            Gamma,
+            skipsTwoValued: false
         );
 
     internal static FitOptions From(Core.FitOptions options) =>

@@ -12,6 +12,11 @@ internal sealed class LevelSolver(int[] levels, int factors, double[] counts)
     private const double Tolerance = 1e-26;
     private const double Rounding = 1e-29;
 
+    // The sums' own rounding error grows with the rows, and no coefficients can explain it. Once only that is left the
+    // residual grows again, and the best coefficients so far are the answer.
+    private const double NearRounding = 1e-16;
+    private const double Growth = 100;
+
     /// <summary>The coefficients of one column, given its sum at each level, and its sum of squares, which sets the rounding error.</summary>
     public double[] Solve(double[] sums, double squares)
     {
@@ -25,7 +30,9 @@ internal sealed class LevelSolver(int[] levels, int factors, double[] counts)
         }
 
         double size = Spans.Dot(residual, step),
-            goal = Math.Max(Tolerance * size, Rounding * squares);
+            goal = Math.Max(Tolerance * size, Rounding * squares),
+            least = size;
+        var best = new double[sums.Length];
         for (int round = 0; size > goal && round < (10 * sums.Length) + 100; round++)
         {
             Multiply(step, image);
@@ -41,9 +48,18 @@ internal sealed class LevelSolver(int[] levels, int factors, double[] counts)
             double nextSize = Spans.Dot(residual, next);
             Spans.AddScaled(nextSize / size, step, next);
             (step, size) = (next, nextSize);
+            if (size < least)
+            {
+                least = size;
+                solution.CopyTo(best, 0);
+            }
+            else if (size > Growth * least && least < NearRounding * squares)
+            {
+                break;
+            }
         }
 
-        return solution;
+        return best;
     }
 
     private double[] Means(double[] sums)

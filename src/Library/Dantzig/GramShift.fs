@@ -37,10 +37,10 @@ module GramShift =
 
     let internal adjusted (study: Study) : Result<Study * LazyMoments[], FitError> =
         result {
-            let! study, _ = Controls.partialOut Execution.defaults study
+            let! study, _ = Panel.adjust Execution.defaults true study
 
             let! parts = Study.lazyMoments Execution.defaults study
-            return study, parts
+            return study, Panel.restored study parts
         }
 
     /// The Gram shift of a study, with any controls partialled out. For wide data it is never formed whole.

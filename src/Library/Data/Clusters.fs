@@ -30,6 +30,10 @@ let requireInEach (needed: int) (purpose: string) (study: Study) : Result<unit, 
         FitError.InvalidValue(
             "the clusters",
             $"environment '{study.Labels[e]}' has {Text.integer units[e]}, and at least {Text.count needed} are needed for {purpose}"
+            + (if units |> Array.forall ((=) 1L) && units.Length > 1 then
+                   ". Where each environment is one cluster, nothing tells its noise from its shift"
+               else
+                   "")
         ))
     |> refuse
 

@@ -10,9 +10,35 @@ open CausalDantzig.Kernels
 let columns (study: Study) : int[] =
     [| study.Predictors.Length + 1 .. study.Data.Width - 1 |]
 
-/// Up to this many dummies cost less than absorbing them, whose noise is one matrix for all the environments.
+/// Up to this many dummies cost less than absorbing them, whose noise is one matrix for all the environments. Each
+/// environment holds their cross-product, which bounds them.
 let private fewDummies (study: Study) =
-    max 20 (study.Labels.Length * study.Predictors.Length / 5)
+    max 20 (min (study.Labels.Length * study.Predictors.Length / 5) (int (sqrt (4e6 / float study.Labels.Length))))
+
+/// Whether text controls are absorbed, and not given dummies.
+let absorbs (study: Study) : bool =
+    study.Controls |> List.sumBy (fun control -> control.Levels.Length) > fewDummies study
+
+let dropped (names: string list) : Warning list =
+    [ if not names.IsEmpty then
+          { Code = "control-dropped"
+            Message =
+              $"The other controls determine {Text.names names}, which therefore adds nothing. The estimates are those without it." } ]
+
+/// The controls all of whose columns the others determine. Text ones come first, as they do when they are absorbed.
+let private determined (study: Study) (cross: Matrix) =
+    let owners =
+        [| for control in study.Controls do
+               yield! Array.create (StudyBuilder.controlWidth control) control |]
+
+    let order = [ 0 .. owners.Length - 1 ] |> List.sortBy (fun c -> -owners[c].Levels.Length) |> Array.ofList
+    let shares = Inverse.inOrder Tolerances.absorbed (Matrix.pick order order cross) |> Array.map snd
+
+    let needed =
+        where order.Length (fun k -> shares[k] > Tolerances.absorbed)
+        |> Array.map (fun k -> owners[order[k]].Name)
+
+    study.Controls |> List.map _.Name |> List.except needed
 
 let private requireLeftOver (study: Study) (isAbsorbed: int -> bool) =
     Array.tryHead (where (study.Predictors.Length + 1) isAbsorbed)
@@ -43,7 +69,8 @@ let private regress (execution: Execution) (study: Study) =
             |> Matrix.ofRows width
 
         let withControls = Matrix.block (0, 0) (count, adjusted) products
-        let slopes = Inverse.ofCovariance (Matrix.block (0, adjusted) (count, count) products) *. withControls
+        let cross = Matrix.block (0, adjusted) (count, count) products
+        let slopes = Inverse.ofCovariance cross *. withControls
 
         let isAbsorbed j =
             variances[j] > 0.0
@@ -61,7 +88,11 @@ let private regress (execution: Execution) (study: Study) =
                         Span(cells, start, adjusted)
                     )
 
-        return { study with Data = Data.mapCells subtract study.Data }, slopes
+        return
+            { study with
+                Data = Data.mapCells subtract study.Data
+                Notes = study.Notes @ dropped (determined study cross) },
+            slopes
     }
 
 /// The same without dummies. The controls leave the columns, and the study keeps the projection on them.
@@ -78,7 +109,10 @@ let private absorb (execution: Execution) (study: Study) =
 
     // Rows that are few are kept, since each pass would otherwise compute them again.
     let keep (blocks: Block seq) : Block seq =
-        if Data.rowCells study.Data < 1e7 then Array.ofSeq blocks else blocks
+        if Data.rowCells study.Data < min 1e7 (float execution.MemoryBytes / 100.0) then
+            Array.ofSeq blocks
+        else
+            blocks
 
     let blocks = keep (Seq.map split study.Data.Blocks.Value)
     let effects = FixedEffects(execution, Array.ofList study.Controls, blocks)
@@ -101,27 +135,29 @@ let private absorb (execution: Execution) (study: Study) =
         let adjusted =
             { study with
                 Data = Data.withBlocks variables (keep (Seq.map subtract blocks)) study.Data
-                Absorbed = Some project }
+                Absorbed = Some project
+                Notes = study.Notes @ dropped effects.Determined }
 
         let variancesOf sample =
             Study.lazyMoments execution sample |> Result.map (LazyMoments.pool >> LazyMoments.variances)
 
-        let! before = variancesOf { study with Data = Data.withBlocks variables blocks study.Data }
+        let! before = variancesOf study
         let! after = variancesOf adjusted
         do! requireLeftOver study (fun j -> before[j] > 0.0 && after[j] < Tolerances.absorbed * before[j])
         return adjusted, slopes
     }
+
+let private separated (execution: Execution) (study: Study) (takeOut: Study -> Result<Study * Matrix, FitError>) =
+    let apart, back = ControlScales.separate execution study
+    takeOut apart |> Result.map (fun (adjusted, slopes) -> adjusted, back slopes)
 
 /// As `partialOut`, but never absorbing, for a model without an intercept.
 let withDummies (execution: Execution) (study: Study) : Result<Study * Matrix, FitError> =
     if study.Controls.IsEmpty then
         Ok(study, Matrix.zero 0 (study.Predictors.Length + 1))
     else
-        regress execution (StudyBuilder.withDummies study)
+        separated execution study (StudyBuilder.withDummies >> regress execution)
 
 /// The study with the controls taken out of its predictors and target, and their slopes: a row for each dummy or number.
 let partialOut (execution: Execution) (study: Study) : Result<Study * Matrix, FitError> =
-    if study.Controls |> List.sumBy (fun control -> control.Levels.Length) > fewDummies study then
-        absorb execution study
-    else
-        withDummies execution study
+    if absorbs study then separated execution study (absorb execution) else withDummies execution study

@@ -101,9 +101,9 @@ type internal FixedEffects(execution: Execution, controls: Control[], given: Blo
             .T
 
     /// The numeric controls' own fit on the levels, and the inverse cross-product of what that leaves of them.
-    let numbersByLevel, inverse =
+    let numbersByLevel, inverse, isDetermined =
         if numbers.Length = 0 then
-            Matrix.zero levelCount 0, Matrix.zero 0 0
+            Matrix.zero levelCount 0, Matrix.zero 0 0, [||]
         else
             let sums, products, squares = measure given numbersOf
             let fitted = solve sums squares
@@ -113,7 +113,16 @@ type internal FixedEffects(execution: Execution, controls: Control[], given: Blo
                 Array.init numbers.Length (fun k ->
                     if left[k, k] > Tolerances.absorbed * products[k, k] then 1.0 else 0.0)
 
-            fitted, Inverse.ofCovariance (Matrix.rescale kept (0.5 .* (left +. left.T)))
+            let cross = Matrix.rescale kept (0.5 .* (left +. left.T))
+
+            fitted,
+            Inverse.ofCovariance cross,
+            Inverse.inOrder Tolerances.absorbed cross
+            |> Array.map (fun (_, share) -> share <= Tolerances.absorbed)
+
+    /// The numeric controls that the levels and the earlier ones determine.
+    member _.Determined: string list =
+        [ for k in where numbers.Length (Array.get isDetermined) -> controls[numbers[k]].Name ]
 
     member _.Fit(blocks: Block seq, columnsOf: Block -> Matrix) : ControlFit =
         let sums, products, squares = measure blocks columnsOf

@@ -98,6 +98,15 @@ module internal LazyMoments =
           Squares = squares
           Products = Gram.Sum [| whole.Products; part.Products.Times -1.0; between |] }
 
+    /// The same means, with the cross-product times a factor.
+    let inflate (factor: float) (summary: LazyMoments) : LazyMoments =
+        if factor = 1.0 then
+            summary
+        else
+            { summary with
+                Squares = Vector.scale factor summary.Squares
+                Products = summary.Products.Times factor }
+
     let times (vector: Sparse) (matrix: Gram) : float[] =
         let product = Array.zeroCreate matrix.Size
         matrix.AddProduct(ReadOnlySpan vector.Indices, ReadOnlySpan vector.Values, Span product)

@@ -58,7 +58,12 @@ let private ofRows (seed: int) (study: Study) =
             groups
             |> Array.mapi (fun group cells -> Rows.pick width (rows seed round group (cells.Length / width)) cells)
 
-        Ok { study with Data = Data.ofGroups width drawn; FoldNames = [||]; Absorbed = None }
+        Ok
+            { study with
+                Data = Data.ofGroups width drawn
+                FoldNames = [||]
+                Absorbed = None
+                Loss.LevelClusters = [||] }
 
 /// Reads the rows into memory, and gives the sample of any round. Clusters are drawn whole.
 let ofStudy (seed: int) (study: Study) : int -> Result<Study, FitError> =

@@ -36,6 +36,17 @@ module internal Rows =
         rows |> Array.iteri (fun k row -> Array.Copy(cells, row * width, picked, k * width, width))
         picked
 
+    /// Some of a block's rows, with all that it knows of them.
+    let pickOfBlock (width: int) (rows: int[]) (block: Block) : Block =
+        let labels (all: int[]) =
+            if all.Length = 0 then all else Array.map (Array.get all) rows
+
+        { block with
+            Cells = pick width rows block.Cells
+            Folds = labels block.Folds
+            Clusters = labels block.Clusters
+            Covariates = pick (block.Covariates.Length / (block.Cells.Length / width)) rows block.Covariates }
+
     /// The positions that hold each key, in the order in which the keys are first met.
     let positions (keys: int[]) : (int * int[])[] =
         Array.init keys.Length id |> Array.groupBy (Array.get keys)

@@ -224,6 +224,14 @@ let select (names: string list) (study: Study) : Result<Study, FitError> =
         return keep columns study
     }
 
+/// The factor that restores an environment's covariances after the controls.
+let internal inflation (study: Study) (e: int) : float =
+    if study.Loss.Inflation.Length = 0 then 1.0 else study.Loss.Inflation[e]
+
+/// The number of conditions on means: one for each environment but the first, less those that the controls absorb.
+let internal meanConditions (study: Study) : int =
+    max 0 (study.Labels.Length - 1 - study.Loss.AbsorbedMeans.Length)
+
 let internal requireRows (purpose: string) (study: Study) : Result<unit, FitError> =
     require study.Data.Blocks.IsSome (fun () -> FitError.RowsNeeded purpose)
 
@@ -247,6 +255,8 @@ let internal without (dropped: int[]) (study: Study) : Result<Study, FitError> =
         { study with
             Labels = labels
             Baseline = study.Baseline |> Option.map (Array.get groups) |> Option.filter (fun e -> e >= 0)
+            Loss.Inflation = (if study.Loss.Inflation.Length = 0 then [||] else Vector.pick kept study.Loss.Inflation)
+            Loss.AbsorbedMeans = Inverse.independent (study.Loss.AbsorbedMeans |> Array.map (Vector.pick kept))
             Data = Data.regroup groups study.Data })
 
 /// The same study without the named environments.

@@ -16,6 +16,19 @@ type internal LabelRule =
 /// Regresses some values of each row on the controls, in one pass, and gives the fitted values less their mean.
 type internal Projection = Block seq -> (Block -> Matrix) -> Block -> Matrix
 
+/// What taking out the controls did to the environments. See docs/estimators.md, "Fixed effects".
+type internal ControlLoss =
+    {
+        /// For each environment, the factor that restores its covariances; empty if they all shrank alike.
+        Inflation: float[]
+        /// The patterns over the environments, besides a constant, in which no difference in means is left.
+        AbsorbedMeans: float[][]
+        /// The levels that the blocks hold as clusters, for standard errors where the user gave none.
+        LevelClusters: string[]
+    }
+
+    static member None: ControlLoss = { Inflation = [||]; AbsorbedMeans = [||]; LevelClusters = [||] }
+
 /// The predictors, the target and any controls, observed in several environments.
 [<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type Study =
@@ -41,6 +54,9 @@ type Study =
             Scaled: Normalization option
             /// Set once controls of many levels have been taken out, and left out of the columns.
             Absorbed: Projection option
+            Loss: ControlLoss
+            /// The predictors whose spreads mislead, judged on the values as they were read. A fit sets it.
+            TwoValued: Lazy<Set<string>>
             RowsDropped: int64
             Notes: Warning list
         }
@@ -115,6 +131,8 @@ module internal StudyBuilder =
                   HasTarget = true
                   Scaled = None
                   Absorbed = None
+                  Loss = ControlLoss.None
+                  TwoValued = lazy Set.empty
                   Matching = { KnockoutMap = []; IsExact = false; OtherColumns = [||] }
                   RowsDropped = 0L
                   Notes = [] }

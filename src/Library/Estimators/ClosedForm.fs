@@ -60,7 +60,11 @@ let private inferMinimax (problem: Problem) (shift: GramShift) (isOutnumbered: b
          else
              Identification.concerned shift.Names (Identification.nullSpace shift))
     with
-    | [||] when Data.avoidsMoments problem.Sample.Data -> Inference.only [ Warnings.minimax ]
+    | [||] when
+        Data.avoidsMoments problem.Sample.Data
+        || (problem.Sample.Absorbed.IsSome && problem.Parts.Length > ScoreNoise.mostJointEnvironments)
+        ->
+        Inference.only [ Warnings.minimax ]
     | [||] -> Inference.only (snd (diagnose problem (conditionsOf problem) [||]) @ [ Warnings.minimax ])
     | columns -> Inference.only [ Warnings.notIdentified columns ]
 

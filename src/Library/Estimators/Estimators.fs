@@ -24,6 +24,8 @@ type internal Estimator =
         IsCompared: bool
         /// Whether it works on the Gram shift, and so has a discrepancy.
         UsesGramShift: bool
+        /// Whether its effects rest on differences in the predictors' spreads.
+        UsesSpreads: bool
         UsesCentering: bool
         UsesBaseline: bool
         /// Its errors on left-out environments for a grid of γ, and those of least squares.
@@ -61,6 +63,7 @@ module internal Estimators =
           AlwaysHasSets = false
           IsCompared = true
           UsesGramShift = false
+          UsesSpreads = not invariant.IsMeans
           UsesCentering = true
           UsesBaseline = false
           Risks = None
@@ -78,6 +81,7 @@ module internal Estimators =
           AlwaysHasSets = false
           IsCompared = true
           UsesGramShift = false
+          UsesSpreads = false
           UsesCentering = false
           UsesBaseline = false
           Risks = None
@@ -94,7 +98,7 @@ module internal Estimators =
             IsCompared = false
             UsesBaseline = usesBaseline
             Risks = Some(ShiftRobust.risks objective usesBaseline)
-            Estimate = ShiftRobust.estimate objective }
+            Estimate = ShiftRobust.estimate objective usesBaseline }
 
     let describe (method: Method) : Estimator =
         match method with
@@ -108,6 +112,7 @@ module internal Estimators =
               IsCompared = true
               AlwaysHasSets = false
               UsesGramShift = true
+              UsesSpreads = true
               UsesCentering = true
               UsesBaseline = false
               Risks = None
@@ -134,6 +139,7 @@ module internal Estimators =
               LeastRows = 3
               HasRobustSets = true
               AlwaysHasSets = true
+              UsesSpreads = true
               IsCompared = true
               UsesGramShift = false
               UsesCentering = false
@@ -156,3 +162,13 @@ module internal Estimators =
           Method.Drig ]
 
     let ofSettings (settings: FitSettings) : Estimator = describe settings.Basic.Method
+
+    /// Checks and runs an estimator. A control's levels serve as its clusters where they should, and are enough for it.
+    let run (estimator: Estimator) (problem: Problem) : Result<Estimate, FitError> =
+        let admitted (study: Study) =
+            estimator.Requirements problem.Settings study
+            |> Result.map (fun () -> { problem with Sample = study })
+
+        match admitted (Panel.withLevelClusters problem.Sample) with
+        | Ok clustered -> estimator.Estimate clustered
+        | Error _ -> admitted problem.Sample |> Result.bind estimator.Estimate

@@ -20,9 +20,10 @@ type private Forms =
 let private forms (execution: Execution) (conditions: FullerConditions) (weights: Matrix[]) =
     let groups, size = weights.Length, conditions.Within.Rows
     let levels = conditions.Levels |> Array.map (Matrix.block (0, 0) (conditions.InUse.Length, size))
-    let pooling = Inverse.ofCovariance (Matrix.sum weights)
-    let common = Matrix.inner pooling (Matrix.sumOf groups (fun e -> Matrix.inner weights[e] levels[e]))
-    let gaps = levels |> Array.map (fun own -> own -. common)
+    let gather = FullerConditions.gather conditions
+    let pooling = Inverse.ofCovariance (Matrix.sumOf groups (fun e -> gather e (gather e weights[e]).T))
+    let common = Matrix.inner pooling (Matrix.sumOf groups (fun e -> gather e (Matrix.inner weights[e] levels[e])))
+    let gaps = levels |> Array.mapi (fun e own -> own -. FullerConditions.scatter conditions e common)
     let weighted = Array.map2 Matrix.inner weights gaps
 
     { Gaps = gaps
@@ -93,6 +94,18 @@ let private covariance
     let nominal, d = Matrix.within loading forms.Disagreement, float (FullerConditions.restrictions conditions)
     variance, Array.init count (fun j -> max Tolerances.tie (variance[j, j] / nominal[j, j] * d / noise))
 
+/// The disagreement over its noise in the predictors' weakest combination, for each degree of freedom that it has.
+let private strength (forms: Forms) (restrictions: int) =
+    let count = forms.Noise.Rows - 1
+
+    let found =
+        Eigen.relative
+            (Matrix.leading count forms.Disagreement)
+            (Matrix.leading count (forms.Disagreement +. forms.Noise))
+
+    ConditionalTest.eigenvalue found.Eigenvalues[0] * float restrictions
+    / float (restrictions - count + 1)
+
 let private infer (problem: Problem) (conditions: FullerConditions) (forms: Forms) (beta: float[]) (inverse: Matrix) =
     let study, restrictions = problem.Sample, FullerConditions.restrictions conditions
     let pencil = ConditionalTest.pencil forms.Disagreement forms.Noise restrictions
@@ -125,6 +138,7 @@ let private infer (problem: Problem) (conditions: FullerConditions) (forms: Form
       Test = test
       Sets = Some sets
       SetPValues = Some pValues
+      Strength = Some(strength forms restrictions)
       Doubts =
         [ yield! Warnings.rejection test
           if unbounded.Length > 0 then
@@ -135,8 +149,7 @@ let private infer (problem: Problem) (conditions: FullerConditions) (forms: Form
 let requirements (settings: FitSettings) (study: Study) : Result<unit, FitError> =
     result {
         let count = study.Predictors.Length
-        let restrictions = (study.Labels.Length - 1) * (if settings.Conditions.IsMeans then 1 else count)
-        do! require (restrictions >= count) (fun () -> FullerConditions.tooFew restrictions count)
+        do! FullerConditions.requirements settings study
 
         do!
             require (Array.sum study.Data.Counts > int64 (count + study.Labels.Length)) (fun () ->
@@ -150,7 +163,7 @@ let estimate (problem: Problem) : Result<Estimate, FitError> =
     result {
         let execution = problem.Execution
         do! Data.requireMemory execution "Fuller's estimator" (16.0 * Data.momentCells problem.Sample.Data)
-        let! conditions = FullerConditions.create problem.Settings.Conditions problem.Sample (Problem.moments problem)
+        let! conditions = FullerConditions.create problem.Settings problem.Sample (Problem.moments problem)
 
         let during shares = Jobs.within "fitting" shares execution
 

@@ -12,6 +12,8 @@ type internal FullerConditions =
         Levels: Matrix[]
         /// P, the pooled covariance of x and y within the environments.
         Within: Matrix
+        /// The patterns of means that the controls absorb, which are fitted beside the vector that the environments share.
+        Absorbed: float[][]
     }
 
 /// See docs/estimators.md, "Fuller".
@@ -19,7 +21,29 @@ type internal FullerConditions =
 module internal FullerConditions =
     /// d, the number of restrictions that invariance puts on the conditions in use.
     let restrictions (conditions: FullerConditions) : int =
-        (conditions.Levels.Length - 1) * conditions.InUse.Length
+        (conditions.Levels.Length - 1) * conditions.InUse.Length - conditions.Absorbed.Length
+
+    /// The kinds of condition in use.
+    let kinds (conditions: FullerConditions) : Conditions =
+        match conditions.InUse with
+        | [| only |] when only = conditions.Within.Rows - 1 -> Conditions.Means
+        | inUse -> if Array.last inUse = conditions.Within.Rows - 1 then Conditions.Both else Conditions.Spreads
+
+    /// L_eᵀ M. The loading L_e takes what the environments share to environment e's conditions, of which the mean is last.
+    let gather (conditions: FullerConditions) (e: int) (matrix: Matrix) : Matrix =
+        if conditions.Absorbed.Length = 0 then
+            matrix
+        else
+            Matrix.stack
+                [| matrix
+                   Matrix.outer (conditions.Absorbed |> Array.map (Array.item e)) (matrix.Row(matrix.Rows - 1)) |]
+
+    /// L_e M.
+    let scatter (conditions: FullerConditions) (e: int) (shared: Matrix) : Matrix =
+        if conditions.Absorbed.Length = 0 then
+            shared
+        else
+            Matrix.inner (gather conditions e (Matrix.identity conditions.InUse.Length)) shared
 
     /// For each condition in use, the factor that turns a sum of centred scores into an unbiased measure of its noise.
     let factors (conditions: FullerConditions) (e: int) : float[] =
@@ -28,9 +52,37 @@ module internal FullerConditions =
         conditions.InUse
         |> Array.map (fun row -> if row < mean then sqrt (n / (n - 2.0)) / (n - 1.0) else 1.0 / sqrt (n * (n - 1.0)))
 
-    let tooFew (conditions: int) (predictors: int) : FitError =
-        FitError.NotIdentified
-            $"the environments give {Text.count conditions} condition(s) for {Text.count predictors} predictor(s)"
+    /// The predictors whose spreads the settings allow.
+    let private offeringSpreads (settings: FitSettings) (study: Study) =
+        where study.Predictors.Length (fun j ->
+            not settings.Conditions.IsMeans
+            && not (settings.SkipsTwoValued && study.TwoValued.Value.Contains study.Predictors[j]))
+
+    let private requireEnough (settings: FitSettings) (study: Study) (spreads: int) =
+        let count, means =
+            study.Predictors.Length, (if settings.Conditions.IsSpreads then 0 else Study.meanConditions study)
+
+        let restrictions = (study.Labels.Length - 1) * spreads + means
+
+        require (restrictions >= count) (fun () ->
+            let skipped =
+                if settings.SkipsTwoValued && not settings.Conditions.IsMeans then TwoValued.among study else [||]
+
+            FitError.NotIdentified(
+                $"the environments give {Text.count restrictions} condition(s) for {Text.count count} predictor(s)"
+                + (if study.Loss.AbsorbedMeans.Length = 0 || settings.Conditions.IsSpreads then
+                       ""
+                   else
+                       ", since the controls absorb differences in means")
+                + (if skipped.Length = 0 then
+                       ""
+                   else
+                       $". Only the means of {Text.names skipped} can be used, since each has two values or is constant in an environment. Give as `Controls` the columns that the environments do not move")
+            ))
+
+    /// Whether there can be enough conditions, as far as the study's sizes tell.
+    let requirements (settings: FitSettings) (study: Study) : Result<unit, FitError> =
+        requireEnough settings study (offeringSpreads settings study).Length
 
     /// A column that is constant within environments, alone or in a combination, has no covariance to offer.
     [<TailCall>]
@@ -60,7 +112,7 @@ module internal FullerConditions =
                     $"no environment moves {listed constant}, since all rows have one value; leave it out"
             )
 
-    let create (kept: Conditions) (study: Study) (parts: Moments[]) : Result<FullerConditions, FitError> =
+    let create (settings: FitSettings) (study: Study) (parts: Moments[]) : Result<FullerConditions, FitError> =
         result {
             let scores, count =
                 MomentConditions.create Invariant.CovariancesAndMeans study parts, study.Predictors.Length
@@ -74,12 +126,13 @@ module internal FullerConditions =
             do! requireRegular study scores.Pooled
 
             let spreads =
-                if kept.IsMeans then
-                    [||]
-                else
-                    varying within (where count (fun j -> within[j, j] > Tolerances.exactFit * overall[j, j]))
+                offeringSpreads settings study
+                |> Array.filter (fun j -> within[j, j] > Tolerances.exactFit * overall[j, j])
+                |> if MomentConditions.haveSpreads study parts then varying within else Array.take 0
 
-            let inUse = if kept.IsSpreads then spreads else Array.append spreads [| count |]
+            do! requireEnough settings study spreads.Length
+            let usesMeans = not settings.Conditions.IsSpreads && Study.meanConditions study > 0
+            let inUse = if usesMeans then Array.append spreads [| count |] else spreads
 
             let levels e (all: Matrix) =
                 let unbiased = float parts[e].Count / float (parts[e].Count - 1L)
@@ -87,7 +140,10 @@ module internal FullerConditions =
                 Matrix.init inUse.Length all.Columns (fun k j ->
                     all[inUse[k], j] * (if inUse[k] < count then unbiased else 1.0))
 
-            let conditions = { Scores = scores; InUse = inUse; Levels = Array.mapi levels scores.Rows; Within = within }
-            do! require (restrictions conditions >= count) (fun () -> tooFew (restrictions conditions) count)
-            return conditions
+            return
+                { Scores = scores
+                  InUse = inUse
+                  Levels = Array.mapi levels scores.Rows
+                  Within = within
+                  Absorbed = if usesMeans then study.Loss.AbsorbedMeans else [||] }
         }

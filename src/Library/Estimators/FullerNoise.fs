@@ -8,12 +8,22 @@ open CausalDantzig.Kernels
 /// An environment's own noise gets half the weight once it has this many units for each restriction.
 let private unitsForHalf = 30.0
 
-/// W_e − W_e T W_e for each environment, spread out over all p + 1 conditions and given their factors.
-let private form (conditions: FullerConditions) (weight: Matrix) (pooling: Matrix) (factors: float[]) =
+/// The factors of scores that come straight from the rows, whose covariances are not yet restored after the controls.
+let private rawFactors (conditions: FullerConditions) (e: int) =
+    Array.map2
+        (*)
+        (FullerConditions.factors conditions e)
+        (MomentConditions.inflations conditions.Scores conditions.InUse e)
+
+/// W_e − W_e L_e T L_eᵀ W_e, spread out over all p + 1 conditions and given their factors.
+let private form (conditions: FullerConditions) (pooling: Matrix) (e: int) (weight: Matrix) =
     let size, inUse = conditions.Within.Rows, conditions.InUse
 
     let packed, values =
-        Matrix.rescale factors (weight -. Matrix.within weight pooling), Array.zeroCreate (size * size)
+        Matrix.rescale
+            (rawFactors conditions e)
+            (weight -. Matrix.within (FullerConditions.gather conditions e weight) pooling),
+        Array.zeroCreate (size * size)
 
     for i in 0 .. inUse.Length - 1 do
         for j in 0 .. inUse.Length - 1 do
@@ -28,9 +38,7 @@ let private ofPredictors (spread: Matrix) =
 let private ofRows (execution: Execution) (conditions: FullerConditions) (weights: Matrix[]) (pooling: Matrix) =
     let data, groups, size = conditions.Scores.Study.Data, conditions.Scores.Groups, conditions.Within.Rows
 
-    let forms =
-        weights
-        |> Array.mapi (fun e weight -> form conditions weight pooling (FullerConditions.factors conditions e))
+    let forms = Array.mapi (form conditions pooling) weights
 
     let total = Array.zeroCreate (size * size)
 
@@ -54,17 +62,17 @@ let private ofClusters (execution: Execution) (conditions: FullerConditions) (we
     let factors =
         Units.corrections study
         |> Array.mapi (fun e correction ->
-            FullerConditions.factors conditions e
-            |> Vector.scale (correction * sqrt (1.0 - 1.0 / float groups[e].Count)))
+            rawFactors conditions e |> Vector.scale (correction * sqrt (1.0 - 1.0 / float groups[e].Count)))
 
     let ofShare (first: int, last: int) =
-        let buffer () = Array.zeroCreate<float>(count * size)
-        let whole, scores, weighted, sum = Array.zeroCreate ((width + 1) * width), buffer (), buffer (), buffer ()
+        let buffer rows = Array.zeroCreate<float>(rows * size)
+        let whole, scores, weighted = Array.zeroCreate ((width + 1) * width), buffer count, buffer count
+        let sum, pooled = buffer pooling.Rows, buffer pooling.Rows
         let own, shared = Array.zeroCreate (size * size), Array.zeroCreate (size * size)
 
-        let product (left: Matrix) (right: float[]) =
-            System.Array.Clear weighted
-            Products.AddInner(left.Values, left.Columns, right, size, weighted)
+        let product (left: Matrix) (right: float[]) (output: float[]) =
+            System.Array.Clear output
+            Products.AddInner(left.Values, left.Columns, right, size, output)
 
         for g in first .. last - 1 do
             System.Array.Clear sum
@@ -77,12 +85,19 @@ let private ofClusters (execution: Execution) (conditions: FullerConditions) (we
                     for j in 0 .. size - 1 do
                         scores[row * size + j] <- factors[e][row] * whole[sources[row] + j]
 
-                product weights[e] scores
+                product weights[e] scores weighted
                 Products.AddInner(scores, size, weighted, size, own)
                 Spans.AddScaled(1.0, System.ReadOnlySpan weighted, System.Span sum)
 
-            product pooling sum
-            Products.AddInner(sum, size, weighted, size, shared)
+                for a in 0 .. conditions.Absorbed.Length - 1 do
+                    Spans.AddScaled(
+                        conditions.Absorbed[a][e],
+                        System.ReadOnlySpan(weighted, (count - 1) * size, size),
+                        System.Span(sum, (count + a) * size, size)
+                    )
+
+            product pooling sum pooled
+            Products.AddInner(sum, size, pooled, size, shared)
 
         Matrix(size, size, Vector.subtract own shared)
 
@@ -101,14 +116,14 @@ let private ofNormalRows (conditions: FullerConditions) (weights: Matrix[]) (poo
 
     Matrix.sumOf groups.Length (fun e ->
         let n = float groups[e].Count
-        let form = form conditions weights[e] pooling (FullerConditions.factors conditions e)
+        let form = form conditions pooling e weights[e]
         let spread = Matrix.leading size (Moments.crossOver (n - 1.0) groups[e])
         let trace = Vector.dot (Matrix.leading (size - 1) form).Values (Matrix.leading (size - 1) spread).Values
 
         (n - 1.0)
         .* ((trace + form[size - 1, size - 1]) .* spread +. Matrix.within (ofPredictors spread) form))
 
-/// B, for the weights W_e and T = (Σ W_e)⁻¹.
+/// B, for the weights W_e and T = (Σ L_eᵀ W_e L_e)⁻¹.
 let expected (execution: Execution) (conditions: FullerConditions) (weights: Matrix[]) (pooling: Matrix) : Matrix =
     let study = conditions.Scores.Study
 

@@ -36,6 +36,7 @@ let estimate (problem: Problem) : Result<Estimate, FitError> =
         let pooled =
             { study with
                 Labels = [| "pooled" |]
+                Loss = ControlLoss.None
                 Data = Data.regroup (Array.zeroCreate study.Labels.Length) study.Data }
 
         do! Clusters.requireInEach 2 "standard errors" pooled

@@ -35,8 +35,15 @@ module internal ShiftRobust =
           Base = Moments.spread baseline
           Shift = about baseline.Mean pooled -. Moments.spread baseline }
 
-    let private variables (problem: Problem) =
-        Problem.moments problem |> Array.map (Moments.select [| 0 .. problem.Sample.Predictors.Length |])
+    /// Only DRIG compares covariances, and so needs them restored after the controls.
+    let private variables (comparesSpreads: bool) (problem: Problem) =
+        Problem.moments problem
+        |> Array.map (Moments.select [| 0 .. problem.Sample.Predictors.Length |])
+        |> Array.mapi (fun e part ->
+            if comparesSpreads then
+                { part with Cross = Vector.scale (Study.inflation problem.Sample e) part.Cross }
+            else
+                part)
 
     /// The minimiser at any γ, and the γ from which there is none. In the directions that diagonalise both parts, each
     /// γ costs only a product.
@@ -67,11 +74,12 @@ module internal ShiftRobust =
 
     let estimate
         (objectiveOf: Moments -> Matrix -> Moments -> ShiftObjective)
+        (comparesSpreads: bool)
         (problem: Problem)
         : Result<Estimate, FitError> =
         result {
             do! Problem.requireMemory problem
-            let parts, gamma = variables problem, problem.Settings.Gamma
+            let parts, gamma = variables comparesSpreads problem, problem.Settings.Gamma
             let pooled = Moments.total parts
             let! _ = LeastSquares.invert problem.Sample.Predictors (Moments.spread pooled)
 
@@ -106,7 +114,7 @@ module internal ShiftRobust =
         (keepsBaseline: bool)
         (problem: Problem)
         : ShiftRisk list * ShiftRisk =
-        let parts, baseline = variables problem, Study.baselineIndex problem.Sample
+        let parts, baseline = variables keepsBaseline problem, Study.baselineIndex problem.Sample
         let pooled, within = Moments.total parts, Matrix.sum (Array.map Moments.cross parts)
         let leftOut = where parts.Length (fun e -> not keepsBaseline || e <> baseline)
 

@@ -79,13 +79,31 @@ let requirements (invariant: Invariant) (settings: FitSettings) (study: Study) :
                 FitError.NotIdentified
                     $"iv needs more environments than predictors, and there are {Text.count environments} for {Text.count count}")
 
+        do!
+            require (not invariant.IsMeans || Study.meanConditions study >= count) (fun () ->
+                FitError.NotIdentified
+                    $"the controls absorb the differences in means between the environments, and leave {Text.count (Study.meanConditions study)} for {Text.count count} predictor(s)")
+
         do! ScoreNoise.requireUnits size study
         return! if settings.Basic.Intervals.IsRobust then AndersonRubin.requirements invariant study else Ok()
     }
 
-let estimate (invariant: Invariant) (problem: Problem) : Result<Estimate, FitError> =
+/// The kinds of condition that the controls have left.
+let private surviving (invariant: Invariant) (problem: Problem) =
+    let study = problem.Sample
+
+    match invariant, MomentConditions.haveSpreads study (Problem.moments problem) with
+    | Invariant.CovariancesAndMeans, true when Study.meanConditions study = 0 -> Ok Invariant.Covariances
+    | Invariant.CovariancesAndMeans, false when Study.meanConditions study >= study.Predictors.Length ->
+        Ok Invariant.Means
+    | (Invariant.Covariances | Invariant.CovariancesAndMeans), false ->
+        Error(FitError.NotIdentified "the controls leave no difference in spreads between the environments")
+    | _ -> Ok invariant
+
+let estimate (asked: Invariant) (problem: Problem) : Result<Estimate, FitError> =
     result {
         do! Problem.requireMemory problem
+        let! invariant = surviving asked problem
         let conditions = MomentConditions.create invariant problem.Sample (Problem.moments problem)
         problem.Execution.Progress "fitting" 0.0
         let plain, count = GmmObjective.plain conditions, MomentConditions.predictors conditions

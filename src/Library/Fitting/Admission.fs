@@ -17,6 +17,25 @@ let arrange (settings: FitSettings) (study: Study) : Result<Study, FitError> =
 let selects (settings: FitSettings) : bool =
     settings.Basic.Lambda.IsSome || settings.Basic.Preselect.IsSome || settings.Searches
 
+let mostUnsearched = 10
+let private rowsPerPredictor = 10L
+
+/// What `analyze` makes of the given settings for a study: Fuller's estimator, after a search if the predictors are many.
+let analyzing (given: FitSettings) (study: Study) : FitSettings =
+    let count = study.Predictors.Length
+    let searches = count > mostUnsearched || Array.sum study.Data.Counts < rowsPerPredictor * int64 count
+
+    { FitSettings.defaults with
+        Basic =
+            { FitOptions.defaults with
+                Method = Method.Fuller
+                Level = given.Basic.Level
+                Seed = given.Basic.Seed
+                Stability = if searches then given.Basic.Stability else None }
+        Conditions = given.Conditions
+        Searches = searches
+        SkipsTwoValued = true }
+
 let crossValidates (settings: FitSettings) : bool =
     settings.Basic.Preselect = Some Preselect.Cv
     || settings.Basic.Lambda |> Option.exists (fun rule -> not rule.IsFixed)

@@ -28,6 +28,11 @@ module internal Advice =
         | Remedy.Exclude _ -> None
         | Remedy.UseMethod method ->
             change (call.Command.IsFit && method <> options.Method) { options with Method = method }
+        | Remedy.MeansAlone ->
+            if options.Method.IsFuller && call.Given.Conditions.IsBoth then
+                Some { call.Given with Conditions = Conditions.Means }
+            else
+                None
         | Remedy.Pool -> change (not options.Pool && study.Labels.Length > 2) { options with Pool = true }
         | Remedy.RobustSets -> change options.Intervals.IsWald { options with Intervals = Intervals.Robust }
         | Remedy.CentreOnBaseline ->
@@ -53,6 +58,7 @@ module internal Advice =
         | Remedy.Analyze -> "`Analyze`"
         | Remedy.Exclude labels -> $"`ExcludeEnvironments = {OptionNames.list labels}`"
         | Remedy.UseMethod method -> OptionNames.mention ("method " + Method.name method)
+        | Remedy.MeansAlone -> "`Conditions = Conditions.Means`"
         | Remedy.Pool -> "`Pool = true`"
         | Remedy.RobustSets -> "`Intervals = Intervals.Robust`"
         | Remedy.CentreOnBaseline -> "`Centering = Centering.Baseline`"
@@ -72,9 +78,18 @@ module internal Advice =
 
         match remedy with
         | Remedy.Other _ -> true
-        | Remedy.Exclude labels -> call.On.Labels.Length - labels.Length >= 2
-        | Remedy.Analyze -> not call.Command.IsAnalyze && Result.isOk (Environments.prepare call.On)
-        | Remedy.Stability when call.Command.IsAnalyze -> admits call.Selected
+        | Remedy.Exclude labels ->
+            Study.excludeEnvironments (List.ofArray labels) call.On
+            |> Result.bind (Admission.check call.Given call.Selected)
+            |> Result.isOk
+        | Remedy.Analyze ->
+            not call.Command.IsAnalyze
+            && Environments.prepare call.On
+               |> Result.bind (fun (study, _) ->
+                   Admission.check (Admission.analyzing FitSettings.defaults study) [| 0 |] study)
+               |> Result.isOk
+        | Remedy.MeansAlone
+        | Remedy.Stability
         | Remedy.Transform -> admits call.Selected
         | _ when call.Command.IsAnalyze -> false
         | Remedy.Preselect count -> admits (Array.init (min count call.On.Predictors.Length) id)
@@ -128,7 +143,8 @@ module internal Advice =
             FitError.NotIdentified(reason + sentence call (remedies @ ifOutnumbered))
         | FitError.SolverFailed(solver, reason) ->
             FitError.SolverFailed(solver, reason + sentence call [ Remedy.Standardize ])
-        | FitError.TooLarge reason -> FitError.TooLarge(reason + sentence call [ Remedy.Pool ])
+        | FitError.TooLarge reason ->
+            FitError.TooLarge(reason + sentence call [ Remedy.UseMethod Method.Fuller; Remedy.Pool ])
         | FitError.InvalidValue(place, problem) when lacksClusters call ->
             FitError.InvalidValue(
                 place,

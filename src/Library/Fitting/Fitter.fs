@@ -160,10 +160,7 @@ module internal Fitter =
             result {
                 let! arranged = Admission.arrange settings given
 
-                let! study, slopes =
-                    (if settings.Basic.Centering.IsNone then Controls.withDummies else Controls.partialOut)
-                        execution
-                        arranged
+                let! study, slopes = Panel.adjust execution (not settings.Basic.Centering.IsNone) arranged
 
                 let! problem = Problem.create execution settings study
                 execution.Progress "fitting" nan

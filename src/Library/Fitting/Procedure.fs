@@ -57,8 +57,7 @@ module internal Procedure =
     let private unregularised (problem: Problem) =
         result {
             let estimator = Estimators.ofSettings problem.Settings
-            do! estimator.Requirements problem.Settings problem.Sample
-            let! estimate = estimator.Estimate problem
+            let! estimate = Estimators.run estimator problem
 
             let discrepancy () =
                 GramShift.sparseDiscrepancy (Sparse.ofDense estimate.Beta) (Problem.shift problem)
@@ -70,6 +69,7 @@ module internal Procedure =
 
     let private heldOut (problem: Problem) =
         Folds.heldOut problem.Execution (Problem.options problem).Seed (Problem.options problem).Folds problem.Sample
+        |> Result.map (Array.map (Panel.restored problem.Sample))
 
     let private penalise (rule: Lambda) (problem: Problem) (shift: GramShift) =
         let execution, solver = problem.Execution, (Problem.options problem).Solver

@@ -102,7 +102,11 @@ module FitOptions =
 module FitSettings =
     /// The given options, and the defaults of all later ones.
     let ofOptions (options: FitOptions) : FitSettings =
-        { Basic = options; Conditions = Conditions.Both; Searches = false; Gamma = 5.0 }
+        { Basic = options
+          Conditions = Conditions.Both
+          Searches = false
+          Gamma = 5.0
+          SkipsTwoValued = false }
 
     /// As `FitOptions.defaults`.
     let defaults: FitSettings = ofOptions FitOptions.defaults

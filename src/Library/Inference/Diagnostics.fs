@@ -66,6 +66,7 @@ let private meanShiftUnused (conditions: MomentConditions) (within: Matrix) (pla
         if narrowing >= wastedNarrowing then [ Warnings.meanShiftUnused narrowing remedies ] else []
 
     match conditions.Invariant with
+    | _ when Study.meanConditions conditions.Study = 0 -> []
     | Invariant.InnerProducts Centering.Mean ->
         check [ Remedy.Analyze; Remedy.UseMethod Method.Hybrid; Remedy.CentreOnBaseline ]
     | Invariant.InnerProducts _

@@ -26,6 +26,8 @@ type internal Inference =
         Sets: Interval list[] option
         /// The p-values of the sets' own tests, if they replace Wald's.
         SetPValues: float[] option
+        /// Like a first-stage F.
+        Strength: float option
         Doubts: Note list
     }
 
@@ -36,7 +38,7 @@ type internal Estimate = { Beta: float[]; Infer: unit -> Result<Inference, FitEr
 [<RequireQualifiedAccess>]
 module internal Inference =
     let only (doubts: Note list) : Inference =
-        { Variance = None; Test = None; Sets = None; SetPValues = None; Doubts = doubts }
+        { Variance = None; Test = None; Sets = None; SetPValues = None; Strength = None; Doubts = doubts }
 
     /// The test, unless it has no degrees of freedom.
     let test (labels: string[]) (statistic: float) (df: int) (contributions: float[]) : InvarianceTest option =
@@ -70,4 +72,5 @@ module internal Problem =
 
     let create (execution: Execution) (settings: FitSettings) (study: Study) : Result<Problem, FitError> =
         Study.lazyMoments execution study
-        |> Result.map (fun parts -> { Execution = execution; Settings = settings; Sample = study; Parts = parts })
+        |> Result.map (fun parts ->
+            { Execution = execution; Settings = settings; Sample = study; Parts = Panel.restored study parts })

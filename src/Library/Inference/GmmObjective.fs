@@ -175,8 +175,15 @@ module internal GmmObjective =
 
             Array.init groups (fun e -> Array.sum (Array.sub products (e * size) size))
 
+        // A pattern of means that the controls absorb has no noise, and may have been left out on that ground already.
+        let absorbed =
+            if conditions.Invariant.IsMeans || conditions.Invariant.IsCovariancesAndMeans then
+                max 0 (conditions.Study.Loss.AbsorbedMeans.Length - (if noiseless.IsIgnore then nulls.Rows else 0))
+            else
+                0
+
         { Form = if controls = 0 then whole else Matrix.leading kept whole -. Matrix.inner withControls slopes
-          Restrictions = size * (groups - 1) + unweighed.Rows - nulls.Rows + enforced
+          Restrictions = size * (groups - 1) + unweighed.Rows - nulls.Rows + enforced - absorbed
           IsDegenerate = nulls.Rows > 0
           Terms = contributions }
 

@@ -24,29 +24,30 @@ module internal MomentConditions =
     let create (invariant: Invariant) (study: Study) (parts: Moments[]) : MomentConditions =
         let count, width, pooled = study.Predictors.Length, study.Data.Width, Moments.total parts
 
-        let covariances (part: Moments) =
-            Matrix.init count width (fun i j -> part.Cross[i * width + j] / float part.Count)
+        let covariances e (part: Moments) =
+            let factor = Study.inflation study e
+            Matrix.init count width (fun i j -> factor * part.Cross[i * width + j] / float part.Count)
 
-        let means (part: Moments) =
+        let means _ (part: Moments) =
             Matrix(1, width, Vector.subtract part.Mean pooled.Mean)
 
         let rows =
             match invariant with
             | Invariant.Covariances -> covariances
             | Invariant.Means -> means
-            | Invariant.CovariancesAndMeans -> fun part -> Matrix.stack [| covariances part; means part |]
+            | Invariant.CovariancesAndMeans -> fun e part -> Matrix.stack [| covariances e part; means e part |]
             | Invariant.InnerProducts centering ->
                 let origin = origin centering study parts
 
-                fun part ->
+                fun e part ->
                     let offset = Vector.subtract part.Mean origin
-                    covariances part +. Matrix.outer offset[.. count - 1] offset
+                    covariances e part +. Matrix.outer offset[.. count - 1] offset
 
         { Study = study
           Invariant = invariant
           Groups = parts
           Pooled = pooled
-          Rows = Array.map rows parts }
+          Rows = Array.mapi rows parts }
 
     /// The number of conditions in each environment, for a number of predictors.
     let countFor (predictors: int) (invariant: Invariant) : int =
@@ -59,6 +60,28 @@ module internal MomentConditions =
     let size (conditions: MomentConditions) : int = conditions.Rows[0].Rows
 
     let predictors (conditions: MomentConditions) : int = conditions.Study.Predictors.Length
+
+    /// For each score, as `ScoreNoise.entries` numbers them, the factor that an environment's conditions have.
+    let inflations (conditions: MomentConditions) (entries: int[]) (e: int) : float[] =
+        entries
+        |> Array.map (fun j -> if j < predictors conditions then Study.inflation conditions.Study e else 1.0)
+
+    /// Whether the controls leave any difference in covariances. A firm's two rows, less their mean, mirror each other.
+    let haveSpreads (study: Study) (parts: Moments[]) : bool =
+        let size = study.Predictors.Length + 1
+
+        let spreadOf (part: Moments) =
+            Matrix.leading size (Moments.spread part)
+
+        let first = lazy (spreadOf parts[0])
+
+        let differs (part: Moments) =
+            let gap = Matrix.rescale (Vector.inverseRoots (Matrix.diagonal first.Value)) (spreadOf part -. first.Value)
+
+            Matrix.squaredNorm gap > square Tolerances.symmetry
+            || Array.contains 0.0 (Matrix.diagonal first.Value)
+
+        study.Controls.IsEmpty || Array.exists differs parts
 
     /// The point about which each environment's products are taken in measuring their noise.
     let centres (conditions: MomentConditions) : float[][] =

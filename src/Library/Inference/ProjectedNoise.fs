@@ -10,10 +10,11 @@ open CausalDantzig.Kernels
 /// A block's rows about a centre, cut to the conditions, with one for the mean's.
 let private about (conditions: MomentConditions) (centre: float[]) (block: Block) =
     let width = conditions.Study.Data.Width
-    let covariances = if conditions.Invariant.IsMeans then 0 else width - 1
+    let covariances = if conditions.Invariant.IsMeans then 0 else MomentConditions.predictors conditions
+    let inflation = Study.inflation conditions.Study block.Group
 
     Matrix.init (block.Cells.Length / width) (MomentConditions.size conditions) (fun row j ->
-        if j < covariances then block.Cells[row * width + j] - centre[j] else 1.0)
+        if j < covariances then inflation * (block.Cells[row * width + j] - centre[j]) else 1.0)
 
 /// Each row's instruments for Σ A_e h_e, projected on the controls. An estimated origin moves with every row.
 let private projected (project: Projection) (influences: Matrix[]) (conditions: MomentConditions) =

@@ -47,8 +47,13 @@ module internal ScoreNoise =
             let rowOffset = Array.init own.Length (fun j -> if j <= count then own[j] else pooled[j])
             ScoreMap(part.Mean, rowOffset, combinations, Array.map offsets combinations))
 
-    let private covariance (entries: int[]) (scores: Moments) =
-        (1.0 / float (scores.Count - 1L)) .* Matrix.pick entries entries (Moments.cross scores)
+    /// Environment e's covariance of the scores, for so many combinations one after the other.
+    let private covariance (conditions: MomentConditions) (combinations: int) (e: int) (scores: Moments) =
+        let own, stride = entries conditions, conditions.Study.Data.Width + 1
+        let all = Array.init (combinations * own.Length) (fun k -> k / own.Length * stride + own[k % own.Length])
+
+        (1.0 / float (scores.Count - 1L)) .* Matrix.pick all all (Moments.cross scores)
+        |> Matrix.rescale (Array.concat (Array.create combinations (MomentConditions.inflations conditions own e)))
 
     let private cellErrors (execution: Execution) (conditions: MomentConditions) (combination: float[]) =
         Units.atCombination execution conditions (entries conditions) combination
@@ -96,7 +101,7 @@ module internal ScoreNoise =
             let maps = combinations |> Array.map (fun combination -> maps [| combination |] conditions)
 
             Data.accumulate execution "standard errors" maps conditions.Study.Data
-            |> Array.map (Array.map (covariance (entries conditions)) >> ScoreNoise.Separate)
+            |> Array.map (Array.mapi (covariance conditions 1) >> ScoreNoise.Separate)
 
     /// The noise at each of the combinations, in one pass.
     let measure (execution: Execution) (combinations: float[][]) (conditions: MomentConditions) : ScoreNoise[] =
@@ -137,11 +142,9 @@ module internal ScoreNoise =
                 else
                     own conditions (ScoreNoise.Clustered(cells, errors))
             else
-                let allEntries =
-                    Array.init (columns * size) (fun k -> k / size * (study.Data.Width + 1) + entries[k % size])
 
                 (Data.accumulate execution "robust sets" [| maps units conditions |] study.Data)[0]
-                |> Array.map (covariance allEntries)
+                |> Array.mapi (covariance conditions columns)
 
         let order = covariances[0].Rows / columns
 
@@ -167,7 +170,7 @@ module internal ScoreNoise =
     let normal (combination: float[]) (conditions: MomentConditions) : ScoreNoise =
         let entries, width = entries conditions, conditions.Study.Data.Width
 
-        let ofGroup (part: Moments) =
+        let ofGroup e (part: Moments) =
             let spread = Moments.crossOver (float (part.Count - 1L)) part
             let products = spread *| combination
             let variance = Vector.dot combination products
@@ -176,8 +179,9 @@ module internal ScoreNoise =
                 match entries[a], entries[b] with
                 | i, j when i < width && j < width -> variance * spread[i, j] + products[i] * products[j]
                 | i, j -> if i = j then variance else 0.0)
+            |> Matrix.rescale (MomentConditions.inflations conditions entries e)
 
-        ScoreNoise.Separate(Array.map ofGroup conditions.Groups)
+        ScoreNoise.Separate(Array.mapi ofGroup conditions.Groups)
 
     /// Roughly the noise for a residual of variance one that is independent of the predictors. It needs no rows.
     let plain (conditions: MomentConditions) : ScoreNoise =
@@ -231,11 +235,20 @@ module internal ScoreNoise =
             Cells.overClusters cells influences[0].Rows (fun k sum ->
                 Spans.AddScaled(1.0, ReadOnlySpan(influences[cells[k].InGroup] *| errors.Row k), Span sum))
 
+    /// With absorbed controls the noise is one matrix for all the environments, and costs the cube of their number.
+    let mostJointEnvironments = 1000
+
     /// Whether there are the rows to estimate the noise of so many conditions, and to invert it.
     let requireUnits (size: int) (study: Study) : Result<unit, FitError> =
         result {
             let purpose = $"a weight matrix for {Text.count size} condition(s)"
             let needed = size * study.Labels.Length + (Controls.columns study).Length + 2
+
+            do!
+                require (study.Labels.Length <= mostJointEnvironments || not (Controls.absorbs study)) (fun () ->
+                    FitError.TooLarge
+                        $"beside a control of many levels this method takes at most {Text.count mostJointEnvironments} environments, and there are {Text.count study.Labels.Length}")
+
             do! Study.requireUnits "the weight matrices" study
             do! Study.requireSizes (size + 2) purpose study
             do! Clusters.requireInEach (size + 2) purpose study

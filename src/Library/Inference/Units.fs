@@ -54,6 +54,8 @@ let atCombination
 
     let values = LargeArray.Allocate(cells.Length * entries.Length)
 
+    let inflations = Array.init centres.Length (MomentConditions.inflations conditions entries)
+
     for k in 0 .. cells.Length - 1 do
         sums.Times(k, centres[cells[k].InGroup], combination, own)
 
@@ -61,7 +63,8 @@ let atCombination
             sums.Times(k, conditions.Pooled.Mean, combination, pooled)
 
         for slot in 0 .. entries.Length - 1 do
-            values[k * entries.Length + slot] <- (if isControl[slot] then pooled else own)[entries[slot]]
+            values[k * entries.Length + slot] <-
+                inflations[cells[k].InGroup][slot] * (if isControl[slot] then pooled else own)[entries[slot]]
 
     centre study (fun e -> 1.0 / float study.Data.Counts[e]) entries.Length values
 
@@ -83,6 +86,21 @@ let covarianceOfSum (execution: Execution) (study: Study) (size: int) (terms: Bl
         Cells.overClusters cells size (fun k sum ->
             Spans.AddScaled(1.0, ReadOnlySpan(scores.Values, k * size, size), Span sum))
     else
-        Rows.moments execution size study.Data.Counts terms
-        |> Array.map (fun part -> float part.Count .* Moments.crossOver (float (part.Count - 1L)) part)
-        |> Matrix.sum
+        // One cross-product serves all the environments, which may be many.
+        let counts, corrections = study.Data.Counts, corrections study
+        let sums = LargeArray.Zeros(counts.Length * size)
+
+        let corrected (block: Block) =
+            let cells = Vector.scale corrections[block.Group] block.Cells
+
+            for start in 0..size .. cells.Length - 1 do
+                Spans.AddScaled(1.0, ReadOnlySpan(cells, start, size), Span(sums, block.Group * size, size))
+
+            Rows.block 0 cells
+
+        let all = Array.head (Rows.moments execution size [| Array.sum counts |] (Seq.map corrected terms))
+
+        Moments.cross all +. float all.Count .* Matrix.outer all.Mean all.Mean
+        -. Matrix.weightedCross
+            (counts |> Array.map (fun count -> 1.0 / float count))
+            (Matrix(counts.Length, size, sums))

@@ -34,6 +34,48 @@ let ofCovariance (covariance: Matrix) : Matrix = fst (splitCovariance covariance
 let rankOf (covariance: Matrix) : int =
     covariance.Rows - (snd (splitCovariance covariance)).Rows
 
+/// Gram–Schmidt in the columns' order: for each, the combination that is uncorrelated with those before it, and the share
+/// of its variance that this keeps. A column that keeps less than the floor is not taken out of the later ones.
+let inOrder (floor: float) (covariance: Matrix) : (float[] * float)[] =
+    let found, images = ResizeArray(), ResizeArray<float[] * float[] * float>()
+
+    for k in 0 .. covariance.Rows - 1 do
+        let combination = Array.init covariance.Rows (fun j -> if j = k then 1.0 else 0.0)
+
+        for earlier, image, variance in images do
+            Spans.AddScaled(
+                -Vector.dot image combination / variance,
+                System.ReadOnlySpan earlier,
+                System.Span combination
+            )
+
+        let image = covariance *| combination
+        let variance = Vector.dot image combination
+        let share = if covariance[k, k] > 0.0 then variance / covariance[k, k] else 0.0
+        found.Add(combination, share)
+
+        if share > floor then
+            images.Add(combination, image, variance)
+
+    found.ToArray()
+
+/// The vectors, less those that a constant and the ones before them determine.
+let independent (vectors: float[][]) : float[][] =
+    if vectors.Length = 0 then
+        vectors
+    else
+        let centred =
+            vectors
+            |> Array.map (fun vector -> let mean = Array.average vector in Array.map (fun value -> value - mean) vector)
+
+        let rows = Matrix.ofRows vectors[0].Length centred
+        let shares = inOrder Tolerances.absorbed (rows *. rows.T) |> Array.map snd
+
+        where vectors.Length (fun k ->
+            shares[k] > Tolerances.absorbed
+            && Vector.dot centred[k] centred[k] > Tolerances.absorbed * Vector.dot vectors[k] vectors[k])
+        |> Array.map (Array.get vectors)
+
 /// The columns that a null space moves.
 let concerned (nulls: Matrix) : int[] =
     where nulls.Columns (fun j ->

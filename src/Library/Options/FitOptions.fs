@@ -109,4 +109,13 @@ type FitOptions =
 /// `FitOptions` and the options that came after it. It is opaque, so that it can grow: start from
 /// `FitSettings.defaults` or `FitSettings.ofOptions`, and change it with the `with` functions.
 [<NoEquality; NoComparison>]
-type FitSettings = internal { Basic: FitOptions; Conditions: Conditions; Searches: bool; Gamma: float }
+type FitSettings =
+    internal
+        {
+            Basic: FitOptions
+            Conditions: Conditions
+            Searches: bool
+            Gamma: float
+            /// Whether a predictor with two values offers only its mean, as it does in `analyze`.
+            SkipsTwoValued: bool
+        }

@@ -6,6 +6,7 @@ type internal Remedy =
     | Analyze
     | Exclude of labels: string[]
     | UseMethod of Method
+    | MeansAlone
     | Pool
     | RobustSets
     | CentreOnBaseline

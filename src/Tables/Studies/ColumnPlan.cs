@@ -32,7 +32,6 @@ internal sealed class ColumnPlan
         }
 
         int[] target = Claim("target", roles.Target is null ? null : [roles.Target]);
-        int[] environment = Claim("env", roles.Environment is null ? null : [roles.Environment]);
         int[] fold = Claim("fold-column", roles.FoldColumn is null ? null : [roles.FoldColumn]);
         int[] controls = Claim("controls", roles.Controls),
             candidates = Claim("predictors", roles.Predictors);
@@ -45,6 +44,13 @@ internal sealed class ColumnPlan
                 .. controls,
                 .. Claim("categorical", categorical.Except(controls).Select(column => schema.Names[column])),
             ];
+        }
+
+        // The environments can be a control too, which leaves their spreads to compare.
+        int[] environment = roles.Environment is null ? [] : schema.Find([roles.Environment]);
+        if (environment is [var labelling] && !controls.Contains(labelling))
+        {
+            Claim("env", [roles.Environment!]);
         }
 
         // Subjects are often both the clusters and a control, and environments can be the clusters of least squares.
