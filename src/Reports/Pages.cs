@@ -33,6 +33,18 @@ internal static class Pages
                 + Findings(fit),
             "note"
         );
+        if (fit.CrossChecks.Count > 0)
+        {
+            string[][] checks = Printing.crossChecks(fit.Result);
+            page.Table("Cross-checks", checks[0], checks[1..]);
+            page.Add(
+                "p",
+                "Least squares ignores confounding. The means assume that no environment acts on the target, and the spreads "
+                    + "that the confounding is the same in each. A strength below about 10 is weak.",
+                "note"
+            );
+        }
+
         page.List("What was done", fit.Steps);
         if (fit.LeastSquaresRisk is { } plain)
         {

@@ -11,6 +11,7 @@ internal sealed class AnalyzeVerb()
             DataFlags.KnockoutMap,
             DataFlags.Summary,
             DataFlags.Cluster,
+            FitFlags.Conditions,
             FitFlags.Level,
             FitFlags.Stability,
             FitFlags.Seed,
@@ -26,6 +27,7 @@ internal sealed class AnalyzeVerb()
         var options = new AnalyzeOptions
         {
             Baseline = DataFlags.Baseline.In(call),
+            Conditions = FitFlags.Conditions.In(call) ?? usual.Conditions,
             Level = FitFlags.Level.In(call) ?? usual.Level,
             Stability = FitFlags.Stability.In(call),
             Seed = FitFlags.Seed.In(call) ?? usual.Seed,

@@ -9,12 +9,12 @@ internal static class FitFlags
     public static readonly Choice<Method> Method = new(
         "--method",
         string.Join('|', Methods.All.Select(Methods.Name)),
-        "Default: dantzig, the paper's. fuller also uses shifts in means, tests the model, and has sets that always hold."
+        "Default: dantzig, the paper's. fuller also uses shifts in means, tests the model, and has sets that hold under weak shifts."
     );
     public static readonly Choice<Conditions> Conditions = new(
         "--conditions",
         "both|means|spreads",
-        "The shifts that fuller uses. Default: both."
+        "The shifts that fuller and the search use. Default: both."
     );
     public static readonly Flag Search = new(
         "--search",

@@ -241,9 +241,9 @@ public sealed partial class Study
     ) =>
         new(
             AnalysisModule
-                .runWith(
+                .runWithSettings(
                     Interop.ToExecution(options?.Threads, progress, cancellationToken),
-                    (options ?? new()).ToFitOptions().ToCore(),
+                    (options ?? new()).ToFitOptions().ToSettings(),
                     Inner
                 )
                 .OrThrow()

@@ -11,6 +11,9 @@ public sealed record AnalyzeOptions
     /// <inheritdoc cref="FitOptions.Baseline"/>
     public string? Baseline { get; init; }
 
+    /// <summary>The kinds of shift to use. By default both, but only the mean of a predictor with two values.</summary>
+    public Conditions Conditions { get; init; }
+
     /// <inheritdoc cref="FitOptions.Level"/>
     public double Level { get; init; } = FitOptionsModule.defaults.Level;
 
@@ -30,6 +33,7 @@ public sealed record AnalyzeOptions
         new()
         {
             Baseline = Baseline,
+            Conditions = Conditions,
             Level = Level,
             Stability = Stability,
             Seed = Seed,
@@ -45,4 +49,33 @@ public sealed record ShiftRisk(double Gamma, double? Mean, double? Worst)
 {
     internal static ShiftRisk From(Core.ShiftRisk risk) =>
         double.IsNaN(risk.Mean) ? new(risk.Gamma, null, null) : new(risk.Gamma, risk.Mean, risk.Worst);
+}
+
+/// <summary>The same effects from other assumptions: least squares, the shifts in means alone, or those in spreads alone.</summary>
+/// <param name="Name">ols, means or spreads.</param>
+/// <param name="Coefficients">A row for each predictor that the fit kept.</param>
+/// <param name="InvarianceTest">The test on these conditions, if they are more than the effects need.</param>
+/// <param name="Strength">How strongly this kind of shift moves the predictors, like a first-stage F.</param>
+public sealed record CrossCheck(
+    string Name,
+    IReadOnlyList<Coefficient> Coefficients,
+    InvarianceTest? InvarianceTest,
+    double? Strength
+)
+{
+    internal static CrossCheck From(Core.CrossCheck check) =>
+        new(
+            check.Name,
+            check.Coefficients.Map(row => new Coefficient(row)),
+            InvarianceTest.From(check.InvarianceTest?.Value),
+            check.Strength.OrNull()
+        );
+
+    internal Core.CrossCheck ToCore() =>
+        new(
+            Name,
+            Coefficients.Select(row => row.Inner).ToFSharp(),
+            Interop.SomeUnlessNull(InvarianceTest?.ToCore()),
+            Strength.ToOption()
+        );
 }

@@ -14,7 +14,7 @@ public sealed partial class Fit
         (Result, Options) = (result, options ?? FitOptions.From(result.Settings));
 
     /// <summary>What the fit amounts to, in plain words.</summary>
-    public Verdict Verdict => field ??= VerdictModule.ofFit(Inner).ToFacade();
+    public Verdict Verdict => field ??= VerdictModule.ofResult(Result).ToFacade();
 
     /// <summary>What <see cref="Study.Analyze"/> did, and why.</summary>
     public IReadOnlyList<string> Steps => field ??= Result.Steps.ToReadOnly();
@@ -78,15 +78,16 @@ public sealed partial class Fit
     public long RowsDropped => Inner.RowsDropped;
 
     /// <summary>The test of the model, if the method has more conditions than coefficients.</summary>
-    public InvarianceTest? InvarianceTest =>
-        field ??= Inner.InvarianceTest?.Value is { } test
-            ? new(
-                test.Statistic,
-                test.Df,
-                test.PValue,
-                test.Disagreements.Map(part => new Disagreement(part.Environment, part.Contribution))
-            )
-            : null;
+    public InvarianceTest? InvarianceTest => field ??= InvarianceTest.From(Inner.InvarianceTest?.Value);
+
+    /// <summary>The kinds of condition that Fuller's estimator used.</summary>
+    public Conditions? Conditions => (Conditions?)Result.Used?.Value.Tag;
+
+    /// <summary>How strongly the conditions in use move the predictors, like a first-stage F.</summary>
+    public double? Strength => Result.Strength.OrNull();
+
+    /// <summary>After <see cref="Study.Analyze"/>, what least squares, the means alone and the spreads alone give.</summary>
+    public IReadOnlyList<CrossCheck> CrossChecks => field ??= Result.CrossChecks.Map(CrossCheck.From);
 
     /// <summary>The path, as far down as the fit needed it.</summary>
     public CoefficientPath? Path => field ??= Inner.Path?.Value is { } path ? new(path) : null;
@@ -150,10 +151,15 @@ public sealed partial class Coefficient
     /// <summary>The estimate's standard error.</summary>
     public double? StdError => inner.StdError.OrNull();
 
-    /// <summary>The lower end of the Wald interval at the fit's level.</summary>
+    /// <summary>
+    /// The set that tables and the verdict show: the confidence set if there is one, and otherwise the Wald interval.
+    /// </summary>
+    public IReadOnlyList<Interval>? ShownSet => CoefficientModule.shownSet(inner)?.Value.Map(Interop.ToFacade);
+
+    /// <summary>The lower end of the Wald interval, which a weak shift makes too short. See <see cref="ShownSet"/>.</summary>
     public double? Lower => inner.Interval?.Value.Lower;
 
-    /// <summary>The upper end of the Wald interval at the fit's level.</summary>
+    /// <summary>The upper end of the Wald interval, which a weak shift makes too short. See <see cref="ShownSet"/>.</summary>
     public double? Upper => inner.Interval?.Value.Upper;
 
     /// <summary>The two-sided p-value for an effect of zero: of the set's own test for Fuller's estimator, and else Wald's.</summary>
@@ -169,7 +175,7 @@ public sealed partial class Coefficient
     public Stability? Stability =>
         inner.Stability?.Value is { } found ? new(found.Frequency, found.MeanEstimate) : null;
 
-    /// <summary>The Wald interval at any level.</summary>
+    /// <summary>The Wald interval at any level. For the one that tables show, see <see cref="ShownSet"/>.</summary>
     /// <exception cref="InvalidOperationException">This estimate has no standard error.</exception>
     public Interval Interval(double level = 0.95) =>
         CoefficientModule.interval(level, inner).OrThrow()?.Value.ToFacade()

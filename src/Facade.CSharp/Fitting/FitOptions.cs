@@ -85,20 +85,7 @@ public sealed record FitOptions
             Gamma = settings.Gamma,
         };
 
-    internal FitSettings ToSettings() =>
-        new(
-            ToCore(),
-            Conditions switch
-            {
-                Conditions.Both => Core.Conditions.Both,
-                Conditions.Means => Core.Conditions.Means,
-                Conditions.Spreads => Core.Conditions.Spreads,
-                _ => throw new ArgumentOutOfRangeException(nameof(Conditions)),
-            },
-            Search,
-            Gamma,
-            skipsTwoValued: false
-        );
+    internal FitSettings ToSettings() => new(ToCore(), Conditions.ToCore(), Search, Gamma, skipsTwoValued: false);
 
     internal static FitOptions From(Core.FitOptions options) =>
         new()

@@ -64,7 +64,26 @@ public sealed record Disagreement(string Environment, double Contribution);
 /// <param name="Df">Its degrees of freedom.</param>
 /// <param name="PValue">Small if the model is wrong.</param>
 /// <param name="Disagreements">The environments, those that disagree most first.</param>
-public sealed record InvarianceTest(double Statistic, int Df, double PValue, IReadOnlyList<Disagreement> Disagreements);
+public sealed record InvarianceTest(double Statistic, int Df, double PValue, IReadOnlyList<Disagreement> Disagreements)
+{
+    internal static InvarianceTest? From(Core.InvarianceTest? test) =>
+        test is null
+            ? null
+            : new(
+                test.Statistic,
+                test.Df,
+                test.PValue,
+                test.Disagreements.Map(part => new Disagreement(part.Environment, part.Contribution))
+            );
+
+    internal Core.InvarianceTest ToCore() =>
+        new(
+            Statistic,
+            Df,
+            PValue,
+            Disagreements.Select(part => new Core.Disagreement(part.Environment, part.Contribution)).ToFSharp()
+        );
+}
 
 /// <summary>How a coefficient behaves over bootstrap samples drawn within the environments.</summary>
 /// <param name="Frequency">The share of samples in which it is not zero.</param>

@@ -35,7 +35,12 @@ internal sealed record FitDocument(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] int Clusters,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? Gamma,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] IEnumerable<ShiftRisk>? ShiftRisks,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] ShiftRisk? LeastSquaresRisk
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] ShiftRisk? LeastSquaresRisk,
+    IEnumerable<ControlDocument> Controls,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Conditions,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+        IEnumerable<CrossCheckDocument>? CrossChecks,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StrengthDocument? Strength
 )
 {
     public static FitDocument Of(Fit fit) =>
@@ -58,8 +63,43 @@ internal sealed record FitDocument(
             fit.Clusters,
             fit.ShiftRisks.Count > 0 ? fit.Options.Gamma : null,
             fit.ShiftRisks.Count > 0 ? fit.ShiftRisks : null,
-            fit.LeastSquaresRisk
+            fit.LeastSquaresRisk,
+            fit.Model.Controls.Select(ControlDocument.Of),
+            fit.Conditions?.ToString().ToLowerInvariant(),
+            fit.Steps.Count > 0 ? fit.CrossChecks.Select(CrossCheckDocument.Of) : null,
+            fit.Steps.Count > 0 || fit.Strength is not null ? StrengthDocument.Of(fit) : null
         );
+}
+
+internal sealed record ControlDocument(string Name, double? Estimate, int? Levels)
+{
+    public static ControlDocument Of(ControlEffect control) =>
+        control.Levels.Count == 0
+            ? new(control.Name, control.Effects[0], null)
+            : new(control.Name, null, control.Levels.Count);
+}
+
+internal sealed record CrossCheckDocument(
+    string Name,
+    IEnumerable<CoefficientDocument> Coefficients,
+    InvarianceTest? InvarianceTest
+)
+{
+    public static CrossCheckDocument Of(CrossCheck check) =>
+        new(
+            check.Name,
+            check.Coefficients.Select(row => CoefficientDocument.Of(row, row.ConfidenceSet is not null)),
+            check.InvarianceTest
+        );
+}
+
+internal sealed record StrengthDocument(double? Means, double? Spreads, double? Used)
+{
+    public static StrengthDocument Of(Fit fit)
+    {
+        double? Alone(string name) => fit.CrossChecks.FirstOrDefault(check => check.Name == name)?.Strength;
+        return new(Alone("means"), Alone("spreads"), fit.Strength);
+    }
 }
 
 internal sealed record CoefficientDocument(

@@ -28,7 +28,10 @@ public sealed partial class Fit
         int clusters,
         int folds,
         IReadOnlyList<ShiftRisk> shiftRisks,
-        ShiftRisk? leastSquaresRisk
+        ShiftRisk? leastSquaresRisk,
+        Conditions? conditions,
+        double? strength,
+        IReadOnlyList<CrossCheck>? crossChecks
     )
         : this(
             new FitResult(
@@ -57,18 +60,7 @@ public sealed partial class Fit
                     ),
                     lambda.ToOption(),
                     discrepancy.ToOption(),
-                    SomeUnlessNull(
-                        invarianceTest is var (statistic, df, pValue, parts)
-                            ? new Core.InvarianceTest(
-                                statistic,
-                                df,
-                                pValue,
-                                parts
-                                    .Select(part => new Core.Disagreement(part.Environment, part.Contribution))
-                                    .ToFSharp()
-                            )
-                            : null
-                    ),
+                    SomeUnlessNull(invarianceTest?.ToCore()),
                     SomeUnlessNull(path?.Inner),
                     SomeUnlessNull(
                         crossValidation is var (curve, best, largest)
@@ -99,7 +91,10 @@ public sealed partial class Fit
                     leastSquaresRisk is null
                         ? null
                         : Tuple.Create(shiftRisks.Select(ToCore).ToFSharp(), ToCore(leastSquaresRisk))
-                )
+                ),
+                SomeUnlessNull(conditions?.ToCore()),
+                strength.ToOption(),
+                (crossChecks ?? []).Select(check => check.ToCore()).ToFSharp()
             ),
             options
         ) { }

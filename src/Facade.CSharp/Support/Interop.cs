@@ -63,6 +63,15 @@ internal static class Interop
             _ => throw new ArgumentOutOfRangeException(nameof(centering)),
         };
 
+    public static Core.Conditions ToCore(this Conditions conditions) =>
+        conditions switch
+        {
+            Conditions.Both => Core.Conditions.Both,
+            Conditions.Means => Core.Conditions.Means,
+            Conditions.Spreads => Core.Conditions.Spreads,
+            _ => throw new ArgumentOutOfRangeException(nameof(conditions)),
+        };
+
     public static Core.Method ToCore(this Method method) =>
         Enum.IsDefined(method) ? MethodModule.all[(int)method] : throw new ArgumentOutOfRangeException(nameof(method));
 

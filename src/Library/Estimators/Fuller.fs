@@ -138,6 +138,7 @@ let private infer (problem: Problem) (conditions: FullerConditions) (forms: Form
       Test = test
       Sets = Some sets
       SetPValues = Some pValues
+      Used = Some(FullerConditions.kinds conditions)
       Strength = Some(strength forms restrictions)
       Doubts =
         [ yield! Warnings.rejection test

@@ -9,7 +9,7 @@ type Analysis internal (found: FitResult) =
     member _.Fit: Fit = fit
 
     /// What the fit amounts to.
-    member _.Verdict: Verdict = Verdict.ofFit fit
+    member _.Verdict: Verdict = Verdict.ofResult found
 
     /// What `Analysis.run` did, and why.
     member _.Steps: string list = found.Steps
@@ -32,6 +32,12 @@ type Analysis internal (found: FitResult) =
     /// The same error of least squares.
     member _.LeastSquaresRisk: ShiftRisk option = Option.map snd found.Risks
 
+    /// The kinds of condition that Fuller's estimator used.
+    member _.Conditions: Conditions option = found.Used
+
+    /// What least squares, the means alone and the spreads alone give, where they identify the effects.
+    member _.CrossChecks: CrossCheck list = found.CrossChecks
+
     member internal _.Result: FitResult = found
     member internal this.Display: string = this.ToString()
 
@@ -42,112 +48,64 @@ type Analysis internal (found: FitResult) =
 /// estimator. See docs/estimators.md, "analyze".
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Analysis =
-    let private mostUnsearched = 10
-    let private rowsPerPredictor = 10L
-
-    /// The work, in values read, within which every environment is left out in turn. Beyond it the worst few are.
-    let private trialBudget = 2e7
-
-    let private leastTrials = 3
-
     /// Fits exactly what the settings say. It is `Fit.runWith` for the options that `FitOptions` lacks.
     let ofSettings (execution: Execution) (settings: FitSettings) (study: Study) : Result<Analysis, FitError> =
         Fitter.run execution settings study |> Result.map Analysis
 
-    /// What would make a rejected model pass. Nothing is changed on that ground, since it would be chosen on the test.
-    let private diagnose (execution: Execution) (settings: FitSettings) (test: InvarianceTest) (study: Study) =
-        let passing (settings: FitSettings) (study: Result<Study, FitError>) =
-            match
-                study |> Result.bind (Fitter.solve execution Command.Analyze settings) |> Result.map (fst >> _.Fit)
-            with
-            | Ok fit when not (List.contains (Verdict.ofFit fit).Code [ "rejected"; "not-identified" ]) ->
-                fit.InvarianceTest |> Option.map _.PValue
-            | _ -> None
-
-        let work = Data.rowCells study.Data + 1000.0 * float study.Labels.Length
-
-        let tried =
-            test.Disagreements
-            |> List.truncate (max leastTrials (int (min 1e3 (trialBudget / work / float study.Labels.Length))))
-
-        let culprits =
-            tried
-            |> List.choose (fun part ->
-                passing settings (Study.excludeEnvironments [ part.Environment ] study)
-                |> Option.map (fun p -> part.Environment, p))
-
-        [ match List.sortByDescending snd culprits with
-          | [] when study.Labels.Length = 2 ->
-              "The test rejects the model, and with two environments none can be left out."
-          | [] when tried.Length = study.Labels.Length ->
-              "The test rejects the model, and leaving out any one environment does not mend that."
-          | [] ->
-              $"The test rejects the model, and leaving out any one of the {Text.count tried.Length} environments that disagree most does not mend that."
-          | (first, _) :: _ ->
-              let listed = Text.either [ for label, p in List.truncate 5 culprits -> $"{label} ({Text.pValue p})" ]
-              $"The test rejects the model, and would pass without {listed}. If you have reason to think that it acts on the target, use `ExcludeEnvironments = {OptionNames.list [ first ]}`."
-          for conditions, name, words in
-              [ Conditions.Means, "Means", "means"; Conditions.Spreads, "Spreads", "spreads" ] do
-              for p in Option.toList (passing { settings with Conditions = conditions } (Ok study)) do
-                  $"It would pass on the shifts in {words} alone ({Text.pValue p}). A fit with `Method = Method.Fuller` and `Conditions = Conditions.{name}` uses only those." ]
-
-    let private searchStep (study: Study) (searches: bool) (chosen: int[]) =
+    let private searchStep (study: Study) (found: FitResult) =
         let count, rows = Text.count study.Predictors.Length, Text.integer (Array.sum study.Data.Counts)
 
         let reason =
-            if study.Predictors.Length > mostUnsearched then
-                $"since there are more than {Text.count mostUnsearched}"
+            if study.Predictors.Length > Admission.mostUnsearched then
+                $"since there are more than {Text.count Admission.mostUnsearched}"
             else
                 $"since {rows} rows are too few to fit them together"
 
-        if not searches then
-            $"Kept all {count} predictor(s), since {rows} rows are enough for them."
-        elif chosen.Length = 0 then
-            $"Searched the {count} predictors, {reason}, and found no cause."
-        else
-            $"Searched the {count} predictors, {reason}, and chose {Text.names (chosen |> Array.map (Array.get study.Predictors))}."
+        match Model.inputs found.Fit.Model with
+        | _ when not found.Settings.Searches -> $"Kept all {count} predictor(s), since {rows} rows are enough for them."
+        | [] -> $"Searched the {count} predictors, {reason}, and found no cause."
+        | chosen -> $"Searched the {count} predictors, {reason}, and chose {Text.names chosen}."
 
-    /// As `run`. Of the options it reads the baseline, the level, the seed and the samples for stability.
-    let runWith (execution: Execution) (given: FitOptions) (study: Study) : Result<Analysis, FitError> =
+    let private fitSteps (study: Study) (found: FitResult) =
+        [ for used in Option.toList found.Used do
+              let shifts = if used.IsBoth then "means and in spreads" else Conditions.name used
+              $"Fitted Fuller's estimator on the shifts in {shifts}. Its sets hold even if those are weak."
+
+              match Model.inputs found.Fit.Model |> List.filter study.TwoValued.Value.Contains with
+              | [] -> ()
+              | columns ->
+                  $"Used only the mean of {Text.names columns}, which has two values or is constant in an environment."
+
+              if Clusters.exist (Panel.withLevelClusters study) && not (Clusters.exist study) then
+                  "Took the levels of the finest control as clusters, since each has few rows." ]
+
+    /// As `run`. Of the settings it follows the conditions, the level, and the samples for stability with their seed. It
+    /// warns of any other that was changed.
+    let runWithSettings (execution: Execution) (given: FitSettings) (study: Study) : Result<Analysis, FitError> =
         result {
-            do! FitOptions.check true { FitOptions.defaults with Level = given.Level; Stability = given.Stability }
-            let! study = Study.withAnyBaseline given.Baseline study
+            do!
+                FitOptions.check
+                    true
+                    { FitOptions.defaults with Level = given.Basic.Level; Stability = given.Basic.Stability }
+
+            let! study = Study.withAnyBaseline given.Basic.Baseline study
             let! study, preparation = Environments.prepare study
-            let count = study.Predictors.Length
-            let searches = count > mostUnsearched || Array.sum study.Data.Counts < rowsPerPredictor * int64 count
-
-            let plain =
-                FitSettings.ofOptions
-                    { FitOptions.defaults with Method = Method.Fuller; Level = given.Level; Seed = given.Seed }
-
-            let settings =
-                { plain with Searches = searches; Basic.Stability = if searches then given.Stability else None }
-
-            let! found, chosen = Fitter.solve execution Command.Analyze settings study
-
-            let steps =
-                [ yield! preparation
-                  searchStep study searches chosen
-                  if chosen.Length > 0 then
-                      "Fitted Fuller's estimator, which uses shifts in means and in spreads, and whose sets hold even if those are weak."
-                  match found.Fit.InvarianceTest with
-                  | Some test when test.PValue < Warnings.rejectionLevel ->
-                      yield! diagnose execution plain test (Study.keep chosen study)
-                  | Some _ ->
-                      "Tested whether one linear model fits all the environments, and found no sign that it does not."
-                  | None -> () ]
+            let settings = Admission.analyzing given study
+            let! prepared = Fitter.prepare execution Command.Analyze settings study
+            let! found = Fitter.finish Procedure.run prepared
 
             let whole =
                 { found with
-                    Fit = { found.Fit with Options.Baseline = given.Baseline }
-                    Settings = { settings with Basic.Baseline = given.Baseline }
-                    Steps = steps }
+                    Fit = { found.Fit with Options.Baseline = given.Basic.Baseline }
+                    Settings = { settings with Basic.Baseline = given.Basic.Baseline }
+                    Steps = preparation @ searchStep study found :: fitSteps prepared.Problem.Sample found }
 
-            return
-                Analysis(
-                    FitResult.warn (OptionTable.ignored (FitSettings.ofOptions given) [ FitResult.usage whole ]) whole
-                )
+            return Analysis(FitResult.warn (OptionTable.ignored given [ FitResult.usage whole ]) whole)
         }
+
+    /// As `runWithSettings`, for the options that `FitOptions` holds.
+    let runWith (execution: Execution) (given: FitOptions) (study: Study) : Result<Analysis, FitError> =
+        runWithSettings execution (FitSettings.ofOptions given) study
 
     /// Finds the target's causes and their effects, with sets that hold, and says what it did.
     let run (study: Study) : Result<Analysis, FitError> =

@@ -14,7 +14,7 @@ module Comparison =
 
             let own = { settings with Basic.Method = method; Basic.Intervals = intervals }
 
-            method, Fitter.solve execution Command.Compare own study |> Result.map fst
+            method, Fitter.solve execution Command.Compare own study
 
         match Method.all |> List.filter (fun method -> (Estimators.describe method).IsCompared) |> List.map fit with
         | (_, Error error) :: others when others |> List.forall (snd >> Result.isError) -> Error error

@@ -6,7 +6,7 @@ type Coefficient =
         Name: string
         Estimate: float
         StdError: float option
-        /// The Wald interval at the fit's level.
+        /// The Wald interval at the fit's level. Under a weak shift it is too short; `Coefficient.shownSet` is not.
         Interval: Interval option
         PValue: float option
         /// The confidence set: no interval if it is empty, and infinite ends for rays or the whole line.
@@ -70,13 +70,13 @@ module Coefficient =
         let half = Distributions.normalCritical level * stdError
         { Lower = estimate - half; Upper = estimate + half }
 
-    /// The Wald interval at any level, if there is a standard error.
+    /// The Wald interval at any level, if there is a standard error. For the one that tables show, see `shownSet`.
     let interval (level: float) (coefficient: Coefficient) : Result<Interval option, FitError> =
         Distributions.requireLevel level
         |> Result.map (fun () -> coefficient.StdError |> Option.map (wald level coefficient.Estimate))
 
-    /// The robust set if there is one, and otherwise the Wald interval.
-    let internal shownSet (coefficient: Coefficient) : Interval list option =
+    /// The set that tables and the verdict show: the confidence set if there is one, and otherwise the Wald interval.
+    let shownSet (coefficient: Coefficient) : Interval list option =
         coefficient.ConfidenceSet |> Option.orElse (coefficient.Interval |> Option.map List.singleton)
 
     /// Whether its set or interval leaves out zero. An empty set rejects the model, and shows no effect.
@@ -84,3 +84,24 @@ module Coefficient =
         shownSet coefficient
         |> Option.exists (fun set ->
             not set.IsEmpty && set |> List.forall (fun piece -> piece.Lower > 0.0 || piece.Upper < 0.0))
+
+    let internal isUnbounded (set: Interval list) : bool =
+        set
+        |> List.exists (fun piece -> System.Double.IsInfinity piece.Lower || System.Double.IsInfinity piece.Upper)
+
+    /// The rows of the predictors that an estimator saw.
+    let internal ofInference (level: float) (names: string[]) (beta: float[]) (inference: Inference) : Coefficient[] =
+        names
+        |> Array.mapi (fun j name ->
+            let stdError = inference.Variance |> Option.map (fun variance -> sqrt (max 0.0 variance[j, j]))
+
+            let ofWald error =
+                if beta[j] = 0.0 then 1.0 else Distributions.normalTwoSided (beta[j] / error)
+
+            { Name = name
+              Estimate = beta[j]
+              StdError = stdError
+              Interval = stdError |> Option.map (wald level beta[j])
+              PValue = inference.SetPValues |> Option.map (Array.item j) |> Option.orElse (Option.map ofWald stdError)
+              ConfidenceSet = inference.Sets |> Option.map (Array.item j)
+              Stability = None })

@@ -16,6 +16,10 @@ type internal FitResult =
         Normalization: Normalization option
         /// On left-out environments: those of the method for a grid of γ, and that of least squares.
         Risks: (ShiftRisk list * ShiftRisk) option
+        /// The kinds of condition that Fuller's estimator used.
+        Used: Conditions option
+        Strength: float option
+        CrossChecks: CrossCheck list
     }
 
 [<RequireQualifiedAccess>]
@@ -30,7 +34,10 @@ module internal FitResult =
           Clusters = 0
           OwnFolds = None
           Normalization = None
-          Risks = None }
+          Risks = None
+          Used = None
+          Strength = None
+          CrossChecks = [] }
 
     let estimator (found: FitResult) : Estimator =
         Estimators.describe found.Fit.Options.Method

@@ -1,37 +1,32 @@
 namespace CausalDantzig
 
+/// A call whose controls are taken out, with their slopes.
+[<NoEquality; NoComparison>]
+type internal Prepared = { Asked: Call; Problem: Problem; ControlSlopes: Matrix }
+
 /// Runs a fit, and gathers its estimates, inference and residuals. docs/estimators.md defines each method.
 [<RequireQualifiedAccess>]
 module internal Fitter =
+    /// A row for every predictor, with zeros for those that were not chosen.
     let private coefficients
-        (level: float)
         (names: string[])
-        (found: Findings)
-        (inference: Inference)
+        (columns: int[])
+        (chosen: Coefficient[])
         (stabilities: Stability[] option)
         =
-        let errors = inference.Variance |> Option.map (Matrix.diagonal >> Array.map (max 0.0 >> sqrt))
-        let slots = Array.create names.Length -1
-        found.Columns |> Array.iteri (fun slot j -> slots[j] <- slot)
+        let rows =
+            names
+            |> Array.map (fun name ->
+                { Name = name
+                  Estimate = 0.0
+                  StdError = None
+                  Interval = None
+                  PValue = None
+                  ConfidenceSet = None
+                  Stability = None })
 
-        List.init names.Length (fun j ->
-            let slot, estimate = slots[j], found.Coefficients[j]
-
-            let inferred (values: 'T[] option) =
-                if slot < 0 then None else values |> Option.map (fun values -> values[slot])
-
-            let stdError = inferred errors
-
-            let wald error =
-                if estimate = 0.0 then 1.0 else Distributions.normalTwoSided (estimate / error)
-
-            { Name = names[j]
-              Estimate = estimate
-              StdError = stdError
-              Interval = stdError |> Option.map (Coefficient.wald level estimate)
-              PValue = inferred inference.SetPValues |> Option.orElse (Option.map wald stdError)
-              ConfidenceSet = inferred inference.Sets
-              Stability = stabilities |> Option.map (fun all -> all[j]) })
+        Array.iter2 (Array.set rows) columns chosen
+        List.init names.Length (fun j -> { rows[j] with Stability = stabilities |> Option.map (Array.item j) })
 
     let private environments (study: Study) (parts: LazyMoments[]) (origin: float[]) (residual: Sparse) =
         let pooled = LazyMoments.pool parts
@@ -63,34 +58,63 @@ module internal Fitter =
         |> List.mapFold split [ for row in Matrix.toRows slopes -> Sparse.dot residual row ]
         |> fst
 
-    let private doubts (call: Call) (study: Study) (inference: Inference) =
+    /// The predictors of two values whose spreads a named method has used.
+    let private misusedSpreads (settings: FitSettings) (study: Study) (chosen: Coefficient[]) (inference: Inference) =
+        let usesSpreads = (Estimators.ofSettings settings).UsesSpreads && inference.Used <> Some Conditions.Means
+
+        [| for row in chosen do
+               if
+                   usesSpreads
+                   && not settings.SkipsTwoValued
+                   && row.Estimate <> 0.0
+                   && study.TwoValued.Value.Contains row.Name
+               then
+                   row.Name |]
+
+    let private doubts
+        (call: Call)
+        (study: Study)
+        (chosen: Coefficient[])
+        (inference: Inference)
+        (checks: CrossCheck list)
+        =
         [ match KnockoutLabels.ofTarget call.On with
           | [||] -> ()
           | own -> Warnings.targetEnvironment (own |> Array.map (Array.get call.On.Labels))
           if not study.HasTarget then
               Warnings.targetAssumed study.Target
-          yield! inference.Doubts
+          match misusedSpreads call.Given study chosen inference with
+          | [||] -> ()
+          | columns -> Warnings.twoValued columns
+          if CrossChecks.find Conditions.Means checks |> Option.exists CrossChecks.isUsable then
+              yield! List.map Warnings.mendedByMeans inference.Doubts
+          else
+              yield! inference.Doubts
+          match CrossChecks.pulledBySpreads chosen checks with
+          | [||] -> ()
+          | columns -> Warnings.restsOnSpreads columns
           if
               inference.Variance.IsSome
               && not (inference.Doubts |> List.exists (fun note -> note.NoteCode = "few-clusters"))
           then
               yield! Diagnostics.fewClusters study ]
 
-    let private risks (problem: Problem) (found: Findings) =
-        let chosen () =
-            if Admission.selects problem.Settings then
-                { problem with Sample = Study.keep found.Columns problem.Sample }
-            else
-                problem
-
-        (Estimators.ofSettings problem.Settings).Risks
-        |> Option.filter (fun _ -> found.Columns.Length > 0)
-        |> Option.map (fun risks -> risks (chosen ()))
-
-    let private assemble (call: Call) (problem: Problem) (slopes: Matrix) (found: Findings) =
+    let private assemble ({ Asked = call; Problem = problem; ControlSlopes = slopes }: Prepared) (found: Findings) =
         result {
             let options, study = Problem.options problem, problem.Sample
+            let beta, hasChosen = Vector.pick found.Columns found.Coefficients, found.Columns.Length > 0
+            let narrowed = lazy (Problem.keep found.Columns problem)
             let! inference = found.Inference()
+
+            let chosen =
+                Coefficient.ofInference
+                    options.Level
+                    (found.Columns |> Array.map (Array.get study.Predictors))
+                    beta
+                    inference
+
+            let checks =
+                if call.Command.IsAnalyze && hasChosen then CrossChecks.run narrowed.Value beta inference else []
 
             let! stabilities, failures =
                 match options.Stability with
@@ -101,14 +125,14 @@ module internal Fitter =
             let origin, target = (Estimators.ofSettings problem.Settings).Origin problem, study.Predictors.Length
             let residual = Sparse.residual target (Sparse.ofDense found.Coefficients)
             let intercept = Sparse.dot residual origin + 0.0
-            let call = if found.Columns.Length > 0 then { call with Selected = found.Columns } else call
+            let call = if hasChosen then { call with Selected = found.Columns } else call
 
             let fit: Fit =
                 { Options = options
                   Target = study.Target
                   Environments = environments study problem.Parts origin residual
                   RowsDropped = study.RowsDropped
-                  Coefficients = coefficients options.Level study.Predictors found inference stabilities
+                  Coefficients = coefficients study.Predictors found.Columns chosen stabilities
                   Intercept = intercept
                   Covariance =
                     inference.Variance
@@ -127,7 +151,8 @@ module internal Fitter =
                       Intercept = intercept
                       Coefficients = List.init target (fun j -> study.Predictors[j], found.Coefficients[j])
                       Controls = controlEffects study slopes residual }
-                  Warnings = List.map (Advice.warning call) (doubts call study inference) @ failures @ study.Notes }
+                  Warnings =
+                    List.map (Advice.warning call) (doubts call study chosen inference checks) @ failures @ study.Notes }
 
             return
                 { FitResult.ofFit fit with
@@ -137,31 +162,39 @@ module internal Fitter =
                     Clusters = Clusters.count study
                     OwnFolds = if study.FoldNames.Length > 0 then Some study.FoldNames.Length else None
                     Normalization = study.Scaled
-                    Risks = risks problem found }
+                    Risks =
+                        (Estimators.ofSettings problem.Settings).Risks
+                        |> Option.filter (fun _ -> hasChosen)
+                        |> Option.map (fun risks -> risks narrowed.Value)
+                    Used = inference.Used
+                    Strength = inference.Strength
+                    CrossChecks = checks }
         }
 
-    /// The result, and the positions of the predictors that the last step saw.
-    let solve
+    /// Checks a call, and takes out its controls.
+    let prepare
         (execution: Execution)
         (command: Command)
         (settings: FitSettings)
         (given: Study)
-        : Result<FitResult * int[], FitError> =
+        : Result<Prepared, FitError> =
         // Until the selection is known, advice must work for the most predictors that it might keep.
         let most =
             match settings.Basic.Preselect with
             | Some(Preselect.Count count) -> max 1 (min count given.Predictors.Length)
             | _ -> if settings.Searches then 1 else given.Predictors.Length
 
-        let selected = Array.init most id
-        let call: Call = { Command = command; Given = settings; On = given; Selected = selected }
+        let call: Call =
+            { Command = command
+              Given = settings
+              On = TwoValued.mark execution given
+              Selected = Array.init most id }
 
         Jobs.threaded execution (fun () ->
             result {
-                let! arranged = Admission.arrange settings given
-
-                let! study, slopes = Panel.adjust execution (not settings.Basic.Centering.IsNone) arranged
-
+                let! arranged = Admission.arrange settings call.On
+                let marked = if settings.Basic.Pool then TwoValued.mark execution arranged else arranged
+                let! study, slopes = Panel.adjust execution (not settings.Basic.Centering.IsNone) marked
                 let! problem = Problem.create execution settings study
                 execution.Progress "fitting" nan
 
@@ -170,13 +203,26 @@ module internal Fitter =
                         ((LazyMoments.variances (LazyMoments.pool problem.Parts))[study.Predictors.Length] > 0.0)
                         (fun () -> FitError.InvalidValue($"column '{study.Target}'", "the target is constant"))
 
-                let! found = Procedure.run problem
-                let! fit = assemble call problem slopes found
-                return fit, found.Columns
+                // A remedy meets the same controls, and so the same loss.
+                let asked = if study.Labels = given.Labels then { call with On.Loss = study.Loss } else call
+                return { Asked = asked; Problem = problem; ControlSlopes = slopes }
             })
         |> Result.mapError (Advice.error call)
+
+    /// The result of some steps on a prepared call.
+    let finish (steps: Problem -> Result<Findings, FitError>) (prepared: Prepared) : Result<FitResult, FitError> =
+        Jobs.threaded prepared.Problem.Execution (fun () -> steps prepared.Problem |> Result.bind (assemble prepared))
+        |> Result.mapError (Advice.error prepared.Asked)
+
+    let solve
+        (execution: Execution)
+        (command: Command)
+        (settings: FitSettings)
+        (study: Study)
+        : Result<FitResult, FitError> =
+        prepare execution command settings study |> Result.bind (finish Procedure.run)
 
     /// Fits exactly what the settings say.
     let run (execution: Execution) (settings: FitSettings) (study: Study) : Result<FitResult, FitError> =
         solve execution Command.Fit settings study
-        |> Result.map (fun (found, _) -> FitResult.warn (OptionTable.ignored settings [ FitResult.usage found ]) found)
+        |> Result.map (fun found -> FitResult.warn (OptionTable.ignored settings [ FitResult.usage found ]) found)

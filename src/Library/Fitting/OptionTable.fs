@@ -49,7 +49,6 @@ module internal OptionTable =
 
     let private usesBaseline (usage: Usage) =
         (options usage).Pool
-        || usage.Settings.Searches
         || (options usage).Preselect.IsSome
         || (estimator usage).UsesBaseline
         || (isCentred usage && (options usage).Centering.IsBaseline)

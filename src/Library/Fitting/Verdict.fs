@@ -19,13 +19,18 @@ module Verdict =
     let private warns (code: string) (fit: Fit) =
         fit.Warnings |> List.exists (fun warning -> warning.Code = code)
 
-    let private isUnbounded (set: Interval list) =
-        set |> List.exists (fun piece -> Double.IsInfinity piece.Lower || Double.IsInfinity piece.Upper)
 
     let internal onScale (fit: Fit) (name: string) : string =
         match fit.Model.Transform with
         | Some transform -> $"{Transform.name transform}({name})"
         | None -> name
+
+    let private range (row: Coefficient) =
+        match Coefficient.shownSet row with
+        | Some [ piece ] when not (Coefficient.isUnbounded [ piece ]) ->
+            $" ({Text.short piece.Lower} to {Text.short piece.Upper})"
+        | Some _ -> " (its size is not bounded)"
+        | None -> ""
 
     /// What the rows say, the clearest first.
     let private effects (fit: Fit) (rows: Coefficient list) =
@@ -37,12 +42,6 @@ module Verdict =
 
         let target = onScale fit fit.Target
 
-        let range (row: Coefficient) =
-            match Coefficient.shownSet row with
-            | Some [ piece ] when not (isUnbounded [ piece ]) ->
-                $" ({Text.short piece.Lower} to {Text.short piece.Upper})"
-            | Some _ -> " (its size is not bounded)"
-            | None -> ""
 
         let clause (place: int) (row: Coefficient) =
             let change = $"by {Text.short row.Estimate}{range row}"
@@ -67,10 +66,24 @@ module Verdict =
         let proviso = if fit.Coefficients.Length > 1 then " That is with the other predictors held fixed." else ""
         $"""{String.Join("; ", shown)}{more}.{proviso}"""
 
+    let private figures (check: CrossCheck) =
+        Text.names [ for row in check.Coefficients -> $"{row.Name} {Text.short row.Estimate}{range row}" ]
+
+    /// Says so if the answer needs the spreads, whose assumption is the stronger.
+    let private footing (found: FitResult) =
+        match CrossChecks.find Conditions.Means found.CrossChecks with
+        | _ when found.CrossChecks.IsEmpty || found.Used = Some Conditions.Means -> ""
+        | Some means when FitResult.warns "rests-on-spreads" found ->
+            $" This rests on the shifts in spreads, since the means alone give {figures means}."
+        | Some means when CrossChecks.isUsable means -> ""
+        | _ -> " This rests on shifts in spreads, and so on the confounding being the same in every environment."
+
     let private cautions (fit: Fit) =
         String.concat
             ""
-            [ if warns "target-environment" fit then
+            [ if warns "two-valued" fit then
+                  " The method uses the spread of a predictor with two values, which can make this far off."
+              if warns "target-environment" fit then
                   " An environment seems to act on the target itself, which would make this wrong."
               if warns "weak-shift" fit && not (Fit.hasConfidenceSets fit) then
                   " The environments barely move some predictors, so this fit cannot be trusted."
@@ -79,17 +92,28 @@ module Verdict =
               if warns "post-selection" fit && fit.Covariance.IsSome then
                   " The predictors were chosen on these same rows, so confirm them on fresh data." ]
 
-    let private rejected (fit: Fit) =
+    let private rejected (found: FitResult) =
+        let fit = found.Fit
+
         let worst =
             match fit.InvarianceTest with
             | Some test when fit.Environments.Length > 2 ->
                 $", and {test.Disagreements.Head.Environment} disagrees most"
             | _ -> ""
 
-        ($"No one linear model fits all the environments{worst}. The estimates are at best approximate, and their ranges do not hold. "
-         + $"An environment may act on {fit.Target} itself, a cause may be missing, or an effect may not be linear.")
+        match
+            CrossChecks.find Conditions.Means found.CrossChecks, CrossChecks.find Conditions.Spreads found.CrossChecks
+        with
+        | Some means, Some spreads when CrossChecks.isUsable means ->
+            ($"The shifts in means and in spreads disagree, so the estimates below, which use both, do not hold. "
+             + $"The means alone give {figures means}. They assume only that no environment acts on {fit.Target} itself, as instrumental variables do. "
+             + $"The spreads alone give {figures spreads}. They assume that the confounding is the same in every environment, which fails more often.")
+        | _ ->
+            ($"No one linear model fits all the environments{worst}. The estimates are at best approximate, and their ranges do not hold. "
+             + $"An environment may act on {fit.Target} itself, a cause may be missing, or an effect may not be linear.")
 
-    let private decide (fit: Fit) =
+    let private decide (found: FitResult) =
+        let fit = found.Fit
         let meaning, level = (Estimators.describe fit.Options.Method).Meaning, Text.percent fit.Options.Level
 
         let sets, clear =
@@ -104,11 +128,11 @@ module Verdict =
                 $"These coefficients are for predicting {fit.Target} in a new environment. They are not causal effects, and have no intervals."
             | Meaning.Associations -> "These are associations, which confounders can produce, and not causal effects. "
 
-        if warns "not-identified" fit || (not sets.IsEmpty && List.forall isUnbounded sets) then
+        if warns "not-identified" fit || (not sets.IsEmpty && List.forall Coefficient.isUnbounded sets) then
             "not-identified",
             $"These data do not determine the effects on {fit.Target}, since the environments do not move the predictors enough, or not separately. Do not use the estimates."
         elif warns "invariance-rejected" fit then
-            "rejected", rejected fit
+            "rejected", rejected found
         elif meaning.IsPredictions && not nonZero.IsEmpty then
             "untested", lead
         elif sets.IsEmpty && not nonZero.IsEmpty then
@@ -120,13 +144,15 @@ module Verdict =
                 else
                     ""
 
-            "effects", $"{lead}{effects fit clear} The ranges have {level} confidence.{others}"
+            "effects", $"{lead}{effects fit clear} The ranges have {level} confidence.{others}{footing found}"
         else
             "no-evidence",
             $"{lead}No predictor's effect on {fit.Target} stands out from the noise. That does not show that there is none."
 
-    /// The verdict on any fit.
-    let ofFit (fit: Fit) : Verdict =
-        match decide fit with
+    let internal ofResult (found: FitResult) : Verdict =
+        match decide found with
         | "not-identified" as code, message -> Verdict(code, message)
-        | code, message -> Verdict(code, message + cautions fit)
+        | code, message -> Verdict(code, message + cautions found.Fit)
+
+    /// The verdict on any fit.
+    let ofFit (fit: Fit) : Verdict = ofResult (Provenance.resultOf fit)

@@ -79,7 +79,12 @@ let internal testLine (statistic: float, df: int, pValue: float) : string =
 let private describe (test: InvarianceTest) =
     testLine (test.Statistic, test.Df, test.PValue)
 
-let private columns (fit: Fit) : (string * (Coefficient -> string)) list =
+/// Stars claim an effect, which a rejected model cannot.
+let private hasStars (found: FitResult) =
+    found.Fit.Covariance.IsSome && not (FitResult.warns "invariance-rejected" found)
+
+let private columns (found: FitResult) : (string * (Coefficient -> string)) list =
+    let fit = found.Fit
     let percent, hasSets = Text.percent fit.Options.Level, fit.Coefficients |> List.exists _.ConfidenceSet.IsSome
     let isOwnTest = (Estimators.describe fit.Options.Method).AlwaysHasSets
 
@@ -95,6 +100,7 @@ let private columns (fit: Fit) : (string * (Coefficient -> string)) list =
               percent + " upper", (fun row -> row.Interval |> optional (fun interval -> number interval.Upper))
       if fit.Covariance.IsSome then
           "p.value", (fun row -> optional pValue row.PValue)
+      if hasStars found then
           "", (fun row -> optional stars row.PValue)
       if hasSets && not isOwnTest then
           percent + " robust set", (fun row -> optional confidenceSet row.ConfidenceSet)
@@ -119,10 +125,10 @@ let internal fullTitle (found: FitResult) : string =
 
 let private summary (found: FitResult) =
     let fit = found.Fit
-    let columns, count = Array.ofList (columns fit), fit.Coefficients.Length
+    let columns, count = Array.ofList (columns found), fit.Coefficients.Length
     let shown = fit.Coefficients |> List.filter (isShown count)
 
-    [ Text.wrap "" (Text.visible (string (Verdict.ofFit fit)))
+    [ Text.wrap "" (Text.visible (string (Verdict.ofResult found)))
       ""
       fullTitle found
       yield! setting found
@@ -130,7 +136,7 @@ let private summary (found: FitResult) =
       yield! table (Array.map fst columns :: [ for row in shown -> columns |> Array.map (fun (_, cell) -> cell row) ])
       if shown.Length < count then
           $"({Text.count (count - shown.Length)} other coefficients are zero)"
-      if fit.Covariance.IsSome then
+      if hasStars found then
           "---"
           "Signif. codes: 0 '***' 0.001 '**' 0.01 '*' 0.05 '.' 0.1 ' ' 1"
       ""
@@ -145,8 +151,33 @@ let private summary (found: FitResult) =
           "Invariance test: " + describe fit.InvarianceTest.Value ]
     |> String.concat "\n"
 
+/// A column for each cross-check, with its estimates, their sets and its strength.
+let internal crossChecks (found: FitResult) : string[][] =
+    let checks = Array.ofList found.CrossChecks
+
+    let row (name: string) (cell: CrossCheck -> string) =
+        Array.append [| name |] (Array.map cell checks)
+
+    let shown (own: Coefficient) =
+        number own.Estimate + " " + optional confidenceSet (Coefficient.shownSet own)
+
+    [| row "" (fun check -> if check.Name = "ols" then "least squares" else check.Name + " alone")
+       for j, first in List.indexed checks[0].Coefficients do
+           row first.Name (fun check -> shown check.Coefficients[j])
+       if checks |> Array.exists _.Strength.IsSome then
+           row
+               "Strength"
+               (_.Strength
+                >> optional (fun strength ->
+                    if strength < 100.0 then Text.digits 2 strength else number (round strength)))
+       if checks |> Array.exists _.InvarianceTest.IsSome then
+           row "Test" (_.InvarianceTest >> optional (_.PValue >> Text.pValue)) |]
+
 let internal ofResult (found: FitResult) : string =
     [ summary found
+      if not found.CrossChecks.IsEmpty then
+          "\nCross-checks:"
+          yield! table (List.ofArray (crossChecks found))
       for risks, plain in Option.toList found.Risks do
           let row (name: string) (risk: ShiftRisk) =
               if Double.IsNaN risk.Mean then
@@ -222,7 +253,7 @@ let internal subject (found: FitResult) : string =
 
 /// The headings and the cells of some predictors' rows, as the text has them.
 let internal cells (found: FitResult) (rows: int[]) : string[][] =
-    let columns, all = Array.ofList (columns found.Fit), Array.ofList found.Fit.Coefficients
+    let columns, all = Array.ofList (columns found), Array.ofList found.Fit.Coefficients
     Array.append [| Array.map fst columns |] [| for j in rows -> columns |> Array.map (fun (_, cell) -> cell all[j]) |]
 
 /// The best edges of a screen in any mode, and how its labels were read.

@@ -26,6 +26,8 @@ type internal Inference =
         Sets: Interval list[] option
         /// The p-values of the sets' own tests, if they replace Wald's.
         SetPValues: float[] option
+        /// The kinds of condition that there were to use, for an estimator that has a choice.
+        Used: Conditions option
         /// Like a first-stage F.
         Strength: float option
         Doubts: Note list
@@ -38,7 +40,13 @@ type internal Estimate = { Beta: float[]; Infer: unit -> Result<Inference, FitEr
 [<RequireQualifiedAccess>]
 module internal Inference =
     let only (doubts: Note list) : Inference =
-        { Variance = None; Test = None; Sets = None; SetPValues = None; Strength = None; Doubts = doubts }
+        { Variance = None
+          Test = None
+          Sets = None
+          SetPValues = None
+          Used = None
+          Strength = None
+          Doubts = doubts }
 
     /// The test, unless it has no degrees of freedom.
     let test (labels: string[]) (statistic: float) (df: int) (contributions: float[]) : InvarianceTest option =
@@ -74,3 +82,14 @@ module internal Problem =
         Study.lazyMoments execution study
         |> Result.map (fun parts ->
             { Execution = execution; Settings = settings; Sample = study; Parts = Panel.restored study parts })
+
+    /// The problem of some predictors.
+    let keep (columns: int[]) (problem: Problem) : Problem =
+        if columns.Length = problem.Sample.Predictors.Length then
+            problem
+        else
+            let study = Study.keep columns problem.Sample
+
+            { problem with
+                Sample = study
+                Parts = Panel.restored study (Data.lazyMoments problem.Execution study.Data) }

@@ -83,6 +83,25 @@ let rejection (test: InvarianceTest option) : Note list =
                    + $"These disagree most: {Text.names worst}.")
                   [ Remedy.Transform; Remedy.Other "controls for what else differs between the environments" ] ]
 
+/// The same, where the means alone give an answer that passes. That is then the first thing to try.
+let mendedByMeans (doubt: Note) : Note =
+    if doubt.NoteCode = "invariance-rejected" then
+        { doubt with Remedies = [ Remedy.MeansAlone ] }
+    else
+        doubt
+
+let twoValued (columns: string[]) : Note =
+    note
+        "two-valued"
+        $"This method uses the spread of {Text.names columns}, which has two values or is constant in an environment. Any confounding then biases the estimates, however narrow their intervals."
+        [ Remedy.Analyze; Remedy.MeansAlone; Remedy.UseMethod Method.Iv ]
+
+let restsOnSpreads (columns: string[]) : Note =
+    note
+        "rests-on-spreads"
+        $"The shifts in means alone give a less precise effect of {Text.names columns}, outside the set shown. The answer thus rests on the spreads, and holds only if the confounding is the same in every environment."
+        [ Remedy.MeansAlone ]
+
 let emptySet: Note =
     note
         "invariance-rejected"

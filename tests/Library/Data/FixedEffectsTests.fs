@@ -6,11 +6,15 @@ open Expecto
 
 [<Tests>]
 let absorbed =
-    /// Two text controls of many levels, which differ between the environments, and a number.
+    /// Two text controls and a number, which differ between the environments. Their levels are too few to serve as
+    /// clusters, and cost both environments the same.
     let controlled seed =
-        let random, data = Random seed, observe seed [ 300; 400 ] (Presets.a seed 4.0)
-        let shop, month = Array.init 700 (fun i -> random.Next 30 + i / 100), Array.init 700 (fun _ -> random.Next 12)
-        let number = Array.init 700 (fun i -> 50.0 + random.NextDouble() + float (i / 300))
+        let random, data = Random seed, observe seed [ 350; 350 ] (Presets.a seed 4.0)
+
+        let shop, month =
+            Array.init 700 (fun i -> random.Next 25 + 4 * (i / 350)), Array.init 700 (fun _ -> random.Next 12)
+
+        let number = Array.init 700 (fun i -> 50.0 + random.NextDouble() + float (i / 350))
 
         let moved size =
             Array.mapi (fun i value -> value + size * (sin (float shop[i]) + float month[i] / 4.0 + number[i]))
@@ -58,6 +62,53 @@ let absorbed =
                           create observations |> ok |> Fit.run options |> ok |> numbers
 
                       close 1e-7 (fit dummies) (fit text))
+
+          test "one control's loss of degrees of freedom is that of its dummies" {
+              let text, dummies = controlled 2
+              let uneven = Array.init 700 (fun i -> if i < 120 then "small" else "large")
+
+              for method in [ Method.Dantzig; Method.Hybrid; Method.Fuller; Method.Drig ] do
+                  let fit (count: int) (observations: Observations) =
+                      Study.ofObservations
+                          { observations with Environments = uneven; Controls = List.take count observations.Controls }
+                      |> ok
+                      |> Fit.run { defaults with Method = method }
+                      |> ok
+                      |> numbers
+
+                  close 1e-7 (fit 28 dummies) (fit 1 text)
+          }
+
+          test "rows that are too many to keep give the same" {
+              let study = Study.ofObservations (fst (controlled 3)) |> ok
+
+              let fit bytes =
+                  Fit.runWith { Execution.defaults with MemoryBytes = bytes } hybrid study |> ok |> numbers
+
+              close 1e-12 (fit Int64.MaxValue) (fit 200_000L)
+          }
+
+          test "the levels' solver stops at the rounding error of its sums" {
+              let random = Random 1
+
+              let levels =
+                  [| for _ in 1..3000 do
+                         yield! [ random.Next 300; 300 + random.Next 7 ] |]
+
+              let truth, counts, sums =
+                  Array.init 307 (fun _ -> random.NextDouble()), Array.zeroCreate 307, Array.zeroCreate 307
+
+              let fitted (effects: float[]) =
+                  levels |> Array.chunkBySize 2 |> Array.map (Array.sumBy (Array.get effects))
+
+              for at, value in Array.indexed (Array.collect (Array.create 2) (fitted truth)) do
+                  counts[levels[at]] <- counts[levels[at]] + 1.0
+                  // As a sum of millions of rows is, that of each year is off in its eleventh digit.
+                  sums[levels[at]] <- sums[levels[at]] + value * (1.0 + 1e-11 * float (at % 2))
+
+              let solved = Kernels.LevelSolver(levels, 2, counts).Solve(sums, Array.sumBy square (fitted truth))
+              close 1e-8 (fitted truth) (fitted solved)
+          }
 
           test "the robust sets do too" {
               let text, dummies = controlled 1

@@ -178,5 +178,5 @@ let references =
               |> Analysis.ofSettings
                   Execution.defaults
                   (FitSettings.ofOptions fuller |> FitSettings.withConditions Conditions.Means)
-              |> refuses [ "X1 at all once the controls" ]
+              |> refuses [ "the controls absorb differences in means" ]
           } ]

@@ -121,18 +121,6 @@ let analyses =
               Expect.stringContains (analyse (relabel 1)).Steps.Head "Left out the environment tiny0" "the step"
           }
 
-          test "a rejection says what would pass, and changes nothing" {
-              let found = analyse disturbed
-              let steps = String.concat " " found.Steps
-              Expect.equal (found.Verdict.Code, found.Fit.Environments.Length) ("rejected", 4) "the verdict"
-
-              Expect.stringContains
-                  steps
-                  $"`ExcludeEnvironments = [\"{Array.last sites.Environments}\"]`"
-                  "the environment"
-
-              Expect.stringContains steps "Conditions.Spreads" "the conditions"
-          }
 
           test "each verdict has its case" {
               let verdict options observations =

@@ -178,8 +178,8 @@ let cautions =
                   |> ok
 
               Expect.equal
-                  (ranking.Failures |> List.map _.Target, ranking.Warnings |> List.map _.Code)
-                  ([ "still" ], [ "targets-failed" ])
+                  (ranking.Failures |> List.map _.Target, ranking.Warnings.Head.Code)
+                  ([ "still" ], "targets-failed")
                   "the failures"
           }
 

@@ -1,0 +1,43 @@
+namespace Tests;
+
+/// <summary>One column in two roles.</summary>
+public class RoleTests
+{
+    private const string Sites = "--target Y --env env";
+
+    [Fact]
+    public void EnvironmentsAsAControlLeaveTheirSpreads()
+    {
+        var controlled = Json("analyze", SamplePath("four_sites"), Sites + " --controls env");
+        var spreads = Json("fit", SamplePath("four_sites"), Sites + " --method fuller --conditions spreads");
+        Assert.Equal("spreads", controlled.Json.GetProperty("conditions").GetString());
+        Assert.Equal(4, controlled.Json.GetProperty("controls")[0].GetProperty("levels").GetInt32());
+        Close(
+            spreads.Rows.Values.Select(row => row.GetProperty("estimate").GetDouble()),
+            controlled.Rows.Values.Select(row => row.GetProperty("estimate").GetDouble())
+        );
+        Tool(
+                "fit",
+                SamplePath("four_sites"),
+                "--target",
+                "Y",
+                "--env",
+                "env",
+                "--controls",
+                "env",
+                "--predictors",
+                "X1",
+                "--method",
+                "iv"
+            )
+            .Refused(1, "absorb the differences in means");
+    }
+
+    [Fact]
+    public void EnvironmentsAsClustersServeLeastSquaresAlone()
+    {
+        Json("fit", SamplePath("small_sites"), Sites + " --cluster env --method ols").Succeeded();
+        Tool("analyze", SamplePath("small_sites"), "--target", "Y", "--env", "env", "--cluster", "env")
+            .Refused(1, "each environment is one cluster");
+    }
+}
