@@ -12,15 +12,18 @@ internal static class Program
             case ["inference"]:
                 InferenceTables.Print();
                 return 0;
-            case ["search", var firstSeed]:
-                SearchTables.Print(int.Parse(firstSeed));
+            case ["trials"]:
+                TrialTables.Print();
+                return 0;
+            case ["search", var firstSeed, var networks]:
+                SearchTables.Print(int.Parse(firstSeed), int.Parse(networks));
                 return 0;
             case ["knockouts"]:
                 KnockoutTables.Print();
                 return 0;
             default:
                 Console.Error.WriteLine(
-                    "Usage: dotnet run --project evidence -- paper FOLDER_FOR_FIGURES | inference | knockouts | search FIRST_SEED"
+                    "Usage: dotnet run --project evidence -- paper FOLDER_FOR_FIGURES | inference | trials | knockouts | search FIRST_SEED NETWORKS"
                 );
                 return 2;
         }

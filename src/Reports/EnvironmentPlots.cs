@@ -8,22 +8,31 @@ internal static class EnvironmentPlots
     public static Plot Residuals(CSharp.Fit fit)
     {
         var shown = Shown(fit);
-        var chart = Start("Mean residual", shown);
+        var chart = Start("Mean residual", fit, shown);
         foreach (var (row, environment) in shown.Index())
         {
             if (environment.ResidualMeanInterval is var (lower, upper))
             {
-                chart.Segment(lower, upper, row, Chart.Colour(0));
+                chart.Segment(lower, upper, row, IsAside(fit, environment) ? Chart.Grey : Chart.Colour(0));
             }
         }
 
-        chart.Dots(shown.Select((environment, row) => (environment.ResidualMean, (double)row)), Chart.Colour(0));
+        var dots = shown
+            .Index()
+            .ToLookup(place => IsAside(fit, place.Item), place => (place.Item.ResidualMean, (double)place.Index));
+        chart.Dots(dots[false], Chart.Colour(0));
+        chart.Dots(dots[true], Chart.Grey, shape: 1);
         return chart.ToPlot(
             "residuals",
             "Residuals by environment",
             $"The mean residual of the {Page.Spell(fit.Options.Method)} fit, "
                 + "with its 95% interval for independent rows. If the model holds, the intervals share a value; "
                 + "one that stands out may act on the target itself."
+                + (
+                    fit.SetAside is { Environments.Count: > 0 }
+                        ? " Those in grey, with a × before the name, were set aside."
+                        : ""
+                )
                 + Page.Share(shown.Length, fit.Environments.Count, "environments")
         );
     }
@@ -37,32 +46,45 @@ internal static class EnvironmentPlots
         [
             .. Enumerable
                 .Range(0, fit.Coefficients.Count)
-                .OrderBy(j => fit.Coefficients[j].Estimate == 0)
-                .ThenByDescending(j => Math.Round(Spread(j), 9))
+                .Where(j => fit.Coefficients[j].Estimate != 0 || fit.Model.Inputs.Count == 0)
+                .OrderByDescending(j => Math.Round(Spread(j), 9))
                 .Take(5)
                 .Order(),
         ];
-        var chart = Start("Predictor × residual", shown).WithLegend();
+        var chart = Start("Predictor × residual", fit, shown).WithLegend();
         foreach (var (index, j) in predictors.Index())
         {
-            chart.Curve(
-                shown.Select((environment, row) => new OxyPlot.DataPoint(environment.InnerProducts[j], row)),
-                index,
+            double offset = 0.7 * (index - ((predictors.Length - 1) / 2.0)) / predictors.Length;
+            foreach (var (row, environment) in shown.Index().Where(place => place.Item.InnerProductErrors.Count > 0))
+            {
+                double half = 1.96 * environment.InnerProductErrors[j];
+                chart.Segment(
+                    environment.InnerProducts[j] - half,
+                    environment.InnerProducts[j] + half,
+                    row + offset,
+                    Chart.Colour(index),
+                    1.5
+                );
+            }
+
+            chart.Dots(
+                shown.Select((environment, row) => (environment.InnerProducts[j], row + offset)),
+                Chart.Colour(index),
                 Chart.Label(fit.Coefficients[j].Name, 20),
-                hasMarkers: true,
-                thickness: 1
+                size: 3,
+                shape: index
             );
         }
 
         string caption =
-            "If the model holds, each predictor's line is vertical but for noise; it need not be at zero, "
-            + "since confounders move it. "
+            "Bars are 95% intervals for independent normal rows. If the model holds, each predictor's bars share a value, "
+            + "which need not be zero, since confounders move it. "
             + (
                 fit.Environments.Count == 2
                 && fit.Options.Method is CSharp.Method.Dantzig or CSharp.Method.Gmm
                 && fit.Covariance?.Predictors.Count == fit.Coefficients.Count
-                    ? "With two environments this fit makes the lines vertical, so they test nothing."
-                    : "A kink marks an environment that disagrees."
+                    ? "With two environments this fit makes them equal, so they test nothing."
+                    : "A bar that stands apart marks an environment that disagrees."
             );
         return chart.ToPlot(
             "inner-products",
@@ -70,17 +92,23 @@ internal static class EnvironmentPlots
             caption
                 + (
                     predictors.Length < fit.Coefficients.Count
-                        ? " Shown are the five that vary most, with any that were selected first."
+                        ? " Shown are up to five of the predictors in the model, those that vary most."
                         : ""
                 )
         );
     }
 
-    private static Chart Start(string title, CSharp.EnvironmentFit[] shown)
+    private static bool IsAside(CSharp.Fit fit, CSharp.EnvironmentFit environment) =>
+        fit.SetAside?.Environments.Contains(environment.Label) == true;
+
+    private static Chart Start(string title, CSharp.Fit fit, CSharp.EnvironmentFit[] shown)
     {
         var chart = new Chart()
             .Across(title)
-            .Rows([.. shown.Select(environment => environment.Label)], shown.Length > 20 ? 16 : 26);
+            .Rows(
+                [.. shown.Select(environment => (IsAside(fit, environment) ? "× " : "") + environment.Label)],
+                shown.Length > 20 ? 16 : 34
+            );
         chart.Model.Axes[0].MinimumRange = title == "Mean residual" ? 0 : 0.5;
         chart.Rule(0);
         return chart;
@@ -92,9 +120,8 @@ internal static class EnvironmentPlots
             :
             [
                 .. fit
-                    .Environments.OrderByDescending(environment =>
-                        Math.Abs(environment.ResidualMean) * Math.Sqrt(environment.Rows)
-                    )
+                    .Environments.OrderByDescending(environment => IsAside(fit, environment))
+                    .ThenByDescending(environment => Math.Abs(environment.ResidualMean) * Math.Sqrt(environment.Rows))
                     .Take(MostRows),
             ];
 }

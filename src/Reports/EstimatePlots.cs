@@ -27,6 +27,7 @@ internal static class EstimatePlots
             .Across(Printing.subject(fits[0].Result), least, most)
             .Rows([.. shown.Select(j => fits[0].Coefficients[j].Name)], 12 + (10 * fits.Count));
         chart.Rule(0);
+        bool IsDoubtful(CSharp.Fit fit, int j) => fits.Count == 1 && fit.Coefficients[j].Established == false;
         foreach (var (index, fit) in fits.Index())
         {
             double offset = 0.7 * (index - ((fits.Count - 1) / 2.0)) / fits.Count;
@@ -38,17 +39,19 @@ internal static class EstimatePlots
                         Math.Clamp(piece.Lower, least, most),
                         Math.Clamp(piece.Upper, least, most),
                         row + offset,
-                        Chart.Colour(index)
+                        IsDoubtful(fit, j) ? Chart.Grey : Chart.Colour(index)
                     );
                 }
             }
 
-            chart.Dots(
-                shown.Select((j, row) => (fit.Coefficients[j].Estimate, row + offset)),
-                Chart.Colour(index),
-                Page.Spell(fit.Options.Method),
-                shape: index
-            );
+            var dots = shown
+                .Index()
+                .ToLookup(
+                    place => IsDoubtful(fit, place.Item),
+                    place => (fit.Coefficients[place.Item].Estimate, place.Index + offset)
+                );
+            chart.Dots(dots[false], Chart.Colour(index), Page.Spell(fit.Options.Method), shape: index);
+            chart.Dots(dots[true], Chart.Grey, shape: 1);
         }
 
         string bars = fits.All(fit => fit.Covariance is null)
@@ -59,7 +62,13 @@ internal static class EstimatePlots
         return (fits.Count > 1 ? chart.WithLegend() : chart).ToPlot(
             "estimates",
             "Estimates",
-            bars + Page.Share(shown.Length, fits[0].Coefficients.Count, "predictors")
+            bars
+                + (
+                    shown.Any(j => IsDoubtful(fits[0], j))
+                        ? " Grey marks a predictor that was chosen, but is not established."
+                        : ""
+                )
+                + Page.Share(shown.Length, fits[0].Coefficients.Count, "predictors")
         );
     }
 

@@ -12,6 +12,7 @@ internal sealed class AnalyzeVerb()
             DataFlags.Summary,
             DataFlags.Cluster,
             FitFlags.Conditions,
+            FitFlags.KeepAll,
             FitFlags.Level,
             FitFlags.Stability,
             FitFlags.Seed,
@@ -28,6 +29,7 @@ internal sealed class AnalyzeVerb()
         {
             Baseline = DataFlags.Baseline.In(call),
             Conditions = FitFlags.Conditions.In(call) ?? usual.Conditions,
+            KeepAll = call.Has(FitFlags.KeepAll),
             Level = FitFlags.Level.In(call) ?? usual.Level,
             Stability = FitFlags.Stability.In(call),
             Seed = FitFlags.Seed.In(call) ?? usual.Seed,

@@ -20,6 +20,11 @@ internal static class FitFlags
         "--search",
         "Choose the predictors by the search, and then fit the method on them."
     );
+    public static readonly Flag KeepAll = new(
+        "--keep-all",
+        "Set no environment or kind of shift aside, even where the model then fails."
+    );
+
     public static readonly Number Gamma = new(
         "--gamma",
         "G",

@@ -12,9 +12,21 @@ internal static class CsvResults
     {
         string[] sets = fits.Any(fit => fit.HasConfidenceSets) ? ["confidenceSet"] : [];
         string[] stability = fits[0].Options.Stability is null ? [] : ["stability", "stabilityMean"];
+        string[] established = fits[0].Options.Search ? ["established"] : [];
         using var csv = new CsvWriter(
             stream,
-            [.. leading, "name", "estimate", "stdError", "lower", "upper", "pValue", .. sets, .. stability]
+            [
+                .. leading,
+                "name",
+                "estimate",
+                "stdError",
+                "lower",
+                "upper",
+                "pValue",
+                .. sets,
+                .. stability,
+                .. established,
+            ]
         );
         foreach (var (fit, row) in fits.SelectMany(fit => fit.Coefficients, (fit, row) => (fit, row)))
         {
@@ -37,6 +49,18 @@ internal static class CsvResults
             if (stability.Length > 0)
             {
                 csv.Number(row.Stability?.Frequency).Number(row.Stability?.MeanEstimate);
+            }
+
+            if (established.Length > 0)
+            {
+                csv.Text(
+                    row.Established switch
+                    {
+                        true => "true",
+                        false => "false",
+                        null => "",
+                    }
+                );
             }
 
             csv.EndRow();

@@ -243,7 +243,7 @@ public sealed partial class Study
             AnalysisModule
                 .runWithSettings(
                     Interop.ToExecution(options?.Threads, progress, cancellationToken),
-                    (options ?? new()).ToFitOptions().ToSettings(),
+                    (options ?? new()).ToFitOptions().ToSettings(options is { KeepAll: true }),
                     Inner
                 )
                 .OrThrow()

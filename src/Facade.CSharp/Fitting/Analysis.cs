@@ -1,7 +1,7 @@
 namespace CausalDantzig.CSharp;
 
 /// <summary>What a fit amounts to, for a reader who is no statistician.</summary>
-/// <param name="Code">The first that applies of not-identified, rejected, untested, effects and no-evidence.</param>
+/// <param name="Code">The first that applies of not-identified, rejected, ambiguous, partial, untested, effects and no-evidence.</param>
 /// <param name="Message">The answer, in plain words.</param>
 public sealed record Verdict(string Code, string Message);
 
@@ -13,6 +13,9 @@ public sealed record AnalyzeOptions
 
     /// <summary>The kinds of shift to use. By default both, but only the mean of a predictor with two values.</summary>
     public Conditions Conditions { get; init; }
+
+    /// <summary>Use every environment and kind of condition, even where the model then fails.</summary>
+    public bool KeepAll { get; init; }
 
     /// <inheritdoc cref="FitOptions.Level"/>
     public double Level { get; init; } = FitOptionsModule.defaults.Level;
@@ -77,5 +80,35 @@ public sealed record CrossCheck(
             Coefficients.Select(row => row.Inner).ToFSharp(),
             Interop.SomeUnlessNull(InvarianceTest?.ToCore()),
             Strength.ToOption()
+        );
+}
+
+/// <summary>Another explanation of the data, which does without a predictor that the search chose.</summary>
+/// <param name="Without">The chosen predictor that is not established.</param>
+/// <param name="Predictors">The best set without it.</param>
+public sealed record Rival(string Without, IReadOnlyList<string> Predictors);
+
+/// <summary>What <see cref="Study.Analyze"/> left out, since the model did not fit with it.</summary>
+/// <param name="Environments">The environments that seem to act on the target.</param>
+/// <param name="Conditions">The kind of condition that failed.</param>
+/// <param name="InvarianceTest">The test of the same predictors with nothing set aside.</param>
+public sealed record SetAside(
+    IReadOnlyList<string> Environments,
+    Conditions? Conditions,
+    InvarianceTest? InvarianceTest
+)
+{
+    internal static SetAside From(Core.SetAside aside) =>
+        new(
+            aside.Environments.ToReadOnly(),
+            (Conditions?)aside.Conditions?.Value.Tag,
+            InvarianceTest.From(aside.InvarianceTest?.Value)
+        );
+
+    internal Core.SetAside ToCore() =>
+        new(
+            Environments.ToFSharp(),
+            Interop.SomeUnlessNull(Conditions?.ToCore()),
+            Interop.SomeUnlessNull(InvarianceTest?.ToCore())
         );
 }

@@ -44,7 +44,18 @@ public sealed partial class Fit
     public string Target => Inner.Target;
 
     /// <summary>A row for each predictor, zeros included.</summary>
-    public IReadOnlyList<Coefficient> Coefficients => field ??= Inner.Coefficients.Map(row => new Coefficient(row));
+    public IReadOnlyList<Coefficient> Coefficients =>
+        field ??= Inner.Coefficients.Map(row => new Coefficient(row)
+        {
+            Established = FitResultModule.isEstablished(Result, row).OrNull(),
+        });
+
+    /// <summary>For each predictor that the search chose and did not establish, the best explanation without it.</summary>
+    public IReadOnlyList<Rival> Rivals =>
+        field ??= Result.Rivals.Map(rival => new Rival(rival.Without, rival.Predictors.ToReadOnly()));
+
+    /// <summary>The environments and the kind of condition that <see cref="Study.Analyze"/> left out.</summary>
+    public SetAside? SetAside => field ??= Result.SetAside?.Value is { } aside ? SetAside.From(aside) : null;
 
     /// <summary>The target minus the predictors' part, at the origin.</summary>
     public double Intercept => Inner.Intercept;
@@ -66,13 +77,19 @@ public sealed partial class Fit
 
     /// <summary>The environments as they were fitted, with their residuals.</summary>
     public IReadOnlyList<EnvironmentFit> Environments =>
-        field ??= Inner.Environments.Map(e => new EnvironmentFit(
-            e.Label,
-            e.Rows,
-            e.ResidualMean,
-            e.ResidualStdDev,
-            e.InnerProducts.ToReadOnly()
-        ));
+        field ??= Inner
+            .Environments.Zip(
+                Result.InnerProductErrors.Concat(
+                    Enumerable.Repeat(Microsoft.FSharp.Collections.FSharpList<double>.Empty, Inner.Environments.Length)
+                ),
+                (e, errors) =>
+                    new EnvironmentFit(e.Label, e.Rows, e.ResidualMean, e.ResidualStdDev, e.InnerProducts.ToReadOnly())
+                    {
+                        InnerProductErrors = errors.ToReadOnly(),
+                    }
+            )
+            .ToList()
+            .AsReadOnly();
 
     /// <summary>The rows that a reader dropped for missing values.</summary>
     public long RowsDropped => Inner.RowsDropped;
@@ -170,6 +187,9 @@ public sealed partial class Coefficient
 
     /// <summary>Whether its robust set, or else its Wald interval, leaves out zero.</summary>
     public bool IsSignificant => CoefficientModule.isSignificant(inner);
+
+    /// <summary>For a predictor that a search chose, whether no other set of candidates can do without it.</summary>
+    public bool? Established { get; internal init; }
 
     /// <summary>Its behaviour over bootstrap samples.</summary>
     public Stability? Stability =>

@@ -85,7 +85,8 @@ public sealed record FitOptions
             Gamma = settings.Gamma,
         };
 
-    internal FitSettings ToSettings() => new(ToCore(), Conditions.ToCore(), Search, Gamma, skipsTwoValued: false);
+    internal FitSettings ToSettings(bool keepAll = false) =>
+        new(ToCore(), Conditions.ToCore(), Search, Gamma, skipsTwoValued: false, keepAll);
 
     internal static FitOptions From(Core.FitOptions options) =>
         new()

@@ -50,6 +50,9 @@ public sealed record EnvironmentFit(
     IReadOnlyList<double> InnerProducts
 )
 {
+    /// <summary>The standard errors of the inner products, for independent normal rows.</summary>
+    public IReadOnlyList<double> InnerProductErrors { get; init; } = [];
+
     internal Interval? ResidualMeanInterval =>
         FitResultModule.meanInterval(Rows, ResidualMean, ResidualStdDev)?.Value.ToFacade();
 }

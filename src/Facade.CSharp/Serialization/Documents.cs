@@ -40,7 +40,9 @@ internal sealed record FitDocument(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Conditions,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
         IEnumerable<CrossCheckDocument>? CrossChecks,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StrengthDocument? Strength
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StrengthDocument? Strength,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] IEnumerable<Rival>? Rivals,
+    SetAsideDocument? SetAside
 )
 {
     public static FitDocument Of(Fit fit) =>
@@ -67,9 +69,19 @@ internal sealed record FitDocument(
             fit.Model.Controls.Select(ControlDocument.Of),
             fit.Conditions?.ToString().ToLowerInvariant(),
             fit.Steps.Count > 0 ? fit.CrossChecks.Select(CrossCheckDocument.Of) : null,
-            fit.Steps.Count > 0 || fit.Strength is not null ? StrengthDocument.Of(fit) : null
+            fit.Steps.Count > 0 || fit.Strength is not null ? StrengthDocument.Of(fit) : null,
+            fit.Options.Search ? fit.Rivals : null,
+            fit.SetAside is { } aside
+                ? new(aside.Environments, aside.Conditions?.ToString().ToLowerInvariant(), aside.InvarianceTest)
+                : null
         );
 }
+
+internal sealed record SetAsideDocument(
+    IEnumerable<string> Environments,
+    string? Conditions,
+    InvarianceTest? InvarianceTest
+);
 
 internal sealed record ControlDocument(string Name, double? Estimate, int? Levels)
 {
@@ -111,7 +123,8 @@ internal sealed record CoefficientDocument(
     double? PValue,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] SetDocument? ConfidenceSet,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? Stability,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? StabilityMean
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? StabilityMean,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] bool? Established
 )
 {
     public static CoefficientDocument Of(Coefficient row, bool hasSets) =>
@@ -124,7 +137,8 @@ internal sealed record CoefficientDocument(
             row.PValue,
             hasSets ? new(row.ConfidenceSet) : null,
             row.Stability?.Frequency,
-            row.Stability?.MeanEstimate
+            row.Stability?.MeanEstimate,
+            row.Established
         );
 }
 

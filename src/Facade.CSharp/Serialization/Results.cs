@@ -31,7 +31,9 @@ public sealed partial class Fit
         ShiftRisk? leastSquaresRisk,
         Conditions? conditions,
         double? strength,
-        IReadOnlyList<CrossCheck>? crossChecks
+        IReadOnlyList<CrossCheck>? crossChecks,
+        IReadOnlyList<Rival>? rivals,
+        SetAside? setAside
     )
         : this(
             new FitResult(
@@ -94,7 +96,10 @@ public sealed partial class Fit
                 ),
                 SomeUnlessNull(conditions?.ToCore()),
                 strength.ToOption(),
-                (crossChecks ?? []).Select(check => check.ToCore()).ToFSharp()
+                (crossChecks ?? []).Select(check => check.ToCore()).ToFSharp(),
+                (rivals ?? []).Select(rival => new Core.Rival(rival.Without, rival.Predictors.ToFSharp())).ToFSharp(),
+                SomeUnlessNull(setAside?.ToCore()),
+                environments.Select(e => e.InnerProductErrors.ToFSharp()).ToFSharp()
             ),
             options
         ) { }

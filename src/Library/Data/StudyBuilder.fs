@@ -55,7 +55,7 @@ type Study =
             /// Set once controls of many levels have been taken out, and left out of the columns.
             Absorbed: Projection option
             Loss: ControlLoss
-            /// The predictors whose spreads mislead, judged on the values as they were read. A fit sets it.
+            /// The variables whose spreads mislead, judged on the values as they were read. A fit sets it.
             TwoValued: Lazy<Set<string>>
             RowsDropped: int64
             Notes: Warning list

@@ -36,7 +36,7 @@ let private find (execution: Execution) (study: Study) =
     match Study.lazyMoments execution study with
     | Error _ -> Set.empty
     | Ok parts ->
-        let count, variances = study.Predictors.Length, Array.map LazyMoments.variances parts
+        let count, variances = study.Predictors.Length + 1, Array.map LazyMoments.variances parts
 
         let hasTwoValues =
             match study.Data.Blocks with
@@ -44,7 +44,7 @@ let private find (execution: Execution) (study: Study) =
             | None -> ofMoments parts
 
         where count (fun j -> hasTwoValues j || variances |> Array.exists (fun own -> own[j] = 0.0))
-        |> Array.map (Array.get study.Predictors)
+        |> Array.map (Array.get (Array.append study.Predictors [| study.Target |]))
         |> Set.ofArray
 
 /// The study with a note of them, which is only worked out if it is needed.

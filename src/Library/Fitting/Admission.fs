@@ -34,6 +34,7 @@ let analyzing (given: FitSettings) (study: Study) : FitSettings =
                 Stability = if searches then given.Basic.Stability else None }
         Conditions = given.Conditions
         Searches = searches
+        KeepsAll = given.KeepsAll
         SkipsTwoValued = true }
 
 let crossValidates (settings: FitSettings) : bool =

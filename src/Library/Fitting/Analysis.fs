@@ -38,6 +38,18 @@ type Analysis internal (found: FitResult) =
     /// What least squares, the means alone and the spreads alone give, where they identify the effects.
     member _.CrossChecks: CrossCheck list = found.CrossChecks
 
+    /// After a search, the chosen predictors that no other set of candidates can do without.
+    member _.Established: string list =
+        [ for row in fit.Coefficients do
+              if FitResult.isEstablished found row = Some true then
+                  row.Name ]
+
+    /// For each other chosen predictor, the best explanation without it.
+    member _.Rivals: Rival list = found.Rivals
+
+    /// The environments and the kind of condition that were left out, if any were.
+    member _.SetAside: SetAside option = found.SetAside
+
     member internal _.Result: FitResult = found
     member internal this.Display: string = this.ToString()
 
@@ -52,56 +64,10 @@ module Analysis =
     let ofSettings (execution: Execution) (settings: FitSettings) (study: Study) : Result<Analysis, FitError> =
         Fitter.run execution settings study |> Result.map Analysis
 
-    let private searchStep (study: Study) (found: FitResult) =
-        let count, rows = Text.count study.Predictors.Length, Text.integer (Array.sum study.Data.Counts)
-
-        let reason =
-            if study.Predictors.Length > Admission.mostUnsearched then
-                $"since there are more than {Text.count Admission.mostUnsearched}"
-            else
-                $"since {rows} rows are too few to fit them together"
-
-        match Model.inputs found.Fit.Model with
-        | _ when not found.Settings.Searches -> $"Kept all {count} predictor(s), since {rows} rows are enough for them."
-        | [] -> $"Searched the {count} predictors, {reason}, and found no cause."
-        | chosen -> $"Searched the {count} predictors, {reason}, and chose {Text.names chosen}."
-
-    let private fitSteps (study: Study) (found: FitResult) =
-        [ for used in Option.toList found.Used do
-              let shifts = if used.IsBoth then "means and in spreads" else Conditions.name used
-              $"Fitted Fuller's estimator on the shifts in {shifts}. Its sets hold even if those are weak."
-
-              match Model.inputs found.Fit.Model |> List.filter study.TwoValued.Value.Contains with
-              | [] -> ()
-              | columns ->
-                  $"Used only the mean of {Text.names columns}, which has two values or is constant in an environment."
-
-              if Clusters.exist (Panel.withLevelClusters study) && not (Clusters.exist study) then
-                  "Took the levels of the finest control as clusters, since each has few rows." ]
-
-    /// As `run`. Of the settings it follows the conditions, the level, and the samples for stability with their seed. It
-    /// warns of any other that was changed.
+    /// As `run`. Of the settings it follows the conditions, whether to keep all, the level, and the samples for stability
+    /// with their seed. It warns of any other that was changed.
     let runWithSettings (execution: Execution) (given: FitSettings) (study: Study) : Result<Analysis, FitError> =
-        result {
-            do!
-                FitOptions.check
-                    true
-                    { FitOptions.defaults with Level = given.Basic.Level; Stability = given.Basic.Stability }
-
-            let! study = Study.withAnyBaseline given.Basic.Baseline study
-            let! study, preparation = Environments.prepare study
-            let settings = Admission.analyzing given study
-            let! prepared = Fitter.prepare execution Command.Analyze settings study
-            let! found = Fitter.finish Procedure.run prepared
-
-            let whole =
-                { found with
-                    Fit = { found.Fit with Options.Baseline = given.Basic.Baseline }
-                    Settings = { settings with Basic.Baseline = given.Basic.Baseline }
-                    Steps = preparation @ searchStep study found :: fitSteps prepared.Problem.Sample found }
-
-            return Analysis(FitResult.warn (OptionTable.ignored given [ FitResult.usage whole ]) whole)
-        }
+        Analyzer.run execution given study |> Result.map Analysis
 
     /// As `runWithSettings`, for the options that `FitOptions` holds.
     let runWith (execution: Execution) (given: FitOptions) (study: Study) : Result<Analysis, FitError> =

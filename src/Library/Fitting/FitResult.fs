@@ -1,5 +1,39 @@
 namespace CausalDantzig
 
+/// Another explanation of the data, which does without a predictor that the search chose.
+[<Sealed>]
+type Rival internal (without: string, predictors: string list) =
+    /// The chosen predictor that is not established.
+    member _.Without: string = without
+
+    /// The best set without it.
+    member _.Predictors: string list = predictors
+
+    override _.ToString() =
+        $"Without {without}: {Text.names predictors}"
+
+/// What `analyze` left out, since the model did not fit with it.
+[<Sealed>]
+type SetAside internal (environments: string list, conditions: Conditions option, test: InvarianceTest option) =
+    /// The environments that seem to act on the target.
+    member _.Environments: string list = environments
+
+    /// The kind of condition that failed.
+    member _.Conditions: Conditions option = conditions
+
+    /// The test of the same predictors with nothing set aside.
+    member _.InvarianceTest: InvarianceTest option = test
+
+    /// What was left out, in words.
+    override _.ToString() =
+        [ if not environments.IsEmpty then
+              yield
+                  (if environments.Length > 1 then "the environments " else "the environment ")
+                  + Text.names environments
+          for kind in Option.toList conditions do
+              yield $"the shifts in {Conditions.name kind}" ]
+        |> String.concat ", and "
+
 /// The one result of a fit. `Analysis` shows it, and the record `Fit` is the part of it that cannot grow.
 [<RequireQualifiedAccess; NoEquality; NoComparison>]
 type internal FitResult =
@@ -20,6 +54,11 @@ type internal FitResult =
         Used: Conditions option
         Strength: float option
         CrossChecks: CrossCheck list
+        /// One for each predictor that a search chose and did not establish.
+        Rivals: Rival list
+        SetAside: SetAside option
+        /// For each environment, the standard errors of its inner products for independent normal rows.
+        InnerProductErrors: float list list
     }
 
 [<RequireQualifiedAccess>]
@@ -37,7 +76,17 @@ module internal FitResult =
           Risks = None
           Used = None
           Strength = None
-          CrossChecks = [] }
+          CrossChecks = []
+          Rivals = []
+          SetAside = None
+          InnerProductErrors = [] }
+
+    /// After a search, whether a chosen predictor is established.
+    let isEstablished (found: FitResult) (row: Coefficient) : bool option =
+        if found.Settings.Searches && row.Estimate <> 0.0 then
+            Some(found.Rivals |> List.forall (fun rival -> rival.Without <> row.Name))
+        else
+            None
 
     let estimator (found: FitResult) : Estimator =
         Estimators.describe found.Fit.Options.Method

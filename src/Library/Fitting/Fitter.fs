@@ -28,7 +28,9 @@ module internal Fitter =
         Array.iter2 (Array.set rows) columns chosen
         List.init names.Length (fun j -> { rows[j] with Stability = stabilities |> Option.map (Array.item j) })
 
-    let private environments (study: Study) (parts: LazyMoments[]) (origin: float[]) (residual: Sparse) =
+    /// Each environment's residuals, and the standard errors of their inner products.
+    let environments (problem: Problem) (origin: float[]) (residual: Sparse) : EnvironmentFit list * float list list =
+        let study, parts = problem.Sample, problem.Parts
         let pooled = LazyMoments.pool parts
 
         let variance (part: LazyMoments) =
@@ -40,11 +42,19 @@ module internal Fitter =
         List.init parts.Length (fun e ->
             let products = LazyMoments.times residual (LazyMoments.about origin parts[e])
 
+            let meanSquare = Sparse.dot residual products
+
+            let errorOf j =
+                let own = parts[e].Squares[j] / parts[e].Size + square (parts[e].Means[j] - origin[j])
+                sqrt (max 0.0 (own * meanSquare + square products[j]) / parts[e].Size) * factors[j] * ofResidual
+
             { Label = study.Labels[e]
               Rows = study.Data.Counts[e]
               ResidualMean = Sparse.dot residual (Array.map2 (-) parts[e].Means origin)
               ResidualStdDev = sqrt (variance parts[e])
-              InnerProducts = List.init study.Predictors.Length (fun j -> products[j] * factors[j] * ofResidual) })
+              InnerProducts = List.init study.Predictors.Length (fun j -> products[j] * factors[j] * ofResidual) },
+            List.init study.Predictors.Length errorOf)
+        |> List.unzip
 
     let private controlEffects (study: Study) (slopes: Matrix) (residual: Sparse) =
         let split (effects: float list) (control: Control) =
@@ -90,14 +100,14 @@ module internal Fitter =
               yield! List.map Warnings.mendedByMeans inference.Doubts
           else
               yield! inference.Doubts
-          match CrossChecks.pulledBySpreads chosen checks with
+          match CrossChecks.pulledBySpreads chosen (if inference.Used = Some Conditions.Both then checks else []) with
           | [||] -> ()
           | columns -> Warnings.restsOnSpreads columns
           if
               inference.Variance.IsSome
               && not (inference.Doubts |> List.exists (fun note -> note.NoteCode = "few-clusters"))
           then
-              yield! Diagnostics.fewClusters study ]
+              yield! Diagnostics.fewClusters (Panel.withLevelClusters study) ]
 
     let private assemble ({ Asked = call; Problem = problem; ControlSlopes = slopes }: Prepared) (found: Findings) =
         result {
@@ -127,10 +137,15 @@ module internal Fitter =
             let intercept = Sparse.dot residual origin + 0.0
             let call = if hasChosen then { call with Selected = found.Columns } else call
 
+            let residuals, errors = environments problem origin residual
+
+            let names (columns: int[]) =
+                [ for j in columns -> study.Predictors[j] ]
+
             let fit: Fit =
                 { Options = options
                   Target = study.Target
-                  Environments = environments study problem.Parts origin residual
+                  Environments = residuals
                   RowsDropped = study.RowsDropped
                   Coefficients = coefficients study.Predictors found.Columns chosen stabilities
                   Intercept = intercept
@@ -158,7 +173,11 @@ module internal Fitter =
                 { FitResult.ofFit fit with
                     Command = call.Command
                     Settings = problem.Settings
-                    Unmoved = [ for j in found.Unmoved -> study.Predictors[j] ]
+                    Unmoved = Option.toList found.Searched |> List.collect (_.Unmoved >> names)
+                    Rivals =
+                        [ for search in Option.toList found.Searched do
+                              for j, others in search.Doubtful -> Rival(study.Predictors[j], names others) ]
+                    InnerProductErrors = errors
                     Clusters = Clusters.count study
                     OwnFolds = if study.FoldNames.Length > 0 then Some study.FoldNames.Length else None
                     Normalization = study.Scaled

@@ -83,7 +83,10 @@ module internal OptionTable =
           entry
               "Conditions"
               (_.Conditions >> Conditions.name)
-              (needs (fun usage -> (options usage).Method.IsFuller) "only fuller has a choice of conditions")
+              (needs
+                  (fun usage -> (options usage).Method.IsFuller || usage.Settings.Searches)
+                  "only fuller and the search have a choice of conditions")
+          entry "KeepAll" (_.KeepsAll >> flag) (needs _.Command.IsAnalyze "only `Analyze` sets anything aside")
           entry
               "Gamma"
               (_.Gamma >> Text.number)

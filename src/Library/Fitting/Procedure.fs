@@ -13,8 +13,7 @@ type internal Findings =
         Columns: int[]
         Inference: unit -> Result<Inference, FitError>
         Preselected: int option
-        /// The predictors that a search found no environment to move.
-        Unmoved: int[]
+        Searched: Searched option
         Penalty: Penalty option
         Discrepancy: float option
     }
@@ -28,7 +27,7 @@ module internal Procedure =
           Columns = Array.init estimate.Beta.Length id
           Inference = estimate.Infer
           Preselected = None
-          Unmoved = [||]
+          Searched = None
           Penalty = None
           Discrepancy = None }
 
@@ -148,9 +147,9 @@ module internal Procedure =
     let private nothingSelected (problem: Problem) (why: Note) =
         Ok { withoutInference (Array.zeroCreate problem.Sample.Predictors.Length) [ why ] with Columns = [||] }
 
-    let private searched (problem: Problem) =
+    /// Estimates the effects of what a search has found.
+    let ofSearch (search: Searched) (problem: Problem) : Result<Findings, FitError> =
         result {
-            let! search = Search.run problem
 
             let! found =
                 if search.Found.Length = 0 then
@@ -162,7 +161,7 @@ module internal Procedure =
                 else
                     onColumns search.Found problem unregularised
 
-            return { found with Unmoved = search.Unmoved }
+            return { found with Searched = Some search }
         }
 
     let run (problem: Problem) : Result<Findings, FitError> =
@@ -174,7 +173,7 @@ module internal Procedure =
             | None -> unregularised
 
         match options.Preselect with
-        | None when problem.Settings.Searches -> searched problem
+        | None when problem.Settings.Searches -> ofSearch (Search.run false problem) problem
         | None -> estimate problem
         | Some rule ->
             result {

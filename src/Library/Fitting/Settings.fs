@@ -106,7 +106,8 @@ module FitSettings =
           Conditions = Conditions.Both
           Searches = false
           Gamma = 5.0
-          SkipsTwoValued = false }
+          SkipsTwoValued = false
+          KeepsAll = false }
 
     /// As `FitOptions.defaults`.
     let defaults: FitSettings = ofOptions FitOptions.defaults
@@ -131,6 +132,9 @@ module FitSettings =
 
     /// Whether the search chooses the predictors, which the method then fits.
     let withSearch (searches: bool) (settings: FitSettings) : FitSettings = { settings with Searches = searches }
+
+    /// Whether `analyze` must use every environment and kind of condition, even where the model then fails.
+    let withKeepAll (keepsAll: bool) (settings: FitSettings) : FitSettings = { settings with KeepsAll = keepsAll }
 
     /// Finds values and combinations that no data could make right.
     let validate (settings: FitSettings) : Result<unit, FitError> =

@@ -5,7 +5,7 @@ open System
 /// What a fit amounts to, for a reader who is no statistician.
 [<Sealed>]
 type Verdict internal (code: string, message: string) =
-    /// The first that applies of not-identified, rejected, untested, effects and no-evidence.
+    /// The first that applies of not-identified, rejected, ambiguous, partial, untested, effects and no-evidence.
     member _.Code: string = code
     /// The answer, in plain words.
     member _.Message: string = message
@@ -112,14 +112,35 @@ module Verdict =
             ($"No one linear model fits all the environments{worst}. The estimates are at best approximate, and their ranges do not hold. "
              + $"An environment may act on {fit.Target} itself, a cause may be missing, or an effect may not be linear.")
 
+    /// What the search chose and could not establish, with the experiment that would decide.
+    let private undecided (found: FitResult) =
+        let chosen = Model.inputs found.Fit.Model
+        let added (rival: Rival) = List.except chosen rival.Predictors
+
+        let clause (rival: Rival) =
+            match rival.Predictors with
+            | [] -> $"without {rival.Without}, no cause at all"
+            | others -> $"without {rival.Without}, {Text.names others}"
+
+        let toMove = found.Rivals |> List.collect (fun rival -> rival.Without :: added rival) |> List.distinct
+
+        if found.Rivals.IsEmpty then
+            ""
+        else
+            ($" The search chose {Text.names (found.Rivals |> List.map _.Without)} but could not establish that. "
+             + $"""The rival explanation is, {String.Join("; ", found.Rivals |> List.truncate 3 |> List.map clause)}. """
+             + $"An environment that moves {Text.names toMove} directly would decide.")
+
     let private decide (found: FitResult) =
         let fit = found.Fit
         let meaning, level = (Estimators.describe fit.Options.Method).Meaning, Text.percent fit.Options.Level
 
-        let sets, clear =
-            List.choose Coefficient.shownSet fit.Coefficients, List.filter Coefficient.isSignificant fit.Coefficients
+        let claimable = fit.Coefficients |> List.filter (fun row -> FitResult.isEstablished found row <> Some false)
 
-        let nonZero = fit.Coefficients |> List.filter (fun row -> row.Estimate <> 0.0)
+        let sets, clear =
+            List.choose Coefficient.shownSet fit.Coefficients, List.filter Coefficient.isSignificant claimable
+
+        let nonZero = claimable |> List.filter (fun row -> row.Estimate <> 0.0)
 
         let lead =
             match meaning with
@@ -133,13 +154,15 @@ module Verdict =
             $"These data do not determine the effects on {fit.Target}, since the environments do not move the predictors enough, or not separately. Do not use the estimates."
         elif warns "invariance-rejected" fit then
             "rejected", rejected found
+        elif nonZero.IsEmpty && not found.Rivals.IsEmpty then
+            "ambiguous", $"No cause of {fit.Target} is established."
         elif meaning.IsPredictions && not nonZero.IsEmpty then
             "untested", lead
         elif sets.IsEmpty && not nonZero.IsEmpty then
             "untested", $"{lead}{effects fit nonZero} This fit has no intervals, so any of these may be noise."
         elif not clear.IsEmpty then
             let others =
-                if clear.Length < fit.Coefficients.Length then
+                if clear.Length < fit.Coefficients.Length && found.Rivals.IsEmpty then
                     " No other predictor stands out from the noise."
                 else
                     ""
@@ -150,9 +173,21 @@ module Verdict =
             $"{lead}No predictor's effect on {fit.Target} stands out from the noise. That does not show that there is none."
 
     let internal ofResult (found: FitResult) : Verdict =
+        let lead = found.SetAside |> Option.map (fun aside -> $"With {aside} set aside: ") |> Option.defaultValue ""
+
         match decide found with
-        | "not-identified" as code, message -> Verdict(code, message)
-        | code, message -> Verdict(code, message + cautions found.Fit)
+        | "not-identified" as code, message -> Verdict(code, lead + message)
+        | "rejected" as code, message -> Verdict(code, lead + message + cautions found.Fit)
+        | code, message ->
+            let isPartial = found.SetAside.IsSome && code <> "ambiguous"
+
+            let first =
+                if isPartial then
+                    $"The model fits only without {found.SetAside.Value}, so this comes from the rest. "
+                else
+                    lead
+
+            Verdict((if isPartial then "partial" else code), first + message + undecided found + cautions found.Fit)
 
     /// The verdict on any fit.
     let ofFit (fit: Fit) : Verdict = ofResult (Provenance.resultOf fit)

@@ -65,6 +65,8 @@ let private setting (found: FitResult) =
     [ "Target: " + Text.visible fit.Target + transformed
       "Environments: "
       + Text.names [ for e in fit.Environments -> $"{e.Label} ({Text.integer e.Rows} rows)" ]
+      for aside in Option.toList found.SetAside do
+          "Set aside: " + string aside
       if not fit.Model.Controls.IsEmpty then
           "Controls: " + Text.names [ for effect in fit.Model.Controls -> effect.Control.Name ]
       if fit.RowsDropped > 0L then
@@ -101,7 +103,9 @@ let private columns (found: FitResult) : (string * (Coefficient -> string)) list
       if fit.Covariance.IsSome then
           "p.value", (fun row -> optional pValue row.PValue)
       if hasStars found then
-          "", (fun row -> optional stars row.PValue)
+          "", (fun row -> if FitResult.isEstablished found row = Some false then "   " else optional stars row.PValue)
+      if found.Settings.Searches then
+          "Established", FitResult.isEstablished found >> optional (fun isSo -> if isSo then "yes" else "no")
       if hasSets && not isOwnTest then
           percent + " robust set", (fun row -> optional confidenceSet row.ConfidenceSet)
       if fit.Options.Stability.IsSome then

@@ -104,3 +104,65 @@ let covarianceOfSum (execution: Execution) (study: Study) (size: int) (terms: Bl
         -. Matrix.weightedCross
             (counts |> Array.map (fun count -> 1.0 / float count))
             (Matrix(counts.Length, size, sums))
+
+/// The noise of the differences between environments in some columns' covariances, and in their means, over what it would
+/// be for independent rows. Without rows, those are taken to be normal.
+let designEffects (execution: Execution) (columns: int[]) (study: Study) : float * float =
+    if not (Clusters.exist study) then
+        1.0, 1.0
+    else
+        let narrow, size = Data.select columns study.Data, columns.Length
+        let whitener = (Eigen.whitener (Matrix.sum (Array.map Moments.cross (narrow.Moments execution)))).T
+
+        let data =
+            narrow
+            |> Data.mapCells (fun cells ->
+                (Matrix(cells.Length / size, size, cells) *. whitener).Values.CopyTo(cells, 0))
+
+        let groups, cells, rows = data.Moments execution, data.Layout.Value, float (Array.sum data.Counts)
+
+        let fill, score, sum =
+            ofCell execution { study with Data = data } groups,
+            Array.zeroCreate ((size + 1) * size),
+            Array.zeroCreate ((size + 1) * size)
+
+        let clustered, corrections = [| 0.0; 0.0 |], corrections study
+
+        let add (weight: float) (values: float[]) =
+            let products = ReadOnlySpan(values, 0, size * size)
+            let sums = ReadOnlySpan(values, size * size, size)
+            clustered[0] <- clustered[0] + weight * Spans.Dot(products, products)
+            clustered[1] <- clustered[1] + weight * Spans.Dot(sums, sums)
+
+        for members in Cells.byCluster cells do
+            Array.Clear sum
+
+            for k in members do
+                fill k score
+                add (square corrections[cells[k].InGroup] / float groups[cells[k].InGroup].Count) score
+                Spans.AddScaled(corrections[cells[k].InGroup], ReadOnlySpan score, Span sum)
+
+            add (-1.0 / rows) sum
+
+        let spreads = Array.map Moments.spread groups
+        let traces = spreads |> Array.map (Matrix.diagonal >> Array.sum)
+
+        let fourths =
+            Array.init groups.Length (fun e ->
+                if data.Blocks.IsSome then 0.0 else square traces[e] + 2.0 * Matrix.squaredNorm spreads[e])
+
+        for block in defaultArg data.Blocks Seq.empty do
+            for start in 0..size .. block.Cells.Length - 1 do
+                let gap = Vector.subtract (Array.sub block.Cells start size) groups[block.Group].Mean
+
+                fourths[block.Group] <-
+                    fourths[block.Group] + square (Vector.dot gap gap) / float groups[block.Group].Count
+
+        let independent (ofGroup: int -> float) =
+            groups
+            |> Array.mapi (fun e part -> (1.0 - float part.Count / rows) * ofGroup e)
+            |> Array.sum
+            |> max Tolerances.tiny
+
+        max 1.0 (clustered[0] / independent (fun e -> fourths[e] - Matrix.squaredNorm spreads[e])),
+        max 1.0 (clustered[1] / independent (Array.get traces))

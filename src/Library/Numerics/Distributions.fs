@@ -20,5 +20,9 @@ let chiSquare (df: int) (statistic: float) : float =
 let chiSquareCritical (df: int) (level: float) : float =
     MathNet.Numerics.Distributions.ChiSquared.InvCDF(float df, level)
 
+/// The value that χ² exceeds with a given chance, for degrees of freedom that need not be whole.
+let chiSquareBeyond (chance: float) (df: float) : float =
+    MathNet.Numerics.Distributions.ChiSquared.InvCDF(max 1.0 df, 1.0 - chance)
+
 let requireLevel (level: float) : Result<unit, FitError> =
     requireOption (level > 0.0 && level < 1.0) "level" "must lie between 0 and 1, as 0.95 does"

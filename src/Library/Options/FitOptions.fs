@@ -118,4 +118,5 @@ type FitSettings =
             Gamma: float
             /// Whether a predictor with two values offers only its mean, as it does in `analyze`.
             SkipsTwoValued: bool
+            KeepsAll: bool
         }

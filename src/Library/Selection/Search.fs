@@ -1,199 +1,145 @@
 namespace CausalDantzig
 
-open CausalDantzig.Kernels
+/// The environments and the kinds of condition that are to be used.
+type internal Footing = { Remaining: int[]; ConditionsLeft: Conditions }
 
 /// What the search found, by the predictors' positions.
-type internal Searched = { Found: int[]; Unmoved: int[] }
+type internal Searched =
+    {
+        Found: int[]
+        /// Each of those that is not established, with the best set without it.
+        Doubtful: (int * int[])[]
+        Unmoved: int[]
+        Footing: Footing
+    }
 
-/// Chooses the causes among many predictors: the path of the regularised causal Dantzig proposes, and invariance
-/// chooses. See docs/estimators.md, "The search".
+/// Chooses the causes among many predictors: a regression proposes, and invariance chooses. It also says which of them
+/// the data establish. See docs/estimators.md, "The search".
 [<RequireQualifiedAccess>]
 module internal Search =
-    let private movedLevel = 0.99
-    let private failingLevel = 0.999
-    let private mostCandidates = 15
-    let private rowsPerCandidate = 10L
-    let private pathDepth = 0.01
-    let private penalty = 3.0
+    let private level = 0.01
 
-    /// Later entrants to the path are seldom causes, and cost the most.
-    let private mostActive = 60
+    /// What every chosen predictor pays.
+    let private leastPrice = 11.0
 
-    let private mostRounds = 4
+    /// A candidate must be moved by this share of what moves the target.
+    let private leastShare = 0.01
 
-    /// What a predictor that is already chosen pays of its L1 penalty in the next round.
-    let private discount = 0.1
+    let private everywhere (problem: Problem) (candidates: Candidates) =
+        SearchForms.create candidates [| 0 .. problem.Parts.Length - 1 |] problem.Settings.Conditions
 
-    /// Whether the environments differ in a column's mean or variance by more than chance.
-    let private isMoved (parts: LazyMoments[]) =
-        let rows, critical =
-            parts |> Array.sumBy _.Size, Distributions.chiSquareCritical (2 * parts.Length - 2) movedLevel
+    let private footing (choice: Choice) =
+        { Remaining = choice.Forms.Kept; ConditionsLeft = choice.Forms.Kinds }
 
-        let means = LazyMoments.origin (parts |> Array.map (fun part -> part.Size / rows)) parts
+    /// A strong regressor has already paid for being one of p. One that the regression barely wants pays for that now.
+    let private prices (predictors: int) (candidates: Candidates) =
+        let count, rows, effect = candidates.Positions.Length, Array.sum candidates.Sizes, fst candidates.DesignEffects
 
-        fun j ->
-            let varianceIn (part: LazyMoments) =
-                LazyMoments.denoise means[j] (part.Squares[j] / max 1.0 (part.Size - 1.0))
+        let precision =
+            Inverse.ofCovariance (candidates.Correlation +. Tolerances.rank count .* Matrix.identity (count + 1))
 
-            let variance = parts |> Array.sumBy (fun part -> part.Size / rows * varianceIn part)
+        let among = 2.0 * log (float predictors)
 
-            let between =
-                parts
-                |> Array.sumBy (fun part ->
-                    part.Size * LazyMoments.denoise means[j] (square (part.Means[j] - means[j])))
+        Array.init count (fun j ->
+            let partial = square precision[count, j] / precision[count, count] / precision[j, j]
+            let strength = (rows - float count - 1.0) / effect * partial / max Tolerances.tiny (1.0 - partial)
+            leastPrice + System.Math.Clamp(among + log (rows / effect) + 6.0 - strength, 0.0, among))
 
-            if variance = 0.0 then
-                between > 0.0
+    let private solve (pick: (int -> float) -> int) (allowed: int) (prices: float[]) (forms: SearchForms) =
+        let misfit =
+            BestSet.members
+            >> SearchForms.choosing forms (SearchForms.leastVariance forms (BestSet.members allowed))
+
+        let score =
+            BestSet.remembering (fun set ->
+                (misfit set).Penalised + Array.sum (Vector.pick (BestSet.members set) prices))
+
+        let set = pick score
+        let critical = Distributions.chiSquareBeyond level (forms.Freedom - float (BestSet.members set).Length)
+
+        { Forms = forms
+          Set = set
+          ScoreOf = score
+          Misfit = misfit set
+          Fails = (misfit set).ChiSquare > critical }
+
+    /// Whether all the other candidates together cannot do without one. They hold the true causes whatever was chosen.
+    let private isNeeded (forms: SearchForms) (j: int) =
+        let all = [| 0 .. forms.Spread.Rows - 2 |]
+        let lossOf = SearchForms.testing forms (SearchForms.leastVariance forms (Array.removeAt j all))
+        lossOf (Array.removeAt j all) - lossOf all > Distributions.chiSquareBeyond level 1.0
+
+    let private moved (isMovedAlone: int -> bool) (candidates: Candidates) (whole: SearchForms) =
+        let (gaps, d), count = whole.Unweighted, candidates.Positions.Length
+        let beyondNoise k = gaps[k, k] / whole.Spread[k, k] - d
+        let critical = Distributions.chiSquareBeyond level d - d
+
+        where count (fun k ->
+            (isMovedAlone candidates.Positions[k] || beyondNoise k > critical)
+            && beyondNoise k > leastShare * beyondNoise count)
+
+    /// The choice, on all the environments and the given conditions unless it may set some aside.
+    let run (maySetAside: bool) (problem: Problem) : Searched =
+        let count, execution = problem.Sample.Predictors.Length, problem.Execution
+        execution.Progress "searching" nan
+
+        let candidates =
+            Candidates.create problem (Candidates.propose (Panel.withLevelClusters problem.Sample) problem.Parts)
+
+        let whole, isMovedAlone =
+            everywhere problem candidates, Candidates.isMovedAlone problem.Settings.Conditions candidates problem.Parts
+
+        let movable = moved isMovedAlone candidates whole
+
+        let allowed, positions =
+            BestSet.ofMembers movable, BestSet.members >> Array.map (Array.get candidates.Positions) >> Array.sort
+
+        let solveOn = solve (fun score -> BestSet.find score allowed) allowed (prices count candidates)
+
+        let isTestable (found: Choice) =
+            found.Forms.Freedom > float (BestSet.members found.Set).Length
+
+        let choice =
+            if maySetAside && candidates.Positions.Length > 0 then
+                SettingAside.run execution candidates movable.Length solveOn isTestable (solveOn whole)
             else
-                between / variance
-                + (parts |> Array.sumBy (fun part -> part.Size * square (varianceIn part / variance - 1.0) / 2.0))
-                    >
-                    critical
+                solveOn whole
 
-    /// The predictors whose standardised coefficient ever gets largest on the path. A walk that ends early has still
-    /// proposed those that came first.
-    let private proposed (most: int) (chosen: int[]) (problem: Problem) =
-        let options = { Centering = Centering.Baseline; Scale = true; Standardize = true }
-        let shift = GramShift.create options problem.Sample problem.Parts
-        let scaling = shift.Scaling
+        let isMoved j =
+            if Array.contains j candidates.Positions then
+                Array.contains j (positions allowed)
+            else
+                isMovedAlone j
 
-        let costs =
-            scaling.Penalties
-            |> Array.mapi (fun j cost -> if Array.contains j chosen then discount * cost else cost)
+        { Found = positions choice.Set
+          Doubtful =
+            Array.sort
+                [| for k in BestSet.members choice.Set do
+                       if choice.Fails || not (isNeeded choice.Forms k) then
+                           candidates.Positions[k], positions (BestSet.find choice.ScoreOf (BestSet.without k allowed)) |]
+          Unmoved = where count (isMoved >> not)
+          Footing = footing choice }
 
-        let walk =
-            DantzigWalk.Trace(
-                shift.Matrix,
-                shift.Z,
-                scaling.Bounds,
-                costs,
-                pathDepth * GramShift.lambdaMax shift,
-                problem.Execution.Cancellation,
-                null,
-                mostActive
-            )
+    /// Step 3 alone, for a few predictors that all stay. What is left must leave Fuller's test a degree of freedom.
+    let setAside (problem: Problem) : Footing =
+        let count = problem.Sample.Predictors.Length
+        let candidates, all = Candidates.create problem [| 0 .. count - 1 |], BestSet.ofMembers [| 0 .. count - 1 |]
+        let solveOn = solve (fun _ -> all) all (Array.zeroCreate count)
 
-        let peaks = Array.zeroCreate shift.Names.Length
+        let isTestable (found: Choice) =
+            let others, kinds = found.Forms.Kept.Length - 1, found.Forms.Kinds
 
-        for knot in walk.Knots do
-            knot.Columns
-            |> Array.iteri (fun k j -> peaks[j] <- max peaks[j] (abs knot.Coefficients[k] * scaling.Penalties[j]))
+            (if kinds.IsMeans then 0 else others * min count candidates.Smooth.Length)
+            + (if kinds.IsSpreads then 0 else others - candidates.MeansLost)
+                >
+                count
 
-        where peaks.Length (fun j -> peaks[j] > 0.0)
-        |> Array.sortByDescending (Array.get peaks)
-        |> Array.truncate most
-        |> Array.sort
-
-    /// Q and P on some columns, the target last.
-    let private forms (columns: int[]) (parts: LazyMoments[]) =
-        let rows = parts |> Array.sumBy _.Size
-
-        let spreads =
-            parts
-            |> Array.map (fun part -> 1.0 / max 1.0 (part.Size - 1.0) .* LazyMoments.among columns part.Products)
-
-        let pooled = Matrix.sumOf parts.Length (fun e -> parts[e].Size / rows .* spreads[e])
-
-        let centre, inverse =
-            LazyMoments.origin (parts |> Array.map (fun part -> part.Size / rows)) parts, Inverse.ofCovariance pooled
-
-        let disagreement e =
-            let gap = columns |> Array.map (fun j -> parts[e].Means[j] - centre[j])
-            parts[e].Size .* (Matrix.within (spreads[e] -. pooled) inverse +. Matrix.outer gap gap)
-
-        Matrix.sumOf parts.Length disagreement, pooled
-
-    /// Lower is better: whether the set fails, and then its score.
-    let private score (predictors: int) (environments: int) (disagreement: Matrix, pooled: Matrix) =
-        let target = pooled.Rows - 1
-        let d = (environments - 1) * (target + 2)
-
-        let limits =
-            Array.init (target + 1) (fun size -> lazy (2.0 * Distributions.chiSquareCritical (d - size) failingLevel))
-
-        fun (set: int[]) ->
-            let beta =
-                Inverse.ofCovariance (Matrix.pick set set disagreement) *| Vector.pick set (disagreement.Row target)
-
-            let residual = Sparse.residual target { Indices = set; Values = beta } |> Sparse.toDense (target + 1)
-
-            let left =
-                max
-                    (Tolerances.cancellation * disagreement[target, target] + Tolerances.tiny)
-                    (Matrix.quadratic disagreement residual)
-
-            let isExact = left <= 2.0 * Tolerances.cancellation * disagreement[target, target]
-
-            not isExact && left > limits[set.Length].Value * Matrix.quadratic pooled residual,
-            float d * log left + penalty * float set.Length * log (float (max 2 predictors))
-
-    /// Backward elimination, and then steps that add, drop or swap one predictor.
-    let private choose (candidates: int) (score: int[] -> bool * float) =
-        let drops (set: int[]) =
-            Array.init set.Length (fun k -> Array.removeAt k set)
-
-        let best (sets: int[][]) =
-            sets |> Array.map (fun set -> score set, set) |> Array.minBy fst
-
-        let eliminate (_, set: int[]) =
-            if Array.isEmpty set then None else Some(best (drops set))
-
-        let improve (current: bool * float, set: int[]) =
-            let adding (kept: int[]) =
-                Array.except set [| 0 .. candidates - 1 |]
-                |> Array.map (fun j -> Array.sort (Array.append kept [| j |]))
-
-            let next = best (Array.concat [ [| set |]; drops set; adding set; Array.collect adding (drops set) ])
-            if fst next < current then Some next else None
-
-        best [| [| 0 .. candidates - 1 |] |]
-        |> states eliminate
-        |> List.minBy fst
-        |> states improve
-        |> List.last
-        |> snd
-
-    let run (problem: Problem) : Result<Searched, FitError> =
-        result {
-            let study, count = problem.Sample, problem.Sample.Predictors.Length
-            let moved, unmoved = Array.partition (isMoved problem.Parts) [| 0 .. count - 1 |]
-            let room = int (max 1L (min 1000L (Array.sum study.Data.Counts / rowsPerCandidate)))
-            let takesAll = moved.Length <= min mostCandidates room
-
-            let! narrowed =
-                if takesAll || unmoved.Length = 0 then
-                    Ok problem
-                else
-                    Problem.create problem.Execution problem.Settings (Study.keep moved study)
-
-            // From here on a predictor is its position among the moved.
-            let chooseAmong (candidates: int[]) =
-                forms (Array.append (Array.map (Array.get moved) candidates) [| count |]) problem.Parts
-                |> score count study.Labels.Length
-                |> choose candidates.Length
-                |> Array.map (Array.get candidates)
-
-            // Many causes crowd one another off the path, so it is walked again with those found so far nearly free.
-            let refine (round: int, chosen: int[]) =
-                problem.Execution.Progress "searching" (float round / float mostRounds)
-
-                let next =
-                    proposed (min room (mostCandidates + chosen.Length)) chosen narrowed
-                    |> Array.append chosen
-                    |> Array.distinct
-                    |> Array.sort
-                    |> chooseAmong
-
-                if next = chosen then mostRounds, next else round + 1, next
-
-            let found =
-                if takesAll then
-                    chooseAmong [| 0 .. moved.Length - 1 |]
-                else
-                    (0, [||])
-                    |> states (fun state -> if fst state < mostRounds then Some(refine state) else None)
-                    |> List.last
-                    |> snd
-
-            return { Found = found |> Array.map (Array.get moved); Unmoved = unmoved }
-        }
+        footing (
+            SettingAside.run
+                problem.Execution
+                candidates
+                count
+                solveOn
+                isTestable
+                (solveOn (everywhere problem candidates))
+        )

@@ -90,21 +90,23 @@ public class SimulationTests
     public void AWeakKnockoutsEstimateIsWithheld() =>
         Assert.InRange(KnockoutTables.Measure(60, 20, 1, networks: 20).Withheld.Value, 0.7, 0.95);
 
-    /// <summary>One walk of the path finds six causes about half of the time.</summary>
+    /// <summary>The design in NumPy finds ten causes in 0.88 of such networks, and hardly ever claims a false one.</summary>
     [Fact]
-    public void TheSearchsLaterRoundsFindManyCauses()
+    public void TheSearchFindsManyCauses()
     {
-        bool IsExact(int seed)
+        static (bool IsExact, bool IsFalse) Search(int seed)
         {
-            var (study, effects) = new Network { LeastCauses = 6 }.Sample(seed);
-            return study
-                .Analyze(new() { Threads = 1 })
-                .Estimates()
-                .Select(value => value != 0)
-                .SequenceEqual(effects.Select(value => value != 0));
+            var (study, causes) = new Network { Causes = 10, Predictors = 40 }.Sample(seed);
+            var fit = study.Analyze(new() { Threads = 1 });
+            return (
+                causes.SetEquals(fit.Model.Inputs),
+                fit.Coefficients.Any(row => row.Established == true && !causes.Contains(row.Name))
+            );
         }
 
-        Assert.InRange(ParallelEnumerable.Range(1, Runs).Count(IsExact) / (double)Runs, 0.65, 1);
+        var found = ParallelEnumerable.Range(1, 50).Select(Search).ToArray();
+        Assert.InRange(found.Count(each => each.IsExact), 37, 50);
+        Assert.InRange(found.Count(each => each.IsFalse), 0, 4);
     }
 
     [Fact]

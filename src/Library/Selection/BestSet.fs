@@ -1,0 +1,48 @@
+/// Seeks the subset of least score among at most 31 things. A set is the bits of an integer.
+[<RequireQualifiedAccess>]
+module internal CausalDantzig.BestSet
+
+open System.Collections.Generic
+
+let private mostAdded = 15
+
+let members (set: int) : int[] =
+    where 31 (fun k -> set &&& (1 <<< k) <> 0)
+
+let ofMembers (positions: int[]) : int =
+    positions |> Array.sumBy (fun k -> 1 <<< k)
+
+let without (position: int) (set: int) : int = set &&& ~~~(1 <<< position)
+
+/// The same score, computed once for each set.
+let remembering (score: int -> float) : int -> float =
+    let known = Dictionary<int, float>()
+
+    fun set ->
+        if not (known.ContainsKey set) then
+            known[set] <- score set
+
+        known[set]
+
+/// Walks down from all that is allowed and up from nothing, and improves the best of each walk by adding, dropping and
+/// swapping.
+let find (score: int -> float) (allowed: int) : int =
+    let drops set =
+        members set |> Array.map (fun k -> without k set)
+
+    let adds set =
+        members (allowed &&& ~~~set) |> Array.map (fun k -> set ||| (1 <<< k))
+
+    let best (sets: int[]) =
+        if sets.Length = 0 then None else Some(Array.minBy score sets)
+
+    let growing set =
+        if (members set).Length < mostAdded then best (adds set) else None
+
+    let improve set =
+        [ (fun () -> Array.append (drops set) (adds set)); fun () -> Array.collect adds (drops set) ]
+        |> List.tryPick (fun near -> best (near ()) |> Option.filter (fun other -> score other < score set))
+
+    [ states (drops >> best) allowed; states growing 0 ]
+    |> List.map (List.minBy score >> states improve >> List.last)
+    |> List.minBy score

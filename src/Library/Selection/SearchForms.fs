@@ -1,0 +1,160 @@
+namespace CausalDantzig
+
+/// How some environments disagree in the candidates and the target, by some kinds of condition.
+[<NoEquality; NoComparison>]
+type internal SearchForms =
+    {
+        Kept: int[]
+        Kinds: Conditions
+        /// P, the pooled covariance within the environments.
+        Spread: Matrix
+        /// Q, the disagreement, with each kind weighted by its share that is not noise.
+        Gaps: Matrix
+        /// Each environment's part of Q.
+        GapParts: Matrix[]
+        /// d, the degrees of freedom of Q.
+        Freedom: float
+        /// The same two without the weights.
+        Unweighted: Matrix * float
+        /// Whether the spreads, and the means, differ by more than chance.
+        HasSignal: bool * bool
+    }
+
+/// How well a set of candidates makes the environments agree.
+[<NoEquality; NoComparison>]
+type internal Misfit = { Penalised: float; ChiSquare: float; Residual: float[] }
+
+/// Step 2 of the search. See docs/estimators.md, "The search".
+[<RequireQualifiedAccess>]
+module internal SearchForms =
+    /// Real data always fit imperfectly, so this far beyond d the χ² counts only by its logarithm.
+    let private slack = 30.0
+
+    /// Leaving out causes, or adding a noisy column, hides a misfit in a larger residual. These weigh that growth.
+    let private choosingWeight, testingWeight = 6.0, 2.0
+
+    /// A set whose residual has grown this much, and which is hardly moved, agrees for that reason alone.
+    let private bloated = 20.0
+
+    let create (candidates: Candidates) (kept: int[]) (kinds: Conditions) : SearchForms =
+        let sizes, size, smooth = Vector.pick kept candidates.Sizes, candidates.Correlation.Rows, candidates.Smooth
+        let shares, (ofSpreads, ofMeans) = Vector.scale (1.0 / Array.sum sizes) sizes, candidates.DesignEffects
+
+        // The ridge stands in for the variance of a column that is constant within the environments.
+        let spread =
+            Matrix.sumOf kept.Length (fun k -> shares[k] .* candidates.Covariances[kept[k]])
+            +. Tolerances.rank size .* Matrix.identity size
+
+        let centre = Matrix.combine shares (Matrix.ofRows size (Array.map (Array.get candidates.Centres) kept))
+        let inverse, whole = Inverse.ofCovariance (Matrix.pick smooth smooth spread), Inverse.ofCovariance spread
+
+        let spreads =
+            kept
+            |> Array.mapi (fun k e ->
+                (sizes[k] - 1.0) / ofSpreads
+                .* Matrix.within (Matrix.pick smooth [| 0 .. size - 1 |] (candidates.Covariances[e] -. spread)) inverse)
+
+        let means =
+            kept
+            |> Array.mapi (fun k e ->
+                let gap = Vector.subtract candidates.Centres[e] centre in sizes[k] / ofMeans .* Matrix.outer gap gap)
+
+        // The target's own variance has twice the noise of a covariance.
+        let counts =
+            [| if kinds.IsMeans then
+                   0.0
+               else
+                   float ((kept.Length - 1) * (smooth.Length + (if smooth.Length = size then 1 else 0)))
+               if kinds.IsSpreads then 0.0 else float (max 0 (kept.Length - 1 - candidates.MeansLost)) |]
+
+        let totals = [| Matrix.sum spreads; Matrix.sum means |]
+        let seen = totals |> Array.map (fun total -> max Tolerances.tiny (Vector.dot whole.Values total.Values))
+
+        let signal =
+            Array.init 2 (fun kind ->
+                if counts[kind] > 0.0 then max 1e-3 (1.0 - counts[kind] * float size / seen[kind]) else 0.0)
+
+        let weights = Vector.scale (1.0 / max Tolerances.tiny (Array.max signal)) signal
+        let mix (by: float[]) (ofSpreads: Matrix) (ofMeans: Matrix) = by[0] .* ofSpreads +. by[1] .* ofMeans
+
+        let differs kind =
+            counts[kind] > 0.0 && seen[kind] > Distributions.chiSquareBeyond 0.001 (counts[kind] * float size)
+
+        { Kept = kept
+          Kinds = kinds
+          Spread = spread
+          Gaps = mix weights totals[0] totals[1]
+          GapParts = Array.map2 (mix weights) spreads means
+          Freedom = Vector.dot weights counts
+          Unweighted = mix (Array.map (min 1.0) counts) totals[0] totals[1], Array.sum counts
+          HasSignal = differs 0, differs 1 }
+
+    let private withTarget (columns: int[]) (form: Matrix) =
+        Matrix.pick columns columns form, Vector.pick columns (form.Row(form.Rows - 1))
+
+    /// v₀, the residual variance of least squares on some candidates.
+    let leastVariance (forms: SearchForms) (columns: int[]) : float =
+        let (own, products), whole = withTarget columns forms.Spread, Array.last forms.Spread.Values
+        max (Tolerances.absorbed * whole) (whole - Matrix.quadratic (Inverse.ofCovariance own) products)
+
+    let private bent (forms: SearchForms) (steepness: float) (chiSquare: float) =
+        let bend = forms.Freedom + slack
+        min chiSquare bend + bend * log (1.0 + max 0.0 (chiSquare / bend - 1.0) * steepness)
+
+    /// The loss by which sets are chosen. Their coefficients minimise Q − κP, with κ = d unless the set is weakly moved.
+    let choosing (forms: SearchForms) (floor: float) (columns: int[]) : Misfit =
+        let (gaps, ofGaps), (spread, ofSpread), d =
+            withTarget columns forms.Gaps, withTarget columns forms.Spread, forms.Freedom
+
+        let root = lazy (if columns.Length = 0 then infinity else (Eigen.relative gaps spread).Eigenvalues[0])
+
+        // A Cholesky factor shows that the least root is large, at a fraction of its cost.
+        let kappa = if (Eigen.tryWhitener (gaps -. d / 0.8 .* spread)).IsSome then d else min d (0.8 * root.Value)
+        let beta = Inverse.ofCovariance (gaps -. kappa .* spread) *| Vector.addScaled ofGaps -kappa ofSpread
+
+        let residual =
+            Sparse.toDense forms.Gaps.Rows (Sparse.residual (forms.Gaps.Rows - 1) { Indices = columns; Values = beta })
+
+        let variance =
+            max (Tolerances.absorbed * Array.last forms.Spread.Values) (Matrix.quadratic forms.Spread residual)
+
+        let chiSquare, excess = max 0.0 (Matrix.quadratic forms.Gaps residual) / variance, max 1.0 (variance / floor)
+        let isHollow = excess > bloated && root.Value < 2.0 * max d chiSquare
+
+        { Penalised =
+            bent forms excess chiSquare
+            + choosingWeight * square (log excess)
+            + (if isHollow then 1000.0 else 0.0)
+          ChiSquare = chiSquare
+          Residual = residual }
+
+    /// The least loss that any coefficients of some candidates reach. They lie on the curve that κ traces.
+    let testing (forms: SearchForms) (floor: float) (columns: int[]) : float =
+        let (gaps, ofGaps), (spread, ofSpread) = withTarget columns forms.Gaps, withTarget columns forms.Spread
+
+        let found =
+            if columns.Length = 0 then
+                { Eigenvalues = [||]; Direction = fun _ -> [||] }
+            else
+                Eigen.relative gaps spread
+
+        let axes = Matrix.ofRows columns.Length (Array.init columns.Length found.Direction)
+        let roots, pulls, products = found.Eigenvalues, axes *| ofGaps, axes *| ofSpread
+        let highest = Array.fold min (forms.Freedom + slack) roots
+
+        let lossAt (step: int) =
+            let kappa = highest - 1e-3 * 1e10 ** (float step / 119.0)
+            let beta = Array.init roots.Length (fun k -> (pulls[k] - kappa * products[k]) / (roots[k] - kappa))
+
+            let variance =
+                max
+                    Tolerances.tiny
+                    (Array.last forms.Spread.Values - 2.0 * Vector.dot beta products + Vector.dot beta beta)
+
+            let left =
+                Array.last forms.Gaps.Values - 2.0 * Vector.dot beta pulls
+                + Vector.dot beta (Array.map2 (*) beta roots)
+
+            bent forms 1.0 (left / variance) + testingWeight * square (log (max 1.0 (variance / floor)))
+
+        Array.min (Array.init 120 lossAt)

@@ -1,0 +1,95 @@
+namespace CausalDantzig
+
+/// The best set of candidates on some environments and kinds of condition.
+[<NoEquality; NoComparison>]
+type internal Choice =
+    {
+        Forms: SearchForms
+        Set: int
+        /// Of any set, with its prices.
+        ScoreOf: int -> float
+        Misfit: Misfit
+        /// Whether the environments still disagree, at 1%.
+        Fails: bool
+    }
+
+/// Step 3 of the search: leaves out environments that act on the target, or a kind of condition that fails.
+/// See docs/estimators.md, "The search".
+[<RequireQualifiedAccess>]
+module internal SettingAside =
+    let private mostTried = 8
+
+    /// What a trial pays beyond the conditions that it loses. An environment costs more while the model passes.
+    let private charge, needlessCharge = 6.0, 20.0
+
+    /// The environment whose predictors differ most, often the baseline. Without it little may be moved.
+    let private pivotal (whole: SearchForms) =
+        let count = whole.Spread.Rows - 1
+        let inverse = Inverse.ofCovariance (Matrix.leading count whole.Spread)
+
+        whole.Kept[Seq.maxBy
+                       (fun k -> Vector.dot inverse.Values (Matrix.leading count whole.GapParts[k]).Values)
+                       (seq { 0 .. whole.Kept.Length - 1 })]
+
+    let private trials (candidates: Candidates) (allowed: int) (pivot: int) (current: Choice) =
+        let forms = current.Forms
+        let kept, (spreadsDiffer, meansDiffer) = forms.Kept, forms.HasSignal
+
+        [| if forms.Kinds.IsBoth && spreadsDiffer then
+               charge, kept, Conditions.Spreads
+           if
+               forms.Kinds.IsBoth
+               && meansDiffer
+               && candidates.Smooth.Length > 0
+               && current.Fails
+               && kept.Length - 1 > allowed
+           then
+               charge, kept, Conditions.Means
+           if kept.Length > max 2 (candidates.Sizes.Length / 2 + 1) then
+               for k in
+                   [ 0 .. kept.Length - 1 ]
+                   |> List.sortByDescending (fun k -> Matrix.quadratic forms.GapParts[k] current.Misfit.Residual)
+                   |> List.truncate mostTried do
+                   if current.Fails || kept[k] <> pivot then
+                       (if current.Fails then charge else needlessCharge), Array.removeAt k kept, forms.Kinds |]
+
+    /// Tries again without each thing that might be at fault, keeps the best trial if it wins, and repeats. `allowed` is
+    /// the number of candidates that may be chosen.
+    let run
+        (execution: Execution)
+        (candidates: Candidates)
+        (allowed: int)
+        (solve: SearchForms -> Choice)
+        (isTestable: Choice -> bool)
+        (start: Choice)
+        : Choice =
+        let pivot = pivotal start.Forms
+
+        let step (current: Choice) =
+            let tried, score = trials candidates allowed pivot current, current.ScoreOf current.Set
+
+            let attempt _ k =
+                let cost, kept, kinds = tried[k]
+                let found = solve (SearchForms.create candidates kept kinds)
+
+                found.ScoreOf found.Set
+                + cost
+                + Distributions.chiSquareBeyond 0.001 (current.Forms.Freedom - found.Forms.Freedom),
+                found
+
+            let winners =
+                Jobs.run
+                    (Jobs.alone (allowed < 12) { execution with Progress = fun _ _ -> () })
+                    "searching"
+                    tried.Length
+                    attempt
+                |> Seq.filter (fun (cost, found) -> cost < score && isTestable found)
+                |> Seq.sortBy fst
+                |> Seq.map snd
+                |> List.ofSeq
+
+            winners
+            |> List.tryFind (fun found -> not found.Fails && Array.contains pivot found.Forms.Kept)
+            |> Option.orElse (List.tryHead winners)
+
+        List.last (states step start)
