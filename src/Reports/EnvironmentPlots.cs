@@ -5,7 +5,9 @@ internal static class EnvironmentPlots
 {
     private const int MostRows = 60;
 
-    public static Plot Residuals(CSharp.Fit fit)
+    public static Plot[] Of(CSharp.Fit fit) => fit.Environments.Count > 1 ? [Residuals(fit), InnerProducts(fit)] : [];
+
+    private static Plot Residuals(CSharp.Fit fit)
     {
         var shown = Shown(fit);
         var chart = Start("Mean residual", fit, shown);
@@ -37,7 +39,7 @@ internal static class EnvironmentPlots
         );
     }
 
-    public static Plot InnerProducts(CSharp.Fit fit)
+    private static Plot InnerProducts(CSharp.Fit fit)
     {
         var shown = Shown(fit);
         double Spread(int j) =>

@@ -94,8 +94,13 @@ internal static class Pages
     }
 
     private static string Setting(CSharp.Fit fit) =>
-        $"{fit.Environments.Sum(environment => environment.Rows)} rows in {fit.Environments.Count} "
-        + $"environments, and {fit.Coefficients.Count} predictor(s).";
+        $"{fit.Environments.Sum(environment => environment.Rows)} rows"
+        + (
+            fit.Environments.Count > 1 ? $" in {fit.Environments.Count} environments"
+            : fit.Instruments.Count > 0 ? $", {fit.Instruments.Count} instrument(s)"
+            : ""
+        )
+        + $", and {fit.Coefficients.Count} predictor(s).";
 
     private static string Findings(CSharp.Fit fit) =>
         (fit.InvarianceTest is { } test ? $" Invariance test: {Messages.Test(test)}." : "")
@@ -118,6 +123,7 @@ internal static class Pages
                 "environments",
                 string.Join(", ", fit.Environments.Select(environment => $"{environment.Label} ({environment.Rows})"))
             ),
+            ("instruments", fit.Instruments.Count > 0 ? string.Join(", ", fit.Instruments) : null),
             ("clusters", fit.Clusters > 0 ? fit.Clusters : null),
             (
                 "controls",

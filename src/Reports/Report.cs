@@ -43,8 +43,7 @@ public static class Report
                 EstimatePlots.Stability(fit),
                 RiskPlot.Of(fit)
             ),
-            EnvironmentPlots.Residuals(fit),
-            EnvironmentPlots.InnerProducts(fit),
+            .. EnvironmentPlots.Of(fit),
         ];
 
     /// <summary>The methods' estimates together, and the residuals of the best-founded one.</summary>
@@ -55,12 +54,7 @@ public static class Report
             .. CSharp.Guard.NotNull(comparison).Fits.Select(result => result.Fit).OfType<CSharp.Fit>(),
         ];
         var leading = Pages.Leading(fits);
-        return
-        [
-            EstimatePlots.Estimates(fits),
-            EnvironmentPlots.Residuals(leading),
-            EnvironmentPlots.InnerProducts(leading),
-        ];
+        return [EstimatePlots.Estimates(fits), .. EnvironmentPlots.Of(leading)];
     }
 
     /// <summary>A screen's best edges, and its validation curve if there is one.</summary>

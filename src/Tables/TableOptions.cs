@@ -60,6 +60,12 @@ public sealed record TableRoles
     /// <summary>The column of environment labels. Without it each source is an environment.</summary>
     public string? Environment { get; init; }
 
+    /// <summary>
+    /// Numeric columns that shift the predictors, in the place of <see cref="Environment"/>. An empty list reads a table
+    /// that has neither, for least squares.
+    /// </summary>
+    public IReadOnlyList<string>? Instruments { get; init; }
+
     /// <summary>By default every numeric column without another role, in the table's order.</summary>
     public IReadOnlyList<string>? Predictors { get; init; }
 

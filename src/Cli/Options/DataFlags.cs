@@ -20,6 +20,11 @@ internal static class DataFlags
         "COLUMN",
         "The rows' environment labels. Without it, each file is an environment."
     );
+    public static readonly NameList Instruments = new(
+        "--instruments",
+        "Numeric columns that shift the predictors, in the place of --env."
+    );
+
     public static readonly Word Baseline = new(
         "--baseline",
         "LABEL",
@@ -129,6 +134,7 @@ internal static class DataFlags
     public static Parameter[] Roles =>
         [
             Environment,
+            Instruments,
             Baseline,
             Predictors,
             Exclude,
@@ -166,6 +172,7 @@ internal static class DataFlags
         {
             Target = Target.In(call),
             Environment = Environment.In(call),
+            Instruments = Instruments.In(call) ?? (FitFlags.Method.In(call) == Method.Ols ? [] : null),
             Predictors = Predictors.In(call),
             Exclude = Exclude.In(call),
             Controls = Controls.In(call),

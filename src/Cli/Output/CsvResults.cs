@@ -26,6 +26,8 @@ internal static class CsvResults
                 .. sets,
                 .. stability,
                 .. established,
+                "shownLower",
+                "shownUpper",
             ]
         );
         foreach (var (fit, row) in fits.SelectMany(fit => fit.Coefficients, (fit, row) => (fit, row)))
@@ -63,7 +65,7 @@ internal static class CsvResults
                 );
             }
 
-            csv.EndRow();
+            csv.Number(row.ShownInterval?.Lower).Number(row.ShownInterval?.Upper).EndRow();
         }
     }
 

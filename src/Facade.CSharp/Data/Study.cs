@@ -86,6 +86,28 @@ public sealed partial class Study
         string target,
         IEnumerable<string> environments,
         ColumnRoles? roles = null
+    ) => Build(columns, target, environments, roles, instruments: null);
+
+    /// <summary>
+    /// A study of named columns, of which some are numeric instruments in the place of environments. Rows with a NaN are
+    /// dropped. Without any instruments it serves least squares.
+    /// </summary>
+    /// <example><code>
+    /// var demand = Study.FromInstruments(columns, "quantity", ["wind"], new() { Controls = ["income"] }).Analyze();
+    /// </code></example>
+    public static Study FromInstruments(
+        IEnumerable<KeyValuePair<string, double[]>> columns,
+        string target,
+        IEnumerable<string> instruments,
+        ColumnRoles? roles = null
+    ) => Build(columns, target, [], roles, Guard.Items(instruments));
+
+    private static Study Build(
+        IEnumerable<KeyValuePair<string, double[]>> columns,
+        string target,
+        IEnumerable<string> environments,
+        ColumnRoles? roles,
+        string[]? instruments
     )
     {
         var all = Guard.NotNull(columns).ToPairs().ToArray();
@@ -93,17 +115,28 @@ public sealed partial class Study
         int[] taken = Names
             .findAll("column", names, [Guard.NotNull(target), .. Guard.Items(roles?.Controls ?? [])])
             .OrThrow();
+        int[] shifting = Names.findAll("column", names, instruments ?? []).OrThrow();
         var numeric = taken.Skip(1).Select(j => Tuple.Create(names[j], ControlValues.NewNumbers(all[j].Item2)));
         var text = (roles?.TextControls)
             .ToPairs()
             .Select(control => Tuple.Create(control.Item1, ControlValues.NewCategories(control.Item2)));
         var observations = new Observations(
-            all.Where((_, j) => !taken.Contains(j)).ToFSharp(),
+            all.Where((_, j) => !taken.Contains(j) && !shifting.Contains(j)).ToFSharp(),
             all[taken[0]],
             roles?.DropMissing == true ? [.. Guard.NotNull(environments)] : Guard.Items(environments),
             numeric.Concat(text).ToFSharp(),
             Interop.SomeUnlessNull(roles?.Folds?.ToArray())
         );
+        if (instruments is not null)
+        {
+            var given = shifting.Select(j => all[j]).ToFSharp();
+            return new(
+                Incomplete
+                    .withInstruments(given, Interop.SomeUnlessNull(roles?.Clusters?.ToArray()), observations)
+                    .OrThrow()
+            );
+        }
+
         if (roles?.DropMissing == true)
         {
             return new(Incomplete.toStudy(Interop.SomeUnlessNull(roles.Clusters?.ToArray()), observations).OrThrow());

@@ -29,6 +29,9 @@ public enum Method
 
     /// <summary>DRIG, whose predictions withstand shifts in means and spreads. Its coefficients are not causal effects.</summary>
     Drig,
+
+    /// <summary>Two-stage least squares, on the instruments or on the environments' dummies.</summary>
+    Tsls,
 }
 
 /// <summary>What Fuller's estimator takes to be the same in every environment.</summary>

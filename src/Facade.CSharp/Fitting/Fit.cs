@@ -22,6 +22,9 @@ public sealed partial class Fit
     /// <summary>The predictors that the search found no environment to move, about which it can say nothing.</summary>
     public IReadOnlyList<string> Unmoved => field ??= Result.Unmoved.ToReadOnly();
 
+    /// <summary>The instruments, if the study has any in the place of environments.</summary>
+    public IReadOnlyList<string> Instruments => field ??= Result.Instruments.ToReadOnly();
+
     /// <summary>The number of clusters, or zero.</summary>
     public int Clusters => Result.Clusters;
 
@@ -172,6 +175,9 @@ public sealed partial class Coefficient
     /// The set that tables and the verdict show: the confidence set if there is one, and otherwise the Wald interval.
     /// </summary>
     public IReadOnlyList<Interval>? ShownSet => CoefficientModule.shownSet(inner)?.Value.Map(Interop.ToFacade);
+
+    /// <summary>The least interval that holds <see cref="ShownSet"/>. Null if there is no set, or it is empty.</summary>
+    public Interval? ShownInterval => CoefficientModule.shownInterval(inner)?.Value.ToFacade();
 
     /// <summary>The lower end of the Wald interval, which a weak shift makes too short. See <see cref="ShownSet"/>.</summary>
     public double? Lower => inner.Interval?.Value.Lower;

@@ -42,7 +42,8 @@ internal sealed record FitDocument(
         IEnumerable<CrossCheckDocument>? CrossChecks,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StrengthDocument? Strength,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] IEnumerable<Rival>? Rivals,
-    SetAsideDocument? SetAside
+    SetAsideDocument? SetAside,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] IEnumerable<string>? Instruments
 )
 {
     public static FitDocument Of(Fit fit) =>
@@ -73,7 +74,8 @@ internal sealed record FitDocument(
             fit.Options.Search ? fit.Rivals : null,
             fit.SetAside is { } aside
                 ? new(aside.Environments, aside.Conditions?.ToString().ToLowerInvariant(), aside.InvarianceTest)
-                : null
+                : null,
+            fit.Instruments.Count > 0 ? fit.Instruments : null
         );
 }
 
@@ -124,7 +126,9 @@ internal sealed record CoefficientDocument(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] SetDocument? ConfidenceSet,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? Stability,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? StabilityMean,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] bool? Established
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] bool? Established,
+    double? ShownLower,
+    double? ShownUpper
 )
 {
     public static CoefficientDocument Of(Coefficient row, bool hasSets) =>
@@ -138,7 +142,9 @@ internal sealed record CoefficientDocument(
             hasSets ? new(row.ConfidenceSet) : null,
             row.Stability?.Frequency,
             row.Stability?.MeanEstimate,
-            row.Established
+            row.Established,
+            row.ShownInterval?.Lower,
+            row.ShownInterval?.Upper
         );
 }
 

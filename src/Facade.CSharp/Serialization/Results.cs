@@ -33,7 +33,8 @@ public sealed partial class Fit
         double? strength,
         IReadOnlyList<CrossCheck>? crossChecks,
         IReadOnlyList<Rival>? rivals,
-        SetAside? setAside
+        SetAside? setAside,
+        IReadOnlyList<string>? instruments
     )
         : this(
             new FitResult(
@@ -99,7 +100,8 @@ public sealed partial class Fit
                 (crossChecks ?? []).Select(check => check.ToCore()).ToFSharp(),
                 (rivals ?? []).Select(rival => new Core.Rival(rival.Without, rival.Predictors.ToFSharp())).ToFSharp(),
                 SomeUnlessNull(setAside?.ToCore()),
-                environments.Select(e => e.InnerProductErrors.ToFSharp()).ToFSharp()
+                environments.Select(e => e.InnerProductErrors.ToFSharp()).ToFSharp(),
+                (instruments ?? []).ToFSharp()
             ),
             options
         ) { }

@@ -37,6 +37,7 @@ module GramShift =
 
     let internal adjusted (study: Study) : Result<Study * LazyMoments[], FitError> =
         result {
+            do! Study.requireEnvironments "a Gram shift" study
             let! study, _ = Panel.adjust Execution.defaults true study
 
             let! parts = Study.lazyMoments Execution.defaults study

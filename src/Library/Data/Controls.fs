@@ -8,7 +8,7 @@ open CausalDantzig.Kernels
 
 /// The controls' columns in a study's data.
 let columns (study: Study) : int[] =
-    [| study.Predictors.Length + 1 .. study.Data.Width - 1 |]
+    [| StudyBuilder.variables study .. study.Data.Width - 1 |]
 
 /// Up to this many dummies cost less than absorbing them, whose noise is one matrix for all the environments. Each
 /// environment holds their cross-product, which bounds them.
@@ -41,7 +41,7 @@ let private determined (study: Study) (cross: Matrix) =
     study.Controls |> List.map _.Name |> List.except needed
 
 let private requireLeftOver (study: Study) (isAbsorbed: int -> bool) =
-    Array.tryHead (where (study.Predictors.Length + 1) isAbsorbed)
+    Array.tryHead (where (StudyBuilder.variables study) isAbsorbed)
     |> Option.map (fun j ->
         FitError.NotIdentified $"the controls determine '{Study.columnName study j}' exactly; remove one of them")
     |> refuse
@@ -59,7 +59,7 @@ let private regress (execution: Execution) (study: Study) =
 
         let! parts = Study.lazyMoments execution { study with Data = whole }
         let pooled = LazyMoments.pool parts
-        let controls, width, adjusted = columns study, study.Data.Width, study.Predictors.Length + 1
+        let controls, width, adjusted = columns study, study.Data.Width, StudyBuilder.variables study
         let variances, count = LazyMoments.variances pooled, controls.Length
 
         let products =
@@ -97,7 +97,7 @@ let private regress (execution: Execution) (study: Study) =
 
 /// The same without dummies. The controls leave the columns, and the study keeps the projection on them.
 let private absorb (execution: Execution) (study: Study) =
-    let width, variables = study.Data.Width, study.Predictors.Length + 1
+    let width, variables = study.Data.Width, StudyBuilder.variables study
 
     let columnsOf (block: Block) =
         Matrix(block.Cells.Length / variables, variables, block.Cells)
@@ -107,12 +107,7 @@ let private absorb (execution: Execution) (study: Study) =
             Cells = Rows.pickColumns width [| 0 .. variables - 1 |] block.Cells
             Covariates = Rows.pickColumns width (columns study) block.Cells }
 
-    // Rows that are few are kept, since each pass would otherwise compute them again.
-    let keep (blocks: Block seq) : Block seq =
-        if Data.rowCells study.Data < min 1e7 (float execution.MemoryBytes / 100.0) then
-            Array.ofSeq blocks
-        else
-            blocks
+    let keep = Data.keepIfFew execution study.Data
 
     let blocks = keep (Seq.map split study.Data.Blocks.Value)
     let effects = FixedEffects(execution, Array.ofList study.Controls, blocks)

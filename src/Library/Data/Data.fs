@@ -75,6 +75,10 @@ module internal Data =
     let rowCells (data: Data) : float =
         float (Array.sum data.Counts) * float data.Width
 
+    /// Blocks that derive from the data. If the rows are few they are kept, since each pass would compute them again.
+    let keepIfFew (execution: Execution) (data: Data) (blocks: Block seq) : Block seq =
+        if rowCells data < min 1e7 (float execution.MemoryBytes / 100.0) then Array.ofSeq blocks else blocks
+
     /// Whether the rows take less room than their moments would.
     let isWide (data: Data) : bool =
         data.Blocks.IsSome && momentCells data > rowCells data

@@ -56,9 +56,27 @@ let private poolSmall (study: Study) =
             [ $"Pooled {Text.count small.Length} environments of fewer than {Text.integer enoughRows} rows into one, '{label}': {named small study}." ]
         )
 
+/// The study with a warning if its labels look like a measurement: all numbers, and most of them nearly alone.
+let withDoubts (study: Study) : Study =
+    let isNumber (label: string) =
+        fst (System.Double.TryParse(label, System.Globalization.CultureInfo.InvariantCulture))
+
+    let alone = study.Data.Counts |> Array.sumBy (fun count -> if count < leastRows then 1 else 0)
+
+    if study.Labels.Length >= 10 && 2 * alone > study.Labels.Length && Array.forall isNumber study.Labels then
+        let message =
+            $"The {Text.count study.Labels.Length} environments are numbers, and most have one or two rows, so the column looks like a measurement. Give it as `Instruments` instead."
+
+        { study with Notes = { Code = "numeric-environment"; Message = message } :: study.Notes }
+    else
+        study
+
 let prepare (study: Study) : Result<Study * string list, FitError> =
-    result {
-        let! study, leftOut = withoutTarget study
-        let! study, pooled = poolSmall study
-        return study, leftOut @ pooled
-    }
+    if study.Labels.Length = 1 then
+        Ok(study, [])
+    else
+        result {
+            let! study, leftOut = withoutTarget study
+            let! study, pooled = poolSmall study
+            return study, leftOut @ pooled
+        }

@@ -10,8 +10,11 @@ let internal note (count: int64) (detail: string) : Warning =
         $"{Text.integer count} row(s) with a missing value were dropped ({detail}). "
         + "If values are not missing at random this can bias the result. To keep the rows, leave the column out." }
 
-/// A study of the complete rows, with any clusters. As for a table, its fits count the others and warn of them.
-let toStudy (clusters: string[] option) (observations: Observations) : Result<Study, FitError> =
+let internal build
+    (instruments: int option)
+    (clusters: string[] option)
+    (observations: Observations)
+    : Result<Study, FitError> =
     let rows = observations.Environments.Length
     let ofNumbers (name, values) = name, Array.map Double.IsNaN values
 
@@ -49,10 +52,7 @@ let toStudy (clusters: string[] option) (observations: Observations) : Result<St
               Controls = [ for name, control in observations.Controls -> name, keepControl control ]
               Folds = Option.map keep observations.Folds }
 
-        let! study =
-            match clusters with
-            | Some labels -> Study.ofClustered (keep labels) kept
-            | None -> Study.ofObservations kept
+        let! study = Study.build instruments (Option.map keep clusters) kept
 
         let counts =
             [ for name, isMissing in gaps do
@@ -68,3 +68,21 @@ let toStudy (clusters: string[] option) (observations: Observations) : Result<St
                     [ if dropped > 0L then
                           note dropped (Text.names counts) ] }
     }
+
+/// A study of the complete rows, with any clusters. As for a table, its fits count the others and warn of them.
+let toStudy (clusters: string[] option) (observations: Observations) : Result<Study, FitError> =
+    build None clusters observations
+
+/// As `toStudy`, with numeric instruments in the place of the observations' environments, which may be empty. Without
+/// any instruments the study serves least squares.
+let withInstruments
+    (instruments: (string * float[]) list)
+    (clusters: string[] option)
+    (observations: Observations)
+    : Result<Study, FitError> =
+    build
+        (Some instruments.Length)
+        clusters
+        { observations with
+            Environments = Array.create (snd observations.Target).Length "all"
+            Controls = [ for name, values in instruments -> name, ControlValues.Numbers values ] @ observations.Controls }

@@ -4,7 +4,12 @@ module CausalDantzig.Study
 open System
 open System.Collections.Generic
 
-let private build (clusters: string[] option) (observations: Observations) =
+/// With a number of instruments, which stand first among the controls, one environment is enough.
+let internal build
+    (instruments: int option)
+    (clusters: string[] option)
+    (observations: Observations)
+    : Result<Study, FitError> =
     result {
         let rows = observations.Environments.Length
         let! controls = observations.Controls |> List.map StudyBuilder.expand |> Array.ofList |> sequence
@@ -36,22 +41,23 @@ let private build (clusters: string[] option) (observations: Observations) =
         let predictors = [| for name, _ in observations.Predictors -> name |]
 
         let! study =
-            StudyBuilder.study
+            (if instruments.IsSome then StudyBuilder.ofAnyEnvironments else StudyBuilder.study)
                 predictors
                 (fst observations.Target)
                 [ for control, _ in controls -> control ]
                 labels
                 data
+            |> Result.bind (StudyBuilder.withInstruments (defaultArg instruments 0))
 
         return { study with FoldNames = foldNames; ClusterNames = clusterNames }
     }
 
 /// A study of named columns, with any controls and folds. The arrays are copied.
-let ofObservations (observations: Observations) : Result<Study, FitError> = build None observations
+let ofObservations (observations: Observations) : Result<Study, FitError> = build None None observations
 
 /// As `ofObservations`, with each row's cluster. Rows of one cluster need not be independent, nor in one environment.
 let ofClustered (clusters: string[]) (observations: Observations) : Result<Study, FitError> =
-    build (Some clusters) observations
+    build None (Some clusters) observations
 
 /// A study of named columns and each row's environment. The arrays are copied.
 let ofColumns
@@ -170,6 +176,9 @@ let predictors (study: Study) : string list = List.ofArray study.Predictors
 /// How a reader scaled the rows, if it did. A model of this study expects rows that are scaled alike.
 let normalization (study: Study) : Normalization option = study.Scaled
 
+/// The instruments' names, if the study has any in the place of environments.
+let instruments (study: Study) : string list = List.ofArray study.Instruments
+
 /// The target's name.
 let target (study: Study) : string = study.Target
 
@@ -197,7 +206,7 @@ let internal baselineIndex (study: Study) : int = defaultArg study.Baseline 0
 let pool (study: Study) : Study =
     let baseline = study.Labels[baselineIndex study]
 
-    if study.Labels.Length = 2 then
+    if study.Labels.Length <= 2 then
         study
     else
         { study with
@@ -206,6 +215,20 @@ let pool (study: Study) : Study =
             Data =
                 study.Data
                 |> Data.regroup (study.Labels |> Array.map (fun label -> if label = baseline then 0 else 1)) }
+
+/// All the rows as one environment.
+let internal asOne (study: Study) : Study =
+    if study.Labels.Length = 1 then
+        study
+    else
+        { study with
+            Labels = [| "pooled" |]
+            Loss = ControlLoss.None
+            Data = Data.regroup (Array.zeroCreate study.Labels.Length) study.Data }
+
+/// What moves the predictors, in a word.
+let internal shifters (study: Study) : string =
+    if study.Instruments.Length > 0 then "instruments" else "environments"
 
 let internal keep (columns: int[]) (study: Study) : Study =
     let others = [| study.Predictors.Length .. study.Data.Width - 1 |]
@@ -231,6 +254,14 @@ let internal inflation (study: Study) (e: int) : float =
 /// The number of conditions on means: one for each environment but the first, less those that the controls absorb.
 let internal meanConditions (study: Study) : int =
     max 0 (study.Labels.Length - 1 - study.Loss.AbsorbedMeans.Length)
+
+let internal requireEnvironments (purpose: string) (study: Study) : Result<unit, FitError> =
+    requireOption
+        (study.Instruments.Length = 0)
+        "instruments"
+        $"cannot be used for {purpose}, which needs an `Environment`"
+    |> Result.bind (fun () ->
+        require (study.Labels.Length > 1) (fun () -> FitError.TooFewEnvironments(List.ofArray study.Labels)))
 
 let internal requireRows (purpose: string) (study: Study) : Result<unit, FitError> =
     require study.Data.Blocks.IsSome (fun () -> FitError.RowsNeeded purpose)
@@ -281,7 +312,7 @@ let internal columnName (study: Study) (column: int) : string =
         [| for control in study.Controls do
                yield! Array.create (StudyBuilder.controlWidth control) control.Name |]
 
-    (Array.concat [ study.Predictors; [| study.Target |]; controls ])[column]
+    (Array.concat [ study.Predictors; [| study.Target |]; study.Instruments; controls ])[column]
 
 /// Transforms the target and the predictors. Models saved from the study repeat it.
 let transform (transform: Transform) (study: Study) : Result<Study, FitError> =

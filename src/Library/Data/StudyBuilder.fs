@@ -36,10 +36,12 @@ type Study =
         {
             Predictors: string[]
             Target: string
+            /// Numeric columns that do what environments do. A study with any has one environment.
+            Instruments: string[]
             Controls: Control list
             Labels: string[]
-            /// The columns are the predictors, the target, and one for each control. A text control's holds each row's
-            /// place among its levels, until `StudyBuilder.withDummies` spreads it out.
+            /// The columns are the predictors, the target, any instruments, and one for each control. A text control's holds
+            /// each row's place among its levels, until `StudyBuilder.withDummies` spreads it out.
             Data: Data
             /// Set only if the user named it.
             Baseline: int option
@@ -98,7 +100,8 @@ module internal StudyBuilder =
 
         Array.ofSeq codes.Keys, values |> Array.map (fun value -> codes[value])
 
-    let study
+    /// As `study`, but one environment is enough.
+    let ofAnyEnvironments
         (predictors: string[])
         (target: string)
         (controls: Control list)
@@ -116,11 +119,12 @@ module internal StudyBuilder =
                     (Array.concat [ predictors; [| target |]; [| for c in controls -> c.Name |] ])
 
             do! Names.requireDistinct "environment" labels
-            do! require (labels.Length > 1) (fun () -> FitError.TooFewEnvironments(List.ofArray labels))
+            do! require (labels.Length > 0) (fun () -> FitError.TooFewEnvironments(List.ofArray labels))
 
             return
                 { Predictors = predictors
                   Target = target
+                  Instruments = [||]
                   Controls = controls
                   Labels = labels
                   Data = data
@@ -138,9 +142,49 @@ module internal StudyBuilder =
                   Notes = [] }
         }
 
+    let study
+        (predictors: string[])
+        (target: string)
+        (controls: Control list)
+        (labels: string[])
+        (data: Data)
+        : Result<Study, FitError> =
+        ofAnyEnvironments predictors target controls labels data
+        |> Result.bind (fun study ->
+            if labels.Length > 1 then Ok study else Error(FitError.TooFewEnvironments(List.ofArray labels)))
+
+    /// The number of columns before the controls, from all of which those are taken out.
+    let variables (study: Study) : int =
+        study.Predictors.Length + 1 + study.Instruments.Length
+
+    /// Makes the first controls the instruments, and all the rows one environment.
+    let withInstruments (count: int) (study: Study) : Result<Study, FitError> =
+        let instruments, controls = List.splitAt count study.Controls
+
+        match instruments |> List.tryFind (fun column -> not column.Levels.IsEmpty) with
+        | Some text ->
+            Error(
+                FitError.InvalidValue(
+                    $"column '{text.Name}'",
+                    "an instrument must be a number; give labels as the `Environment`"
+                )
+            )
+        | None when count = 0 -> Ok study
+        | None ->
+            Ok
+                { study with
+                    Instruments = [| for column in instruments -> column.Name |]
+                    Controls = controls
+                    Labels = [| "all" |]
+                    Data =
+                        if study.Labels.Length = 1 then
+                            study.Data
+                        else
+                            Data.regroup (Array.zeroCreate study.Labels.Length) study.Data }
+
     /// The study with a dummy for each level but the first in the place of each text control.
     let withDummies (study: Study) : Study =
-        let variables, narrow = study.Predictors.Length + 1, study.Data.Width
+        let variables, narrow = variables study, study.Data.Width
         let width = variables + List.sumBy controlWidth study.Controls
 
         let starts =

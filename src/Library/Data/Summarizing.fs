@@ -175,6 +175,7 @@ module Summarizing =
     let ofStudy (buckets: int) (study: Study) : Result<Summary, FitError> =
         result {
             do! Study.requireRows "a summary" study
+            do! if study.Instruments.Length > 0 then Study.requireEnvironments "a summary" study else Ok()
             do! requireOption (study.Controls |> List.forall _.Levels.IsEmpty) "controls" "must be numbers in a summary"
             let controls = [| for control in study.Controls -> control.Name |]
             let bucketing = if Clusters.exist study then Bucketing.ByCluster("", buckets) else Bucketing.Dealt buckets

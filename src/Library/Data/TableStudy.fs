@@ -19,6 +19,8 @@ type internal TableContent =
         Normalized: Normalization option
         Dropped: int64
         ReaderNotes: Warning[]
+        /// How many of the first controls are instruments, if the table was read without the need for environments.
+        InstrumentCount: int option
     }
 
 /// The one way from a reader's rows to a study.
@@ -28,11 +30,12 @@ module internal TableStudy =
         let last = table.Variables.Length - 1
 
         Data.ofBlocks (table.Variables.Length + table.ControlColumns.Length) table.RowCounts table.Rows
-        |> StudyBuilder.study
+        |> (if table.InstrumentCount.IsSome then StudyBuilder.ofAnyEnvironments else StudyBuilder.study)
             table.Variables[.. last - 1]
             table.Variables[last]
             (List.ofArray table.ControlColumns)
             table.EnvironmentLabels
+        |> Result.bind (StudyBuilder.withInstruments (defaultArg table.InstrumentCount 0))
         |> Result.map (fun study ->
             { study with
                 Transform = table.Applied

@@ -32,6 +32,20 @@ let private ofMoments (parts: LazyMoments[]) (j: int) =
     |> Array.forall (fun part ->
         abs (part.Squares[j] / part.Size - part.Means[j] * (1.0 - part.Means[j])) < Tolerances.symmetry)
 
+/// An instrument with two values makes two environments. These are the columns that are constant in one of them.
+let private constantBeside (instrument: int) (count: int) (width: int) (blocks: Block seq) =
+    let seen = System.Collections.Generic.Dictionary<float, float[]>()
+
+    for block in blocks do
+        for start in 0..width .. block.Cells.Length - 1 do
+            match seen.TryGetValue block.Cells[start + instrument] with
+            | true, values ->
+                for j in 0 .. count - 1 do
+                    values[j] <- if values[j] = block.Cells[start + j] then values[j] else nan
+            | _ -> seen[block.Cells[start + instrument]] <- Array.sub block.Cells start count
+
+    where count (fun j -> seen.Values |> Seq.exists (fun values -> not (System.Double.IsNaN values[j])))
+
 let private find (execution: Execution) (study: Study) =
     match Study.lazyMoments execution study with
     | Error _ -> Set.empty
@@ -40,7 +54,14 @@ let private find (execution: Execution) (study: Study) =
 
         let hasTwoValues =
             match study.Data.Blocks with
-            | Some blocks -> Array.get (ofRows count study.Data.Width blocks)
+            | Some blocks ->
+                let found = ofRows (StudyBuilder.variables study) study.Data.Width blocks
+
+                let beside =
+                    where found.Length (fun j -> j >= count && found[j])
+                    |> Array.collect (fun instrument -> constantBeside instrument count study.Data.Width blocks)
+
+                fun j -> found[j] || Array.contains j beside
             | None -> ofMoments parts
 
         where count (fun j -> hasTwoValues j || variances |> Array.exists (fun own -> own[j] = 0.0))

@@ -26,6 +26,8 @@ type internal Estimator =
         UsesGramShift: bool
         /// Whether its effects rest on differences in the predictors' spreads.
         UsesSpreads: bool
+        /// Whether numeric instruments can take the place of environments.
+        TakesInstruments: bool
         UsesCentering: bool
         UsesBaseline: bool
         /// Its errors on left-out environments for a grid of γ, and those of least squares.
@@ -64,6 +66,7 @@ module internal Estimators =
           IsCompared = true
           UsesGramShift = false
           UsesSpreads = not invariant.IsMeans
+          TakesInstruments = false
           UsesCentering = true
           UsesBaseline = false
           Risks = None
@@ -82,6 +85,7 @@ module internal Estimators =
           IsCompared = true
           UsesGramShift = false
           UsesSpreads = false
+          TakesInstruments = true
           UsesCentering = false
           UsesBaseline = false
           Risks = None
@@ -97,6 +101,7 @@ module internal Estimators =
             Meaning = Meaning.Predictions
             IsCompared = false
             UsesBaseline = usesBaseline
+            TakesInstruments = not usesBaseline
             Risks = Some(ShiftRobust.risks objective usesBaseline)
             Estimate = ShiftRobust.estimate objective usesBaseline }
 
@@ -112,6 +117,7 @@ module internal Estimators =
               IsCompared = true
               AlwaysHasSets = false
               UsesGramShift = true
+              TakesInstruments = false
               UsesSpreads = true
               UsesCentering = true
               UsesBaseline = false
@@ -128,6 +134,15 @@ module internal Estimators =
             { twoStep "iv" "Instrumental variables" Invariant.Means with
                 Fallbacks = [ Remedy.UseMethod Method.Hybrid ] }
         | Method.Ols -> leastSquares
+        | Method.Tsls ->
+            { leastSquares with
+                Name = "tsls"
+                Title = fun _ -> "Two-stage least squares"
+                Meaning = Meaning.Effects
+                IsCompared = false
+                Requirements = TwoStage.requirements
+                Estimate = TwoStage.estimate
+                Fallbacks = [ Remedy.UseMethod Method.Fuller ] }
         | Method.Anchor -> shiftRobust "anchor" "Anchor regression" ShiftRobust.anchor false
         | Method.Drig ->
             { shiftRobust "drig" "DRIG" ShiftRobust.drig true with
@@ -139,6 +154,7 @@ module internal Estimators =
               LeastRows = 3
               HasRobustSets = true
               AlwaysHasSets = true
+              TakesInstruments = true
               UsesSpreads = true
               IsCompared = true
               UsesGramShift = false
@@ -159,7 +175,8 @@ module internal Estimators =
           Method.Ols
           Method.Fuller
           Method.Anchor
-          Method.Drig ]
+          Method.Drig
+          Method.Tsls ]
 
     let ofSettings (settings: FitSettings) : Estimator = describe settings.Basic.Method
 

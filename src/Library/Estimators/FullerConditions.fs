@@ -23,11 +23,14 @@ module internal FullerConditions =
     let restrictions (conditions: FullerConditions) : int =
         (conditions.Levels.Length - 1) * conditions.InUse.Length - conditions.Absorbed.Length
 
-    /// The kinds of condition in use.
+    /// The kinds of some conditions, for a number of predictors.
+    let kindsOf (predictors: int) (inUse: int[]) : Conditions =
+        if inUse[0] = predictors then Conditions.Means
+        elif Array.last inUse = predictors then Conditions.Both
+        else Conditions.Spreads
+
     let kinds (conditions: FullerConditions) : Conditions =
-        match conditions.InUse with
-        | [| only |] when only = conditions.Within.Rows - 1 -> Conditions.Means
-        | inUse -> if Array.last inUse = conditions.Within.Rows - 1 then Conditions.Both else Conditions.Spreads
+        kindsOf (conditions.Within.Rows - 1) conditions.InUse
 
     /// L_eᵀ M. The loading L_e takes what the environments share to environment e's conditions, of which the mean is last.
     let gather (conditions: FullerConditions) (e: int) (matrix: Matrix) : Matrix =
@@ -53,32 +56,32 @@ module internal FullerConditions =
         |> Array.map (fun row -> if row < mean then sqrt (n / (n - 2.0)) / (n - 1.0) else 1.0 / sqrt (n * (n - 1.0)))
 
     /// The predictors whose spreads the settings allow.
-    let private offeringSpreads (settings: FitSettings) (study: Study) =
+    let offeringSpreads (settings: FitSettings) (study: Study) : int[] =
         where study.Predictors.Length (fun j ->
             not settings.Conditions.IsMeans
             && not (settings.SkipsTwoValued && study.TwoValued.Value.Contains study.Predictors[j]))
 
+    let tooFew (settings: FitSettings) (study: Study) (restrictions: int) : FitError =
+        let skipped = if settings.SkipsTwoValued && not settings.Conditions.IsMeans then TwoValued.among study else [||]
+
+        FitError.NotIdentified(
+            $"the {Study.shifters study} give {Text.count restrictions} condition(s) for {Text.count study.Predictors.Length} predictor(s)"
+            + (if study.Loss.AbsorbedMeans.Length = 0 || settings.Conditions.IsSpreads then
+                   ""
+               else
+                   ", since the controls absorb differences in means")
+            + (if skipped.Length = 0 then
+                   ""
+               else
+                   $". Only the means of {Text.names skipped} can be used, since each has two values or is constant in an environment. Give as `Controls` the columns that the {Study.shifters study} do not move")
+        )
+
     let private requireEnough (settings: FitSettings) (study: Study) (spreads: int) =
-        let count, means =
-            study.Predictors.Length, (if settings.Conditions.IsSpreads then 0 else Study.meanConditions study)
+        let restrictions =
+            (study.Labels.Length - 1) * spreads
+            + (if settings.Conditions.IsSpreads then 0 else Study.meanConditions study)
 
-        let restrictions = (study.Labels.Length - 1) * spreads + means
-
-        require (restrictions >= count) (fun () ->
-            let skipped =
-                if settings.SkipsTwoValued && not settings.Conditions.IsMeans then TwoValued.among study else [||]
-
-            FitError.NotIdentified(
-                $"the environments give {Text.count restrictions} condition(s) for {Text.count count} predictor(s)"
-                + (if study.Loss.AbsorbedMeans.Length = 0 || settings.Conditions.IsSpreads then
-                       ""
-                   else
-                       ", since the controls absorb differences in means")
-                + (if skipped.Length = 0 then
-                       ""
-                   else
-                       $". Only the means of {Text.names skipped} can be used, since each has two values or is constant in an environment. Give as `Controls` the columns that the environments do not move")
-            ))
+        require (restrictions >= study.Predictors.Length) (fun () -> tooFew settings study restrictions)
 
     /// Whether there can be enough conditions, as far as the study's sizes tell.
     let requirements (settings: FitSettings) (study: Study) : Result<unit, FitError> =
@@ -86,12 +89,12 @@ module internal FullerConditions =
 
     /// A column that is constant within environments, alone or in a combination, has no covariance to offer.
     [<TailCall>]
-    let rec private varying (within: Matrix) (columns: int[]) =
+    let rec varying (within: Matrix) (columns: int[]) : int[] =
         match Inverse.concerned (snd (Inverse.splitCovariance (Matrix.pick columns columns within))) with
         | [||] -> columns
         | dependent -> varying within (Array.removeAt (Array.last dependent) columns)
 
-    let private requireRegular (study: Study) (pooled: Moments) =
+    let requireRegular (study: Study) (pooled: Moments) : Result<unit, FitError> =
         let names, variances = study.Predictors, LazyMoments.variances (LazyMoments.ofMoments pooled)
         let nulls = snd (Inverse.splitCovariance (Matrix.leading (names.Length + 1) (Moments.spread pooled)))
 

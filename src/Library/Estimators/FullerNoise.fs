@@ -5,8 +5,9 @@ module internal CausalDantzig.FullerNoise
 
 open CausalDantzig.Kernels
 
-/// An environment's own noise gets half the weight once it has this many units for each restriction.
-let private unitsForHalf = 30.0
+/// The weight of the measured noise beside that of normal rows. It is a half at 30 units for each restriction.
+let trust (units: float) (restrictions: int) : float =
+    units / (units + 30.0 * float restrictions)
 
 /// The factors of scores that come straight from the rows, whose covariances are not yet restored after the controls.
 let private rawFactors (conditions: FullerConditions) (e: int) =
@@ -212,5 +213,5 @@ let secondWeights (execution: Execution) (conditions: FullerConditions) (beta: f
     let units = Clusters.units conditions.Scores.Study
 
     Jobs.run execution "weights" groups.Length (fun _ e ->
-        let trust = float units[e] / (float units[e] + unitsForHalf * float (FullerConditions.restrictions conditions))
+        let trust = trust (float units[e]) (FullerConditions.restrictions conditions)
         Inverse.ofCovariance (trust .* measured[e] +. (1.0 - trust) .* Matrix.rescale levels normal[e]))

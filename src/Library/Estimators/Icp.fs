@@ -37,6 +37,7 @@ module Icp =
     /// half to the intervals.
     let run (level: float) (study: Study) : Result<IcpResult, FitError> =
         result {
+            do! Study.requireEnvironments "invariant causal prediction" study
             let count = study.Predictors.Length
             do! Distributions.requireLevel level
 

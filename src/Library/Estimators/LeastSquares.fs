@@ -33,11 +33,7 @@ let estimate (problem: Problem) : Result<Estimate, FitError> =
         do! Problem.requireMemory problem
         let study = problem.Sample
 
-        let pooled =
-            { study with
-                Labels = [| "pooled" |]
-                Loss = ControlLoss.None
-                Data = Data.regroup (Array.zeroCreate study.Labels.Length) study.Data }
+        let pooled = Study.asOne study
 
         do! Clusters.requireInEach 2 "standard errors" pooled
         let conditions = MomentConditions.create Invariant.Covariances pooled (pooled.Data.Moments problem.Execution)

@@ -83,13 +83,16 @@ module internal ShiftRobust =
             let pooled = Moments.total parts
             let! _ = LeastSquares.invert problem.Sample.Predictors (Moments.spread pooled)
 
-            let solve, limit =
-                solver (
-                    objectiveOf
-                        pooled
-                        (Matrix.sum (Array.map Moments.cross parts))
-                        parts[Study.baselineIndex problem.Sample]
-                )
+            // What the environments, or the instruments, leave of the cross-product.
+            let! within =
+                if problem.Sample.Instruments.Length = 0 then
+                    Ok(Matrix.sum (Array.map Moments.cross parts))
+                else
+                    Instruments.whitened problem
+                    |> Result.map (fun (_, reduced) ->
+                        Moments.cross pooled -. float pooled.Count .* Matrix.inner reduced reduced)
+
+            let solve, limit = solver (objectiveOf pooled within parts[Study.baselineIndex problem.Sample])
 
             return!
                 match solve gamma with

@@ -3,19 +3,38 @@
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.Admission
 
+/// Whether a step chooses the predictors before the estimator sees them.
+let selects (settings: FitSettings) : bool =
+    settings.Basic.Lambda.IsSome || settings.Basic.Preselect.IsSome || settings.Searches
+
+/// Least squares needs neither environments nor instruments, and some methods can do with instruments.
+let private requireShifts (settings: FitSettings) (study: Study) =
+    let estimator = Estimators.ofSettings settings
+
+    if selects settings then
+        Study.requireEnvironments "choosing predictors" study
+    elif estimator.Meaning.IsAssociations || (estimator.TakesInstruments && study.Instruments.Length > 0) then
+        Ok()
+    elif study.Instruments.Length > 0 then
+        Error(
+            FitError.InvalidOption(
+                "instruments",
+                $"cannot be used with {estimator.Name}; use `Analyze`, `Method = Method.Tsls` or `Method = Method.Fuller`"
+            )
+        )
+    else
+        Study.requireEnvironments estimator.Name study
+
 /// The study with its baseline, and pooled if that was asked for.
 let arrange (settings: FitSettings) (study: Study) : Result<Study, FitError> =
     result {
         do! FitSettings.validate settings
+        do! requireShifts settings study
         let! study = Study.withAnyBaseline settings.Basic.Baseline study
         let study = if settings.Basic.Pool then Study.pool study else study
         do! Study.requireSizes (Estimators.ofSettings settings).LeastRows "a fit" study
         return study
     }
-
-/// Whether a step chooses the predictors before the estimator sees them.
-let selects (settings: FitSettings) : bool =
-    settings.Basic.Lambda.IsSome || settings.Basic.Preselect.IsSome || settings.Searches
 
 let mostUnsearched = 10
 let private rowsPerPredictor = 10L
@@ -23,7 +42,10 @@ let private rowsPerPredictor = 10L
 /// What `analyze` makes of the given settings for a study: Fuller's estimator, after a search if the predictors are many.
 let analyzing (given: FitSettings) (study: Study) : FitSettings =
     let count = study.Predictors.Length
-    let searches = count > mostUnsearched || Array.sum study.Data.Counts < rowsPerPredictor * int64 count
+
+    let searches =
+        study.Labels.Length > 1
+        && (count > mostUnsearched || Array.sum study.Data.Counts < rowsPerPredictor * int64 count)
 
     { FitSettings.defaults with
         Basic =

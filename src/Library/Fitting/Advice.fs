@@ -152,12 +152,13 @@ module internal Advice =
             )
         | other -> other
 
-    /// Rows that a reader dropped may be what the fit lacks.
+    /// Rows that a reader dropped may be what the fit lacks, and so may environments that are a measurement.
     let error (call: Call) (error: FitError) : FitError =
         let dropped =
             call.On.Notes
-            |> List.filter (fun note -> note.Code = "rows-dropped")
-            |> List.map (fun note -> ". Before the fit, " + note.Message.TrimEnd '.')
+            |> List.filter (fun note -> note.Code = "rows-dropped" || note.Code = "numeric-environment")
+            |> List.map (fun note ->
+                (if note.Code = "rows-dropped" then ". Before the fit, " else ". ") + note.Message.TrimEnd '.')
             |> String.concat ""
 
         match withRemedies call error with

@@ -72,7 +72,11 @@ let private searched (study: Study) (prepared: Prepared) =
 let private unsearched (study: Study) (prepared: Prepared) =
     Fitter.finish Procedure.run prepared
     |> Result.map (fun found ->
-        if prepared.Problem.Settings.KeepsAll || not (FitResult.warns "invariance-rejected" found) then
+        if
+            prepared.Problem.Settings.KeepsAll
+            || study.Labels.Length = 1
+            || not (FitResult.warns "invariance-rejected" found)
+        then
             found
         else
             match Search.setAside prepared.Problem with
@@ -91,6 +95,7 @@ let private searchStep (study: Study) (found: FitResult) =
             $"since {rows} rows are too few to fit them together"
 
     match Model.inputs found.Fit.Model with
+    | _ when study.Instruments.Length > 0 -> $"Kept all {count} predictor(s), since the search needs environments."
     | _ when not found.Settings.Searches -> $"Kept all {count} predictor(s), since {rows} rows are enough for them."
     | [] -> $"Searched the {count} predictors, {reason}, and found no cause."
     | chosen -> $"Searched the {count} predictors, {reason}, and chose {Text.names chosen}."
@@ -121,8 +126,9 @@ let run (execution: Execution) (given: FitSettings) (study: Study) : Result<FitR
                 true
                 { FitOptions.defaults with Level = given.Basic.Level; Stability = given.Basic.Stability }
 
-        let! study = Study.withAnyBaseline given.Basic.Baseline study
-        let! study, preparation = Environments.prepare study
+        let! study = Study.withAnyBaseline given.Basic.Baseline study |> Result.map Environments.withDoubts
+        let call: Call = { Command = Command.Analyze; Given = given; On = study; Selected = [| 0 |] }
+        let! study, preparation = Environments.prepare study |> Result.mapError (Advice.error call)
         let settings = Admission.analyzing given study
         let! prepared = Fitter.prepare execution Command.Analyze settings study
         let! found = (if settings.Searches then searched else unsearched) study prepared

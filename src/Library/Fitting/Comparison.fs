@@ -16,7 +16,13 @@ module Comparison =
 
             method, Fitter.solve execution Command.Compare own study
 
-        match Method.all |> List.filter (fun method -> (Estimators.describe method).IsCompared) |> List.map fit with
+        let isCompared (estimator: Estimator) =
+            if study.Instruments.Length > 0 then
+                estimator.TakesInstruments && not estimator.Meaning.IsPredictions
+            else
+                estimator.IsCompared
+
+        match Method.all |> List.filter (Estimators.describe >> isCompared) |> List.map fit with
         | (_, Error error) :: others when others |> List.forall (snd >> Result.isError) -> Error error
         | fits ->
             let ignored =

@@ -79,6 +79,12 @@ module Coefficient =
     let shownSet (coefficient: Coefficient) : Interval list option =
         coefficient.ConfidenceSet |> Option.orElse (coefficient.Interval |> Option.map List.singleton)
 
+    /// The least interval that holds the shown set, unless there is none or it is empty.
+    let shownInterval (coefficient: Coefficient) : Interval option =
+        shownSet coefficient
+        |> Option.filter (List.isEmpty >> not)
+        |> Option.map (fun set -> { Lower = set.Head.Lower; Upper = (List.last set).Upper })
+
     /// Whether its set or interval leaves out zero. An empty set rejects the model, and shows no effect.
     let isSignificant (coefficient: Coefficient) : bool =
         shownSet coefficient

@@ -59,6 +59,7 @@ type internal FitResult =
         SetAside: SetAside option
         /// For each environment, the standard errors of its inner products for independent normal rows.
         InnerProductErrors: float list list
+        Instruments: string list
     }
 
 [<RequireQualifiedAccess>]
@@ -79,7 +80,15 @@ module internal FitResult =
           CrossChecks = []
           Rivals = []
           SetAside = None
-          InnerProductErrors = [] }
+          InnerProductErrors = []
+          Instruments = [] }
+
+    /// The rows that the estimates come from.
+    let rows (found: FitResult) : int64 =
+        let aside = Option.toList found.SetAside |> List.collect _.Environments
+
+        found.Fit.Environments
+        |> List.sumBy (fun own -> if List.contains own.Label aside then 0L else own.Rows)
 
     /// After a search, whether a chosen predictor is established.
     let isEstablished (found: FitResult) (row: Coefficient) : bool option =

@@ -88,7 +88,7 @@ module internal Fitter =
         (inference: Inference)
         (checks: CrossCheck list)
         =
-        [ match KnockoutLabels.ofTarget call.On with
+        [ match (if study.Labels.Length > 1 then KnockoutLabels.ofTarget call.On else [||]) with
           | [||] -> ()
           | own -> Warnings.targetEnvironment (own |> Array.map (Array.get call.On.Labels))
           if not study.HasTarget then
@@ -178,12 +178,13 @@ module internal Fitter =
                         [ for search in Option.toList found.Searched do
                               for j, others in search.Doubtful -> Rival(study.Predictors[j], names others) ]
                     InnerProductErrors = errors
+                    Instruments = List.ofArray study.Instruments
                     Clusters = Clusters.count study
                     OwnFolds = if study.FoldNames.Length > 0 then Some study.FoldNames.Length else None
                     Normalization = study.Scaled
                     Risks =
                         (Estimators.ofSettings problem.Settings).Risks
-                        |> Option.filter (fun _ -> hasChosen)
+                        |> Option.filter (fun _ -> hasChosen && study.Labels.Length > 1)
                         |> Option.map (fun risks -> risks narrowed.Value)
                     Used = inference.Used
                     Strength = inference.Strength
@@ -203,11 +204,8 @@ module internal Fitter =
             | Some(Preselect.Count count) -> max 1 (min count given.Predictors.Length)
             | _ -> if settings.Searches then 1 else given.Predictors.Length
 
-        let call: Call =
-            { Command = command
-              Given = settings
-              On = TwoValued.mark execution given
-              Selected = Array.init most id }
+        let marked = TwoValued.mark execution (if command.IsAnalyze then given else Environments.withDoubts given)
+        let call: Call = { Command = command; Given = settings; On = marked; Selected = Array.init most id }
 
         Jobs.threaded execution (fun () ->
             result {

@@ -66,6 +66,13 @@ module Verdict =
         let proviso = if fit.Coefficients.Length > 1 then " That is with the other predictors held fixed." else ""
         $"""{String.Join("; ", shown)}{more}.{proviso}"""
 
+    /// What moves the predictors, in a word, and what its shifts in spreads assume.
+    let private shifter (found: FitResult) =
+        if found.Instruments.IsEmpty then
+            "environment", "is the same in every environment"
+        else
+            "instrument", "does not vary with the instruments"
+
     let private figures (check: CrossCheck) =
         Text.names [ for row in check.Coefficients -> $"{row.Name} {Text.short row.Estimate}{range row}" ]
 
@@ -76,7 +83,7 @@ module Verdict =
         | Some means when FitResult.warns "rests-on-spreads" found ->
             $" This rests on the shifts in spreads, since the means alone give {figures means}."
         | Some means when CrossChecks.isUsable means -> ""
-        | _ -> " This rests on shifts in spreads, and so on the confounding being the same in every environment."
+        | _ -> $" This rests on shifts in spreads, which assume that the confounding {snd (shifter found)}."
 
     let private cautions (fit: Fit) =
         String.concat
@@ -86,7 +93,7 @@ module Verdict =
               if warns "target-environment" fit then
                   " An environment seems to act on the target itself, which would make this wrong."
               if warns "weak-shift" fit && not (Fit.hasConfidenceSets fit) then
-                  " The environments barely move some predictors, so this fit cannot be trusted."
+                  " Some predictors are barely moved, so this fit cannot be trusted."
               if warns "small-environment" fit || warns "few-clusters" fit then
                   " With so little data the ranges may be too narrow."
               if warns "post-selection" fit && fit.Covariance.IsSome then
@@ -97,7 +104,7 @@ module Verdict =
 
         let worst =
             match fit.InvarianceTest with
-            | Some test when fit.Environments.Length > 2 ->
+            | Some test when test.Disagreements.Length > 2 ->
                 $", and {test.Disagreements.Head.Environment} disagrees most"
             | _ -> ""
 
@@ -106,11 +113,11 @@ module Verdict =
         with
         | Some means, Some spreads when CrossChecks.isUsable means ->
             ($"The shifts in means and in spreads disagree, so the estimates below, which use both, do not hold. "
-             + $"The means alone give {figures means}. They assume only that no environment acts on {fit.Target} itself, as instrumental variables do. "
-             + $"The spreads alone give {figures spreads}. They assume that the confounding is the same in every environment, which fails more often.")
+             + $"The means alone give {figures means}. They assume only that no {fst (shifter found)} acts on {fit.Target} itself, as instrumental variables do. "
+             + $"The spreads alone give {figures spreads}. They assume that the confounding {snd (shifter found)}, which fails more often.")
         | _ ->
-            ($"No one linear model fits all the environments{worst}. The estimates are at best approximate, and their ranges do not hold. "
-             + $"An environment may act on {fit.Target} itself, a cause may be missing, or an effect may not be linear.")
+            ($"No one linear model fits all the {fst (shifter found)}s{worst}. The estimates are at best approximate, and their ranges do not hold. "
+             + $"An {fst (shifter found)} may act on {fit.Target} itself, a cause may be missing, or an effect may not be linear.")
 
     /// What the search chose and could not establish, with the experiment that would decide.
     let private undecided (found: FitResult) =
@@ -151,7 +158,7 @@ module Verdict =
 
         if warns "not-identified" fit || (not sets.IsEmpty && List.forall Coefficient.isUnbounded sets) then
             "not-identified",
-            $"These data do not determine the effects on {fit.Target}, since the environments do not move the predictors enough, or not separately. Do not use the estimates."
+            $"These data do not determine the effects on {fit.Target}, since the {fst (shifter found)}s do not move the predictors enough, or not separately. Do not use the estimates."
         elif warns "invariance-rejected" fit then
             "rejected", rejected found
         elif nonZero.IsEmpty && not found.Rivals.IsEmpty then

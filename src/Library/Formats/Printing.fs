@@ -63,8 +63,13 @@ let private setting (found: FitResult) =
         |> optional (fun transform -> $" ({Transform.name transform} of the target and the predictors)")
 
     [ "Target: " + Text.visible fit.Target + transformed
-      "Environments: "
-      + Text.names [ for e in fit.Environments -> $"{e.Label} ({Text.integer e.Rows} rows)" ]
+      if fit.Environments.Length > 1 then
+          "Environments: "
+          + Text.names [ for e in fit.Environments -> $"{e.Label} ({Text.integer e.Rows} rows)" ]
+      else
+          "Rows: " + Text.integer (FitResult.rows found)
+      if not found.Instruments.IsEmpty then
+          "Instruments: " + Text.names found.Instruments
       for aside in Option.toList found.SetAside do
           "Set aside: " + string aside
       if not fit.Model.Controls.IsEmpty then
@@ -151,6 +156,8 @@ let private summary (found: FitResult) =
           + (if fit.CrossValidation.IsSome then " (cross-validated)" else "")
       if fit.Covariance.IsNone && fit.Discrepancy.IsSome then
           "Discrepancy: " + Text.number fit.Discrepancy.Value
+      if found.Strength.IsSome && found.Used.IsNone then
+          "First-stage F: " + number found.Strength.Value
       if fit.InvarianceTest.IsSome then
           "Invariance test: " + describe fit.InvarianceTest.Value ]
     |> String.concat "\n"

@@ -36,9 +36,15 @@ let private weakShift (conditions: MomentConditions) (within: Matrix) (objective
         let columns = leadingIn (Array.map sqrt (Matrix.diagonal within)) (Array.map spectrum.Direction weak)
 
         [ Warnings.weakShift
+              "environments"
               (Array.map (Array.get conditions.Study.Predictors) columns)
               (max 0.0 statistics[0] / df)
               needed ]
+
+/// The same warning from a first-stage F on so many instruments.
+let ofStrength (shifters: string) (columns: string[]) (strength: float) (instruments: int) : Note list =
+    let needed = max safeStrength (float (instruments - columns.Length + 1))
+    if strength < needed then [ Warnings.weakShift shifters columns strength needed ] else []
 
 /// Compares the precision of the fit with that of one that uses the means too. The residual's variance cancels.
 let private meanShiftUnused (conditions: MomentConditions) (within: Matrix) (plain: GmmObjective) =

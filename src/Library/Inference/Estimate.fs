@@ -56,7 +56,8 @@ module internal Inference =
                   Df = df
                   PValue = Distributions.chiSquare df statistic
                   Disagreements =
-                    List.init labels.Length (fun e -> { Environment = labels[e]; Contribution = contributions[e] })
+                    List.init contributions.Length (fun e ->
+                        { Environment = labels[e]; Contribution = contributions[e] })
                     |> List.sortByDescending _.Contribution }
         else
             None

@@ -74,11 +74,9 @@ let through
 
         { block with Cells = cells }
 
-    Units.covarianceOfSum
-        execution
-        conditions.Study
-        (size * combinations.Length)
-        (Seq.map terms conditions.Study.Data.Blocks.Value)
+    Seq.map terms conditions.Study.Data.Blocks.Value
+    |> Units.sumWithCovariance execution conditions.Study (size * combinations.Length)
+    |> snd
 
 /// The influences that give all the environments' conditions, one after the other.
 let stacking (conditions: MomentConditions) : Matrix[] =

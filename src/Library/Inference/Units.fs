@@ -68,8 +68,8 @@ let atCombination
 
     centre study (fun e -> 1.0 / float study.Data.Counts[e]) entries.Length values
 
-/// The covariance of the sum of any terms, of which the blocks hold `size` for each of the study's rows.
-let covarianceOfSum (execution: Execution) (study: Study) (size: int) (terms: Block seq) : Matrix =
+/// The sum of any terms and its covariance, in one pass. The blocks hold `size` terms for each of the study's rows.
+let sumWithCovariance (execution: Execution) (study: Study) (size: int) (terms: Block seq) : float[] * Matrix =
     if Clusters.exist study then
         let cells = study.Data.Layout.Value
         let locate, sums = Cells.locator cells, LargeArray.Zeros(cells.Length * size)
@@ -81,8 +81,10 @@ let covarianceOfSum (execution: Execution) (study: Study) (size: int) (terms: Bl
             for row in 0 .. places.Length - 1 do
                 Spans.AddScaled(1.0, ReadOnlySpan(block.Cells, row * size, size), Span(sums, places[row] * size, size))
 
+        let total = Matrix.combine (Array.create cells.Length 1.0) (Matrix(cells.Length, size, sums))
         let scores = centre study (fun _ -> 1.0) size sums
 
+        total,
         Cells.overClusters cells size (fun k sum ->
             Spans.AddScaled(1.0, ReadOnlySpan(scores.Values, k * size, size), Span sum))
     else
@@ -100,6 +102,7 @@ let covarianceOfSum (execution: Execution) (study: Study) (size: int) (terms: Bl
 
         let all = Array.head (Rows.moments execution size [| Array.sum counts |] (Seq.map corrected terms))
 
+        Matrix.combine (corrections |> Array.map (fun factor -> 1.0 / factor)) (Matrix(counts.Length, size, sums)),
         Moments.cross all +. float all.Count .* Matrix.outer all.Mean all.Mean
         -. Matrix.weightedCross
             (counts |> Array.map (fun count -> 1.0 / float count))

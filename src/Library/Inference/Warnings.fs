@@ -17,19 +17,19 @@ let notIdentified (columns: string[]) : Note =
          + "Shown is the solution of least L1 norm, without intervals.")
         [ Remedy.Analyze; Remedy.CrossValidate; fewerPredictors ]
 
-let weakShift (columns: string[]) (strength: float) (needed: float) : Note =
+let weakShift (shifters: string) (columns: string[]) (strength: float) (needed: float) : Note =
     note
         "weak-shift"
-        ($"The environments barely move {Text.names columns} (strength "
+        ($"The {shifters} barely move {Text.names columns} (strength "
          + $"{Text.number (floor (10.0 * strength) / 10.0)}; {Text.number needed} or more is safe). "
          + "The estimates may be far off, and Wald intervals too short.")
-        [ Remedy.Analyze; Remedy.RobustSets; Remedy.Other "environments that shift them more" ]
+        [ Remedy.Analyze; Remedy.RobustSets; Remedy.Other $"{shifters} that shift them more" ]
 
-let unbounded (columns: string[]) : Note =
+let unbounded (shifters: string) (columns: string[]) : Note =
     note
         "weak-shift"
-        $"The environments move {Text.names columns} too little to bound the effect, so the estimate means nothing. The confidence set still holds."
-        [ fewerPredictors; Remedy.Other "environments that shift them more" ]
+        $"The {shifters} move {Text.names columns} too little to bound the effect, so the estimate means nothing. The confidence set still holds."
+        [ fewerPredictors; Remedy.Other $"{shifters} that shift them more" ]
 
 let normalAssumed: Note =
     note
@@ -74,14 +74,17 @@ let rejection (test: InvarianceTest option) : Note list =
                   |> List.truncate 3
                   |> List.map (fun part -> $"{part.Environment} ({Text.digits 3 part.Contribution})")
 
+              let whole, one =
+                  if worst.IsEmpty then "instruments", "An instrument" else "environments", "An environment"
+
               note
                   "invariance-rejected"
-                  ($"No coefficients fit all the environments (chi-square {Text.digits 4 test.Statistic} on "
+                  ($"No coefficients fit all the {whole} (chi-square {Text.digits 4 test.Statistic} on "
                    + $"{Text.count test.Df} df, {Text.pValue test.PValue}). "
-                   + "An environment may act on the target itself, a cause may be missing, "
-                   + "or an effect may not be linear, so the estimates may be biased. "
-                   + $"These disagree most: {Text.names worst}.")
-                  [ Remedy.Transform; Remedy.Other "controls for what else differs between the environments" ] ]
+                   + $"{one} may act on the target itself, a cause may be missing, "
+                   + "or an effect may not be linear, so the estimates may be biased."
+                   + (if worst.IsEmpty then "" else $" These disagree most: {Text.names worst}."))
+                  [ Remedy.Transform; Remedy.Other $"controls for what else differs with the {whole}" ] ]
 
 /// The same, where the means alone give an answer that passes. That is then the first thing to try.
 let mendedByMeans (doubt: Note) : Note =

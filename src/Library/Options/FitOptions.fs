@@ -19,6 +19,8 @@ type Method =
     | Anchor
     /// DRIG, whose predictions withstand shifts in means and spreads. Its coefficients are not causal effects.
     | Drig
+    /// Two-stage least squares, on the instruments or on the environments' dummies.
+    | Tsls
 
 /// What Fuller's estimator takes to be the same in every environment.
 [<RequireQualifiedAccess>]

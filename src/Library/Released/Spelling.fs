@@ -8,7 +8,7 @@ open System
 /// The options of readers, screens and summaries. Those of a fit are in `OptionTable`.
 let private others =
     ("Bootstrap BucketColumn Buckets Categorical Cluster Columns Controls Decimal Delimiter Encoding Environment "
-     + "ExactLabels Exclude ExcludeEnvironments FoldColumn KnockoutMap Knockouts LambdaRatio Layer Missing Normalize "
+     + "ExactLabels Exclude ExcludeEnvironments FoldColumn Instruments KnockoutMap Knockouts LambdaRatio Layer Missing Normalize "
      + "Predictors Samples ScreenShard Sheet StrongEffect.StdErrors Target Targets Threads Top Transform Transpose "
      + "ValidateOnEdges sizes")
         .Split

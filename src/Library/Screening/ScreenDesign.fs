@@ -97,6 +97,7 @@ module internal ScreenDesign =
         result {
             let names = variables given
             do! ScreenSettings.validate settings
+            do! Study.requireEnvironments "a screen" given
             do! Study.requireRows "a screen" given
             let! study = Study.withAnyBaseline settings.Options.Baseline given
 

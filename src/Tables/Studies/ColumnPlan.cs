@@ -33,7 +33,9 @@ internal sealed class ColumnPlan
 
         int[] target = Claim("target", roles.Target is null ? null : [roles.Target]);
         int[] fold = Claim("fold-column", roles.FoldColumn is null ? null : [roles.FoldColumn]);
-        int[] controls = Claim("controls", roles.Controls),
+        // Instruments are read as the first of the controls.
+        int[] instruments = Claim("instruments", roles.Instruments);
+        int[] controls = [.. instruments, .. Claim("controls", roles.Controls)],
             candidates = Claim("predictors", roles.Predictors);
         Claim("exclude", roles.Exclude);
         categorical = schema.Find(CSharp.Guard.Items(roles.Categorical ?? []));
@@ -77,6 +79,7 @@ internal sealed class ColumnPlan
             candidates = [.. free];
         }
 
+        Instruments = instruments.Length;
         (Schema, Roles, Candidates, Controls) = (schema, roles, candidates.Length, controls.Length);
         Numbers = [.. candidates, .. target, .. controls];
         Labels = [.. controls, .. fold, .. cluster, .. environment];
@@ -100,6 +103,8 @@ internal sealed class ColumnPlan
     public int Candidates { get; }
 
     public int Controls { get; }
+
+    public int Instruments { get; }
 
     /// <summary>From this slot on, the user named the columns.</summary>
     public int FirstNamed => Roles.Predictors is null ? Candidates : 0;

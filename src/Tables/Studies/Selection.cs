@@ -106,7 +106,10 @@ internal sealed class Selection
             bool isNumber = label < Controls.Length && Controls[label].Levels.IsEmpty;
             numeric.AddRange(isNumber ? [Plan.FirstControl + label] : []);
             notes.AddRange(
-                LevelNote(Plan.LabelName(label), Survey.Levels[label].Names, isNumber) is { } note ? [note] : []
+                label >= Plan.Instruments
+                && LevelNote(Plan.LabelName(label), Survey.Levels[label].Names, isNumber) is { } note
+                    ? [note]
+                    : []
             );
         }
 
@@ -154,7 +157,7 @@ internal sealed class Selection
             "text" when levels.Names.Count > 1 => new(Plan.NumberName(slot), ListModule.OfSeq(levels.Names)),
             var flaw => throw Unusable(
                 slot,
-                $"it is {(flaw == "text" ? "constant" : flaw)}, so it cannot be a control"
+                $"it is {(flaw == "text" ? "constant" : flaw)}, so it cannot be {(k < Plan.Instruments ? "an instrument" : "a control")}"
             ),
         };
     }

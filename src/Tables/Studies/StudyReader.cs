@@ -49,6 +49,11 @@ internal sealed class StudyReader
     {
         RequireThreads(reading.Options.Threads);
         RequireDistinct(sources);
+        Require(
+            roles.Instruments is null or [] || roles is { Environment: null, ExcludeEnvironments: null },
+            "instruments",
+            "take the place of `Environment`; to allow for groups, give that column among the `Controls`"
+        );
         string?[] expected =
         [
             roles.Target,
@@ -57,6 +62,7 @@ internal sealed class StudyReader
             roles.Cluster,
             .. roles.Predictors ?? [],
             .. roles.Controls ?? [],
+            .. roles.Instruments ?? [],
             .. roles.Exclude ?? [],
             .. roles.Categorical ?? [],
         ];
@@ -223,7 +229,8 @@ internal sealed class StudyReader
             namesTarget: plan.Roles.Target is not null,
             normalized: SomeUnlessNull(normalization),
             dropped: dropped,
-            readerNotes: [.. notes, .. ignored]
+            readerNotes: [.. notes, .. ignored],
+            instrumentCount: (plan.Roles.Instruments?.Count).ToOption()
         );
         return TableStudy.create(content).OrThrow();
     }
