@@ -12,6 +12,9 @@ internal static class Program
             case ["inference"]:
                 InferenceTables.Print();
                 return 0;
+            case ["instruments"]:
+                InstrumentTables.Print();
+                return 0;
             case ["trials"]:
                 TrialTables.Print();
                 return 0;
@@ -23,7 +26,7 @@ internal static class Program
                 return 0;
             default:
                 Console.Error.WriteLine(
-                    "Usage: dotnet run --project evidence -- paper FOLDER_FOR_FIGURES | inference | trials | knockouts | search FIRST_SEED NETWORKS"
+                    "Usage: dotnet run --project evidence -- paper FOLDER_FOR_FIGURES | inference | trials | instruments | knockouts | search FIRST_SEED NETWORKS"
                 );
                 return 2;
         }

@@ -33,6 +33,9 @@ let study = FSharpTable.ReadStudy([ "samples/data/example.csv" ], roles) |> orSt
 let fit = study |> Fit.run FitOptions.defaults |> orStop
 printfn "%s" (Printing.fit fit + Printing.warnings fit.Warnings)
 
+let shown = fit |> Fit.coefficient "X2" |> orStop |> Coefficient.shownInterval
+printfn $"X2 lies between %.2f{shown.Value.Lower} and %.2f{shown.Value.Upper}"
+
 // From columns
 let dose = [| 1.0; 2.1; 2.9; 4.2; 7.1; 8.0; 9.2; 9.9 |]
 let response = [| 2.3; 4.0; 6.1; 8.2; 14.5; 15.8; 18.6; 19.7 |]

@@ -14,13 +14,14 @@ var analysis = Table.ReadStudy(["samples/data/network.csv"], roles).Analyze();
 Console.WriteLine(analysis);
 if (analysis.Verdict.Code == "effects")
 {
-    Console.WriteLine($"X9 has an effect of {analysis["X9"].Estimate:f2}");
+    var (least, most) = analysis["X9"].ShownInterval!;
+    Console.WriteLine($"X9 has an effect of {analysis["X9"].Estimate:f2}, from {least:f2} to {most:f2}");
 }
 
 // The paper's estimator
-var fit = Table.ReadStudy(["samples/data/example.csv"], roles).Fit();
+var fit = Table.ReadStudy(["samples/data/example.csv"], roles).Fit(new FitOptions { Level = 0.9 });
 Console.WriteLine(fit);
-var (lower, upper) = fit["X2"].Interval(0.9);
+var (lower, upper) = fit["X2"].ShownInterval!;
 Console.WriteLine($"X2 at 90%: {lower:f2} to {upper:f2}");
 
 // From arrays

@@ -5,8 +5,6 @@ internal sealed class UsageException(string message) : Exception(message);
 
 internal static class Program
 {
-    private const int CannotBeFitted = 1;
-    private const int WrongCall = 2;
     private const int BrokenPipe = 32;
 
     public static int Run(string[] args, Terminal terminal)
@@ -22,9 +20,7 @@ internal static class Program
         }
         catch (Exception error)
         {
-            var (message, code) = Explain(error);
-            terminal.Say("causal-dantzig: " + message);
-            return code;
+            return Failure.Report(error, args, terminal);
         }
     }
 
@@ -57,7 +53,7 @@ internal static class Program
         if (args.Length == 0)
         {
             Help(root.Parse("--help"), terminal.Error);
-            return WrongCall;
+            return Failure.WrongCall;
         }
 
         if (parsed.Errors.Count > 0)
@@ -83,6 +79,7 @@ internal static class Program
             new AnalyzeVerb(),
             new FitVerb(),
             new CompareVerb(),
+            new TableVerb(),
             new PredictVerb(),
             new ScreenVerb(),
             new MergeVerb(),
@@ -95,24 +92,4 @@ internal static class Program
         using var writer = new StreamWriter(stream, leaveOpen: true);
         return parsed.Invoke(new InvocationConfiguration { Output = writer });
     }
-
-    private static (string Message, int Code) Explain(Exception error) =>
-        error switch
-        {
-            UsageException or InvalidOptionException or UnknownNameException => (error.Message, WrongCall),
-            FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException => (
-                error.Message,
-                WrongCall
-            ),
-            CausalDantzigException or IOException => (error.Message, CannotBeFitted),
-            OutOfMemoryException => (
-                "There is not enough memory. Use fewer predictors or environments.",
-                CannotBeFitted
-            ),
-            _ => (
-                $"Something unforeseen went wrong, which is a fault in this program: {error.GetType().Name}: "
-                    + $"{error.Message}",
-                CannotBeFitted
-            ),
-        };
 }

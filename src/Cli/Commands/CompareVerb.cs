@@ -23,14 +23,19 @@ internal sealed class CompareVerb()
         var options = FitFlags.Options(call);
         var outputs = new Outputs(call, Inputs.Of(call));
         var comparison = Inputs.ReadStudy(call).Compare(options, call.Terminal);
-        outputs.WriteResult(
+        outputs.WriteFits(
             comparison.Summary,
             stream => ResultJson.Write(stream, comparison),
-            stream => CsvResults.Write(stream, comparison)
+            stream => CsvResults.Write(stream, comparison),
+            format => ResultTable.Of(format, comparison)
         );
         outputs.WritePlots(() => Report.Plots(comparison));
         outputs.WriteIfAsked(OutputFlags.Report, () => Report.Html(comparison, call.Spelled));
-        foreach (var result in comparison.Fits.Where(result => result.Fit is null && outputs.Format == Format.Csv))
+        foreach (
+            var result in comparison.Fits.Where(result =>
+                result.Fit is null && outputs.Format is not (Format.Text or Format.Json)
+            )
+        )
         {
             call.Terminal.Say($"{result.Method.Name()} does not apply. {result.Reason}");
         }

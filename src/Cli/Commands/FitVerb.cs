@@ -23,15 +23,16 @@ internal sealed class FitVerb()
 {
     public static void Deliver(Call call, Outputs outputs, Fit fit)
     {
-        outputs.WriteResult(
+        outputs.WriteFits(
             fit.Summary,
             stream => ResultJson.Write(stream, fit),
-            stream => CsvResults.Write(stream, fit)
+            stream => CsvResults.Write(stream, fit),
+            format => ResultTable.Of(format, fit)
         );
         outputs.WritePlots(() => Report.Plots(fit));
         outputs.WriteIfAsked(OutputFlags.Save, () => fit.Model.ToJson());
         outputs.WriteIfAsked(OutputFlags.Report, () => Report.Html(fit, call.Spelled));
-        if (outputs.Format == Format.Csv)
+        if (outputs.Format is not (Format.Text or Format.Json))
         {
             call.Terminal.Say(
                 string.Join('\n', fit.Steps.Prepend($"Verdict ({fit.Verdict.Code}): {fit.Verdict.Message}"))

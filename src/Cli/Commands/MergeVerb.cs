@@ -1,7 +1,11 @@
 namespace CausalDantzig.Cli;
 
 internal sealed class MergeVerb()
-    : Verb("merge", "Join the shards of a screen into exactly its unsharded result.", [Shards, .. OutputFlags.Result])
+    : Verb(
+        "merge",
+        "Join the shards of a screen into exactly its unsharded result.",
+        [Shards, .. OutputFlags.ScreenResult]
+    )
 {
     private static readonly Operand Shards = new(
         "SHARD",

@@ -84,7 +84,7 @@ internal sealed class ScreenVerb : Verb
                 KnownEdges,
                 ListedCauses,
                 OutputFlags.Validation,
-                .. OutputFlags.Result,
+                .. OutputFlags.ScreenResult,
                 .. DataFlags.Reading,
             ]
         ) { }

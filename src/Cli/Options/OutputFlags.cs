@@ -6,8 +6,14 @@ internal static class OutputFlags
     public static readonly Choice<Format> Format = new(
         "--format",
         "text|json|csv",
-        "Default: as --output's extension says, or else text for a fit and csv for a screen."
+        "Default: json if --output's extension says so, and otherwise csv."
     );
+    public static readonly Choice<Format> FitFormat = new(
+        "--format",
+        "text|json|csv|markdown|latex",
+        "Default: json or csv if --output's extension says so, and otherwise text."
+    );
+
     public static readonly Word Output = new(
         "--output",
         "FILE",
@@ -31,7 +37,9 @@ internal static class OutputFlags
         "Also write the true direct effects, as screen --known-edges reads them."
     );
 
-    public static Parameter[] Result => [Format, Output, Report, Plots];
+    public static Parameter[] Result => [FitFormat, Output, Report, Plots];
+
+    public static Parameter[] ScreenResult => [Format, Output, Report, Plots];
 
     public static Word[] Files => [Output, Report, Save, Validation, Edges];
 }

@@ -8,6 +8,8 @@ internal enum Format
     Text,
     Json,
     Csv,
+    Markdown,
+    Latex,
 }
 
 /// <summary>
@@ -21,7 +23,10 @@ internal sealed class Outputs
     public Outputs(Call call, string[] inputs, Format usual = Format.Text)
     {
         this.call = call;
-        Format = OutputFlags.Format.In(call) ?? FormatOf(OutputFlags.Output.In(call)) ?? usual;
+        Format =
+            (usual == Format.Text ? OutputFlags.FitFormat : OutputFlags.Format).In(call)
+            ?? FormatOf(OutputFlags.Output.In(call))
+            ?? usual;
         this.inputs = inputs;
         if (
             OutputFlags.Plots.In(call) is { } folder
@@ -114,6 +119,30 @@ internal sealed class Outputs
                 _ => stream => stream.Write(Encoding.UTF8.GetBytes(Terminal.Legible(text()) + "\n")),
             }
         );
+
+    /// <summary>Writes the result of a fit or a comparison, which can also be a table for a paper.</summary>
+    public void WriteFits(Func<string> text, Action<Stream> json, Action<Stream> csv, Func<TableFormat, string> table)
+    {
+        if (Format is Format.Markdown or Format.Latex)
+        {
+            Write(OutputFlags.Output, table(Format == Format.Latex ? TableFormat.Latex : TableFormat.Markdown));
+            return;
+        }
+
+        WriteResult(text, json, csv);
+        if (
+            !call.Has(OutputFlags.FitFormat)
+            && Path.GetExtension(OutputFlags.Output.In(call))?.ToLowerInvariant() is (".md" or ".tex") and var ending
+        )
+        {
+            call.Terminal.Warn([
+                new(
+                    "plain-output",
+                    $"The file holds plain text. For a table, add --format {(ending == ".md" ? "markdown" : "latex")}."
+                ),
+            ]);
+        }
+    }
 
     private static string NearestFolder(string path) =>
         Directory.Exists(path) ? path : NearestFolder(Path.GetDirectoryName(path)!);

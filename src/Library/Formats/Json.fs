@@ -59,6 +59,25 @@ let readChoice (name: 'T -> string) (choices: 'T list) (element: JsonElement) : 
 let heading (kind: string) (version: int) : (string * JsonNode) list =
     [ "format", text $"causal-dantzig-{kind}"; "version", integer version ]
 
+/// Reads some JSON. The reader may give a problem in words, or raise one through `damaged`.
+let read
+    (kind: string)
+    (reader: JsonElement -> Result<'T, string>)
+    (name: string)
+    (json: string)
+    : Result<'T, FitError> =
+    try
+        use document = JsonDocument.Parse json
+        reader document.RootElement
+    with
+    | :? JsonException
+    | :? InvalidOperationException
+    | :? ArgumentException
+    | :? IndexOutOfRangeException
+    | :? FormatException as error ->
+        Error $"it is truncated, damaged or not a saved {kind} ({error.Message.TrimEnd '.'})"
+    |> Result.mapError (fun problem -> FitError.InvalidFile(name, problem))
+
 /// Reads a saved file with the reader for its version; the first reader is for version 1.
 let readVersioned
     (kind: string)
@@ -66,27 +85,15 @@ let readVersioned
     (name: string)
     (json: string)
     : Result<'T, FitError> =
-    let invalid problem =
-        Error(FitError.InvalidFile(name, problem))
-
-    try
-        use document = JsonDocument.Parse json
-
-        match document.RootElement.TryGetProperty "format" with
+    let byVersion (root: JsonElement) =
+        match root.TryGetProperty "format" with
         | true, format when format.ValueEquals $"causal-dantzig-{kind}" ->
-            match document.RootElement |> field "version" readInteger with
+            match root |> field "version" readInteger with
             | version when version > readers.Length ->
-                invalid (
-                    $"its format version {Text.count version} is newer than this release reads "
-                    + $"({Text.count readers.Length}); upgrade CausalDantzig"
-                )
-            | version when version >= 1 -> Ok(List.item (version - 1) readers document.RootElement)
+                Error
+                    $"its format version {Text.count version} is newer than this release reads ({Text.count readers.Length}); upgrade CausalDantzig"
+            | version when version >= 1 -> Ok(List.item (version - 1) readers root)
             | version -> damaged $"there is no format version {Text.count version}"
-        | _ -> invalid $"it is not a saved {kind}"
-    with
-    | :? JsonException
-    | :? InvalidOperationException
-    | :? ArgumentException
-    | :? IndexOutOfRangeException
-    | :? FormatException as error ->
-        invalid $"it is truncated, damaged or not a saved {kind} ({error.Message.TrimEnd '.'})"
+        | _ -> Error $"it is not a saved {kind}"
+
+    read kind byVersion name json

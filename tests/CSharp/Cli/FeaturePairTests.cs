@@ -11,7 +11,16 @@ public sealed class FeaturePairTests : IDisposable
     private const int Levels = 25;
     private const int Size = 1500;
 
-    private static readonly string[] Features = ["cluster", "numeric", "absorbed", "summary", "normalize", "search"];
+    private static readonly string[] Features =
+    [
+        "cluster",
+        "numeric",
+        "absorbed",
+        "summary",
+        "normalize",
+        "search",
+        "instrument",
+    ];
 
     private readonly Scratch scratch = new();
 
@@ -31,15 +40,15 @@ public sealed class FeaturePairTests : IDisposable
             {
                 string[] pair = [first, second];
                 var run = Call(command, tables[0], pair, isTwin: false, "X1,X2,X3");
-                if (Refusal(command, pair) is { } words)
+                if (Refusal(command, pair) is var (exit, words))
                 {
-                    run.Refused(2, words);
+                    run.Refused(exit, words);
                     continue;
                 }
 
                 string chosen = string.Join(
                     ',',
-                    Rows(run).Select(row => row.GetProperty("name").GetString()).Distinct()
+                    Fits(run).SelectMany(Rows).Select(row => row.GetProperty("name").GetString()).Distinct()
                 );
                 var twin = Call(command, tables[pair.Contains("normalize") ? 1 : 0], pair, isTwin: true, chosen);
                 var error = Record.Exception(() => Close(Numbers(twin), Numbers(run), 1e-6));
@@ -48,22 +57,39 @@ public sealed class FeaturePairTests : IDisposable
         }
     }
 
-    /// <summary>The words with which a pair must be refused, if it must.</summary>
-    private static string? Refusal(string command, string[] pair) =>
-        command == "analyze" && pair.Contains("search") ? "no option --search"
-        : pair.Contains("summary") && (pair.Contains("normalize") || pair.Contains("absorbed")) ? "no rows"
-        : null;
+    /// <summary>The exit code and the words with which a pair must be refused, if it must.</summary>
+    private static (int, string)? Refusal(string command, string[] pair) =>
+        (pair.Contains("instrument"), pair.Contains("summary"), command.Split(' ')[^1]) switch
+        {
+            (_, _, "analyze") when pair.Contains("search") => (2, "no option --search"),
+            (_, true, _) when pair.Intersect(["normalize", "absorbed", "instrument"]).Any() => (2, "no rows"),
+            (_, true, "tsls") => (1, "rows are needed"),
+            (true, _, _) when pair.Contains("search") => (2, "choosing predictors"),
+            (true, _, "dantzig" or "gmm" or "hybrid" or "iv" or "drig") => (2, "--instruments cannot be used"),
+            _ => null,
+        };
 
-    private static IEnumerable<JsonElement> Rows(Run run) =>
-        (run.Json.TryGetProperty("fits", out var fits) ? [.. fits.EnumerateArray()] : new[] { run.Json })
-            .SelectMany(fit => fit.GetProperty("coefficients").EnumerateArray())
-            .Where(row => row.GetProperty("estimate").GetDouble() != 0);
+    private static JsonElement[] Fits(Run run) =>
+        run.Json.TryGetProperty("fits", out var fits) ? [.. fits.EnumerateArray()] : [run.Json];
 
+    private static IEnumerable<JsonElement> Rows(JsonElement fit) =>
+        fit.GetProperty("coefficients").EnumerateArray().Where(row => row.GetProperty("estimate").GetDouble() != 0);
+
+    /// <summary>Without clusters, tsls alone has no factor n / (n − 1), since R's has none.</summary>
     private static double[] Numbers(Run run) =>
         [
-            .. Rows(run)
-                .SelectMany(row => new[] { row.GetProperty("estimate"), row.GetProperty("stdError") })
-                .Select(value => value.ValueKind == JsonValueKind.Null ? -1 : value.GetDouble()),
+            .. from fit in Fits(run)
+            let factor = fit.GetProperty("method").GetString() == "tsls" && !fit.TryGetProperty("clusters", out _)
+                ? Math.Sqrt(Size / (Size - 1.0))
+                : 1
+            from row in Rows(fit)
+            let error = row.GetProperty("stdError")
+            from number in new[]
+            {
+                row.GetProperty("estimate").GetDouble(),
+                error.ValueKind == JsonValueKind.Null ? -1 : factor * error.GetDouble(),
+            }
+            select number,
         ];
 
     private Run Call(string command, string table, string[] pair, bool isTwin, string predictors)
@@ -80,8 +106,9 @@ public sealed class FeaturePairTests : IDisposable
                 ("summary", false) => " --summary",
                 ("summary", true) => " --cluster bucket",
                 ("normalize", false) =>
-                    $" --normalize --exclude id,bucket{(pair.Contains("numeric") ? "" : ",c")},rescaled,{dummies}",
+                    $" --normalize --exclude id,bucket{(pair.Contains("numeric") ? "" : ",c")},rescaled,v1,v2,v3{(pair.Contains("instrument") ? "" : ",w1,w2,w3")},{dummies}",
                 ("search", false) => " --search",
+                ("instrument", _) => isTwin ? " --instruments v1,v2,v3" : " --instruments w1,w2,w3",
                 _ => "",
             };
             controls.AddRange(
@@ -97,7 +124,7 @@ public sealed class FeaturePairTests : IDisposable
         options += controls.Count > 0 ? " --controls " + string.Join(',', controls) : "";
         if (!pair.Contains("summary") || isTwin)
         {
-            return Json(command.Split(' ')[0], table, options + " --env env");
+            return Json(command.Split(' ')[0], table, options + (pair.Contains("instrument") ? "" : " --env env"));
         }
 
         string[] summarize =
@@ -119,7 +146,7 @@ public sealed class FeaturePairTests : IDisposable
     {
         var random = new Random(5);
         string dummies = string.Concat(Enumerable.Range(1, Levels - 1).Select(level => $",d{level}"));
-        var text = new StringBuilder($"X1,X2,X3,Y,rest,env,id,bucket,level,c,rescaled{dummies}\n");
+        var text = new StringBuilder($"X1,X2,X3,Y,rest,env,id,bucket,level,c,rescaled,w1,w2,w3,v1,v2,v3{dummies}\n");
         for (int row = 0; row < Size; row++)
         {
             var (e, level, c, hidden) = (row * 4 / Size, row % Levels, random.Normal(), random.Normal());
@@ -133,6 +160,9 @@ public sealed class FeaturePairTests : IDisposable
             double depth = isScaled ? 1 : 1 + (0.002 * ((row % 3) - 1));
             text.AppendJoin(',', values.Append(400 - values.Sum()).Select(value => value * depth))
                 .Append($",e{e},{row},{row / 5},L{level},{c},{(1000 * c) + 5}")
+                // The instruments are the environments' dummies, and their twins other combinations of those.
+                .AppendJoin("", Enumerable.Range(1, 3).Select(j => e == j ? ",1" : ",0"))
+                .Append($",{e},{e * e},{100 + (e * e * e)}")
                 .AppendJoin("", Enumerable.Range(1, Levels - 1).Select(other => other == level ? ",1" : ",0"))
                 .Append('\n');
         }

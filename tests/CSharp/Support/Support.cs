@@ -31,7 +31,11 @@ internal sealed record Run(int Exit, string Output, string Error)
 
     public void Refused(int exit, params string[] parts)
     {
-        Assert.Equal((exit, ""), (Exit, Output));
+        Assert.Equal(exit, Exit);
+        Assert.True(
+            Output == ""
+                || Error.Contains(JsonElement.Parse(Output).GetProperty("error").GetProperty("message").GetString()!)
+        );
         Assert.DoesNotContain("unforeseen", Error);
         Assert.All(parts, part => Assert.Contains(part, Error));
     }

@@ -1,0 +1,28 @@
+namespace CausalDantzig.Cli;
+
+internal sealed class TableVerb()
+    : Verb("table", "Put saved results side by side, as Markdown or LaTeX.", [Saved, Markup, OutputFlags.Output])
+{
+    private static readonly Operand Saved = new(
+        "FIT.json",
+        "What analyze, fit or compare wrote with --format json.",
+        isRepeated: true
+    )
+    {
+        IsRequired = true,
+    };
+
+    private static readonly Choice<TableFormat> Markup = new(
+        "--format",
+        "markdown|latex",
+        "Default: latex if --output ends in .tex, and otherwise markdown."
+    );
+
+    public override void Run(Call call)
+    {
+        bool isTex = OutputFlags.Output.In(call)?.EndsWith(".tex", StringComparison.OrdinalIgnoreCase) == true;
+        var format = Markup.In(call) ?? (isTex ? TableFormat.Latex : TableFormat.Markdown);
+        string[] paths = Inputs.Paths(call, Saved);
+        new Outputs(call, paths).Write(OutputFlags.Output, ResultTable.OfSaved(format, paths));
+    }
+}
