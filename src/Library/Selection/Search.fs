@@ -43,7 +43,7 @@ module internal Search =
         Array.init count (fun j ->
             let partial = square precision[count, j] / precision[count, count] / precision[j, j]
             let strength = (rows - float count - 1.0) / effect * partial / max Tolerances.tiny (1.0 - partial)
-            leastPrice + System.Math.Clamp(among + log (rows / effect) + 6.0 - strength, 0.0, among))
+            leastPrice + System.Math.Clamp(2.0 * among - strength, 0.0, among))
 
     let private solve (pick: (int -> float) -> int) (allowed: int) (prices: float[]) (forms: SearchForms) =
         let misfit =

@@ -33,9 +33,6 @@ module internal SearchForms =
     /// Leaving out causes, or adding a noisy column, hides a misfit in a larger residual. These weigh that growth.
     let private choosingWeight, testingWeight = 6.0, 2.0
 
-    /// A set whose residual has grown this much, and which is hardly moved, agrees for that reason alone.
-    let private bloated = 20.0
-
     let create (candidates: Candidates) (kept: int[]) (kinds: Conditions) : SearchForms =
         let sizes, size, smooth = Vector.pick kept candidates.Sizes, candidates.Correlation.Rows, candidates.Smooth
         let shares, (ofSpreads, ofMeans) = Vector.scale (1.0 / Array.sum sizes) sizes, candidates.DesignEffects
@@ -106,10 +103,9 @@ module internal SearchForms =
         let (gaps, ofGaps), (spread, ofSpread), d =
             withTarget columns forms.Gaps, withTarget columns forms.Spread, forms.Freedom
 
-        let root = lazy (if columns.Length = 0 then infinity else (Eigen.relative gaps spread).Eigenvalues[0])
-
         // A Cholesky factor shows that the least root is large, at a fraction of its cost.
-        let kappa = if (Eigen.tryWhitener (gaps -. d / 0.8 .* spread)).IsSome then d else min d (0.8 * root.Value)
+        let isStrong = columns.Length = 0 || (Eigen.tryWhitener (gaps -. d / 0.8 .* spread)).IsSome
+        let kappa = if isStrong then d else min d (0.8 * (Eigen.relative gaps spread).Eigenvalues[0])
         let beta = Inverse.ofCovariance (gaps -. kappa .* spread) *| Vector.addScaled ofGaps -kappa ofSpread
 
         let residual =
@@ -119,12 +115,8 @@ module internal SearchForms =
             max (Tolerances.absorbed * Array.last forms.Spread.Values) (Matrix.quadratic forms.Spread residual)
 
         let chiSquare, excess = max 0.0 (Matrix.quadratic forms.Gaps residual) / variance, max 1.0 (variance / floor)
-        let isHollow = excess > bloated && root.Value < 2.0 * max d chiSquare
 
-        { Penalised =
-            bent forms excess chiSquare
-            + choosingWeight * square (log excess)
-            + (if isHollow then 1000.0 else 0.0)
+        { Penalised = bent forms excess chiSquare + choosingWeight * square (log excess)
           ChiSquare = chiSquare
           Residual = residual }
 

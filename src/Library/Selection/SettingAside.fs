@@ -65,6 +65,11 @@ module internal SettingAside =
         : Choice =
         let pivot = pivotal start.Forms
 
+        let costOf (fee: float) (whole: Choice) (part: Choice) =
+            part.ScoreOf part.Set
+            + fee
+            + Distributions.chiSquareBeyond 0.001 (whole.Forms.Freedom - part.Forms.Freedom)
+
         let step (current: Choice) =
             let tried, score = trials candidates allowed pivot current, current.ScoreOf current.Set
 
@@ -72,10 +77,7 @@ module internal SettingAside =
                 let cost, kept, kinds = tried[k]
                 let found = solve (SearchForms.create candidates kept kinds)
 
-                found.ScoreOf found.Set
-                + cost
-                + Distributions.chiSquareBeyond 0.001 (current.Forms.Freedom - found.Forms.Freedom),
-                found
+                costOf cost current found, found
 
             let winners =
                 Jobs.run
@@ -92,4 +94,15 @@ module internal SettingAside =
             |> List.tryFind (fun found -> not found.Fails && Array.contains pivot found.Forms.Kept)
             |> Option.orElse (List.tryHead winners)
 
-        List.last (states step start)
+        let last = List.last (states step start)
+
+        // A kind of condition may have failed only because of environments that went after it.
+        if last.Forms.Kinds <> start.Forms.Kinds && last.Forms.Kept.Length < start.Forms.Kept.Length then
+            let restored = solve (SearchForms.create candidates last.Forms.Kept start.Forms.Kinds)
+
+            if not restored.Fails && restored.ScoreOf restored.Set <= costOf charge restored last then
+                restored
+            else
+                last
+        else
+            last

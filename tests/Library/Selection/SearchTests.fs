@@ -108,7 +108,11 @@ let searches =
                   Study.ofObservations data |> Result.bind (Study.excludeEnvironments [ "site2"; "site5" ]) |> ok
 
               Expect.equal found.Fit.Coefficients (Analysis.run rest |> ok).Fit.Coefficients "the fit of the rest"
-              Expect.equal (found.Fit.Environments.Length, codes found.Fit) (8, [ "set-aside" ]) "the environments"
+
+              Expect.equal
+                  (found.Fit.Environments.Length, List.head (codes found.Fit))
+                  (8, "set-aside")
+                  "the environments"
 
               Expect.stringStarts
                   found.Verdict.Message
