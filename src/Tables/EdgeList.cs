@@ -42,16 +42,28 @@ internal static class EdgeList
             ];
         }
 
-        // DREAM's gold standards have no header, so the first row is an edge too.
-        return table.Header is [var cause, var effect, var weight] && Cells.TryNumber(weight, '.', out double size)
-            ?
-            [
-                .. size != 0 ? [(cause, effect)] : Array.Empty<(string, string)>(),
-                .. Pairs(table, [0, 1], 2, reading, needsBoth: true),
-            ]
-            : throw table.Origin.Fault(
-                "a table of edges needs the columns cause and effect, from and to, source and target, or Gene1 and Gene2; or else no header, and a weight in its third column"
-            );
+        // DREAM's and TRRUST's lists have no header, so the first row is an edge too.
+        if (table.Header is [var cause, var effect, ..])
+        {
+            if (table.Header is [_, _, var third, ..] && Cells.TryNumber(third, '.', out double size))
+            {
+                return
+                [
+                    .. size != 0 ? [(cause, effect)] : Array.Empty<(string, string)>(),
+                    .. Pairs(table, [0, 1], 2, reading, needsBoth: true),
+                ];
+            }
+
+            // A word above numbers is a heading that we do not know, and its zeros may mark non-edges.
+            if (table.Header.Length == 2 || !HoldsNumbers(table, 2, reading))
+            {
+                return [(cause, effect), .. Pairs(table, [0, 1], -1, reading, needsBoth: true)];
+            }
+        }
+
+        throw table.Origin.Fault(
+            "a table of edges needs the columns cause and effect, from and to, source and target, or Gene1 and Gene2; or else no header"
+        );
     }
 
     public static IReadOnlyList<(string Label, string Gene)> ReadMap(TableSource source, Reading reading)
@@ -63,6 +75,12 @@ internal static class EdgeList
             ? [.. Pairs(table, fields, -1, reading, needsBoth: false)]
             : throw table.Origin.Fault("a map of knockouts needs the columns label and gene");
     }
+
+    private static bool HoldsNumbers(ITable table, int field, Reading reading) =>
+        reading
+            .InOrder(table.Chunks(new Request([], [field])))
+            .Take(1)
+            .Any(chunk => chunk.Rows > 0 && Cells.TryNumber(chunk.Labels[0][0] ?? "", '.', out _));
 
     private static IEnumerable<(string, string)> Pairs(
         ITable table,

@@ -10,6 +10,8 @@ type internal Knockout =
         Genes: int[]
         /// Whether it also acts on something that the study lacks.
         HitsOthers: bool
+        /// What it acts on, whether or not that was measured. Guides against one gene share it.
+        Subject: string list
         IsControl: bool
         /// Whether the match rests on a pattern, and not on equality or a map.
         IsLoose: bool
@@ -31,7 +33,7 @@ module internal KnockoutLabels =
            "WILD-TYPE"
            "SCRAMBLE" |]
 
-    let private nothing = { Genes = [||]; HitsOthers = false; IsControl = false; IsLoose = false }
+    let private nothing = { Genes = [||]; HitsOthers = false; Subject = []; IsControl = false; IsLoose = false }
 
     /// As R's `make.names` would have it.
     let private mangle (name: string) =
@@ -57,72 +59,104 @@ module internal KnockoutLabels =
                if stem.StartsWith("sg", StringComparison.Ordinal) then
                    stem.Substring(2).TrimStart('_', '-') |]
 
-    let private isControlWord (word: string) =
+    let isControlWord (word: string) : bool =
         stems word |> Array.exists (fun stem -> Array.contains (Names.key stem) controlWords)
 
-    /// A hit is a column's position, or −1 for a gene that the table lacks.
-    let private ofHits (used: int) (hits: int[]) =
+    /// A hit is a name with its column's position, or with −1 for a gene that the table lacks.
+    let private ofHits (used: int) (hits: (string * int)[]) =
         let isUsed hit = hit >= 0 && hit < used
 
         { nothing with
-            Genes = hits |> Array.filter isUsed |> Array.distinct
-            HitsOthers = not (Array.forall isUsed hits)
+            Genes = hits |> Array.map snd |> Array.filter isUsed |> Array.distinct
+            HitsOthers = not (Array.forall (snd >> isUsed) hits)
+            Subject = hits |> Seq.map fst |> Seq.distinct |> Seq.sort |> List.ofSeq
             IsControl = hits.Length = 0 }
 
-    let private byMap (used: int) (locate: string -> int) (study: Study) =
+    /// The column that a word names. A word for a control, such as ctrl, names one only if it is spelled exactly so.
+    let private finder (isExact: bool) (columns: string[]) : string -> (string * int) option =
+        let locate = Names.index columns
+
+        fun word ->
+            Some(locate word)
+            |> Option.filter (fun column ->
+                column >= 0 && (columns[column] = word || not (isExact || isControlWord word)))
+            |> Option.map (fun column -> columns[column], column)
+
+    let private byMap (used: int) (find: string -> (string * int) option) (study: Study) =
         let genes = study.Matching.KnockoutMap |> List.groupBy fst |> Array.ofList
-        let find = Names.index (Array.map fst genes)
+        let place = Names.index (Array.map fst genes)
+
+        let hitOf (_, gene: string) =
+            find gene
+            |> Option.orElse (if gene.Trim() = "" || isControlWord gene then None else Some(gene.Trim(), -1))
 
         study.Labels
         |> Array.map (fun label ->
-            if find label >= 0 then
-                ofHits
-                    used
-                    [| for _, gene in snd genes[find label] do
-                           if gene.Trim() <> "" then
-                               locate gene |]
-            elif locate label >= 0 then
-                ofHits used [| locate label |]
-            else
-                nothing)
+            match find label with
+            | _ when place label >= 0 -> ofHits used (snd genes[place label] |> List.choose hitOf |> Array.ofList)
+            | Some hit -> ofHits used [| hit |]
+            | None -> nothing)
 
-    let private byPattern (used: int) (columns: string[]) (locate: string -> int) (study: Study) =
+    let private byPattern (used: int) (columns: string[]) (find: string -> (string * int) option) (study: Study) =
         let mangled = lazy (Names.index (Array.map mangle columns))
 
-        let find (word: string) =
-            stems word
-            |> Array.tryPick (fun stem ->
-                [| locate stem; mangled.Value(mangle stem) |] |> Array.tryFind (fun column -> column >= 0))
+        // R puts an X before a number, but environment 1 is no knockout of X1.
+        let findMangled (stem: string) =
+            Some stem
+            |> Option.filter (fun _ -> String.exists Char.IsLetter stem && not (isControlWord stem))
+            |> Option.map (mangle >> mangled.Value)
+            |> Option.filter (fun column -> column >= 0)
+            |> Option.map (fun column -> columns[column], column)
+
+        /// One gene, or nothing for a control, if the word is either.
+        let tryGuide (word: string) =
+            match
+                stems word
+                |> Array.tryPick (fun stem -> find stem |> Option.orElseWith (fun () -> findMangled stem))
+            with
+            | Some hit -> Some [| hit |]
+            | None -> if isControlWord word then Some [||] else None
+
+        // Names hold underscores too, so one joins two guides only if both sides are known.
+        let tryPair (word: string) =
+            where word.Length (fun at -> word[at] = '_')
+            |> Array.tryPick (fun at -> Option.map2 Array.append (tryGuide word[.. at - 1]) (tryGuide word[at + 1 ..]))
 
         let hitsOf (label: string) =
-            if locate label >= 0 then
-                [| locate label |]
-            else
-                label.Split('+', StringSplitOptions.TrimEntries)
-                |> Array.choose (fun word ->
-                    match find word with
-                    | None when isControlWord word -> None
-                    | found -> Some(defaultArg found -1))
+            label.Split([| '+'; '|'; ';' |], StringSplitOptions.TrimEntries)
+            |> Array.collect (fun word ->
+                tryGuide word
+                |> Option.orElseWith (fun () -> tryPair word)
+                |> Option.defaultValue [| Array.last (stems word), -1 |])
 
-        let hits = if study.Matching.IsExact then [||] else Array.map hitsOf study.Labels
+        let hits =
+            if study.Matching.IsExact then
+                [||]
+            else
+                study.Labels
+                |> Array.map (fun label ->
+                    find label |> Option.map Array.singleton |> Option.defaultWith (fun () -> hitsOf label))
+
         // dose_1 and dose_2 are two doses, and not two guides against the column dose.
-        let areKnockouts = HashSet(Array.concat hits |> Array.filter (fun hit -> hit >= 0)).Count >= 2
+        let areKnockouts = HashSet(Array.concat hits |> Array.map snd |> Array.filter (fun hit -> hit >= 0)).Count >= 2
 
         study.Labels
         |> Array.mapi (fun e label ->
-            if locate label >= 0 then ofHits used [| locate label |]
-            elif areKnockouts then { ofHits used hits[e] with IsLoose = true }
-            else nothing)
+            match find label with
+            | Some hit -> ofHits used [| hit |]
+            | None -> if areKnockouts then { ofHits used hits[e] with IsLoose = true } else nothing)
 
     /// Each environment's knockout.
     let resolve (study: Study) : Knockout[] =
         let variables = Array.append study.Predictors [| study.Target |]
         let columns = Array.append variables (Array.except variables study.Matching.OtherColumns)
 
+        let find = finder study.Matching.IsExact columns
+
         if study.Matching.KnockoutMap.IsEmpty then
-            byPattern variables.Length columns (Names.index columns) study
+            byPattern variables.Length columns find study
         else
-            byMap variables.Length (Names.index columns) study
+            byMap variables.Length find study
 
     /// The environments that act on the target itself.
     let ofTarget (study: Study) : int[] =

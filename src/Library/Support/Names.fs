@@ -47,11 +47,17 @@ let index (names: string[]) : string -> int =
         | _, (true, position) -> position
         | _ -> -1
 
+/// Labels are short and arbitrary, so the nearest one is offered only if it looks like a slip.
+let private suggestion (kind: string) (names: string[]) (name: string) =
+    nearest names name
+    |> Option.filter (fun other ->
+        kind <> "environment" || name.Length > 100 || 2 * editDistance (key other) (key name) <= name.Length)
+
 let findAll (kind: string) (names: string[]) (wanted: string seq) : Result<int[], FitError> =
     let locate = index names
 
     match wanted |> Seq.tryFind (fun name -> locate name < 0) with
-    | Some name -> Error(FitError.UnknownName(kind, name, nearest names name))
+    | Some name -> Error(FitError.UnknownName(kind, name, suggestion kind names name))
     | None -> Ok [| for name in wanted -> locate name |]
 
 let find (kind: string) (names: string[]) (name: string) : Result<int, FitError> =
