@@ -20,7 +20,8 @@ internal static class KnockoutTables
             "Depth",
             "`knockout`",
             "`least-squares`",
-            "Left empty"
+            "Left empty",
+            "`knockout`, under the combined score"
         );
         foreach (
             var (knockouts, rows, depth) in new[]
@@ -41,12 +42,19 @@ internal static class KnockoutTables
                 $"{depth}",
                 found.Coverage.AsShare(),
                 found.OtherCoverage.AsShare(),
-                found.Withheld.AsShare()
+                found.Withheld.AsShare(),
+                Measure(knockouts, rows, depth, networks: 200, KnockoutScore.Combined).Coverage.AsShare()
             );
         }
     }
 
-    public static EdgeCoverage Measure(int knockouts, int rows, double depth, int networks)
+    public static EdgeCoverage Measure(
+        int knockouts,
+        int rows,
+        double depth,
+        int networks,
+        KnockoutScore score = KnockoutScore.Direct
+    )
     {
         var edges = Repeat(
                 networks,
@@ -54,7 +62,14 @@ internal static class KnockoutTables
                 {
                     var sem = Presets.Knockout(seed, Genes, knockouts, depth);
                     var selected = sem.Sample(seed, Enumerable.Repeat(rows, knockouts).Prepend(200))
-                        .Rank(new() { Knockouts = true, Threads = 1 })
+                        .Rank(
+                            new()
+                            {
+                                Knockouts = true,
+                                Score = score,
+                                Threads = 1,
+                            }
+                        )
                         .Edges.Where(edge => edge.Basis is not null);
                     return selected
                         .Join(

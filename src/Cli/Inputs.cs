@@ -43,7 +43,7 @@ internal static class Inputs
             : Array.ConvertAll(paths, path => Source(call, path));
     }
 
-    public static Study ReadStudy(Call call)
+    public static Study ReadStudy(Call call, bool keepsWideRows = true)
     {
         var map = Single(call, DataFlags.KnockoutMap) is { } source ? Table.ReadKnockoutMap(source) : null;
         var study = call.Has(DataFlags.Summary)
@@ -52,8 +52,35 @@ internal static class Inputs
                 DataFlags.TableRoles(call),
                 DataFlags.ReadOptions(call)
             )
-            : Table.ReadStudy(Tables(call), DataFlags.TableRoles(call), DataFlags.ReadOptions(call), call.Terminal);
+            : Table.ReadStudy(
+                Tables(call),
+                DataFlags.TableRoles(call),
+                DataFlags.ReadOptions(call) with
+                {
+                    KeepWideRows = keepsWideRows,
+                },
+                call.Terminal
+            );
+        RequireBaseline(call, study);
         return map is null ? study : study.WithKnockoutMap(map);
+    }
+
+    /// <summary>The library's error has no room for the labels, which are what a user needs to see.</summary>
+    private static void RequireBaseline(Call call, Study study)
+    {
+        try
+        {
+            _ = DataFlags.Baseline.In(call) is { } label ? study.WithBaseline(label) : null;
+        }
+        catch (UnknownNameException unknown)
+        {
+            var largest = study
+                .Environments.OrderByDescending(each => each.Rows)
+                .Take(20)
+                .Select(each => $"'{each.Label}' ({each.Rows} rows)");
+            string more = study.Environments.Count > 20 ? $", and {study.Environments.Count - 20} smaller ones" : "";
+            throw new UsageException($"{unknown.Message} The labels are {string.Join(", ", largest)}{more}.");
+        }
     }
 
     private static string[] Expand(string pattern)

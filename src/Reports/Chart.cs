@@ -45,6 +45,7 @@ internal sealed class Chart
     ];
 
     private IReadOnlyList<string> rowNames = [];
+    private IReadOnlyList<string> columnNames = [];
     private double? aspect;
     private int height = 360;
 
@@ -178,6 +179,22 @@ internal sealed class Chart
         return this;
     }
 
+    /// <summary>A column for each name, at 0, 1, 2 and so on. It follows the rows.</summary>
+    public Chart Columns(IReadOnlyList<string> names)
+    {
+        Model.Axes.Add(
+            new CategoryAxis
+            {
+                Position = AxisPosition.Bottom,
+                Angle = -90,
+                TickStyle = TickStyle.None,
+            }
+        );
+        columnNames = names;
+        height += 60;
+        return this;
+    }
+
     public Chart WithLegend()
     {
         Model.Legends.Add(
@@ -295,7 +312,11 @@ internal sealed class Chart
         foreach (var axis in Model.Axes.OfType<CategoryAxis>())
         {
             axis.Labels.Clear();
-            axis.Labels.AddRange(rowNames.Select(name => Label(name, longestName)));
+            axis.Labels.AddRange(
+                axis.IsVertical()
+                    ? rowNames.Select(name => Label(name, longestName))
+                    : columnNames.Select(name => Label(name, NarrowName))
+            );
         }
 
         foreach (var axis in Model.Axes.Where(axis => axis.Position == AxisPosition.Bottom))

@@ -2,7 +2,8 @@ namespace CausalDantzig.Reports;
 
 /// <summary>A picture of one aspect of a result.</summary>
 /// <param name="Name">
-/// A stable name: estimates, path, cross-validation, stability, shift-risks, residuals, inner-products, edges, validation or graph.
+/// A stable name: estimates, path, cross-validation, stability, shift-risks, residuals, inner-products, edges, validation, graph,
+/// volcano or heat-map.
 /// </param>
 /// <param name="Title">Its heading.</param>
 /// <param name="Caption">How to read it.</param>
@@ -32,6 +33,14 @@ public static class Report
     /// <summary>The report of a screen in any mode, with its validation if there is one.</summary>
     public static string Html(CSharp.Ranking ranking, CSharp.Validation? validation = null, string? command = null) =>
         ScreenPage.Of(CSharp.Guard.NotNull(ranking), validation, command);
+
+    /// <summary>The report of total effects.</summary>
+    public static string HtmlOfEffects(CSharp.TotalEffects effects, string? command = null) =>
+        EffectsPage.Of(CSharp.Guard.NotNull(effects), command);
+
+    /// <summary>A volcano plot of total effects, and a heat map of labels by genes.</summary>
+    public static IReadOnlyList<Plot> PlotsOfEffects(CSharp.TotalEffects effects) =>
+        EffectsPage.Plots(CSharp.Guard.NotNull(effects));
 
     /// <summary>The plots that apply to a fit.</summary>
     public static IReadOnlyList<Plot> Plots(CSharp.Fit fit) =>
@@ -113,6 +122,13 @@ public static class FSharpReport
     /// <summary>The plots of a screen in any mode.</summary>
     public static IReadOnlyList<Plot> PlotsOfRanking(Ranking ranking, Scorecard? card = null) =>
         Report.Plots(new CSharp.Ranking(ranking), card is null ? null : new(card));
+
+    /// <inheritdoc cref="Report.HtmlOfEffects"/>
+    public static string HtmlOfEffects(TotalEffects effects, string? command = null) =>
+        Report.HtmlOfEffects(new(effects), command);
+
+    /// <inheritdoc cref="Report.PlotsOfEffects"/>
+    public static IReadOnlyList<Plot> PlotsOfEffects(TotalEffects effects) => Report.PlotsOfEffects(new(effects));
 
     /// <summary>The plots of an analysis.</summary>
     public static IReadOnlyList<Plot> PlotsOfAnalysis(Analysis analysis) =>

@@ -44,25 +44,40 @@ internal static class ScreenPage
 
         page.Figures(Report.Plots(ranking, validation).OrderBy(plot => plot.Name != "validation"));
         page.Table(
-            "Edges",
-            ["Cause", "Effect", "Estimate", "Std. error", "Score", "Basis"],
+            "The best edges that have an estimate",
+            ["Cause", "Effect", "Rank", "Estimate", "Std. error", "Score", "Basis"],
             ranking
-                .Edges.Take(MostRows)
-                .Select(edge =>
-                    new[]
-                    {
-                        edge.Cause,
-                        edge.Effect,
-                        Page.Number(edge.Estimate),
-                        Page.Number(edge.StdError),
-                        Page.Number(edge.Score),
-                        edge.Basis ?? "",
-                    }
+                .Edges.Index()
+                .Where(place => place.Item.Estimate is not null)
+                .Take(MostRows)
+                .Select(place =>
+                    place is var (index, edge)
+                        ? new[]
+                        {
+                            edge.Cause,
+                            edge.Effect,
+                            $"{index + 1}",
+                            Page.Number(edge.Estimate),
+                            Page.Number(edge.StdError),
+                            Page.Number(edge.Score),
+                            edge.Basis ?? "",
+                        }
+                        : []
                 )
         );
+        if (options.Knockouts)
+        {
+            page.Add(
+                "p",
+                "The basis says what an estimate rests on. With \"knockout\" it comes from the cause's own knockout, and allows for "
+                    + "hidden confounders. With \"least-squares\" it rests partly on correlation, which they can bias.",
+                "note"
+            );
+        }
         return page.Finish([
             ("baseline", ranking.Labels?.Baseline[0] ?? options.Baseline),
-            ("knockouts", options.Knockouts),
+            ("knockouts", options.Knockouts ? true : null),
+            ("score", options.Knockouts ? options.Score : null),
             ("preselect", options.Preselect),
             ("lambda-ratio", options.LambdaRatio),
             ("bootstrap", options.Bootstrap),
@@ -71,7 +86,7 @@ internal static class ScreenPage
             ("center", options.Knockouts ? null : options.Centering),
             ("scale", options.Knockouts ? null : options.Scale),
             ("standardize", options.Knockouts ? null : options.Standardize),
-            ("seed", options.Seed),
+            ("seed", options.Bootstrap is null && validation is null ? null : options.Seed),
         ]);
     }
 }

@@ -14,14 +14,7 @@ internal static class ScreenPlots
         : options.LambdaRatio is not null ? "|Estimate|"
         : "|Estimate| / standard error";
 
-    public static string Title(string ranking) =>
-        ranking switch
-        {
-            "screen" => "Screen",
-            "lasso" => "Lasso",
-            "meanDifference" => "Mean difference",
-            _ => "Correlation",
-        };
+    public static string Title(string ranking) => new RankingScore(ranking, [], 0).Heading;
 
     public static Plot? Edges(CSharp.Ranking screen)
     {
@@ -54,7 +47,12 @@ internal static class ScreenPlots
             : chart.ToPlot(
                 "edges",
                 "Best edges",
-                "The sign is that of the estimate, where there is one."
+                "The sign and the colour are those of the estimate."
+                    + (
+                        shown.Any(edge => edge.Estimate is null)
+                            ? " A grey bar has none: the pair was not selected as a direct edge, or its knockout was too weak."
+                            : ""
+                    )
                     + Page.Share(shown.Length, screen.Edges.Count, "edges")
             );
     }

@@ -32,6 +32,12 @@ public sealed record ReadOptions
     /// </summary>
     public long MemoryBudget { get; init; } = 200_000_000;
 
+    /// <summary>
+    /// Whether a table of 1,000 columns or more may go beyond that budget, as long as its rows take less room than their
+    /// moments would. Turn it off for total effects, which need neither.
+    /// </summary>
+    public bool KeepWideRows { get; init; } = true;
+
     /// <summary>The codes for a missing value, in the place of the usual ones. An empty cell always is one.</summary>
     public IReadOnlyList<string>? Missing { get; init; }
 

@@ -18,10 +18,19 @@ internal sealed class ScreenVerb : Verb
         "--knockouts",
         "Use which gene each label knocks out. Where labels name columns, this ranks far better than the pooled modes."
     );
+    private static readonly Flag Effects = new(
+        "--effects",
+        "What each label changes: its total effect on each gene, with q-values."
+    );
+    private static readonly Choice<KnockoutScore> Score = new(
+        "--score",
+        "direct|combined",
+        "With --knockouts. combined adds the total effect, and ranks better on most real screens. Default: direct."
+    );
     private static readonly WholeNumber Top = new(
         "--top",
         "N",
-        "List only the best N edges. Default: 100000 with --knockouts, and otherwise all.",
+        "List only the best N edges. Default: 100000 with --knockouts or --effects, and otherwise all.",
         least: 1
     );
     private static readonly Flag ListedCauses = new(
@@ -71,7 +80,9 @@ internal sealed class ScreenVerb : Verb
                 DataFlags.Files,
                 .. DataFlags.Roles,
                 DataFlags.KnockoutMap,
+                Effects,
                 Knockouts,
+                Score,
                 Top,
                 Preselect,
                 LambdaRatio,
@@ -139,6 +150,11 @@ internal sealed class ScreenVerb : Verb
     public override void Run(Call call)
     {
         call.Forbid(Part, Validate, KnownEdges, OutputFlags.Report, OutputFlags.Plots, OutputFlags.Format);
+        call.Forbid(
+            Effects,
+            [Knockouts, Preselect, LambdaRatio, Bootstrap, Part, Validate, KnownEdges, .. FitFlags.Shift]
+        );
+        call.RequireAny(Score, Knockouts);
         call.RequireAny(ListedCauses, KnownEdges);
         call.Forbid(StrongZ, KnownEdges);
         call.RequireAny(StrongZ, Validate);
@@ -153,7 +169,12 @@ internal sealed class ScreenVerb : Verb
             edgeFiles.Length == 0
                 ? null
                 : [.. edgeFiles.SelectMany(path => Table.ReadEdges(Inputs.Source(call, path)))];
-        var study = Inputs.ReadStudy(call);
+        var study = Inputs.ReadStudy(call, keepsWideRows: !call.Has(Effects));
+        if (call.Has(Effects))
+        {
+            Deliver(call, outputs, study.TotalEffects(options, call.Terminal));
+            return;
+        }
         if (shard is var (index, count))
         {
             if (OutputFlags.Output.In(call) is { } path && IsComplete(path, study, index, count, options))
@@ -174,6 +195,23 @@ internal sealed class ScreenVerb : Verb
         Deliver(call, outputs, validation?.Ranking ?? study.Rank(options, call.Terminal), validation);
     }
 
+    private static void Deliver(Call call, Outputs outputs, TotalEffects effects)
+    {
+        outputs.WriteResult(
+            () => effects.Summary(),
+            stream => ResultJson.WriteEffects(stream, effects),
+            stream => CsvResults.Write(stream, effects)
+        );
+        outputs.WriteIfAsked(OutputFlags.Report, () => Report.HtmlOfEffects(effects, call.Spelled));
+        outputs.WritePlots(() => Report.PlotsOfEffects(effects));
+        if (outputs.Format == Format.Csv)
+        {
+            call.Terminal.Say(effects.Summary(top: 0).Split("\n\n")[0]);
+        }
+
+        call.Terminal.Warn(effects.Warnings);
+    }
+
     private static ScreenOptions Options(Call call)
     {
         var usual = new ScreenOptions();
@@ -184,6 +222,7 @@ internal sealed class ScreenVerb : Verb
             LambdaRatio = LambdaRatio.In(call),
             Targets = Targets.In(call),
             Knockouts = call.Has(Knockouts),
+            Score = Score.In(call) ?? usual.Score,
             Top = Top.In(call),
             Bootstrap = Bootstrap.In(call),
             Seed = FitFlags.Seed.In(call) ?? usual.Seed,

@@ -87,7 +87,7 @@ internal static class CsvResults
     {
         using var csv = new CsvWriter(
             stream,
-            ["top", "hits", "lassoHits", "chance", "meanDifferenceHits", "correlationHits"]
+            ["top", "hits", "lassoHits", "chance", "meanDifferenceHits", "correlationHits", "zHits"]
         );
         foreach (var (top, hits, lassoHits, chance) in validation.Curve)
         {
@@ -97,7 +97,17 @@ internal static class CsvResults
                 .Number(chance)
                 .Number(validation.Hits("meanDifference", top))
                 .Number(validation.Hits("correlation", top))
+                .Number(validation.Hits("z", top))
                 .EndRow();
+        }
+    }
+
+    public static void Write(Stream stream, TotalEffects effects)
+    {
+        using var csv = new CsvWriter(stream, ["label", "gene", "estimate", "stdError", "pValue", "qValue"]);
+        foreach (var (label, gene, estimate, stdError, pValue, qValue) in effects.Effects)
+        {
+            csv.Text(label).Text(gene).Number(estimate).Number(stdError).Number(pValue).Number(qValue).EndRow();
         }
     }
 

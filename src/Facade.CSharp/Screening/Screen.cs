@@ -1,5 +1,15 @@
 namespace CausalDantzig.CSharp;
 
+/// <summary>How the knockout screen scores a pair.</summary>
+public enum KnockoutScore
+{
+    /// <summary>By the evidence for a direct edge. It ignores a knockout whose own transcript does not move.</summary>
+    Direct,
+
+    /// <summary>By that and by the knockout's total effect, which ranks better on most real screens.</summary>
+    Combined,
+}
+
 /// <summary>
 /// Everything that a screen can be asked for. The defaults give the paper's: the Lasso keeps eight, and the closed form
 /// follows.
@@ -20,6 +30,9 @@ public sealed record ScreenOptions
 
     /// <summary>How many edges <see cref="Study.Rank"/> lists; by default 100,000 for the knockout screen, and otherwise all.</summary>
     public int? Top { get; init; }
+
+    /// <summary>The knockout screen's score.</summary>
+    public KnockoutScore Score { get; init; }
 
     /// <summary>By default every column.</summary>
     public IReadOnlyList<string>? Targets { get; init; }
@@ -55,6 +68,7 @@ public sealed record ScreenOptions
             {
                 Preselect = null,
                 Knockouts = true,
+                Score = (KnockoutScore)settings.Scoring.Tag,
                 Top = settings.Top.OrNull(),
             }
             : options with
@@ -69,7 +83,12 @@ public sealed record ScreenOptions
             "knockouts",
             "is a mode of its own, and cannot be used with `Preselect`"
         );
-        return new(ToCore(), Knockouts, Top.ToOption());
+        return new(
+            ToCore(),
+            Knockouts,
+            Score == KnockoutScore.Combined ? Core.KnockoutScore.Combined : Core.KnockoutScore.Direct,
+            Top.ToOption()
+        );
     }
 
     internal static ScreenOptions From(Core.ScreenOptions options) =>

@@ -2,7 +2,30 @@ namespace CausalDantzig.CSharp;
 
 public sealed partial class Study
 {
+    /// <summary>
+    /// What each label changes: its total effect on each gene, with q-values. Of the options it takes the baseline, the
+    /// targets and the number to list.
+    /// </summary>
+    /// <example><code>
+    /// var changed = cells.TotalEffects(new() { Baseline = "control" }).Effects.Where(effect => effect.QValue &lt; 0.1);
+    /// </code></example>
+    public TotalEffects TotalEffects(
+        ScreenOptions? options = null,
+        IProgress<ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        new(
+            TotalEffectsModule
+                .runWith(
+                    Interop.ToExecution(options?.Threads, progress, cancellationToken),
+                    (options ?? new()).ToSettings(),
+                    Inner
+                )
+                .OrThrow()
+        );
+
     /// <summary>Takes each column in turn as the target, in any mode, and ranks the pairs.</summary>
+    /// <example><code>Console.WriteLine(cells.Rank(new() { Baseline = "control", Knockouts = true }));</code></example>
     public Ranking Rank(
         ScreenOptions? options = null,
         IProgress<ProgressReport>? progress = null,

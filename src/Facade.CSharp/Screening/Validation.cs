@@ -26,7 +26,7 @@ public sealed record StrongEffect
 public sealed record ValidationPoint(int Top, int? Hits, int? LassoHits, double Chance);
 
 /// <summary>How one ranking fares against a truth.</summary>
-/// <param name="Name">screen, lasso, meanDifference or correlation.</param>
+/// <param name="Name">screen, lasso, meanDifference, correlation or z.</param>
 /// <param name="AveragePrecision">The mean, over all true pairs, of the share of true ones down to that pair.</param>
 /// <param name="Hits">The true pairs among its best 1, 2, 3 and so on, as far as the curve and the ranking go.</param>
 public sealed record RankingScore(string Name, double AveragePrecision, IReadOnlyList<int> Hits);
@@ -40,7 +40,7 @@ public sealed partial class Validation
     internal Validation(Scorecard card) => (this.card, inner) = (card, card.Validation);
 
     internal Validation(Core.Validation inner)
-        : this(new Scorecard(inner, [], null)) { }
+        : this(new Scorecard(inner, [], null, null)) { }
 
     /// <summary>Whether the screen beat chance and its rivals, in plain words.</summary>
     public string Verdict => card.Verdict;
@@ -53,8 +53,11 @@ public sealed partial class Validation
             [.. Enumerable.Range(1, Math.Min(score.Length, Curve.Count)).Select(top => score.Hits(top).Value)]
         ));
 
-    /// <summary>The average precision of a random ranking.</summary>
+    /// <summary>The mean average precision of random rankings.</summary>
     public double Chance => card.Chance;
+
+    /// <summary>The chance that a random ranking scores as well as the screen.</summary>
+    public double? PValue => card.PValue.OrNull();
 
     /// <summary>The screen that was scored, if it is that of all the rows.</summary>
     public Ranking? Ranking => field ??= card.Ranking is null ? null : new(card.Ranking.Value);

@@ -10,6 +10,7 @@ namespace CausalDantzig.CSharp;
 )]
 [JsonSerializable(typeof(ComparisonDocument))]
 [JsonSerializable(typeof(ScreenDocument))]
+[JsonSerializable(typeof(EffectsDocument))]
 internal sealed partial class Documents : JsonSerializerContext
 {
     public static IEnumerable<Warning> Spelled(IEnumerable<Warning> warnings) =>
@@ -230,13 +231,23 @@ internal sealed record ScreenDocument(
         );
 }
 
+internal sealed record EffectsDocument(
+    ControlCheck? ControlCheck,
+    IEnumerable<string> Baseline,
+    long Tests,
+    long Discoveries,
+    IEnumerable<TotalEffect> Effects,
+    IEnumerable<Warning> Warnings
+);
+
 internal sealed record CurveDocument(
     int Top,
     int? Hits,
     int? LassoHits,
     double Chance,
     int? MeanDifferenceHits,
-    int? CorrelationHits
+    int? CorrelationHits,
+    int? ZHits
 );
 
 internal sealed record PrecisionDocument(
@@ -244,7 +255,8 @@ internal sealed record PrecisionDocument(
     double? Lasso,
     double? MeanDifference,
     double? Correlation,
-    double Chance
+    double Chance,
+    double? Z
 );
 
 internal sealed record ValidationDocument(
@@ -254,7 +266,8 @@ internal sealed record ValidationDocument(
     IEnumerable<CurveDocument> Curve,
     IEnumerable<Warning> Warnings,
     PrecisionDocument AveragePrecision,
-    string Verdict
+    string Verdict,
+    double? PValue
 )
 {
     public static ValidationDocument Of(Validation validation)
@@ -271,7 +284,8 @@ internal sealed record ValidationDocument(
                 point.LassoHits,
                 point.Chance,
                 validation.Hits("meanDifference", point.Top),
-                validation.Hits("correlation", point.Top)
+                validation.Hits("correlation", point.Top),
+                validation.Hits("z", point.Top)
             )),
             Documents.Spelled(validation.Warnings),
             new(
@@ -279,9 +293,11 @@ internal sealed record ValidationDocument(
                 Precision("lasso"),
                 Precision("meanDifference"),
                 Precision("correlation"),
-                validation.Chance
+                validation.Chance,
+                Precision("z")
             ),
-            validation.Verdict
+            validation.Verdict,
+            validation.PValue
         );
     }
 }

@@ -31,6 +31,21 @@ public static class ResultJson
             Documents.Default.ScreenDocument
         );
 
+    /// <summary>Writes total effects.</summary>
+    public static void WriteEffects(Stream stream, TotalEffects effects) =>
+        Write(
+            stream,
+            new EffectsDocument(
+                Guard.NotNull(effects).ControlCheck,
+                effects.Baseline,
+                effects.Tests,
+                effects.Discoveries,
+                effects.Effects,
+                Documents.Spelled(effects.Warnings)
+            ),
+            Documents.Default.EffectsDocument
+        );
+
     /// <summary>Writes a validation.</summary>
     public static void Write(Stream stream, Validation validation) =>
         Write(stream, ValidationDocument.Of(Guard.NotNull(validation)), Documents.Default.ValidationDocument);

@@ -277,7 +277,9 @@ public sealed partial class Validation
         IReadOnlyList<ValidationPoint> curve,
         IReadOnlyList<Warning> warnings,
         IReadOnlyList<RankingScore> scores,
-        Ranking? ranking
+        Ranking? ranking,
+        double chance,
+        double? pValue
     )
         : this(
             new Scorecard(
@@ -298,7 +300,8 @@ public sealed partial class Validation
                 scores
                     .Select(score => new Core.RankingScore(score.Name, [0, .. score.Hits], score.AveragePrecision))
                     .ToFSharp(),
-                SomeUnlessNull(ranking?.Inner)
+                SomeUnlessNull(ranking?.Inner),
+                SomeUnlessNull(pValue is { } p ? Tuple.Create(chance, p) : null)
             )
         ) { }
 }

@@ -95,8 +95,9 @@ let private regress (execution: Execution) (study: Study) =
             slopes
     }
 
-/// The same without dummies. The controls leave the columns, and the study keeps the projection on them.
-let private absorb (execution: Execution) (study: Study) =
+/// The same without dummies, and without moments. The controls leave the columns, and the study keeps the projection on
+/// them. One of them must be text.
+let private subtractMeans (execution: Execution) (study: Study) =
     let width, variables = study.Data.Width, StudyBuilder.variables study
 
     let columnsOf (block: Block) =
@@ -126,12 +127,38 @@ let private absorb (execution: Execution) (study: Study) =
         let fit = effects.Fit(blocks, columnsOf)
         fun block -> effects.Fitted(fit, block)
 
+    { study with
+        Data = Data.withBlocks variables (keep (Seq.map subtract blocks)) study.Data
+        Absorbed = Some project
+        Notes = study.Notes @ dropped effects.Determined },
+    slopes
+
+/// The study less its controls, in memory that does not grow with the square of its columns.
+let streamedOut (execution: Execution) (study: Study) : Study =
+    let width, variables = study.Data.Width, StudyBuilder.variables study
+
+    // A text control of one level stands for the intercept.
+    let withIntercept (block: Block) =
+        { block with
+            Cells =
+                (Matrix.init (block.Cells.Length / width) (width + 1) (fun row j ->
+                    if j < width then block.Cells[row * width + j] else 0.0))
+                    .Values }
+
+    if width = variables then
+        study
+    elif study.Controls |> List.exists (fun control -> not control.Levels.IsEmpty) then
+        fst (subtractMeans execution study)
+    else
+        { study with
+            Controls = study.Controls @ [ { Name = ""; Levels = [ "" ] } ]
+            Data = Data.withBlocks (width + 1) (Seq.map withIntercept study.Data.Blocks.Value) study.Data }
+        |> subtractMeans execution
+        |> fst
+
+let private absorb (execution: Execution) (study: Study) =
     result {
-        let adjusted =
-            { study with
-                Data = Data.withBlocks variables (keep (Seq.map subtract blocks)) study.Data
-                Absorbed = Some project
-                Notes = study.Notes @ dropped effects.Determined }
+        let adjusted, slopes = subtractMeans execution study
 
         let variancesOf sample =
             Study.lazyMoments execution sample |> Result.map (LazyMoments.pool >> LazyMoments.variances)

@@ -273,9 +273,12 @@ let ranking (top: int) (ranking: Ranking) : string = ScreenPrinting.ranking top 
 /// The best edges of a screen.
 let screen (top: int) (screen: Screen) : string = ranking top (Screen.toRanking screen)
 
+/// The check of the controls, how many effects stand out, and the clearest of them.
+let totalEffects (top: int) (effects: TotalEffects) : string = ScreenPrinting.totalEffects top effects
+
 /// Whether the screen beat its rivals, their hits at round numbers of pairs, and their average precisions.
 let scorecard (card: Scorecard) : string = ScreenPrinting.scorecard card
 
 /// The validation curve at round numbers of pairs, and at its end.
 let validation (validation: Validation) : string =
-    scorecard (Scorecard(validation, [], None))
+    scorecard (Scorecard(validation, [], None, None))

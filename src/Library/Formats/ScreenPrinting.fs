@@ -58,12 +58,7 @@ let scorecard (card: Scorecard) : string =
       ""
       yield!
           TextTable.lines
-              [ [| "Best"
-                   "Screen"
-                   "Lasso"
-                   yield!
-                       [ for score in others -> if score.Name = "correlation" then "Correlation" else "Mean difference" ]
-                   "Chance" |]
+              [ [| "Best"; "Screen"; "Lasso"; yield! [ for score in others -> score.Heading ]; "Chance" |]
                 for point in validation.Curve do
                     if isRound point.Top || point.Top = last then
                         row point
@@ -74,4 +69,32 @@ let scorecard (card: Scorecard) : string =
                                precision
                                ("screen" :: "lasso" :: List.map (fun (score: RankingScore) -> score.Name) others)
                        Text.digits 3 card.Chance |] ] ]
+    |> String.concat "\n"
+
+/// The check of the controls against each other, which comes before any finding.
+let calibration (effects: TotalEffects) : string =
+    match effects.ControlCheck with
+    | None -> "There are not several control labels of 10 rows or more, so the test was not checked on them."
+    | Some check ->
+        $"Check: the {Text.count check.Labels} control labels were tested against each other, and {Text.integer check.Discoveries} of {Text.integer check.Tests} tests had q < 0.1. There should be none."
+
+let findings (effects: TotalEffects) : string =
+    $"Against the baseline ({Text.names effects.Baseline}), {Text.integer effects.Discoveries} of {Text.integer effects.Tests} pairs of a label and a gene have q < 0.1. About a tenth of those may be false."
+
+let totalEffects (top: int) (effects: TotalEffects) : string =
+    let row (effect: TotalEffect) =
+        [| effect.Label + " -> " + effect.Gene
+           Text.short effect.Estimate
+           Text.short effect.StdError
+           TextTable.optional (Text.digits 3) effect.PValue
+           TextTable.optional (Text.digits 3) effect.QValue |]
+
+    [ Text.wrap "" (calibration effects)
+      Text.wrap "" (findings effects)
+      ""
+      yield!
+          TextTable.lines (
+              [| ""; "Estimate"; "StdErr"; "p.value"; "q.value" |]
+              :: List.map row (List.truncate top effects.Effects)
+          ) ]
     |> String.concat "\n"

@@ -65,6 +65,8 @@ let toJson (shard: Shard) : string =
               "controls", Json.optional Json.text shard.Roles
               "options", writeOptions shard.Asked.Options
               "knockouts", Json.flag shard.Asked.UsesKnockouts
+              if shard.Asked.Scoring.IsCombined then
+                  "score", Json.text "combined"
               "top", Json.optional Json.integer shard.Asked.Top
               "labels", Json.optional writeLabels shard.Read
               "variables", Json.list Json.text shard.Variables
@@ -74,7 +76,7 @@ let toJson (shard: Shard) : string =
               "jobs", Json.list (writeJob shard.Asked.UsesKnockouts) shard.Outcomes ]
 
     (Json.record (
-        Json.heading "shard" 2
+        Json.heading "shard" (if shard.Asked.Scoring.IsCombined then 3 else 2)
         @ [ "sha256", Json.text (checksum (content.ToJsonString())); "content", content ]
     ))
         .ToJsonString()
@@ -197,6 +199,17 @@ let private readVersion2 (root: JsonElement) =
         Read = Json.field "labels" (Json.readOptional readLabels) content }
     |> withJobs root
 
+/// A version of its own keeps an earlier release from merging these with shards of the direct score.
+let private readVersion3 (root: JsonElement) =
+    let score =
+        Json.field
+            "content"
+            (Json.field "score" (Json.readChoice (fun _ -> "combined") [ KnockoutScore.Combined ]))
+            root
+
+    let shard = readVersion2 root
+    { shard with Asked.Scoring = score }
+
 /// Reads a shard of this or any earlier format version. The name is for messages.
 let ofJson (name: string) (json: string) : Result<Shard, FitError> =
-    Json.readVersioned "shard" [ readVersion1; readVersion2 ] name json
+    Json.readVersioned "shard" [ readVersion1; readVersion2; readVersion3 ] name json

@@ -42,3 +42,4 @@ module internal Purpose =
     let sample = 3L
     let model = 4L
     let holdOut = 5L
+    let chance = 6L

@@ -7,9 +7,9 @@ open System
 
 /// The options of readers, screens and summaries. Those of a fit are in `OptionTable`.
 let private others =
-    ("Bootstrap BucketColumn Buckets Categorical Cluster Columns Controls Decimal Delimiter Encoding Environment "
+    ("Bootstrap BucketColumn Buckets Categorical Cluster Columns Controls Decimal Delimiter Effects Encoding Environment "
      + "ExactLabels Exclude ExcludeEnvironments FoldColumn Instruments KnockoutMap Knockouts LambdaRatio Layer Missing Normalize "
-     + "Predictors Samples ScreenShard Sheet StrongEffect.StdErrors Target Targets Threads Top Transform Transpose "
+     + "Predictors Samples Score ScreenShard Sheet StrongEffect.StdErrors Target Targets Threads Top Transform Transpose "
      + "ValidateOnEdges sizes")
         .Split
         ' '

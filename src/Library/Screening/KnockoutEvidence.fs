@@ -12,9 +12,14 @@ let private largestLogFactor = 30.0
 let private firstShare = 0.01
 let private rounds = 20
 
+/// The combined score's cap on the prior variance, since a deep knockout of a real gene still has small effects.
+let private largestVariance = 9.0
+
 /// F_k·. The effects that a knockout can have scale with its depth, so one that failed says nothing.
-let private factors (shifts: KnockoutShifts) (k: int) =
-    let v = square (KnockoutShifts.z shifts k k / 2.0)
+let private factors (scoring: KnockoutScore) (shifts: KnockoutShifts) (k: int) =
+    let v =
+        min (if scoring.IsCombined then largestVariance else infinity) (square (KnockoutShifts.z shifts k k / 2.0))
+
     let slope, cost = v / (2.0 + 2.0 * v), log (1.0 + v) / 2.0
 
     Array.init shifts.Own.Length (fun j ->
@@ -34,10 +39,10 @@ let private reach (factors: float[]) (share: float) =
     sum
 
 /// For a target j, each gene's w_kj: the chance that it is an ancestor of j.
-let weights (execution: Execution) (shifts: KnockoutShifts) : int -> float[] =
+let weights (execution: Execution) (scoring: KnockoutScore) (shifts: KnockoutShifts) : int -> float[] =
     let genes = shifts.Own.Length
     let named, p = where genes (fun k -> shifts.Own[k] >= 0), float genes
-    let factors = Jobs.run execution "evidence" named.Length (fun _ n -> factors shifts named[n])
+    let factors = Jobs.run execution "evidence" named.Length (fun _ n -> factors scoring shifts named[n])
 
     let improve (shares: float[], _) _ =
         let reaches =

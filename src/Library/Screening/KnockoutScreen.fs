@@ -13,6 +13,16 @@ let private requireResamples (execution: Execution) (study: Study) =
         ))
     |> Result.bind (fun () -> Data.requireMemory execution "the bootstrap" (3.0 * Data.rowCells study.Data))
 
+let private quiet (shifts: KnockoutShifts) : Warning list =
+    let named = where shifts.Own.Length (fun k -> shifts.Own[k] >= 0)
+    let failed = named |> Array.filter (KnockoutShifts.worked shifts >> not)
+
+    [ if 2 * failed.Length > named.Length then
+          { Code = "knockouts-quiet"
+            Message =
+              $"{Text.count failed.Length} of {Text.count named.Length} knockouts do not clearly move their own gene, so the direct score ignores them. "
+              + "They may have worked all the same. Try `Score = KnockoutScore.Combined`, or `Effects` in the place of `Knockouts`." } ]
+
 let rounds
     (execution: Execution)
     (settings: ScreenSettings)
@@ -26,11 +36,12 @@ let rounds
         (if round = 0 then Ok study else sample.Value round)
         |> Result.bind (KnockoutShifts.create inner design.Hits)
         |> Result.map (fun shifts ->
-            let weights = KnockoutEvidence.weights inner shifts
+            let weights, score =
+                KnockoutEvidence.weights inner settings.Scoring shifts, KnockoutTarget.score settings.Scoring shifts
 
             Pairs.sift inner (ScreenSettings.kept settings) isApart targets (fun target ->
-                KnockoutTarget.score shifts (weights target) target
-                |> Result.map (if round = 0 then id else onlySelected)))
+                score (weights target) target |> Result.map (if round = 0 then id else onlySelected)),
+            (if round = 0 && settings.Scoring.IsDirect then quiet shifts else []))
 
     (if settings.Options.Bootstrap.IsSome then requireResamples execution study else Ok())
     |> Result.map (fun () -> runRound)

@@ -56,7 +56,8 @@ module internal KnockoutShifts =
 
         output
 
-    let private noise (execution: Execution) (differences: float[][]) (within: float[]) (df: float) =
+    /// Each gene's noise in one row: a blend of its squares within the environments and the median of its differences.
+    let noise (execution: Execution) (differences: float[][]) (within: float[]) (df: float) : float[] =
         let weight = medianEfficiency * float differences.Length
 
         let ofColumn j =
@@ -152,3 +153,8 @@ module internal KnockoutShifts =
             0.0
         else
             shifts.Differences[shifts.Own[k]][j] / shifts.Noise[j]
+
+    /// A knockout worked if it moved its own gene by more than so many standard errors.
+    let workedZ = 3.0
+
+    let worked (shifts: KnockoutShifts) (k: int) : bool = abs (z shifts k k) > workedZ

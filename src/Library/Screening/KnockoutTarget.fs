@@ -8,10 +8,8 @@ open CausalDantzig.Kernels
 
 let private mostCauses = 8
 
-/// A knockout worked if it moved its own gene by this many standard errors.
-let private workedZ = 3.0
 
-/// An estimate needs more: this strength, like a first-stage F, once the other causes are allowed for.
+/// An estimate needs this strength, like a first-stage F, once the other causes are allowed for.
 let private leastStrength = 16.0
 
 let private ancestryPower = 0.7
@@ -88,21 +86,21 @@ let private floor (moments: Moments) (square: float) =
 let private among (selection: Selection) =
     Matrix.ofRows selection.Chosen.Length (selection.Rows |> Array.map (Vector.pick selection.Chosen))
 
-/// Each gene's |t| for being added to the selection, or dropped from it.
+/// Each gene's t for being added to the selection, or dropped from it.
 let private tValues (moments: Moments) (selection: Selection) =
     let left, df = selection.Left[moments.Target], max 1.0 (moments.Count - float selection.Chosen.Length - 1.0)
 
     let values =
         Array.init selection.Left.Length (fun k ->
             let gain = gain moments selection.Left selection.Products k
-            sqrt (gain * df / floor moments (left - gain)))
+            Math.CopySign(sqrt (gain * df / floor moments (left - gain)), selection.Products[k]))
 
     let inverse = Inverse.ofCovariance (among selection)
     let beta = inverse *| (selection.Rows |> Array.map (fun row -> row[moments.Target]))
 
     selection.Chosen
     |> Array.iteri (fun slot k ->
-        values[k] <- abs beta[slot] / sqrt (inverse[slot, slot] * floor moments left / (df + 1.0) + Tolerances.tiny))
+        values[k] <- beta[slot] / sqrt (inverse[slot, slot] * floor moments left / (df + 1.0) + Tolerances.tiny))
 
     values
 
@@ -138,8 +136,7 @@ let private solve (shifts: KnockoutShifts) (target: int) (selection: Selection) 
 let private causal (shifts: KnockoutShifts) (moments: Moments) (selection: Selection) =
     let target, chosen, size = moments.Target, selection.Chosen, selection.Chosen.Length
 
-    let worked k =
-        abs (KnockoutShifts.z shifts k k) > workedZ
+    let worked = KnockoutShifts.worked shifts
 
     let isUsed, (beta, covariance) =
         [ Array.map worked chosen; Array.create size false ]
@@ -149,7 +146,9 @@ let private causal (shifts: KnockoutShifts) (moments: Moments) (selection: Selec
 
     let withTarget = selection.Rows |> Array.map (fun row -> row[target])
     let left = moments.Squares[target] - 2.0 * Vector.dot beta withTarget + Matrix.quadratic (among selection) beta
-    let spread, evidence = sqrt (floor moments left / max 1.0 (moments.Count - float size)), tValues moments selection
+
+    let spread, evidence =
+        sqrt (floor moments left / max 1.0 (moments.Count - float size)), Array.map abs (tValues moments selection)
 
     for k in 0 .. evidence.Length - 1 do
         if worked k then
@@ -165,7 +164,8 @@ let private causal (shifts: KnockoutShifts) (moments: Moments) (selection: Selec
         let variance = max Tolerances.tiny covariance[slot, slot]
 
         let leansOnOthers =
-            where size (fun other -> not isUsed[other] && abs (KnockoutShifts.z shifts k chosen[other]) > workedZ)
+            where size (fun other ->
+                not isUsed[other] && abs (KnockoutShifts.z shifts k chosen[other]) > KnockoutShifts.workedZ)
 
         evidence[k] <- abs beta[slot] / (spread * sqrt variance)
 
@@ -182,31 +182,110 @@ let private causal (shifts: KnockoutShifts) (moments: Moments) (selection: Selec
 
     Map.ofArray (Array.mapi effect chosen), evidence
 
-/// Every gene's score as a cause of the target, and the effects of those that are selected.
-let score (shifts: KnockoutShifts) (weights: float[]) (target: int) : Result<float[] * Map<int, Pair>, string> =
-    let own = shifts.Hitting[target] |> Array.map (Array.get shifts.Differences)
-    let cross = Gram.Sum [| shifts.Cross; Gram.OfFactor(weights.Length, Array.concat own).Times -1.0 |]
-    let squares = Array.copy shifts.Diagonal
+/// A cross-product, given by its rows and diagonal, without the shifts of the environments that hit the target.
+let private without
+    (shifts: KnockoutShifts)
+    (rowOf: int -> float[])
+    (diagonal: float[])
+    (shiftOf: int -> float[])
+    (target: int)
+    =
+    let own, squares = Array.map shiftOf shifts.Hitting[target], Array.copy diagonal
 
     for row in own do
         for k in 0 .. squares.Length - 1 do
             let left = squares[k] - square row[k]
             squares[k] <- if left > Tolerances.cancellation * shifts.Diagonal[k] then left else 0.0
 
-    let moments =
-        { Row = (fun k -> LazyMoments.row k cross)
-          Squares = squares
-          Count = shifts.WithinRows + float (shifts.Differences.Length - own.Length)
-          Target = target }
+    { Row = fun k -> own |> Array.fold (fun row shift -> Vector.addScaled row -shift[k] shift) (rowOf k)
+      Squares = squares
+      Count = shifts.WithinRows + float (shifts.Differences.Length - own.Length)
+      Target = target }
 
-    if squares[target] <= 0.0 then
-        Error "It is constant, apart from any knockout of its own."
-    else
-        let plain = tValues moments (forward moments (Array.create weights.Length 1.0))
-        let effects, evidence = causal shifts moments (forward moments weights)
+let private plainT (moments: Moments) =
+    tValues moments (forward moments (Array.create moments.Squares.Length 1.0))
 
-        Ok(
-            Array.init weights.Length (fun k ->
-                if k = target then nan else weights[k] ** ancestryPower * (evidence[k] + plain[k])),
-            effects
-        )
+/// The combined score before its weight, given a target and each gene's evidence for a direct edge. Its plain selection
+/// runs in M⁰, which is M with each knockout's own genes set to zero in its shift.
+let private combined (shifts: KnockoutShifts) : int -> float[] -> float[] =
+    let genes, differences, z = shifts.Own.Length, shifts.Differences, KnockoutShifts.z shifts
+
+    let hits =
+        [| for gene in 0 .. genes - 1 do
+               for e in shifts.Hitting[gene] -> e, gene |]
+
+    let genesOf = hits |> Array.groupBy fst |> Array.map (fun (e, own) -> e, Array.map snd own) |> dict
+
+    let shiftOf e =
+        let shift = Array.copy differences[e]
+        genesOf[e] |> Array.iter (fun gene -> shift[gene] <- 0.0)
+        shift
+
+    let rowOf k =
+        let row =
+            shifts.Hitting[k]
+            |> Array.fold
+                (fun row e -> Vector.addScaled row -(differences[e][k]) (shiftOf e))
+                (LazyMoments.row k shifts.Cross)
+
+        for e, gene in hits do
+            row[gene] <- row[gene] - differences[e][k] * differences[e][gene]
+
+        row
+
+    let diagonal =
+        Array.init genes (fun k ->
+            let left = shifts.Diagonal[k] - (shifts.Hitting[k] |> Array.sumBy (fun e -> square (differences[e][k])))
+            if left > Tolerances.cancellation * shifts.Diagonal[k] then left else 0.0)
+
+    // A knockout that moves every gene says less of each.
+    let widths =
+        Array.init genes (fun k ->
+            if shifts.Own[k] < 0 then
+                1.0
+            else
+                max
+                    1.0
+                    (MathNet.Numerics.Statistics.ArrayStatistics.MedianInplace(Array.init genes (z k >> abs)) / 0.6745))
+
+    fun j evidence ->
+        let t, spread =
+            plainT (without shifts rowOf diagonal shiftOf j),
+            sqrt (max Tolerances.tiny diagonal[j] / (float differences.Length + shifts.WithinRows))
+
+        Array.init genes (fun k ->
+            let total = if shifts.Own[k] < 0 then 0.0 else abs (differences[shifts.Own[k]][j]) / spread
+            let agreeing = if KnockoutShifts.worked shifts k then t[k] * float (sign (z k k * z k j)) else abs t[k]
+            (total + evidence[k] + 2.0 * max 0.0 (agreeing - 2.0)) / sqrt widths[k])
+
+/// Given each gene's weight as an ancestor of a target: its score as a cause, and the pairs that are selected.
+let score
+    (scoring: KnockoutScore)
+    (shifts: KnockoutShifts)
+    : float[] -> int -> Result<float[] * Map<int, Pair>, string> =
+    let combine = lazy (combined shifts)
+
+    fun weights target ->
+        let moments =
+            without
+                shifts
+                (fun k -> LazyMoments.row k shifts.Cross)
+                shifts.Diagonal
+                (Array.get shifts.Differences)
+                target
+
+        if moments.Squares[target] <= 0.0 then
+            Error "It is constant, apart from any knockout of its own."
+        else
+            let selected, evidence = causal shifts moments (forward moments weights)
+
+            let scores =
+                if scoring.IsCombined then
+                    combine.Value target evidence
+                else
+                    Array.map2 (fun own t -> own + abs t) evidence (plainT moments)
+
+            Ok(
+                Array.init weights.Length (fun k -> if k = target then nan else weights[k] ** ancestryPower * scores[k]),
+                selected
+            )

@@ -37,7 +37,7 @@ type internal Pair =
 
 /// One round of a screen: given its number and some targets, each one's pairs or why it failed. Round 0 is the data, and
 /// later ones are bootstrap samples, which give only the causes that they select.
-type internal ScreenRound = Execution -> int -> int[] -> Result<Result<Pair[], string>[], FitError>
+type internal ScreenRound = Execution -> int -> int[] -> Result<Result<Pair[], string>[] * Warning list, FitError>
 
 /// Keeps the best of more pairs than can be held.
 [<RequireQualifiedAccess>]

@@ -201,7 +201,7 @@ module internal PooledScreen =
                 fit rows stores summaries inner some[job]
                 |> Result.map (if round = 0 then id else onlySelected)
                 |> Result.mapError FitError.message)
-            |> Ok
+            |> fun outcomes -> Ok(outcomes, [])
 
     let rounds
         (execution: Execution)

@@ -117,7 +117,8 @@ module Ranking =
         let names, targets = ScreenDesign.variables design.Prepared, design.TargetColumns
 
         ScreenEngine.run execution settings estimator isApart (0, ScreenEngine.jobCount settings targets) design
-        |> Result.bind (ofOutcomes settings isApart names targets (Some design.Labelling, design.Remarks))
+        |> Result.bind (fun (outcomes, notes) ->
+            ofOutcomes settings isApart names targets (Some design.Labelling, notes @ design.Remarks) outcomes)
 
     /// Takes each column of the study in turn as the target, with the given threads, cancellation and progress.
     let runWith (execution: Execution) (settings: ScreenSettings) (study: Study) : Result<Ranking, FitError> =

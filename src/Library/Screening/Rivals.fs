@@ -21,21 +21,33 @@ let lasso (execution: Execution) (options: ScreenOptions) (design: ScreenDesign)
     |> Result.toOption
     |> Option.map _.All
 
-/// How far each knockout moves each other gene's mean, unless no cause has a knockout.
-let meanDifference (execution: Execution) (isCause: bool[]) (given: ScreenDesign) : RankedEdge[] option =
+/// How far each knockout moves each other gene's mean, as it is and over that gene's noise. There are none if no cause has
+/// a knockout.
+let meanDifferences (execution: Execution) (isCause: bool[]) (given: ScreenDesign) : (string * RankedEdge[]) list =
     let design = ScreenDesign.byGene given
     let data, own = design.Prepared.Data, Array.create isCause.Length -1
 
     for e in where design.Hits.Length (fun e -> e > 0 && ScreenDesign.geneOf design.Hits[e] >= 0) do
         own[ScreenDesign.geneOf design.Hits[e]] <- e
 
-    let isScored = Array.map2 (fun isCause e -> isCause && e >= 0) isCause own
+    let isScored, counts = Array.map2 (fun isCause e -> isCause && e >= 0) isCause own, Array.map float data.Counts
 
     if Array.contains true isScored then
-        let means = Rows.means data.Width data.Counts data.Blocks.Value
-        Some(best execution isScored design (fun target k -> abs (means[own[k]][target] - means[0][target])))
+        let sums = PowerSums.ofData execution data
+        let gaps = sums |> Array.map (fun part -> Array.init data.Width (fun j -> PowerSums.gap part sums[0] j))
+
+        let shifts =
+            Array.init counts.Length (fun e -> Vector.scale (1.0 / sqrt (1.0 / counts[e] + 1.0 / counts[0])) gaps[e])
+
+        let within = Array.init data.Width (fun j -> sums |> Array.sumBy (fun part -> PowerSums.squares part j))
+        let noise = KnockoutShifts.noise execution (Array.tail shifts) within (Array.sum counts - float counts.Length)
+
+        [ "meanDifference", best execution isScored design (fun target k -> abs (gaps[own[k]][target]))
+          "z",
+          best execution isScored design (fun target k ->
+              abs (shifts[own[k]][target]) / max Tolerances.tiny noise[target]) ]
     else
-        None
+        []
 
 /// The size of the correlation on the pooled rows, unless their moments cannot be held.
 let correlation (execution: Execution) (isCause: bool[]) (design: ScreenDesign) : RankedEdge[] option =

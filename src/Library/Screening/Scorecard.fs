@@ -4,13 +4,22 @@ open System.Collections.Generic
 
 /// A validation with every rival, and the screen of all the rows if the validation made one.
 [<Sealed>]
-type Scorecard internal (validation: Validation, scores: RankingScore list, ranking: Ranking option) =
+type Scorecard
+    internal
+    (validation: Validation, scores: RankingScore list, ranking: Ranking option, byChance: (float * float) option) =
     /// The rule, the numbers of pairs, and the curve.
     member _.Validation: Validation = validation
     /// The screen's, followed by those of the rivals that could be run.
     member _.Scores: RankingScore list = scores
-    /// The average precision of a random ranking.
-    member _.Chance: float = float validation.TruePairs / float (max 1L validation.Pairs)
+
+    /// The mean average precision of random rankings.
+    member _.Chance: float =
+        byChance
+        |> Option.map fst
+        |> Option.defaultValue (float validation.TruePairs / float (max 1L validation.Pairs))
+
+    /// The chance that a random ranking scores as well as the screen.
+    member _.PValue: float option = Option.map snd byChance
     /// The screen that was scored, if it is that of all the rows.
     member _.Ranking: Ranking option = ranking
 
@@ -25,9 +34,13 @@ type Scorecard internal (validation: Validation, scores: RankingScore list, rank
         | ours :: rivals ->
             let figures =
                 $"its average precision is {Text.digits 2 ours.AveragePrecision}, against {Text.digits 2 this.Chance} by chance"
+                + (this.PValue |> Option.map (fun p -> $" ({Text.pValue p})") |> Option.defaultValue "")
 
             match rivals |> List.filter (fun rival -> rival.AveragePrecision >= ours.AveragePrecision) with
-            | _ when ours.AveragePrecision <= this.Chance + Tolerances.tie ->
+            | _ when
+                ours.AveragePrecision <= this.Chance + Tolerances.tie
+                || defaultArg this.PValue 0.0 > Warnings.rejectionLevel
+                ->
                 $"The screen did not beat chance: {figures}. Do not rely on its edges."
             | [] -> $"The screen beat chance and its rivals: {figures}, and {describe rivals}."
             | better -> $"The screen beat chance, but not {describe better}: {figures}."
@@ -58,12 +71,17 @@ module Scorecard =
 
         Ranking.ofDesign execution settings ScreenEstimator.Dantzig isCause design
         |> Result.map (fun ranking ->
+            let differences = Rivals.meanDifferences execution isCause design
+
             ranking,
             [ for name, found in
                   [ "screen", Some ranking.All
                     "lasso", Rivals.lasso execution settings.Options design
-                    "meanDifference", Rivals.meanDifference execution isCause design
-                    "correlation", Rivals.correlation execution isCause design ] do
+                    for name, edges in List.truncate 1 differences do
+                        name, Some edges
+                    "correlation", Rivals.correlation execution isCause design
+                    for name, edges in List.skip (min 1 differences.Length) differences do
+                        name, Some edges ] do
                   for edges in Option.toList found ->
                       name, edges |> Array.filter (fun edge -> causes.Contains edge.Cause) ])
 
@@ -94,7 +112,8 @@ module Scorecard =
         Scorecard(
             { Rule = rule; Pairs = pairs; TruePairs = truth.Count; Curve = curve; Warnings = warnings },
             scores,
-            ranking
+            ranking,
+            Some(Scores.byChance settings.Options.Seed pairs truth.Count ours.Length ours.AveragePrecision)
         )
 
     let private against

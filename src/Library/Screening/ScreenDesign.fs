@@ -60,6 +60,18 @@ module internal ScreenDesign =
             |> Array.mapi (fun e hit -> Some(if e > 0 && geneOf hit >= 0 then -1 - geneOf hit else e))
         )
 
+    let baselineDoubts (study: Study) (hits: Knockout[]) (baseline: int) : Warning list =
+        [ if hits[baseline].Genes.Length > 0 then
+              { Code = "target-environment"
+                Message =
+                  $"The baseline, '{study.Labels[baseline]}', is named after a column, and so seems to be a knockout. Name the control rows with `Baseline`." } ]
+
+    /// The columns that were asked for, in order.
+    let targets (settings: ScreenSettings) (study: Study) : Result<int[], FitError> =
+        match settings.Options.Targets with
+        | Some wanted -> Names.findAll "column" (variables study) wanted |> Result.map (Array.distinct >> Array.sort)
+        | None -> Ok [| 0 .. study.Predictors.Length |]
+
     let private remarks
         (settings: ScreenSettings)
         (study: Study)
@@ -70,10 +82,7 @@ module internal ScreenDesign =
         =
         let usual, ignored = ScreenOptions.defaults, settings.Options
 
-        [ if hits[baseline].Genes.Length > 0 then
-              { Code = "target-environment"
-                Message =
-                  $"The baseline, '{study.Labels[baseline]}', is named after a column, and so seems to be a knockout. Name the control rows with `Baseline`." }
+        [ yield! baselineDoubts study hits baseline
           if unmatched.Length > 0 then
               { Code = "labels-unmatched"
                 Message =
@@ -101,10 +110,7 @@ module internal ScreenDesign =
             do! Study.requireRows "a screen" given
             let! study = Study.withAnyBaseline settings.Options.Baseline given
 
-            let! targets =
-                match settings.Options.Targets with
-                | Some wanted -> Names.findAll "column" names wanted
-                | None -> Ok(Array.init names.Length id)
+            let! targets = targets settings study
 
             let hits = KnockoutLabels.resolve study
             let seeksControl = settings.UsesKnockouts || not study.Matching.KnockoutMap.IsEmpty
@@ -140,7 +146,7 @@ module internal ScreenDesign =
             let design =
                 { Prepared = study
                   Hits = hits
-                  TargetColumns = Array.sort (Array.distinct targets)
+                  TargetColumns = targets
                   Labelling = labelling
                   Remarks = remarks settings study hits baseline unmatched labelling @ study.Notes }
                 |> regroup (

@@ -13,7 +13,7 @@ let run
     (isApart: bool[])
     (first: int, last: int)
     (design: ScreenDesign)
-    : Result<Result<Pair[], string>[], FitError> =
+    : Result<Result<Pair[], string>[] * Warning list, FitError> =
     let targets = design.TargetColumns
 
     let runRound (round: ScreenRound) (number: int) =
@@ -36,5 +36,6 @@ let run
                 PooledScreen.rounds execution settings.Options estimator design
 
         let numbers = [| first / targets.Length .. (if last > first then (last - 1) / targets.Length else -1) |]
-        return! numbers |> Array.map (runRound round) |> sequence |> Result.map Array.concat
+        let! rounds = numbers |> Array.map (runRound round) |> sequence
+        return Array.collect fst rounds, List.collect snd (List.ofArray rounds)
     }

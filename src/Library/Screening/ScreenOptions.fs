@@ -55,8 +55,16 @@ module ScreenOptions =
                     requireOption (ratio > 0.0 && ratio <= 1.0) "lambda-ratio" "must be above 0 and at most 1"
         }
 
+/// How the knockout screen scores a pair.
+[<RequireQualifiedAccess>]
+type KnockoutScore =
+    /// By the evidence for a direct edge. It ignores a knockout whose own transcript does not move.
+    | Direct
+    /// By that and by the knockout's total effect, which ranks better on most real screens.
+    | Combined
+
 /// `ScreenOptions` and the options that came after it. It is opaque, so that it can grow.
-type ScreenSettings = internal { Options: ScreenOptions; UsesKnockouts: bool; Top: int option }
+type ScreenSettings = internal { Options: ScreenOptions; UsesKnockouts: bool; Scoring: KnockoutScore; Top: int option }
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module ScreenSettings =
@@ -64,7 +72,7 @@ module ScreenSettings =
 
     /// The given options, and the defaults of all later ones.
     let ofOptions (options: ScreenOptions) : ScreenSettings =
-        { Options = options; UsesKnockouts = false; Top = None }
+        { Options = options; UsesKnockouts = false; Scoring = KnockoutScore.Direct; Top = None }
 
     /// The knockout screen, which keeps apart the gene that each knockout hit, in the place of the options' mode.
     let withKnockouts (usesKnockouts: bool) (settings: ScreenSettings) : ScreenSettings =
@@ -72,6 +80,9 @@ module ScreenSettings =
 
     /// The knockout screen, with the defaults of all else.
     let knockouts: ScreenSettings = ofOptions ScreenOptions.defaults |> withKnockouts true
+
+    /// The knockout screen's score; by default the direct one.
+    let withScore (score: KnockoutScore) (settings: ScreenSettings) : ScreenSettings = { settings with Scoring = score }
 
     /// Lists only the best edges. By default the knockout screen lists 100,000, and the others all.
     let withTop (count: int) (settings: ScreenSettings) : ScreenSettings = { settings with Top = Some count }
@@ -88,6 +99,7 @@ module ScreenSettings =
     let validate (settings: ScreenSettings) : Result<unit, FitError> =
         result {
             do! ScreenOptions.validate settings.Options
+            do! requireOption (settings.UsesKnockouts || settings.Scoring.IsDirect) "score" "needs `Knockouts`"
             do! requireOption (top settings >= 1) "top" "must be at least 1"
 
             return!

@@ -115,8 +115,11 @@ module Shard =
             let! design = ScreenDesign.prepare execution settings study
 
             let isApart = Array.zeroCreate shard.Variables.Length
-            let! outcomes = ScreenEngine.run execution settings ScreenEstimator.Dantzig isApart (jobs shard) design
-            return { shard with Outcomes = outcomes }
+
+            let! outcomes, notes =
+                ScreenEngine.run execution settings ScreenEstimator.Dantzig isApart (jobs shard) design
+
+            return { shard with Outcomes = outcomes; Notes = notes @ shard.Notes }
         }
 
     /// Runs shard `index` of `count`, counting from 1.
@@ -195,7 +198,11 @@ module Shard =
             | None ->
                 let parts = [| for _, copies in byIndex -> snd copies.Head |]
 
-                Ok { usual with Outcomes = Array.collect _.Outcomes parts }
+                Ok
+                    { parts[0] with
+                        Outcomes = Array.collect _.Outcomes parts
+                        Read = Array.tryPick _.Read parts
+                        Notes = parts |> Array.map _.Notes |> Array.maxBy _.Length }
         | _ -> refuse "these shards" "there are none"
 
     /// Exactly the unsharded screen, in any mode. Each shard comes with a name, such as its file's, for messages.

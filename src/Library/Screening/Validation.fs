@@ -29,7 +29,7 @@ type Validation =
 /// How one ranking fares against a truth.
 [<Sealed>]
 type RankingScore internal (name: string, hits: int[], precision: float) =
-    /// screen, lasso, meanDifference or correlation.
+    /// screen, lasso, meanDifference, correlation or z.
     member _.Name: string = name
 
     /// Its name in words.
@@ -38,7 +38,15 @@ type RankingScore internal (name: string, hits: int[], precision: float) =
         | "screen" -> "the screen"
         | "lasso" -> "the Lasso"
         | "meanDifference" -> "the mean difference"
+        | "z" -> "the mean difference's z"
         | other -> other
+
+    /// Its name at the head of a column.
+    member internal _.Heading: string =
+        match name with
+        | "meanDifference" -> "Mean difference"
+        | "z" -> name
+        | other -> other[..0].ToUpperInvariant() + other[1..]
 
     /// The mean, over all true pairs, of the share of true ones down to that pair. Those that are not ranked tie for last.
     member _.AveragePrecision: float = precision
@@ -67,3 +75,34 @@ module internal Scores =
             precisions / float (max 1 truth.Count)
             + float (truth.Count - Array.last hits) / float (max 1L pairs)
         )
+
+    /// The mean average precision of random rankings of a length, and the chance that one reaches a given precision. The
+    /// mean exceeds the share of true pairs, since a true pair counts itself.
+    let byChance (seed: int) (pairs: int64) (truePairs: int) (length: int) (reached: float) : float * float =
+        let all, hits = float (max 1L pairs), float truePairs
+        let others = (hits - 1.0) / max 1.0 (all - 1.0)
+        let ranked = Array.init length (fun k -> (1.0 + float k * others) / float (k + 1)) |> Array.sum
+        let draws = System.Math.Clamp(5_000_000 / max 1 truePairs, 199, 9999)
+
+        // Floyd's algorithm draws the true pairs' places.
+        let precisionOf (draw: int) =
+            let random, places = RandomStream(seed, [ Purpose.chance; int64 draw ]), HashSet<int64>()
+
+            for bound in pairs - int64 truePairs + 1L .. pairs do
+                if not (places.Add(1L + int64 (random.NextDouble() * float bound))) then
+                    places.Add bound |> ignore
+
+            let found = places |> Seq.filter (fun place -> place <= int64 length) |> Array.ofSeq |> Array.sort
+
+            (found |> Array.mapi (fun k place -> float (k + 1) / float place) |> Array.sum) / hits
+            + (hits - float found.Length) / all
+
+        if truePairs = 0 then
+            0.0, 1.0
+        else
+            let asGood =
+                Seq.init draws precisionOf
+                |> Seq.filter (fun precision -> precision >= reached - Tolerances.tie)
+                |> Seq.length
+
+            (ranked + hits * (1.0 - float length / all)) / all, float (asGood + 1) / float (draws + 1)

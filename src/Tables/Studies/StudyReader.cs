@@ -242,7 +242,7 @@ internal sealed class StudyReader
         long width = plan.Numbers.Length,
             size = 0;
         long budget =
-            width < 1000
+            width < 1000 || !reading.Options.KeepWideRows
                 ? reading.Options.MemoryBudget
                 : Math.Max(
                     reading.Options.MemoryBudget,

@@ -18,7 +18,7 @@ public sealed class ToolTests : IDisposable
         var first = json.GetProperty("coefficients")[0];
         Assert.Equal(
             "method target rowsDropped environments coefficients intercept level lambda discrepancy "
-                + "invarianceTest crossValidation warnings verdict",
+                + "invarianceTest crossValidation warnings verdict controls setAside",
             string.Join(' ', json.EnumerateObject().Select(field => field.Name))
         );
         Assert.Equal(
@@ -51,7 +51,7 @@ public sealed class ToolTests : IDisposable
     [InlineData("--target Y --env env --predictors X1,Y", 2, "only one role")]
     [InlineData("--target Y --env env --lambda -1", 2, "negative")]
     [InlineData("--target Y --env env --lambda 0,5", 2, "a number, cv or cv-1se")]
-    [InlineData("--target Y --env env --method best", 2, "dantzig, gmm, hybrid, iv, ols, fuller, anchor or drig")]
+    [InlineData("--target Y --env env --method best", 2, "dantzig, gmm, hybrid, iv, ols, fuller, anchor, drig or tsls")]
     [InlineData("--target Y --env env --colour", 2, "no option --colour")]
     [InlineData("--env env", 2, "--target")]
     [InlineData("--target Y --env env --lambda 0.01", 1, "least feasible lambda is 0.92567")]

@@ -76,6 +76,36 @@ let knockouts =
                   "their estimates"
           }
 
+          test
+              "knockouts that leave their own transcript alone are warned of, and the combined score finds their effects" {
+              let random = System.Random 1
+              let labels = Array.init 600 (fun row -> if row < 300 then "control" else $"G{row % 6}")
+
+              let shift gene label =
+                  if (label, gene) = ("G0", 3) then 1.5 else 0.0
+
+              let genes =
+                  [ for gene in 0..5 ->
+                        $"G{gene}", labels |> Array.map (fun label -> random.NextDouble() + shift gene label) ]
+
+              let quiet = Study.ofVariables genes labels |> ok
+              let combined = ScreenSettings.knockouts |> ScreenSettings.withScore KnockoutScore.Combined
+              let best = (Ranking.run combined quiet |> ok).Edges.Head
+              Expect.isTrue (warns "knockouts-quiet" ScreenSettings.knockouts quiet) "the warning"
+              Expect.equal (best.Cause, best.Effect) ("G0", "G3") "the best edge"
+          }
+
+          test "chance is that of all the orders of a short list" {
+              // Two true pairs among five take ten places, with these average precisions.
+              let all =
+                  [ for second in 2..5 do
+                        for first in 1 .. second - 1 -> (1.0 / float first + 2.0 / float second) / 2.0 ]
+
+              let mean, pValue = Scores.byChance 1 5L 2 5 0.75
+              close 1e-12 [ List.average all ] [ mean ]
+              between (-0.015, 0.015) "The p-value's error" (pValue - share [| for each in all -> each >= 0.75 |])
+          }
+
           test "units, offsets and the order of rows change no score" {
               let change j (name, values) =
                   name, Array.rev values |> Array.map (fun value -> 1e5 + value * 10.0 ** float (j % 3))
@@ -212,8 +242,14 @@ let labels =
                   Study.withExactLabels written |> Ranking.run ScreenSettings.knockouts |> refuses [ "no label" ]
           }
 
+          test "exact labels mind their case" {
+              let lower = labelled (fun _ label -> label.ToLowerInvariant())
+              close 1e-12 (scores ScreenSettings.knockouts study) (scores ScreenSettings.knockouts lower)
+              Study.withExactLabels lower |> Ranking.run ScreenSettings.knockouts |> refuses [ "no label" ]
+          }
+
           test "a map says what any label hits" {
-              let map = ("mock", "") :: [ for gene, _ in columns -> "guide " + gene[1..], gene ]
+              let map = ("mock", "non-targeting") :: [ for gene, _ in columns -> "guide " + gene[1..], gene ]
               let written = labelled (fun _ label -> if label = "control" then "mock" else "guide " + label[1..])
 
               close
@@ -222,7 +258,7 @@ let labels =
                   (scores ScreenSettings.knockouts (Study.withKnockoutMap map written))
           }
 
-          test "doubles, R's names and numeric ids match, and doses do not" {
+          test "doubles, R's names and numeric ids match, and doses and numbered environments do not" {
               let hits names labels =
                   let study =
                       Study.ofVariables
@@ -232,8 +268,15 @@ let labels =
 
                   [ for knockout in KnockoutLabels.resolve study -> List.ofArray knockout.Genes, knockout.HitsOthers ]
 
+              Expect.equal (hits [ "X1"; "X2"; "X3" ] [ "1"; "2"; "3" ] |> List.collect fst) [] "numbered environments"
+
               Expect.equal
-                  (hits [ "A"; "MT.1"; "X7157"; "672" ] [ "A+672"; "MT-1"; "7157"; "672.0"; "A+Z" ])
+                  (hits [ "A"; "B"; "CTRL" ] [ "A|B"; "A_B"; "A;B"; "A-1|A-2"; "B+ctrl"; "CTRL" ] |> List.map fst)
+                  [ [ 0; 1 ]; [ 0; 1 ]; [ 0; 1 ]; [ 0 ]; [ 1 ]; [ 2 ] ]
+                  "joined guides"
+
+              Expect.equal
+                  (hits [ "A"; "MT.1"; "7157"; "672" ] [ "A+672"; "MT-1"; "7157"; "672.0"; "A+Z" ])
                   [ [ 0; 3 ], false; [ 1 ], false; [ 2 ], false; [ 3 ], false; [ 0 ], true ]
                   "the genes"
 

@@ -1,0 +1,103 @@
+module Tests.TotalEffectsTests
+
+open CausalDantzig
+open Expecto
+
+let private studyOf (genes: (string * float[]) list) (labels: string[]) = Study.ofVariables genes labels |> ok
+
+let private effects study = TotalEffects.run study |> ok
+
+/// Counts that are mostly zero, as in single cells.
+let private sparseCounts (random: System.Random) rows =
+    Array.init rows (fun _ -> floor (exp (3.0 * random.NextDouble() ** 8.0)) - 1.0)
+
+let private listed (found: TotalEffects) =
+    [ for effect in found.Effects |> List.sortBy (fun effect -> effect.Label, effect.Gene) do
+          effect.Estimate
+          effect.PValue.Value ]
+
+[<Tests>]
+let totalEffects =
+    testList
+        "total effects"
+        [ test "a skewed gene's p-value follows the long tail" {
+              let own = Array.append (Array.zeroCreate 9) [| 1.0; 7.0; 12.0 |]
+              let baseline = Array.concat [ Array.zeroCreate 30; Array.create 8 1.0; [| 2.0; 5.0 |] ]
+              let labels = Array.append (Array.create 12 "Z") (Array.create 40 "control")
+              let found = studyOf [ "A", Array.append own baseline; "flat", Array.create 52 3.0 ] labels |> effects
+
+              // SciPy's gammaincc gives the first p-value, and Benjamini and Hochberg double the lesser of two.
+              close
+                  1e-9
+                  [ 20.0 / 12.0 - 15.0 / 40.0; 0.08451403533832731; 2.0 * 0.08451403533832731; 0.0; 1.0; 1.0 ]
+                  [ for effect in found.Effects do
+                        yield! [ effect.Estimate; effect.PValue.Value; effect.QValue.Value ] ]
+          }
+
+          test "labels dealt at random seldom give a finding" {
+              let hasFinding seed =
+                  let random = System.Random seed
+                  let labels = Array.init 700 (fun row -> if row < 500 then "control" else $"K{row % 10}")
+                  (studyOf [ for j in 1..30 -> $"G{j}", sparseCounts random 700 ] labels |> effects).Discoveries > 0L
+
+              between (0.0, 0.12) "The share of runs" (share (Array.init 300 hasFinding))
+          }
+
+          test "guides are pooled whether or not their gene is measured, and a label's own gene is left out" {
+              let random = System.Random 1
+              let genes = [ for name in [ "A"; "B"; "C" ] -> name, sparseCounts random 160 ]
+
+              let labelled write =
+                  Array.init 160 (fun row -> write [| "control"; "A"; "B"; "Z" |].[row % 4] (row % 3))
+                  |> studyOf genes
+                  |> effects
+
+              let plain, guided = labelled (fun gene _ -> gene), labelled (sprintf "%s_%d")
+              close 1e-10 (listed plain) (listed guided)
+
+              Expect.equal
+                  (List.sort [ for effect in guided.Effects -> effect.Label + effect.Gene ])
+                  [ "AB"; "AC"; "BA"; "BC"; "ZA"; "ZB"; "ZC" ]
+                  "the pairs"
+
+              Expect.equal (guided.ControlCheck.Value.Labels, guided.ControlCheck.Value.Tests) (3, 9L) "the check"
+          }
+
+          test "controls that differ by batch are warned of, and the advice works" {
+              let random = System.Random 2
+              let batches = Array.init 600 (fun row -> if (row % 3 = 0) = (row % 10 < 9) then 1.0 else 0.0)
+              let labels = Array.init 600 (fun row -> [| "NT_1"; "NT_2"; "Z" |].[row % 3])
+
+              let gene name =
+                  name, batches |> Array.map (fun batch -> batch + 0.2 * random.NextDouble())
+
+              let observations =
+                  { Predictors = [ gene "A" ]; Target = gene "B"; Environments = labels; Controls = []; Folds = None }
+
+              let codesOf controls =
+                  (Study.ofObservations { observations with Controls = controls } |> ok |> effects).Warnings
+                  |> List.map _.Code
+
+              Expect.equal (codesOf []) [ "controls-differ" ] "without the batch"
+              Expect.isEmpty (codesOf [ "batch", ControlValues.Numbers batches ]) "with it"
+          }
+
+          test "a shorter list is the start of the whole, and small labels come last without a test" {
+              let random = System.Random 3
+              let labels = Array.init 125 (fun row -> if row < 5 then "tiny" else [| "control"; "Y"; "Z" |].[row % 3])
+              let study = studyOf [ for j in 1..8 -> $"G{j}", sparseCounts random 125 ] labels
+
+              let pairs (found: TotalEffects) =
+                  [ for effect in found.Effects -> effect.Label, effect.Gene, effect.QValue ]
+
+              let whole = pairs (effects study)
+              Expect.all whole[16..] (fun (label, _, q) -> label = "tiny" && q.IsNone) "the last"
+
+              for top in [ 1; 7; 20 ] do
+                  let settings = ScreenSettings.ofOptions ScreenOptions.defaults |> ScreenSettings.withTop top
+
+                  Expect.equal
+                      (pairs (TotalEffects.runWith Execution.defaults settings study |> ok))
+                      whole[.. top - 1]
+                      "the start"
+          } ]
