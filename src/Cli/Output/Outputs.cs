@@ -32,8 +32,8 @@ internal sealed class Outputs
             OutputFlags.Plots.In(call) is { } folder
             && (
                 folder == ""
-                || File.Exists(folder)
-                || !AtomicFile.CanWrite(Path.Combine(NearestFolder(Path.GetFullPath(folder)), "plot.svg"))
+                || File.Exists(RealPath.Of(folder))
+                || !AtomicFile.CanWrite(Path.Combine(NearestFolder(RealPath.Of(folder)), "plot.svg"))
             )
         )
         {
@@ -88,7 +88,7 @@ internal sealed class Outputs
     {
         if (OutputFlags.Plots.In(call) is { } folder)
         {
-            Directory.CreateDirectory(folder);
+            Directory.CreateDirectory(RealPath.Of(folder));
             var taken = Claim(inputs);
             foreach (var plot in plots())
             {
@@ -155,7 +155,7 @@ internal sealed class Outputs
         foreach (string input in inputs)
         {
             // Standard input may be a file too, and Linux says which.
-            taken[Resolve(input == "-" ? "/proc/self/fd/0" : input)] = "an input";
+            taken[RealPath.Of(input == "-" ? "/proc/self/fd/0" : input, followsDevices: true)] = "an input";
         }
 
         return taken;
@@ -163,13 +163,20 @@ internal sealed class Outputs
 
     private static void Check(string option, string path, Dictionary<string, string> taken)
     {
-        string real = path == "" ? "" : Resolve(path);
+        string place = RealPath.Of(path),
+            real = RealPath.Of(path, followsDevices: true);
         string? problem =
             path == "" ? "names no file"
-            : Directory.Exists(path) ? "is a folder"
-            : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "is in a folder that does not exist"
+            : Directory.Exists(place) ? "is a folder"
+            : !Directory.Exists(Path.GetDirectoryName(place)) ? "is in a folder that does not exist"
             : real != "/dev/null" && !taken.TryAdd(real, option) ? $"would overwrite {taken[real]}"
-            : !AtomicFile.CanWrite(Path.GetFullPath(path)) ? "is in a folder that cannot be written to"
+            : File.Exists(real)
+            && taken.Keys.Any(input =>
+                real.StartsWith(input + Path.DirectorySeparatorChar, StringComparison.Ordinal) && Inputs.MayBePart(real)
+            )
+                ? "would overwrite a file in an input folder"
+            : AtomicFile.IsReadOnly(place) ? "is read-only"
+            : !AtomicFile.CanWrite(place) ? "is in a folder that cannot be written to"
             : null;
         if (problem is not null)
         {
@@ -177,36 +184,14 @@ internal sealed class Outputs
         }
     }
 
-    /// <summary>The path with every link followed, in its folders too.</summary>
-    private static string Resolve(string path, int depth = 0)
-    {
-        string full = Path.GetFullPath(path);
-        if (Path.GetDirectoryName(full) is not { } parent || depth > 40)
-        {
-            return full;
-        }
-
-        string folder = Resolve(parent, depth),
-            place = Path.Combine(folder, Path.GetFileName(full));
-        return new FileInfo(place).LinkTarget is { } target ? Resolve(Path.Combine(folder, target), depth + 1) : place;
-    }
-
-    /// <summary>Removes a half-written draft if Ctrl-C or a scheduler ends the process.</summary>
+    /// <summary>Removes a half-written draft if Ctrl-C, a closed terminal or a scheduler ends the process.</summary>
     private sealed class Cleanup(string draft) : IDisposable
     {
-        private readonly PosixSignalRegistration interrupt = PosixSignalRegistration.Create(
-            PosixSignal.SIGINT,
-            _ => File.Delete(draft)
-        );
-        private readonly PosixSignalRegistration terminate = PosixSignalRegistration.Create(
-            PosixSignal.SIGTERM,
-            _ => File.Delete(draft)
+        private readonly PosixSignalRegistration[] watches = Array.ConvertAll(
+            [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGQUIT],
+            signal => PosixSignalRegistration.Create(signal, _ => File.Delete(draft))
         );
 
-        public void Dispose()
-        {
-            interrupt.Dispose();
-            terminate.Dispose();
-        }
+        public void Dispose() => Array.ForEach(watches, watch => watch.Dispose());
     }
 }

@@ -62,7 +62,8 @@ public sealed partial class Model
 
     /// <summary>Reads a model that this or any earlier release saved.</summary>
     /// <exception cref="InvalidFileException">The file is damaged, or of a newer format.</exception>
-    public static Model Load(string path) => new(ModelFile.ofJsonWith(path, File.ReadAllText(path)).OrThrow());
+    public static Model Load(string path) =>
+        new(ModelFile.ofJsonWith(path, File.ReadAllText(RealPath.Of(path))).OrThrow());
 
     /// <summary>Reads the text of a saved model.</summary>
     public static Model FromJson(string json) => new(ModelFile.ofJsonWith("the model", Guard.NotNull(json)).OrThrow());

@@ -28,7 +28,7 @@ public static class ResultTable
         Core
             .ResultTable.ofSaved(
                 ToCore(format),
-                Guard.Items(paths).Select(path => Tuple.Create(path, File.ReadAllText(path))).ToFSharp()
+                Guard.Items(paths).Select(path => Tuple.Create(path, File.ReadAllText(RealPath.Of(path)))).ToFSharp()
             )
             .OrThrow();
 

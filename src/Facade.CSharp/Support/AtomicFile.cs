@@ -8,9 +8,13 @@ internal static class AtomicFile
     /// <param name="watch">Told the draft's path, for a caller that must remove it if the process is ended.</param>
     public static void Write(string path, Action<Stream> write, Func<string, IDisposable>? watch = null)
     {
-        string full = System.IO.Path.GetFullPath(path);
+        string target = RealPath.Of(path);
+        if (IsReadOnly(target))
+        {
+            throw new UnauthorizedAccessException($"The file '{path}' is read-only.");
+        }
 
-        using (var special = OpenIfSpecial(full))
+        using (var special = OpenIfSpecial(target))
         {
             if (special is not null)
             {
@@ -19,9 +23,6 @@ internal static class AtomicFile
             }
         }
 
-        string target = new FileInfo(full).LinkTarget is null
-            ? full
-            : File.ResolveLinkTarget(full, returnFinalTarget: true)!.FullName;
         string draft = DraftBeside(target);
         using var watching = watch?.Invoke(draft);
         try
@@ -56,7 +57,7 @@ internal static class AtomicFile
         try
         {
             using var probe =
-                IsDevice(fullPath) || IsEmpty(fullPath)
+                RealPath.IsDevice(fullPath) || IsEmpty(fullPath)
                     ? null
                     : File.Create(DraftBeside(fullPath), 1, FileOptions.DeleteOnClose);
             return true;
@@ -67,25 +68,16 @@ internal static class AtomicFile
         }
     }
 
-    /// <summary>A device cannot be replaced, only written to.</summary>
-    private static bool IsDevice(string fullPath) =>
-        (
-            fullPath.StartsWith("/dev/", StringComparison.Ordinal)
-            && !fullPath.StartsWith("/dev/shm/", StringComparison.Ordinal)
-        ) || fullPath.StartsWith("/proc/", StringComparison.Ordinal);
+    /// <summary>Renaming a draft would replace such a file all the same.</summary>
+    public static bool IsReadOnly(string fullPath) =>
+        !RealPath.IsDevice(fullPath) && new FileInfo(fullPath) is { Exists: true, IsReadOnly: true };
 
-    private static bool IsEmpty(string fullPath) =>
-        (
-            new FileInfo(fullPath) is var file && file.LinkTarget is null
-                ? file
-                : file.ResolveLinkTarget(returnFinalTarget: true)
-        )
-            is FileInfo { Exists: true, Length: 0 };
+    private static bool IsEmpty(string fullPath) => new FileInfo(fullPath) is { Exists: true, Length: 0 };
 
     /// <summary>.NET does not tell a file's type. A pipe or a device has no length, and cannot be given one.</summary>
     private static FileStream? OpenIfSpecial(string fullPath)
     {
-        if (IsDevice(fullPath))
+        if (RealPath.IsDevice(fullPath))
         {
             return new(fullPath, FileMode.Append, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
         }
