@@ -42,7 +42,11 @@ internal sealed class SummarizeVerb()
         "TABLE",
         "Print the query that summarises this table of a database."
     );
-    private static readonly Choice<SqlDialect> Dialect = new("--dialect", "postgres|duckdb", "The database of --sql.");
+    private static readonly Choice<SqlDialect> Dialect = new(
+        "--dialect",
+        "postgres|duckdb|spark",
+        "The engine of --sql."
+    );
 
     public override void Run(Call call)
     {

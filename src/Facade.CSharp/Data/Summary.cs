@@ -8,6 +8,9 @@ public enum SqlDialect
 
     /// <summary>DuckDB.</summary>
     DuckDb,
+
+    /// <summary>Spark SQL.</summary>
+    Spark,
 }
 
 /// <summary>What goes into a summary, and how its rows are put into buckets.</summary>
@@ -93,15 +96,26 @@ public sealed class Summary
             ? SummaryQueryModule.withTransform(transform.ToCore(), (options.Controls ?? []).ToFSharp(), query)
             : query;
         return SummaryQueryModule
-            .toSql(dialect == SqlDialect.Postgres ? Core.SqlDialect.Postgres : Core.SqlDialect.DuckDb, query)
+            .toSql(
+                dialect switch
+                {
+                    SqlDialect.Postgres => Core.SqlDialect.Postgres,
+                    SqlDialect.Spark => Core.SqlDialect.Spark,
+                    _ => Core.SqlDialect.DuckDb,
+                },
+                query
+            )
             .OrThrow();
     }
 
     /// <summary>A study whose clusters are the buckets. By default the predictors are all the other columns that vary.</summary>
     public Study ToStudy(string target, IEnumerable<string>? predictors = null, IEnumerable<string>? controls = null) =>
+        new Summary(SummaryModule.mergeSpellings(Inner)).ToStudyAsSpelled(target, predictors, controls);
+
+    internal Study ToStudyAsSpelled(string target, IEnumerable<string>? predictors, IEnumerable<string>? controls) =>
         new(
             SummaryModule
-                .toStudy(
+                .toStudyAsSpelled(
                     Guard.NotNull(target),
                     Interop.SomeUnlessNull(predictors is null ? null : Guard.Items(predictors).ToFSharp()),
                     Guard.Items(controls ?? []).ToFSharp(),

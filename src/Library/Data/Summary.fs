@@ -157,8 +157,37 @@ module Summary =
             ))
         |> refuse
 
-    /// A study whose clusters are the buckets. Without a list of predictors, they are all the other columns that vary.
-    let toStudy
+    /// Environments that differ only by case or spacing take their first spelling, as they do among rows.
+    let internal mergeSpellings (summary: Summary) : Summary =
+        let spellings =
+            [| for part in summary.Pieces do
+                   for row in part.Entries -> row.OfEnvironment |]
+            |> Array.distinct
+            |> Array.groupBy Names.key
+
+        let first =
+            dict
+                [ for _, same in spellings do
+                      for label in same -> label, same[0] ]
+
+        let merged =
+            [ for pair in first do
+                  if pair.Key <> pair.Value then
+                      $"'{pair.Key}' with '{pair.Value}'" ]
+
+        { summary with
+            Pieces =
+                [| for part in summary.Pieces ->
+                       { part with
+                           Entries =
+                               [| for row in part.Entries -> { row with OfEnvironment = first[row.OfEnvironment] } |] } |]
+            ReaderWarnings =
+                [ if not merged.IsEmpty then
+                      { Code = "labels-merged"
+                        Message =
+                          $"Environments that differ only by case or by the kind of space were taken as one: {Text.names merged}. To keep them apart, use `ExactLabels = true`." } ] }
+
+    let internal toStudyAsSpelled
         (target: string)
         (predictors: string list option)
         (controls: string list)
@@ -213,5 +242,17 @@ module Summary =
                     ClusterNames = clusterNames
                     Matching.OtherColumns = names
                     RowsDropped = summary.Pieces |> Array.sumBy _.Lost
-                    Notes = dropped summary @ skipped }
+                    Notes =
+                        dropped summary
+                        @ skipped
+                        @ List.filter (fun note -> note.Code = "labels-merged") summary.ReaderWarnings }
         }
+
+    /// A study whose clusters are the buckets. Without a list of predictors, they are all the other columns that vary.
+    let toStudy
+        (target: string)
+        (predictors: string list option)
+        (controls: string list)
+        (summary: Summary)
+        : Result<Study, FitError> =
+        toStudyAsSpelled target predictors controls (mergeSpellings summary)

@@ -81,14 +81,28 @@ let private momentsOf (count: int) (rows: float) (numbers: float[]) =
     let cross = Matrix.init count count (fun i j -> rows * numbers[at (min i j) (max i j)])
     { Count = int64 rows; Mean = Array.take count numbers; Cross = cross.Values }
 
-let private isSound (moments: Moments) =
-    let cross = Moments.cross moments
+/// The moments without a variance that rounding made negative, or None if they are impossible. Rounding is judged by each
+/// column's size in the whole part, since a query takes its differences between the buckets.
+let private mended (sizes: float[]) (moments: Moments) =
+    let cross, slack =
+        Moments.cross moments, sizes |> Array.map (fun size -> 1e-7 * size * sqrt (float moments.Count))
 
-    let size j =
-        sqrt cross[j, j] + Tolerances.symmetry * abs moments.Mean[j] * sqrt (float moments.Count)
+    let reach j = sqrt (max 0.0 cross[j, j]) + slack[j]
 
-    pairs cross.Rows
-    |> Array.forall (fun (i, j) -> abs cross[i, j] <= (1.0 + Tolerances.feasibility) * size i * size j)
+    let isFlat j = cross[j, j] <= 0.0
+
+    if
+        pairs cross.Rows
+        |> Array.forall (fun (i, j) -> abs cross[i, j] <= (1.0 + Tolerances.feasibility) * reach i * reach j)
+        && moments.Count > 0L
+    then
+        Some
+            { moments with
+                Cross =
+                    (Matrix.init cross.Rows cross.Rows (fun i j -> if isFlat i || isFlat j then 0.0 else cross[i, j]))
+                        .Values }
+    else
+        None
 
 let private readPart (name: string) (count: int) (identifier: string, rows: (string[] * float[])[]) =
     let unguard (label: string) =
@@ -103,6 +117,21 @@ let private readPart (name: string) (count: int) (identifier: string, rows: (str
 
     let total, first = float (entries |> Array.sumBy _.Totals.Count), snd rows[0]
 
+    let sizes =
+        Array.init count (fun j ->
+            entries
+            |> Array.fold
+                (fun most row ->
+                    max
+                        most
+                        (abs row.Totals.Mean[j]
+                         + sqrt (max 0.0 (row.Totals.Cross[j * count + j] / float (max 1L row.Totals.Count)))))
+                0.0)
+
+    let sound =
+        entries
+        |> Array.choose (fun row -> mended sizes row.Totals |> Option.map (fun totals -> { row with Totals = totals }))
+
     let invalid problem =
         Error(FitError.InvalidFile(name, problem))
 
@@ -114,10 +143,10 @@ let private readPart (name: string) (count: int) (identifier: string, rows: (str
     elif total > Array.last first then
         invalid
             $"it holds more rows than part {identifier} declares, so the part is in it twice or its last line is cut short"
-    elif entries |> Array.exists (fun row -> row.Totals.Count < 1L || not (isSound row.Totals)) then
+    elif sound.Length < entries.Length then
         invalid "a count or a covariance is impossible; save the summary with every digit"
     else
-        Ok { Identifier = identifier; Source = name; Lost = int64 first[first.Length - 2]; Entries = entries }
+        Ok { Identifier = identifier; Source = name; Lost = int64 first[first.Length - 2]; Entries = sound }
 
 /// Reads the rows of a table: the labels in the order of `labelColumns`, and the other fields in the table's order.
 let internal ofTable (name: string) (names: string[]) (rows: (string[] * float[])[]) : Result<Summary, FitError> =

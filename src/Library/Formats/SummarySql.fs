@@ -2,12 +2,6 @@ namespace CausalDantzig
 
 open System
 
-/// A database whose queries have been tested.
-[<RequireQualifiedAccess>]
-type SqlDialect =
-    | Postgres
-    | DuckDb
-
 /// What a query is to summarise. It is opaque, so that it can grow.
 [<NoEquality; NoComparison>]
 type SummaryQuery =
@@ -42,9 +36,6 @@ module SummaryQuery =
     let withTransform (transform: Transform) (controls: string list) (query: SummaryQuery) : SummaryQuery =
         { query with Mapped = Some transform; Unmapped = controls }
 
-    let private quote (name: string) =
-        "\"" + name.Replace("\"", "\"\"") + "\""
-
     let private partsOf (table: string) =
         let whole =
             Text.RegularExpressions.Regex.Match(table, """^(?:(?<part>"(?:[^"]|"")+"|[^."]+)(?:\.(?!$)|\z))+\z""")
@@ -59,8 +50,7 @@ module SummaryQuery =
             [ table ]
 
     let private check (dialect: SqlDialect) (names: string list) (header: string[]) =
-        let engine, mostColumns, longest =
-            if dialect.IsPostgres then "PostgreSQL", 1600, 63 else "DuckDB", 20_000, Int32.MaxValue
+        let { Engine = engine; MostColumns = mostColumns; LongestName = longest } = SqlWords.ofDialect dialect
 
         match
             names @ List.ofArray header
@@ -81,29 +71,34 @@ module SummaryQuery =
                     $"cannot be used with the name '{name}', which is empty or holds a control character"
                 )
             )
+        | None when dialect.IsSpark && names |> List.exists (fun name -> name.Contains "${") ->
+            Error(
+                FitError.InvalidOption(
+                    "columns",
+                    "cannot be used with a name that holds ${, which Spark takes for a variable; rename it in a view"
+                )
+            )
         | None ->
             requireOption
                 (header.Length <= mostColumns)
                 "columns"
                 $"names too many: the result would have {Text.count header.Length} columns, and the limit for {engine} is {Text.count mostColumns}"
 
-    let private value (query: SummaryQuery) (name: string) (column: string) =
+    let private value (words: SqlWords) (query: SummaryQuery) (name: string) (column: string) =
         match query.Mapped with
         | _ when List.contains name query.Unmapped -> column
-        | Some Transform.Log -> $"LN({column})"
-        | Some Transform.Log1p -> $"LN(1 + {column})"
+        | Some Transform.Log -> words.Logarithm column
+        | Some Transform.Log1p -> words.Logarithm $"1 + {column}"
         | Some Transform.Asinh -> $"ASINH({column})"
         | None -> column
 
     /// The bucket of a complete row. Numbering the rows would take one thread, and a hash of their values would put
     /// equal rows together.
-    let private bucket (dialect: SqlDialect) (bucketing: Bucketing) =
+    let private bucket (words: SqlWords) (bucketing: Bucketing) =
         match bucketing with
         | Bucketing.Dealt buckets -> $"CAST(FLOOR(RANDOM() * {Text.count buckets}) AS INTEGER)"
-        | Bucketing.ByCluster(_, buckets) when dialect.IsPostgres ->
-            $"MOD(CAST(CAST('x' || SUBSTRING(MD5(tag), 1, 8) AS BIT(32)) AS BIGINT), {Text.count buckets})"
         | Bucketing.ByCluster(_, buckets) ->
-            $"MOD(CAST('0x' || SUBSTRING(MD5(tag), 1, 8) AS BIGINT), {Text.count buckets})"
+            $"""MOD(CAST({words.OfHex "SUBSTRING(MD5(tag), 1, 8)"} AS BIGINT), {Text.count buckets})"""
         | Bucketing.ByColumn _ -> "tag"
 
     /// Joins the buckets of each small environment, so that no earlier pass has to count its rows. The means are taken
@@ -129,7 +124,7 @@ module SummaryQuery =
           "  GROUP BY env, joined" ]
 
     let private compose
-        (dialect: SqlDialect)
+        (words: SqlWords)
         (query: SummaryQuery)
         (table: string)
         (key: string option)
@@ -138,11 +133,14 @@ module SummaryQuery =
         let numbered, commas =
             query.Summed |> List.mapi (fun j name -> name, "v" + Text.count (j + 1)), String.concat ", "
 
-        let label name = $"TRIM(CAST({quote name} AS VARCHAR))"
-        let starts = commas [ for letter in SummaryFile.guarded -> if letter = '\'' then "''''" else $"'{letter}'" ]
+        let quote, text = words.Quote, fun term -> $"CAST({term} AS {words.TextType})"
+        let label name = $"TRIM({text (quote name)})"
+
+        // The engines differ in how a quote is written within quotes.
+        let starts = commas [ for letter in SummaryFile.guarded -> if letter = '\'' then "CHR(39)" else $"'{letter}'" ]
 
         let guard column =
-            $"CASE WHEN SUBSTRING(CAST({column} AS VARCHAR), 1, 1) IN ({starts}) THEN '''' ELSE '' END || CAST({column} AS VARCHAR)"
+            $"CASE WHEN SUBSTRING({text column}, 1, 1) IN ({starts}) THEN CHR(39) ELSE '' END || {text column}"
 
         let pairs = [ for i, j in SummaryFile.pairs numbered.Length -> Text.count (i + 1), Text.count (j + 1) ]
 
@@ -157,7 +155,7 @@ module SummaryQuery =
 
         let fields =
             [ Text.count SummaryFile.version
-              $"'q' || SUBSTRING(MD5(CONCAT_WS(' ', {commas (List.truncate 90 marks)})), 1, 20)"
+              $"'q' || SUBSTRING(MD5(CONCAT_WS(' ', {commas (List.map text (List.truncate 90 marks))})), 1, 20)"
               $"""'{defaultArg (Option.map Transform.name query.Mapped) "none"}'"""
               $"'{Summary.ruleOf query.Cut}'"
               guard "env"
@@ -177,7 +175,7 @@ module SummaryQuery =
                   for name in Option.toList key do
                       label name + " AS tag"
                   for name, v in numbered do
-                      $"CAST({quote name} AS DOUBLE PRECISION) AS {v}" ]
+                      $"{words.Number(quote name)} AS {v}" ]
 
         let isComplete =
             String.concat
@@ -185,7 +183,7 @@ module SummaryQuery =
                 [ "env <> ''"
                   (if key.IsSome then "tag <> ''" else "TRUE")
                   for _, v in numbered do
-                      $"{v} <> CAST('NaN' AS DOUBLE PRECISION)" ]
+                      $"{v} <> CAST('NaN' AS {words.NumberType})" ]
 
         let complete = $"(SELECT * FROM (SELECT {typed} FROM {table}) AS typed\n      WHERE {isComplete}) AS complete"
 
@@ -194,7 +192,7 @@ module SummaryQuery =
               "    " + commas [ for _, v in numbered -> $"AVG({v}) AS m{v}" ] + ","
               "    " + commas [ for i, j in pairs -> $"COVAR_POP(v{i}, v{j}) AS c{i}_{j}" ]
               "  FROM ("
-              $"""    SELECT env, {bucket dialect query.Cut} AS bucket, {commas [ for name, v in numbered -> value query name v + " AS " + v ]}"""
+              $"""    SELECT env, {bucket words query.Cut} AS bucket, {commas [ for name, v in numbered -> value words query name v + " AS " + v ]}"""
               $"    FROM {complete}"
               "  ) AS dealt"
               "  GROUP BY env, bucket" ]
@@ -238,5 +236,6 @@ module SummaryQuery =
 
             let header = SummaryFile.header columns (Array.ofList query.Unmapped)
             do! check dialect (query.Label :: Option.toList key @ table @ query.Summed) header
-            return compose dialect query (String.concat "." (List.map quote table)) key header
+            let words = SqlWords.ofDialect dialect
+            return compose words query (String.concat "." (List.map words.Quote table)) key header
         }

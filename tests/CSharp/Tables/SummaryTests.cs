@@ -216,6 +216,17 @@ public sealed class SummaryTests : IDisposable
         Assert.Equal(["rows-dropped"], Queried(dealt).Warnings.Select(warning => warning.Code));
         Assert.Throws<InvalidFileException>(() => Summary.Merge(Queried(dealt), Queried(dealt)));
 
+        // A Boolean that is nearly constant, whose variance in a bucket rounding can make negative.
+        database.Execute(
+            "CREATE TEMPORARY VIEW flagged AS SELECT env, \"X1\", \"Y\", RANDOM() < 0.99 AS flag FROM \"my \"\"rows\""
+        );
+        using (
+            var flagged = database.Query(Summary.Sql("flagged", dialect, dealt with { Columns = ["X1", "Y", "flag"] }))
+        )
+        {
+            Assert.Equal(3, Table.ReadSummary([TableSource.FromDataReader(flagged, "the query")]).Columns.Count);
+        }
+
         // A view, which for PostgreSQL is as wide as its limit allows.
         string[] names = [.. Enumerable.Range(1, dialect == SqlDialect.Postgres ? 54 : 20).Select(j => $"c{j}")];
         database.Execute(
