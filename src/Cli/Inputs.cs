@@ -13,11 +13,22 @@ internal static class Inputs
         List<string> paths = [];
         foreach (string path in call.Tokens(parameter) ?? [])
         {
-            paths.AddRange(path == StandardInput || Path.Exists(path) ? [path] : Expand(path));
+            paths.AddRange(
+                path == StandardInput || (path != "" && Path.Exists(RealPath.Of(path))) ? [path] : Expand(path)
+            );
         }
 
-        return [.. paths];
+        // A wildcard also catches the markers that Spark and macOS leave beside the data.
+        return paths.TrueForAll(IsMarker) ? [.. paths] : [.. paths.Where(path => !IsMarker(path))];
     }
+
+    /// <summary>Whether a file could be one of those that make a folder a table.</summary>
+    public static bool MayBePart(string path) =>
+        Path.GetFileName(path) is var name
+        && (
+            name.StartsWith("part-", StringComparison.Ordinal)
+            || Path.GetExtension(name) is ".parquet" or ".mtx" or ".tsv" or ".gz"
+        );
 
     /// <summary>Every file that a call on tables reads.</summary>
     public static string[] Of(Call call) =>
@@ -38,7 +49,7 @@ internal static class Inputs
     {
         string[] paths = Paths(call, DataFlags.Files);
         var seen = new HashSet<string>();
-        return Array.Find(paths, path => !seen.Add(Path.GetFullPath(path))) is { } repeated
+        return Array.Find(paths, path => !seen.Add(RealPath.Of(path))) is { } repeated
             ? throw new UsageException($"{repeated} is given twice, which would count its rows twice.")
             : Array.ConvertAll(paths, path => Source(call, path));
     }
@@ -46,21 +57,24 @@ internal static class Inputs
     public static Study ReadStudy(Call call, bool keepsWideRows = true)
     {
         var map = Single(call, DataFlags.KnockoutMap) is { } source ? Table.ReadKnockoutMap(source) : null;
+        var options = DataFlags.ReadOptions(call) with { KeepWideRows = keepsWideRows };
+
+        // A map to Ensembl ids needs the genes to go by those.
+        options =
+            options.GeneNames is null
+            && map?.Any(row => row.Gene is ['E', 'N', 'S', .., >= '0' and <= '9'] && row.Gene.Length > 14) == true
+                ? options with
+                {
+                    GeneNames = "index",
+                }
+                : options;
         var study = call.Has(DataFlags.Summary)
             ? Table.ReadSummaryStudy(
                 Array.ConvertAll(Paths(call, DataFlags.Files), path => Source(call, path)),
                 DataFlags.TableRoles(call),
-                DataFlags.ReadOptions(call)
+                options
             )
-            : Table.ReadStudy(
-                Tables(call),
-                DataFlags.TableRoles(call),
-                DataFlags.ReadOptions(call) with
-                {
-                    KeepWideRows = keepsWideRows,
-                },
-                call.Terminal
-            );
+            : Table.ReadStudy(Tables(call), DataFlags.TableRoles(call), options, call.Terminal);
         RequireBaseline(call, study);
         return map is null ? study : study.WithKnockoutMap(map);
     }
@@ -83,12 +97,21 @@ internal static class Inputs
         }
     }
 
+    private static bool IsMarker(string path) =>
+        Path.GetFileName(path)
+            is "_SUCCESS"
+                or "_metadata"
+                or "_common_metadata"
+                or ".DS_Store"
+                or ['.', '_', ..]
+                or ['.', .., '.', 'c', 'r', 'c'];
+
     private static string[] Expand(string pattern)
     {
-        string folder = Path.GetDirectoryName(pattern) ?? "";
-        bool hasWildcard =
-            Path.GetFileName(pattern).AsSpan().ContainsAny('*', '?') && Directory.Exists(folder == "" ? "." : folder);
-        string[] found = hasWildcard ? Directory.GetFiles(folder == "" ? "." : folder, Path.GetFileName(pattern)) : [];
+        string folder = Path.GetDirectoryName(pattern) ?? "",
+            real = RealPath.Of(folder);
+        bool hasWildcard = Path.GetFileName(pattern).AsSpan().ContainsAny('*', '?') && Directory.Exists(real);
+        string[] found = hasWildcard ? Directory.GetFiles(real, Path.GetFileName(pattern)) : [];
         return found.Length > 0
             ? [.. found.Select(path => Path.Combine(folder, Path.GetFileName(path))).Order(StringComparer.Ordinal)]
             : throw new UsageException($"There is no file '{pattern}'.");

@@ -53,6 +53,7 @@ internal sealed class Page
                 "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; "
                     + "style-src 'unsafe-inline'\">\n"
             );
+        title = Text.inert(title);
         Add("title", title);
         html.Append("<style>\n").Append(Style).Append("\n</style></head><body>\n");
         Add("h1", title);
@@ -120,7 +121,7 @@ internal sealed class Page
             html.Append("<tr>");
             foreach (int column in filled)
             {
-                string text = Encode(row[column]),
+                string text = Encode(column == 0 || !row[column].Contains(' ') ? Text.inert(row[column]) : row[column]),
                     style = row[column].Length > 20 ? " class=\"words\"" : "",
                     label = isWide ? $" data-label=\"{Encode(headings[column])}\"" : "";
                 html.Append(index == 0 ? $"<th>{text}</th>\n" : $"<td{style}{label}>{text}</td>\n");
@@ -152,11 +153,12 @@ internal sealed class Page
         );
         if (command is not null)
         {
-            Add("pre", command);
+            Add("pre", Text.inert(command));
         }
 
         return html.Append("</body></html>\n").ToString();
     }
 
-    private string Encode(string text) => WebUtility.HtmlEncode(command is null ? text : Messages.ForCommandLine(text));
+    private string Encode(string text) =>
+        WebUtility.HtmlEncode(Messages.Visible(command is null ? text : Messages.ForCommandLine(text)));
 }

@@ -16,6 +16,10 @@ internal static class Library
     /// <summary>A name's position, whatever its case and padding if that is unambiguous; −1 if it has none.</summary>
     public static Func<string, int> Locator(string[] names) => Names.index(names).Invoke;
 
+    public static Func<string, int> LevelLocator(string[] levels) => Names.levelIndex(levels).Invoke;
+
+    public static string PlainSpaces(string name) => Names.plainSpaces(name);
+
     public static int[] Find(string kind, string[] names, IEnumerable<string> wanted) =>
         Names.findAll(kind, names, wanted).OrThrow();
 

@@ -90,7 +90,7 @@ internal static class Predictor
 
     private static string?[] Categories(Chunk chunk, LabelColumn column, CSharp.ControlEffect control)
     {
-        var locate = Library.Locator([.. control.Levels]);
+        var locate = Library.LevelLocator([.. control.Levels]);
         return column.Names.FindIndex(name => locate(name) < 0) is >= 0 and var unseen
             ? throw chunk.Origin.Fault(
                 $"the model has not seen the level {Origin.Quote(column.Names[unseen])}, "

@@ -44,12 +44,18 @@ public sealed record ReadOptions
     /// <summary>The variables are in rows, and the samples in columns.</summary>
     public bool Transpose { get; init; }
 
-    /// <summary>A sample sheet. Its first column names the samples, and its other columns join the data.</summary>
+    /// <summary>A sample sheet. One of its columns names the samples, and its other columns join the data.</summary>
     [System.Text.Json.Serialization.JsonIgnore]
     public TableSource? Samples { get; init; }
 
-    /// <summary>The layer of an AnnData file to read in the place of X.</summary>
+    /// <summary>The layer of an AnnData file to read in the place of X. "raw" is its raw matrix, if no layer has that name.</summary>
     public string? Layer { get; init; }
+
+    /// <summary>
+    /// The column of an AnnData file's var that names the genes, or "index". By default it is the index, unless the names
+    /// and labels in use are found only among its gene symbols.
+    /// </summary>
+    public string? GeneNames { get; init; }
 
     /// <summary>By default every core. No result depends on it.</summary>
     public int? Threads { get; init; }

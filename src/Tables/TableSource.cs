@@ -26,14 +26,7 @@ public sealed class TableSource
     public static TableSource FromFile(string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
-        return new(
-            path,
-            System.IO.Path.GetFullPath(path),
-            reading =>
-                Directory.Exists(path)
-                    ? Formats.OpenFolder(path, reading)
-                    : Formats.Open(Bytes.OfFile(path, reading), reading)
-        );
+        return new(path, CSharp.RealPath.Of(path), reading => Formats.OpenPath(path, reading));
     }
 
     /// <summary>The same formats from a stream, which is read once to its end and left open.</summary>
@@ -63,7 +56,7 @@ public sealed class TableSource
             ? new TransposedTable(open(reading with { Expected = [], AllowsNumericNames = true }), reading)
             : open(reading);
         return reading.Options.Samples is { } sheet
-            ? JoinedTable.WithSamples(table, reading.SampleSheet ?? sheet.OpenPlain(reading), reading)
+            ? SampleSheet.Join(table, reading.SampleSheet ?? sheet.OpenPlain(reading), reading)
             : table;
     }
 }

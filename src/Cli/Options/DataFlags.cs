@@ -114,7 +114,12 @@ internal static class DataFlags
         "FILE",
         "A sample sheet: its first column names the samples, and its other columns join the data."
     );
-    public static readonly Word Layer = new("--layer", "NAME", "The AnnData layer to read. Default: X.");
+    public static readonly Word Layer = new("--layer", "NAME", "The AnnData layer to read, or raw. Default: X.");
+    public static readonly Word GeneNames = new(
+        "--gene-names",
+        "COLUMN",
+        "The column of an AnnData file's var that names the genes, or index."
+    );
     public static readonly Flag Normalize = new(
         "--normalize",
         "Scale each row to the median total, before any --transform."
@@ -146,7 +151,7 @@ internal static class DataFlags
         ];
 
     public static Parameter[] Reading =>
-        [Sheet, Delimiter, Decimal, Encoding, Missing, Transpose, Samples, Layer, Normalize, Threads];
+        [Sheet, Delimiter, Decimal, Encoding, Missing, Transpose, Samples, Layer, GeneNames, Normalize, Threads];
 
     public static ReadOptions ReadOptions(Call call) =>
         new()
@@ -164,6 +169,7 @@ internal static class DataFlags
             Transpose = call.Has(Transpose),
             Samples = Inputs.Single(call, Samples),
             Layer = Layer.In(call),
+            GeneNames = GeneNames.In(call),
             Threads = Threads.In(call),
         };
 

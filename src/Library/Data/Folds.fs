@@ -2,6 +2,8 @@
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.Folds
 
+let most = 2000
+
 /// Deals each run of as many rows as there are folds in a shuffled order, so that
 /// the folds are balanced and a row's fold does not depend on how the rows arrive in blocks.
 let private deal (seed: int) (folds: int) (group: int) (first: int64) (count: int) =
@@ -91,6 +93,7 @@ let requirements (dealt: int) (study: Study) : Result<unit, FitError> =
                 (if study.FoldNames.Length > 0 then "fold-column" else "folds")
                 "must give at least two folds"
 
+        do! requireOption (folds <= most) "folds" $"must be at most {Text.count most}"
         do! if study.FoldNames.Length > 0 then Ok() else Clusters.requireInEach folds "so many `Folds`" study
         return! Study.requireSizes folds $"cross-validation with {Text.count folds} folds" study
     }

@@ -54,7 +54,7 @@ module Model =
 
     let private offset (effect: ControlEffect) =
         let levels, effects = Array.ofList effect.Control.Levels, Array.ofList effect.Effects
-        let locate = Names.index levels
+        let locate = Names.levelIndex levels
 
         fun (level: string) ->
             if isNull level then Ok nan

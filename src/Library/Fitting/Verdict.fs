@@ -22,8 +22,8 @@ module Verdict =
 
     let internal onScale (fit: Fit) (name: string) : string =
         match fit.Model.Transform with
-        | Some transform -> $"{Transform.name transform}({name})"
-        | None -> name
+        | Some transform -> $"{Transform.name transform}({Text.inert name})"
+        | None -> Text.inert name
 
     let private range (row: Coefficient) =
         match Coefficient.shownSet row with

@@ -62,7 +62,7 @@ let private setting (found: FitResult) =
         fit.Model.Transform
         |> optional (fun transform -> $" ({Transform.name transform} of the target and the predictors)")
 
-    [ "Target: " + Text.visible fit.Target + transformed
+    [ "Target: " + Text.names [ fit.Target ] + transformed
       if fit.Environments.Length > 1 then
           "Environments: "
           + Text.names [ for e in fit.Environments -> $"{e.Label} ({Text.integer e.Rows} rows)" ]

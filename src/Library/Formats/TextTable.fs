@@ -11,7 +11,7 @@ let lines (given: string[] list) : string list =
     let pad column (cell: string) =
         if column = 0 then cell.PadRight widths[0] else cell.PadLeft widths[column]
 
-    [ for row in rows -> System.String.Join("  ", Array.mapi pad row).TrimEnd() ]
+    [ for row in rows -> System.String.Join("  ", Array.mapi pad row).TrimEnd() |> Text.inert ]
 
 /// An empty cell for what does not apply.
 let optional (show: 'T -> string) (value: 'T option) : string =

@@ -8,7 +8,7 @@ open System
 /// The options of readers, screens and summaries. Those of a fit are in `OptionTable`.
 let private others =
     ("Bootstrap BucketColumn Buckets Categorical Cluster Columns Controls Decimal Delimiter Effects Encoding Environment "
-     + "ExactLabels Exclude ExcludeEnvironments FoldColumn Instruments KnockoutMap Knockouts LambdaRatio Layer Missing Normalize "
+     + "ExactLabels Exclude ExcludeEnvironments FoldColumn GeneNames Instruments KnockoutMap Knockouts LambdaRatio Layer Missing Normalize "
      + "Predictors Samples Score ScreenShard Sheet StrongEffect.StdErrors Target Targets Threads Top Transform Transpose "
      + "ValidateOnEdges sizes")
         .Split
@@ -48,14 +48,19 @@ let private tryFlag (mention: string) =
     tryFlagOf parts[0]
     |> Option.map (fun flag -> if parts.Length = 1 then flag else flag + argument parts[1])
 
-/// A message with each option spelled as a flag. Other text, backticks included, stays as it is.
+/// A message with each option spelled as a flag. Other text stays as it is, and so does a quoted name.
 let forCommandLine (message: string) : string =
     let spelled, pieces = Text.StringBuilder(), message.Split '`'
     let mutable next = 1
     spelled.Append pieces[0] |> ignore
 
     while next < pieces.Length do
-        match (if next + 1 < pieces.Length then tryFlag pieces[next] else None) with
+        match
+            (if next + 1 < pieces.Length && not (pieces[next - 1].EndsWith '\'') then
+                 tryFlag pieces[next]
+             else
+                 None)
+        with
         | Some flag ->
             spelled.Append(flag).Append pieces[next + 1] |> ignore
             next <- next + 2
@@ -63,4 +68,4 @@ let forCommandLine (message: string) : string =
             spelled.Append('`').Append pieces[next] |> ignore
             next <- next + 1
 
-    spelled.ToString()
+    spelled.Replace(Text.inertBacktick, "`").ToString()

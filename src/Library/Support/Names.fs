@@ -5,9 +5,13 @@ module internal CausalDantzig.Names
 open System
 open System.Collections.Generic
 
-/// Names with one key differ only by case, padding or how their accents are encoded.
+/// The name with each no-break space made an ordinary one.
+let plainSpaces (name: string) : string =
+    name.Replace('\u00A0', ' ').Replace('\u202F', ' ').Replace('\u2007', ' ')
+
+/// Names with one key differ only by case, padding, the kind of space or how their accents are encoded.
 let key (name: string) : string =
-    (Accents.compose name).Trim().ToUpperInvariant()
+    (plainSpaces (Accents.compose name)).Trim().ToUpperInvariant()
 
 let private editDistance (left: string) (right: string) =
     let step (previous: int[]) (letter: char) =
@@ -46,6 +50,20 @@ let index (names: string[]) : string -> int =
         | (true, position), _
         | _, (true, position) -> position
         | _ -> -1
+
+/// As `index`, and else the only level that is the same number, as 2011.0 is 2011.
+let levelIndex (levels: string[]) : string -> int =
+    let number (text: string) =
+        match Decimal.TryParse(text, Globalization.NumberStyles.Float, Globalization.CultureInfo.InvariantCulture) with
+        | true, value -> Some value
+        | _ -> None
+
+    let locate, numbers = index levels, lazy (Array.indexed levels |> Array.groupBy (snd >> number) |> Map.ofArray)
+
+    fun level ->
+        match locate level, lazy (number level |> Option.bind (Some >> numbers.Value.TryFind)) with
+        | -1, Lazy(Some [| position, _ |]) -> position
+        | position, _ -> position
 
 /// Labels are short and arbitrary, so the nearest one is offered only if it looks like a slip.
 let private suggestion (kind: string) (names: string[]) (name: string) =

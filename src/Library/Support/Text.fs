@@ -69,8 +69,15 @@ module internal Text =
         | last :: (_ :: _ as others) -> String.Join(", ", List.rev others) + " or " + last
         | _ -> String.Join("", choices)
 
+    /// A backtick and a joiner of no width, which cannot start the mention of an option.
+    let inertBacktick = "`\u2060"
+
+    /// A user's text, for a message that may also mention options between backticks.
+    let inert (text: string) : string =
+        text.Replace(inertBacktick, "`").Replace("`", inertBacktick)
+
     /// The first few names, and how many more there are.
     let names (all: string seq) : string =
         let all = Array.ofSeq all
-        let shown = String.Join(", ", Array.truncate 8 all |> Array.map visible)
+        let shown = String.Join(", ", Array.truncate 8 all |> Array.map (visible >> inert))
         if all.Length > 8 then shown + " and " + count (all.Length - 8) + " more" else shown

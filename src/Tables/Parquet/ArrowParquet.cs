@@ -108,8 +108,13 @@ internal sealed class ArrowParquet : IParquetFile
                             + ((((long)value.B << 32) | (uint)value.A) / 100)
                     )
             ),
-            PhysicalType.ByteArray => OfBytes<ByteArray>(pages, type, value => Copy(value.Pointer, value.Length)),
-            _ => OfBytes<FixedLenByteArray>(pages, type, value => Copy(value.Pointer, length)),
+            PhysicalType.ByteArray => OfBytes<ByteArray>(
+                pages,
+                type,
+                isLabel,
+                value => Copy(value.Pointer, value.Length)
+            ),
+            _ => OfBytes<FixedLenByteArray>(pages, type, isLabel, value => Copy(value.Pointer, length)),
         };
     }
 
@@ -161,17 +166,27 @@ internal sealed class ArrowParquet : IParquetFile
         : unit == TimeUnit.Micros ? count * 10
         : count / 100;
 
-    /// <summary>Parsing rounds once, so the number is the one that the same digits give in text.</summary>
-    private static double Scaled(BigInteger digits, int scale) =>
-        double.Parse(string.Create(CultureInfo.InvariantCulture, $"{digits}e{-scale}"), CultureInfo.InvariantCulture);
+    /// <summary>A label keeps every digit. A number is parsed from them, and so is the one that they give in text.</summary>
+    private static TypedColumn OfDecimals<T>(Pages pages, int scale, bool isLabel, Func<T, BigInteger> widen)
+        where T : unmanaged
+    {
+        string Digits(T value)
+        {
+            var whole = widen(value);
+            string digits = BigInteger.Abs(whole).ToString(CultureInfo.InvariantCulture).PadLeft(scale + 1, '0');
+            return (whole.Sign < 0 ? "-" : "") + $"{digits[..^scale]}.{digits[^scale..]}".TrimEnd('0').TrimEnd('.');
+        }
+
+        return isLabel
+            ? pages.Text((T value) => Cells.Typed + Digits(value))
+            : new(pages.Read((T value) => double.Parse(Digits(value), CultureInfo.InvariantCulture), double.NaN));
+    }
 
     private static TypedColumn OfIntegers<T>(Pages pages, LogicalType type, bool isLabel, Func<T, Int128> widen)
         where T : unmanaged =>
         type switch
         {
-            DecimalLogicalType { Scale: var scale } => new(
-                pages.Read((T value) => Scaled(widen(value), scale), double.NaN)
-            ),
+            DecimalLogicalType { Scale: var scale } => OfDecimals(pages, scale, isLabel, (T value) => widen(value)),
             DateLogicalType => pages.Text(
                 (T value) => Moment(DateTime.UnixEpoch.Ticks + (widen(value) * TimeSpan.TicksPerDay))
             ),
@@ -188,12 +203,15 @@ internal sealed class ArrowParquet : IParquetFile
             _ => new(pages.Read((T value) => (double)widen(value), double.NaN)),
         };
 
-    private static TypedColumn OfBytes<T>(Pages pages, LogicalType type, Func<T, byte[]> copy)
+    private static TypedColumn OfBytes<T>(Pages pages, LogicalType type, bool isLabel, Func<T, byte[]> copy)
         where T : unmanaged =>
         type switch
         {
-            DecimalLogicalType { Scale: var scale } => new(
-                pages.Read((T value) => Scaled(new BigInteger(copy(value), isBigEndian: true), scale), double.NaN)
+            DecimalLogicalType { Scale: var scale } => OfDecimals(
+                pages,
+                scale,
+                isLabel,
+                (T value) => new BigInteger(copy(value), isBigEndian: true)
             ),
             { Type: LogicalTypeEnum.Float16 } => new(
                 pages.Read((T value) => (double)BitConverter.ToHalf(copy(value)), double.NaN)

@@ -1,5 +1,3 @@
-using System.Text.Json;
-
 namespace CausalDantzig.Tables;
 
 /// <summary>An open Parquet file, for one thread.</summary>
@@ -26,29 +24,25 @@ internal sealed class ParquetTable : ITable
     private readonly Func<IParquetFile> open;
     private readonly Reading reading;
     private readonly long[] groupRows;
-    private readonly string[] indexes;
+    private readonly ParquetHints hints;
 
     private ParquetTable(Bytes bytes, Reading reading, Func<IParquetFile> open)
     {
         (this.open, this.reading, Origin) = (open, reading, bytes.Origin with { LineWord = "row" });
         using var file = open();
-        (Header, groupRows, indexes) = (
+        (Header, groupRows, hints) = (
             [.. file.Names.Select(name => Fields.Clean(name))],
             file.GroupRows,
-            PandasIndexes(file.Metadata.GetValueOrDefault("pandas"))
+            new ParquetHints(file.Metadata)
         );
         if (Math.Max(file.UnpackedBytes, groupRows.Sum(rows => (double)rows)) > Limits.UnpackedBytes(bytes.Length))
         {
             throw Origin.Fault(Limits.UnpackedRule);
         }
 
-        if (
-            groupRows.Any(rows =>
-                rows < 0 || 16.0 * rows * Header.Length > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes
-            )
-        )
+        if (groupRows.Any(rows => rows < 0))
         {
-            throw Origin.Fault("a row group does not fit in memory; write the file with smaller ones");
+            throw new InvalidDataException("a row group has a negative size");
         }
     }
 
@@ -64,12 +58,25 @@ internal sealed class ParquetTable : ITable
             () => new ParquetTable(bytes, reading, () => isNative ? new ArrowParquet(bytes) : new ManagedParquet(bytes))
         );
 
-    public bool IsAnnotation(int field) => indexes.Contains(Header[field]);
+    public bool IsAnnotation(int field) => hints.Indexes.Contains(Header[field]);
+
+    public bool IsCategorical(int field) => hints.Categorical.Contains(Header[field]);
 
     public IEnumerable<Func<Chunk>> Chunks(Request request)
     {
         var style = NumberStyle.Given(reading.Options) ?? new('.', IsCertain: false);
         int[] wanted = [.. request.Numbers.Concat(request.Labels).Where(column => column >= 0).Distinct()];
+        if (
+            groupRows.Any(rows =>
+                rows > Array.MaxLength || 16.0 * rows * wanted.Length > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes
+            )
+        )
+        {
+            throw Origin.Fault(
+                "a row group does not fit in memory; use fewer columns, or write the file with smaller groups"
+            );
+        }
+
         int perChunk = Math.Max(1, CellsPerChunk / Math.Max(1, request.Numbers.Length));
         var files = new IParquetFile?[
             Math.Clamp(wanted.Length, 1, Math.Min(reading.Threads, Environment.ProcessorCount))
@@ -97,27 +104,6 @@ internal sealed class ParquetTable : ITable
         finally
         {
             Array.ForEach(files, file => file?.Dispose());
-        }
-    }
-
-    private static string[] PandasIndexes(string? json)
-    {
-        try
-        {
-            using var document = JsonDocument.Parse(json ?? "{}");
-            return document.RootElement.TryGetProperty("index_columns", out var listed)
-                ?
-                [
-                    .. listed
-                        .EnumerateArray()
-                        .Where(index => index.ValueKind == JsonValueKind.String)
-                        .Select(index => Fields.Clean(index.GetString())),
-                ]
-                : [];
-        }
-        catch (JsonException)
-        {
-            return [];
         }
     }
 

@@ -1,11 +1,14 @@
 namespace CausalDantzig.Tables;
 
+/// <summary>The cells to join to a row, as labels and as numbers.</summary>
+internal sealed record JoinedRow(string?[] Labels, string?[] Numbers, CellSource? Source = null);
+
 /// <summary>A table with further columns, whose cells are looked up by each row's key. A key without an entry has missing values.</summary>
 internal sealed class JoinedTable(
     ITable inner,
     int keyField,
     string[] names,
-    Func<string, string?[]?> lookUp,
+    Func<string, JoinedRow?> lookUp,
     bool areAnnotations
 ) : ITable
 {
@@ -17,45 +20,15 @@ internal sealed class JoinedTable(
 
     public bool IsParsed => inner.IsParsed;
 
-    /// <summary>Joins a sample sheet, whose first column names the rows as the table's first does.</summary>
-    public static ITable WithSamples(ITable table, ITable sheet, Reading reading)
-    {
-        int[] fields =
-        [
-            .. Enumerable.Range(0, sheet.Header.Length).Where(field => field == 0 || sheet.Header[field] != ""),
-        ];
-        var samples = new Dictionary<string, string?[]>();
-        foreach (var chunk in reading.InOrder(sheet.Chunks(new Request([], fields) { Missing = new([]) })))
-        {
-            chunk.RequireValues(label => sheet.Header[fields[label]]);
-            for (int row = 0; row < chunk.Rows; row++)
-            {
-                if (
-                    chunk.Labels[0][row] is { } name
-                    && !samples.TryAdd(name, [.. chunk.Labels.Skip(1).Select(column => column[row])])
-                )
-                {
-                    throw sheet.Origin.Fault($"the sample {Origin.Quote(name)} is listed twice", chunk.Line(row));
-                }
-            }
-        }
+    public bool IsLogged => inner.IsLogged;
 
-        string[] names = [.. fields.Skip(1).Select(field => sheet.Header[field])];
-        var keys = table.Chunks(new Request([], [0])).SelectMany(read => read().Labels[0].Names);
-        return names.Intersect(table.Header).FirstOrDefault() is { } shared
-                ? throw sheet.Origin.Fault($"{table.Origin.Name} has this column too; rename one", column: shared)
-            : !keys.Any(samples.ContainsKey)
-                ? throw sheet.Origin.Fault(
-                    $"its first column ({Messages.List(samples.Keys.Take(3))}) names none of the samples in {table.Origin.Name} ({Messages.List(keys.Take(3))})"
-                )
-            : new JoinedTable(
-                table,
-                keyField: 0,
-                names,
-                samples.GetValueOrDefault,
-                areAnnotations: table is MatrixTable
-            );
-    }
+    /// <summary>Which of the further columns hold levels.</summary>
+    public bool[] Categorical { get; init; } = [];
+
+    public bool IsCategorical(int field) =>
+        field < inner.Header.Length
+            ? inner.IsCategorical(field)
+            : Categorical.ElementAtOrDefault(field - inner.Header.Length);
 
     public bool IsAnnotation(int field) =>
         field < inner.Header.Length ? field == keyField || inner.IsAnnotation(field) : areAnnotations;
@@ -65,7 +38,7 @@ internal sealed class JoinedTable(
     public IEnumerable<Func<Chunk>> Chunks(Request request)
     {
         int own = inner.Header.Length;
-        string? Cell(string? key, int field) => lookUp(key ?? "")?[field - own];
+        string? Cell(string? key, int field) => lookUp(key ?? "")?.Labels[field - own];
         var skips =
             request is { Skips: { } given, Labels: [.., var last] } && last >= own
                 ? key => given(Cell(Fields.Clean(key), last) ?? "")
@@ -98,10 +71,12 @@ internal sealed class JoinedTable(
                         chunk.Missing[slot] = 0;
                         for (int row = 0; row < chunk.Rows; row++)
                         {
+                            var joined = lookUp(keys[row] ?? "");
                             chunk.Numbers[(row * chunk.Width) + slot] = chunk.Interpret(
                                 row,
                                 slot,
-                                Cell(keys[row], field)
+                                joined?.Numbers[field - own],
+                                joined?.Source
                             );
                         }
                     }

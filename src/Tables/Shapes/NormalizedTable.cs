@@ -8,6 +8,8 @@ internal sealed class NormalizedTable(
     double median
 ) : ITable
 {
+    private const double LargestLogarithm = 20;
+
     public Origin Origin => inner.Origin;
 
     public string[] Header => inner.Header;
@@ -42,9 +44,7 @@ internal sealed class NormalizedTable(
                 }
             )
             .ToArray();
-        double median = NormalizationModule.medianTotal([
-            .. found.SelectMany(table => table.Totals.Values).SelectMany(totals => totals),
-        ]);
+        double median = NormalizationModule.medianTotal([.. found.SelectMany(table => table.Kept)]);
         return (
             [.. tables.Select((table, t) => new NormalizedTable(table, found[t].Counted, found[t].Totals, median))],
             new(
@@ -85,7 +85,7 @@ internal sealed class NormalizedTable(
             );
     }
 
-    private static (HashSet<int> Counted, Dictionary<Origin, List<double>> Totals) Sum(
+    private static (HashSet<int> Counted, Dictionary<Origin, List<double>> Totals, List<double> Kept) Sum(
         ITable table,
         Request request,
         Reading reading
@@ -93,6 +93,9 @@ internal sealed class NormalizedTable(
     {
         HashSet<int> counted = [];
         Dictionary<Origin, List<double>> totals = [];
+        List<double> kept = [];
+        bool areSmall = true,
+            areWhole = true;
         foreach (var chunk in reading.InOrder(table.Chunks(request)))
         {
             reading.Report(chunk.Fraction);
@@ -101,6 +104,16 @@ internal sealed class NormalizedTable(
                 request.Numbers.Where((_, slot) => chunk.Words[slot] == 0 && chunk.Missing[slot] < chunk.Rows)
             );
             int[] numeric = [.. Enumerable.Range(0, chunk.Width).Where(slot => chunk.Words[slot] == 0)];
+            areSmall =
+                areSmall
+                && Array.FindIndex(chunk.Numbers, 0, chunk.Rows * chunk.Width, value => value > LargestLogarithm) < 0;
+            areWhole =
+                areWhole
+                && (
+                    !areSmall
+                    || Array.FindIndex(chunk.Numbers, 0, chunk.Rows * chunk.Width, value => value > Math.Floor(value))
+                        < 0
+                );
             if (Array.FindIndex(chunk.Numbers, 0, chunk.Rows * chunk.Width, value => value < 0) is >= 0 and var cell)
             {
                 throw chunk.Origin.Fault(
@@ -114,9 +127,20 @@ internal sealed class NormalizedTable(
             {
                 lines.AddRange(new double[chunk.Line(row) - lines.Count]);
                 lines.Add(NormalizationModule.totalOf(numeric, row * chunk.Width, chunk.Numbers));
+
+                // A row without a label, such as an empty droplet, is dropped and must not move the median.
+                int at = row;
+                kept.AddRange(Array.TrueForAll(chunk.Labels, column => column.Codes[at] >= 0) ? [lines[^1]] : []);
             }
         }
 
-        return (counted, totals);
+        if (areSmall && !areWhole && !table.IsLogged)
+        {
+            reading.Notes.Add(
+                (null, ReaderWarnings.AlreadyTransformed(table.Origin.Name, "its values are small and not whole"))
+            );
+        }
+
+        return (counted, totals, kept);
     }
 }

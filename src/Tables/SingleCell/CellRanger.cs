@@ -1,12 +1,22 @@
 namespace CausalDantzig.Tables;
 
-/// <summary>What Cell Ranger's two forms share.</summary>
+/// <summary>What Cell Ranger's two forms share, with each other and with AnnData that was made from them.</summary>
 internal static class CellRanger
 {
-    /// <summary>Guides and antibodies are counted in the same matrix, but are no genes, and are left out beside those.</summary>
     public static MatrixTable Table(
         Origin origin,
         string[] barcodes,
+        string[] names,
+        string?[] kinds,
+        Func<CountReader> open
+    )
+    {
+        var (genes, openGenes) = GenesAmong(names, kinds, open);
+        return new(origin, barcodes.Length, [new("barcode", new(TypedColumn.OfText(barcodes)))], genes, openGenes);
+    }
+
+    /// <summary>Guides and antibodies are counted in the same matrix, but are no genes, and are left out beside those.</summary>
+    public static (string[] Names, Func<CountReader> Open) GenesAmong(
         string[] names,
         string?[] kinds,
         Func<CountReader> open
@@ -38,12 +48,6 @@ internal static class CellRanger
             return kept.Length == names.Length ? all : all with { Read = Read };
         }
 
-        return new(
-            origin,
-            barcodes.Length,
-            [new("barcode", new(TypedColumn.OfText(barcodes)))],
-            Array.ConvertAll(kept, feature => names[feature]),
-            OpenGenes
-        );
+        return (Array.ConvertAll(kept, feature => names[feature]), OpenGenes);
     }
 }

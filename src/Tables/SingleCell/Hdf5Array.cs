@@ -13,9 +13,9 @@ internal sealed class Hdf5Array
     private readonly ulong[] shape;
     private readonly int shuffledSize;
 
-    public Hdf5Array(NativeDataset dataset, long mostBytes)
+    public Hdf5Array(NativeDataset dataset, bool isShuffled, long mostBytes)
     {
-        (this.dataset, shape, shuffledSize) = (dataset, dataset.Space.Dimensions, Hdf5Filters.Prepare(dataset));
+        (this.dataset, shape, shuffledSize) = (dataset, dataset.Space.Dimensions, isShuffled ? dataset.Type.Size : 0);
         ulong[] chunk = dataset.Layout.Class == H5DataLayoutClass.Chunked ? dataset.Layout.Chunks : [1];
         double rowBytes = (double)dataset.Type.Size * (shape.Length > 1 ? shape[1] + chunk[^1] : 1);
         if (shape.Length is not (1 or 2) || rowBytes * Math.Max(shape[0], chunk[0]) > 4.0 * mostBytes)

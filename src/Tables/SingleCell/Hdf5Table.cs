@@ -1,118 +1,62 @@
-using PureHDF;
-using PureHDF.VOL.Native;
-
 namespace CausalDantzig.Tables;
 
-/// <summary>AnnData's .h5ad and Cell Ranger's .h5.</summary>
+/// <summary>The matrices of AnnData's .h5ad and Cell Ranger's .h5.</summary>
 internal sealed class Hdf5Table(Bytes bytes)
 {
+    public const string MuData =
+        "a MuData file, which holds several AnnData objects; write one of them alone, as with mdata['rna'].write('rna.h5ad')";
+
     private const string Format = "an AnnData or Cell Ranger file";
     private const int EntriesPerSlice = 1 << 20;
+
+    public Origin Origin => bytes.Origin;
 
     public static ITable Open(Bytes bytes, Reading reading)
     {
         var table = new Hdf5Table(bytes);
         return table.With(file =>
-            file.LinkExists("obs") && file.LinkExists("var") ? table.OfAnnData(file, reading)
-            : file.Children()
-                .OfType<IH5Group>()
-                .Where(group => group.LinkExists("barcodes") && group.LinkExists("indptr"))
-                .ToArray()
+            file.IsGroup("mod") && file.Has("obs") ? throw bytes.Origin.Fault("it is " + MuData)
+            : file.Has("obs") && file.Has("var") ? new AnnData(table, file, reading).Open()
+            : Array.FindAll(
+                file.Children("/"),
+                name => file.Children(name) is var parts && parts.Contains("barcodes") && parts.Contains("indptr")
+            )
                 is [var matrix]
-                ? table.OfCellRanger(matrix)
+                ? table.OfCellRanger(file, matrix)
             : throw bytes.Origin.Fault(
                 "it is an HDF5 file, but neither AnnData nor one matrix of Cell Ranger; export it as .h5ad, CSV or Parquet"
             )
         );
     }
 
-    private static string? Attribute(IH5Object owner, string name) =>
-        owner.AttributeExists(name) ? owner.Attribute(name).Read<string>() : null;
-
-    private static long[] Shape(IH5Object matrix) =>
-        matrix is IH5Dataset dense ? Array.ConvertAll(dense.Space.Dimensions, size => (long)size)
-        : matrix.Attribute(matrix.AttributeExists("shape") ? "shape" : "h5sparse_shape") is var shape
-        && shape.Type.Size == 8
-            ? shape.Read<long[]>()
-        : Array.ConvertAll(shape.Read<int[]>(), size => (long)size);
-
-    private static string[] Names(TypedColumn column, long count) =>
-        [.. Enumerable.Range(0, checked((int)count)).Select(row => Fields.Clean(column.Text(row)))];
-
-    private T With<T>(Func<NativeFile, T> use) =>
+    public T With<T>(Func<Hdf5File, T> use) =>
         Decode(() =>
         {
-            using var file = OpenFile();
+            using var file = new Hdf5File(bytes);
             return use(file);
         });
 
-    private T Decode<T>(Func<T> decode) =>
-        bytes.Origin.Decode(Format, () => Hdf5Filters.Explained(bytes.Origin, decode));
-
-    private NativeFile OpenFile() => H5File.Open(new BufferedStream(bytes.Open()));
-
-    private Hdf5Array ArrayOf(IH5Object dataset) => new((NativeDataset)dataset, Limits.UnpackedBytes(bytes.Length));
-
-    private MatrixTable OfAnnData(NativeFile file, Reading reading)
+    /// <summary>A matrix that is stored by gene is sorted by cell once, and then held.</summary>
+    public Func<CountReader> Matrix(Hdf5File file, string path, int cells, int genes)
     {
-        reading.Used.Add(nameof(ReadOptions.Layer));
-        string[] layers = file.LinkExists("layers")
-            ? [.. file.Group("layers").Children().Select(layer => layer.Name)]
-            : [];
-        string path =
-            reading.Options.Layer is { } layer ? "layers/" + layers[Library.Find("layer", layers, [layer])[0]]
-            : file.LinkExists("X") ? "X"
-            : throw bytes.Origin.Fault(
-                "it has no matrix X"
-                    + (layers.Length > 0 ? $"; choose one of its layers ({Messages.List(layers)}) with `Layer`" : "")
-            );
-        if (file.Get("obs") is not IH5Group obs || file.Get("var") is not IH5Group variables)
-        {
-            throw bytes.Origin.Fault(
-                "it has the layout of AnnData before 0.7; read it and write it again with a newer anndata"
-            );
-        }
-
-        long[] shape = Shape(file.Get(path));
-        string index = Attribute(obs, "_index") ?? "_index";
-        var annotations = obs.Children()
-            .Select(child => child.Name)
-            .Where(name => name != index && name != "__categories")
-            .Prepend(index)
-            .Select(name => new Annotation(
-                name,
-                new(() => With(again => Column(again, again.Group("obs").Get(name), shape[0])))
-            ));
-        string[] genes = Names(
-            Column(file, variables.Get(Attribute(variables, "_index") ?? "_index"), shape[1]),
-            shape[1]
-        );
         bool isByGene =
-            (Attribute(file.Get(path), "encoding-type") ?? Attribute(file.Get(path), "h5sparse_format"))
-            is "csc_matrix"
-                or "csc";
+            (file.Attribute(path, "encoding-type") ?? file.Attribute(path, "h5sparse_format")) is "csc_matrix" or "csc";
         var held = new Lazy<SparseRows>(() =>
-            With(again =>
-                SparseRows.OfEntries((int)shape[0], genes.Length, EntriesByGene(again.Group(path), genes.Length))
-            )
+            With(again => SparseRows.OfEntries(cells, genes, EntriesByGene(again, path, genes)))
         );
-        return new(
-            bytes.Origin,
-            checked((int)shape[0]),
-            [.. annotations],
-            genes,
-            () => isByGene ? new((_, _) => held.Value.Fill) : OpenByCell(path, shape[0], genes.Length)
-        );
+        return () => isByGene ? new((_, _) => held.Value.Fill) : OpenByCell(path, cells, genes);
     }
 
+    private T Decode<T>(Func<T> decode) => Origin.Decode(Format, () => Hdf5Filters.Explained(Origin, decode));
+
     /// <summary>Its matrix is genes by cells, compressed by column, which is cells by genes compressed by row.</summary>
-    private MatrixTable OfCellRanger(IH5Group matrix)
+    private MatrixTable OfCellRanger(Hdf5File file, string path)
     {
-        string[] Strings(string path) => ArrayOf(matrix.Get(path)).Strings();
-        var (barcodes, path, isRecent) = (Strings("barcodes"), matrix.Name, matrix.LinkExists("features"));
+        string[] Strings(string name) => file.Array($"{path}/{name}").Strings();
+        var (barcodes, isRecent) = (Strings("barcodes"), file.Has(path + "/features"));
         string[] names = Strings(isRecent ? "features/name" : "gene_names");
         return CellRanger.Table(
-            bytes.Origin,
+            Origin,
             barcodes,
             names,
             isRecent ? Strings("features/feature_type") : [],
@@ -120,56 +64,27 @@ internal sealed class Hdf5Table(Bytes bytes)
         );
     }
 
-    /// <summary>A column of a data frame, in any of its encodings.</summary>
-    private TypedColumn Column(NativeFile file, IH5Object stored, long rows)
+    private static long[] Starts(Hdf5File file, string path, long count)
     {
-        TypedColumn Plain(IH5Object dataset, long? count) =>
-            ArrayOf(dataset) is var array && (count ?? array.Length) == array.Length
-                ? array.Column()
-                : throw new InvalidDataException($"'{stored.Name}' does not match the matrix's shape");
-        TypedColumn Coded(IH5Object codes, IH5Object categories)
-        {
-            long count = ArrayOf(categories is IH5Group masked ? masked.Get("values") : categories).Length;
-            string[] names = Names(Column(file, categories, count), count);
-            return TypedColumn.OfText(
-                Array.ConvertAll(Plain(codes, rows).Numbers!, code => code < 0 ? null : names[(int)code])
-            );
-        }
-
-        switch (stored)
-        {
-            case IH5Group group when group.LinkExists("codes"):
-                return Coded(group.Get("codes"), group.Get("categories"));
-            case IH5Group group:
-                var (values, mask) = (Plain(group.Get("values"), rows), Plain(group.Get("mask"), rows).Numbers!);
-                return new(
-                    values.Numbers?.Select((value, row) => mask[row] == 0 ? value : double.NaN).ToArray(),
-                    row => mask[row] == 0 ? values.Text(row) : null
-                );
-            default:
-                return stored.AttributeExists("categories")
-                    ? Coded(stored, file.Get(stored.Attribute("categories").Read<NativeObjectReference1>()))
-                    : Plain(stored, rows);
-        }
-    }
-
-    private long[] Starts(IH5Group matrix, long count)
-    {
-        long[] starts = ArrayOf(matrix.Get("indptr")).All<long>();
+        long[] starts = file.Array(path + "/indptr").All<long>();
         bool isSound =
             starts.Length == count + 1
             && starts[0] == 0
-            && starts[^1] <= ArrayOf(matrix.Get("data")).Length
+            && starts[^1] <= file.Array(path + "/data").Length
             && starts.Skip(1).Zip(starts).All(pair => pair.First >= pair.Second);
         return isSound ? starts : throw new InvalidDataException("the matrix's index does not match its shape");
     }
 
-    private IEnumerable<(long Cell, long Gene, double Value)> EntriesByGene(IH5Group matrix, int genes)
+    private static IEnumerable<(long Cell, long Gene, double Value)> EntriesByGene(
+        Hdf5File file,
+        string path,
+        int genes
+    )
     {
         var (starts, indices, data, gene) = (
-            Starts(matrix, genes),
-            ArrayOf(matrix.Get("indices")),
-            ArrayOf(matrix.Get("data")),
+            Starts(file, path, genes),
+            file.Array(path + "/indices"),
+            file.Array(path + "/data"),
             0
         );
         for (long first = 0; first < starts[^1]; first += EntriesPerSlice)
@@ -191,10 +106,10 @@ internal sealed class Hdf5Table(Bytes bytes)
     private CountReader OpenByCell(string path, long cells, int genes) =>
         Decode(() =>
         {
-            var file = OpenFile();
-            var read = file.Get(path) is IH5Group sparse
-                ? SparseReader(sparse, cells, genes)
-                : DenseReader(ArrayOf(file.Get(path)), genes);
+            var file = new Hdf5File(bytes);
+            var read = file.IsGroup(path)
+                ? SparseReader(file, path, cells, genes)
+                : DenseReader(file.Array(path), genes);
             return new CountReader((start, count) => Decode(() => read(start, count)), file);
         });
 
@@ -214,12 +129,12 @@ internal sealed class Hdf5Table(Bytes bytes)
             };
         };
 
-    private Func<int, int, CountFiller> SparseReader(IH5Group matrix, long cells, int genes)
+    private static Func<int, int, CountFiller> SparseReader(Hdf5File file, string path, long cells, int genes)
     {
         var (starts, indices, data) = (
-            Starts(matrix, cells),
-            ArrayOf(matrix.Get("indices")),
-            ArrayOf(matrix.Get("data"))
+            Starts(file, path, cells),
+            file.Array(path + "/indices"),
+            file.Array(path + "/data")
         );
         return (start, count) =>
         {

@@ -1,43 +1,63 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace CausalDantzig.Tables;
 
 /// <summary>Cell Ranger's folder of a matrix, its features and its barcodes. The entries are held in memory.</summary>
-internal static class MatrixMarket
+internal static partial class MatrixMarket
 {
-    public static ITable? TryOpen(string folder, Reading reading)
+    /// <summary>Given the folder, or the matrix itself where a folder has several. GEO puts words around the files' names.</summary>
+    public static ITable? TryOpen(string path, Reading reading)
     {
-        string[] files = Directory.GetFiles(folder);
-        Bytes? Find(string ending) =>
-            Array.FindAll(
-                files,
-                file =>
-                    file.EndsWith(ending, StringComparison.Ordinal)
-                    || file.EndsWith(ending + ".gz", StringComparison.Ordinal)
-            ) switch
-            {
-                [] => null,
-                [var file] => Bytes.OfFile(file, reading),
-                var several => throw new Origin(folder).Fault(
-                    $"it holds several of {ending} ({Messages.List(several)}); give each matrix a folder of its own"
-                ),
-            };
-        Bytes Require(Bytes? bytes, string name) =>
-            bytes ?? throw new Origin(folder).Fault($"it has a matrix, but no {name}");
-        if (Find("matrix.mtx") is not { } matrix)
+        string real = CSharp.RealPath.Of(path);
+        bool isFolder = Directory.Exists(real);
+        if (!isFolder && !IsMatrix(path))
         {
             return null;
         }
 
-        string[][] features =
+        string folder = isFolder ? path : System.IO.Path.GetDirectoryName(path)!;
+        string[] files =
         [
-            .. Lines(Require(Find("features.tsv") ?? Find("genes.tsv"), "features.tsv"))
-                .Select(line => line.Split('\t')),
+            .. Directory
+                .GetFiles(CSharp.RealPath.Of(folder))
+                .Select(file => System.IO.Path.GetFileName(file))
+                .Where(name => name[0] != '.')
+                .Order(StringComparer.Ordinal),
         ];
-        string[] barcodes =
-        [
-            .. Lines(Require(Find("barcodes.tsv"), "barcodes.tsv")).Select(line => line.Split('\t')[0]),
-        ];
+        string[] matrices = isFolder ? Array.FindAll(files, IsMatrix) : [System.IO.Path.GetFileName(path)];
+        if (matrices is not [var chosen])
+        {
+            return matrices.Length == 0
+                ? null
+                : throw new Origin(path).Fault(
+                    $"it holds several matrices ({Messages.List(matrices)}); name one of them in its place"
+                );
+        }
+
+        Bytes Beside(params string[] words)
+        {
+            var (kind, sample) = (
+                words
+                    .Select(word => Array.FindAll(files, file => KindOf(file) == word))
+                    .FirstOrDefault(found => found.Length > 0)
+                    ?? [],
+                SampleOf(chosen)
+            );
+            string[] own =
+                kind.Length == 1 && (files.Count(IsMatrix) == 1 || words.Length > 1)
+                    ? kind
+                    : Array.FindAll(kind, file => SampleOf(file) == sample);
+            return own is [var only]
+                ? Bytes.OfFile(System.IO.Path.Join(folder, only), reading)
+                : throw new Origin(path).Fault(
+                    $"it has a Matrix Market file, but {(own.Length == 0 ? "no" : "more than one")} {words[0]}.tsv beside it"
+                );
+        }
+
+        var matrix = Bytes.OfFile(System.IO.Path.Join(folder, chosen), reading);
+        string[][] features = [.. Lines(Beside("features", "genes")).Select(line => line.Split('\t'))];
+        string[] barcodes = [.. Lines(Beside("barcodes")).Select(line => line.Split('\t')[0])];
         var rows = matrix.Origin.Decode(
             "a Matrix Market file",
             () =>
@@ -48,12 +68,43 @@ internal static class MatrixMarket
                 )
         );
         return CellRanger.Table(
-            new Origin(folder),
+            new Origin(path),
             barcodes,
             [.. features.Select(feature => feature[Math.Min(1, feature.Length - 1)])],
             [.. features.Select(feature => feature.ElementAtOrDefault(2))],
             () => new((_, _) => rows.Fill)
         );
+    }
+
+    private static bool IsMatrix(string name) =>
+        name.EndsWith(".mtx", StringComparison.OrdinalIgnoreCase)
+        || name.EndsWith(".mtx.gz", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The last of the words, since a prefix may hold one too, as filtered_feature_bc_matrix does.</summary>
+    private static string? KindOf(string name) =>
+        IsMatrix(name)
+            ? null
+            : Kinds()
+                .Matches(name)
+                .Select(match => match.Value.ToLowerInvariant())
+                .LastOrDefault(word => word != "matrix");
+
+    /// <summary>What a name says beyond its kind, its extensions and its separators.</summary>
+    private static string SampleOf(string name) => Incidental().Replace(Kinds().Replace(name, ""), "");
+
+    [GeneratedRegex("matrix|features|genes|barcodes", RegexOptions.IgnoreCase)]
+    private static partial Regex Kinds();
+
+    [GeneratedRegex(@"\.(mtx|tsv|txt|gz)\b|[-_.]", RegexOptions.IgnoreCase)]
+    private static partial Regex Incidental();
+
+    /// <summary>Nothing else shows that the last number is whole. Gzip has its checksum for that.</summary>
+    private static bool EndsItsLine(Bytes bytes)
+    {
+        using var stream = bytes.Open();
+        bool isGzipped = stream.ReadByte() == 0x1F;
+        stream.Position = bytes.Length - 1;
+        return isGzipped || stream.ReadByte() is '\n' or '\r' or ' ';
     }
 
     private static IEnumerable<string> Lines(Bytes bytes)
@@ -77,7 +128,16 @@ internal static class MatrixMarket
     {
         if (
             Lines(bytes).FirstOrDefault()?.ToLowerInvariant().Split(' ', StringSplitOptions.RemoveEmptyEntries)
-            is not ["%%matrixmarket", "matrix", "coordinate", "integer" or "real", "general"]
+            is not [
+                "%%matrixmarket",
+                "matrix",
+                "coordinate",
+                "integer"
+                or "unsigned-integer"
+                or "real"
+                or "double",
+                "general",
+            ]
         )
         {
             throw bytes.Origin.Fault("only a general coordinate matrix of integers or real numbers can be read");
@@ -108,6 +168,13 @@ internal static class MatrixMarket
         if (left != 0)
         {
             throw bytes.Origin.Fault("it is cut short, or has more entries than it declares");
+        }
+
+        if (!EndsItsLine(bytes))
+        {
+            throw bytes.Origin.Fault(
+                "its last line has no end, so its last number may be cut short; if it is whole, add a line break"
+            );
         }
     }
 

@@ -9,7 +9,7 @@ internal delegate void CountFiller(int cell, int[] slotOfGene, Span<double> row)
 internal sealed record CountReader(Func<int, int, CountFiller> Read, IDisposable? File = null);
 
 /// <summary>A column that describes the cells, and is read only if it is used.</summary>
-internal sealed record Annotation(string Name, Lazy<TypedColumn> Column);
+internal sealed record Annotation(string Name, Lazy<TypedColumn> Column, bool IsCategorical = false);
 
 /// <summary>A single-cell matrix as a table: the cells' names, their annotations, and a column for each gene.</summary>
 internal sealed class MatrixTable(
@@ -26,7 +26,11 @@ internal sealed class MatrixTable(
 
     public string[] Header { get; } = Distinct([.. annotations.Select(annotation => annotation.Name), .. genes]);
 
+    public bool IsLogged { get; init; }
+
     public bool IsAnnotation(int field) => field < annotations.Length;
+
+    public bool IsCategorical(int field) => field < annotations.Length && annotations[field].IsCategorical;
 
     public IEnumerable<Func<Chunk>> Chunks(Request request)
     {

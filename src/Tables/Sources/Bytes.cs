@@ -7,7 +7,7 @@ internal sealed record Bytes(Origin Origin, long Length, Func<Stream> Open)
 {
     public static Bytes OfFile(string path, Reading reading)
     {
-        string full = System.IO.Path.GetFullPath(path);
+        string full = CSharp.RealPath.Of(path);
         FileStream Open() =>
             new(full, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         using var first = Open();
@@ -72,6 +72,22 @@ internal sealed class Spool
     public void Discard() => file?.Dispose();
 
     public void Append(ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            Write(bytes);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new IOException(
+                $"The temporary folder '{System.IO.Path.GetTempPath()}' is missing, full or closed to us ({error.Message.TrimEnd('.')}). "
+                    + $"Name another in the environment variable {(OperatingSystem.IsWindows() ? "TMP" : "TMPDIR")}.",
+                Math.Max(1, error.HResult)
+            );
+        }
+    }
+
+    private void Write(ReadOnlySpan<byte> bytes)
     {
         if (file is null && length + bytes.Length > MostInMemory)
         {

@@ -6,6 +6,9 @@ internal sealed record BadCell(Origin Origin, long Line, CellKind Kind, string T
     public CSharp.InvalidFileException Fault(string column) => Origin.Fault(Cells.Problem(Kind, Text), Line, column);
 }
 
+/// <summary>The place of a cell that was joined from another table.</summary>
+internal sealed record CellSource(Origin Origin, long Line, NumberStyle Style);
+
 /// <summary>The requested columns of consecutive rows. Every cell that is not a finite number is NaN.</summary>
 internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request request, NumberStyle style)
 {
@@ -58,9 +61,9 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
     /// <summary>The value of a cell in the last row that is not a plain finite number.</summary>
     public double Interpret(int slot, ReadOnlySpan<char> text) => Interpret(Rows - 1, slot, text);
 
-    public double Interpret(int row, int slot, ReadOnlySpan<char> text)
+    public double Interpret(int row, int slot, ReadOnlySpan<char> text, CellSource? source = null)
     {
-        var kind = Cells.Read(text, style, request.Missing, out double value);
+        var kind = Cells.Read(text, source?.Style ?? style, request.Missing, out double value);
         if (kind == CellKind.Number)
         {
             return value;
@@ -76,7 +79,12 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
 
         if (kind != CellKind.Missing)
         {
-            (BadCells ??= new BadCell?[Width])[slot] ??= new(origin, Line(row), kind, Fields.Clean(text));
+            (BadCells ??= new BadCell?[Width])[slot] ??= new(
+                source?.Origin ?? origin,
+                source?.Line ?? Line(row),
+                kind,
+                Fields.Clean(text)
+            );
         }
 
         return double.NaN;

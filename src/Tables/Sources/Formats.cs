@@ -34,8 +34,13 @@ internal static class Formats
         };
     }
 
-    public static ITable OpenFolder(string path, Reading reading) =>
-        MatrixMarket.TryOpen(path, reading) ?? PartsTable.Open(path, reading);
+    public static ITable OpenPath(string path, Reading reading) =>
+        MatrixMarket.TryOpen(path, reading)
+        ?? (
+            Directory.Exists(CSharp.RealPath.Of(path))
+                ? PartsTable.Open(path, reading)
+                : PartsTable.OpenPart(path, reading)
+        );
 
     /// <summary>A file's bytes, unpacked if they are gzipped.</summary>
     public static Stream Unpacked(Bytes bytes) =>
@@ -65,6 +70,7 @@ internal static class Formats
         : start is [0x28, 0xB5, 0x2F, 0xFD, ..]
             ? "compressed with zstd; unpack it first, or pipe in the output of zstdcat"
         : start is [(byte)'7', (byte)'z', 0xBC, 0xAF, ..] ? "a 7z archive; unpack it first"
+        : start.StartsWith("MuData ("u8) ? Hdf5Table.MuData
         : start.StartsWith("ARROW1\0"u8) ? $"an Arrow or Feather file; {Export}"
         : start.StartsWith("SQLite format 3\0"u8) ? $"an SQLite database; {Export}"
         : start.StartsWith("X\n\0\0"u8) || start.StartsWith("RDX2\n"u8) || start.StartsWith("RDX3\n"u8)

@@ -7,19 +7,22 @@ internal sealed class LabelFilter(string[] labels, bool isExact)
 {
     private readonly ConcurrentDictionary<string, bool> met = new(
         labels
-            .Select(label => Fields.Clean(label))
+            .Select(label => Key(label, isExact))
             .Distinct(Comparer(isExact))
             .Select(label => KeyValuePair.Create(label, false)),
         Comparer(isExact)
     );
 
-    public IEnumerable<string> Unmet => labels.Where(label => !met[Fields.Clean(label)]);
+    public IEnumerable<string> Unmet => labels.Where(label => !met[Key(label, isExact)]);
 
     public bool Skips(string text)
     {
-        string label = Fields.Clean(text);
+        string label = Key(text, isExact);
         return met.TryGetValue(label, out bool isMet) && (isMet || (met[label] = true));
     }
+
+    private static string Key(string text, bool isExact) =>
+        isExact ? Fields.Clean(text) : Library.PlainSpaces(Fields.Clean(text));
 
     private static StringComparer Comparer(bool isExact) =>
         isExact ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;

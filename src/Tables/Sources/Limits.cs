@@ -6,7 +6,7 @@ internal static class Limits
     public const int Columns = 500_000;
     public const int Environments = 100_000;
 
-    public const int Folds = 2_000;
+    public static int Folds => CausalDantzig.Folds.most;
 
     /// <summary>Of a text control.</summary>
     public const int Levels = 100_000;

@@ -35,6 +35,12 @@ internal sealed class MissingCodes(string[]? given)
                         ? value
                         : double.NaN
                 )
-                .Where(double.IsFinite),
+                .Where(double.IsFinite)
+                .SelectMany(code => IsAccidental((float)code) ? [code, (float)code] : new[] { code })
+                .Distinct(),
         ];
+
+    /// <summary>A column of float32 holds −99.9 as −99.90000152587891, which no real value equals by chance.</summary>
+    private static bool IsAccidental(double rounded) =>
+        double.IsFinite(rounded) && TypedRows.Text(rounded).Trim('0').Length > 12;
 }

@@ -39,20 +39,30 @@ internal sealed record Origin(string Name, string LineWord = "line", string? She
         {
             return decode();
         }
-        catch (Exception error) when (error is not (CSharp.CausalDantzigException or OperationCanceledException))
+        catch (Exception error)
+            when (error is not (CSharp.CausalDantzigException or OperationCanceledException) && !IsOfTheMachine(error))
         {
-            string detail = error.GetBaseException().Message.Split('\n')[0].TrimEnd('.');
+            var root = error.GetBaseException();
+            string detail = root.Message.Split('\n')[0].TrimEnd('.');
             bool isUnsupported =
                 error is NotSupportedException or NotImplementedException
                 || detail.Contains("encrypt", StringComparison.OrdinalIgnoreCase)
                 || detail.Contains("not built", StringComparison.Ordinal)
                 || detail.Contains("(yet) support", StringComparison.Ordinal);
             throw Fault(
-                isUnsupported
-                    ? $"it is {format} of a kind that cannot be read ({detail}); write it again with the usual settings"
-                    : $"it is damaged, cut short or not {format} ({detail})",
+                root is OutOfMemoryException || detail.Contains("Out of memory", StringComparison.Ordinal)
+                        ? "there is not enough memory to read it; use fewer columns, or a machine with more"
+                    : isUnsupported
+                        ? $"it is {format} of a kind that cannot be read ({detail}); write it again with the usual settings"
+                    : root is InvalidDataException or EndOfStreamException
+                        ? $"it is damaged, cut short or not {format} ({detail})"
+                    : $"it cannot be read as {format} ({detail}); if other programs cannot read it either, it is damaged or cut short",
                 cause: error
             );
         }
     }
+
+    /// <summary>The system's own errors carry its number.</summary>
+    private static bool IsOfTheMachine(Exception error) =>
+        error is IOException { HResult: > 0 } or UnauthorizedAccessException or FileNotFoundException;
 }

@@ -13,6 +13,9 @@ internal sealed record Reading(
     /// <summary>The options that some table has had a use for.</summary>
     public HashSet<string> Used { get; } = [];
 
+    /// <summary>What the readers have to say. A note that names a column counts only if that column is used.</summary>
+    public List<(string? Column, Warning Warning)> Notes { get; } = [];
+
     /// <summary>Whether a first row of numbers is the header, as where genes go by their ids.</summary>
     public bool AllowsNumericNames { get; init; }
 
@@ -85,6 +88,12 @@ internal interface ITable
 
     /// <summary>Whether a field only describes the rows, and so is no predictor unless the user names it.</summary>
     bool IsAnnotation(int field) => false;
+
+    /// <summary>Whether the file says that a field's values are levels, even if they look like numbers.</summary>
+    bool IsCategorical(int field) => false;
+
+    /// <summary>Whether the file says that it holds logarithms.</summary>
+    bool IsLogged => false;
 
     /// <summary>Whether a field may count towards a row's total.</summary>
     bool IsMeasured(int field) => !IsAnnotation(field);

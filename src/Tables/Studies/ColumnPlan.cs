@@ -119,7 +119,10 @@ internal sealed class ColumnPlan
 
     public int? EnvironmentLabel => Roles.Environment is null ? null : Labels.Length - 1;
 
-    public bool IsCategorical(int slot) => categorical.Contains(Numbers[slot]);
+    /// <summary>Whether the user or the file says that a control has levels.</summary>
+    public bool IsCategorical(int slot) =>
+        slot >= FirstControl + Instruments
+        && (categorical.Contains(Numbers[slot]) || Schema.IsCategorical(Numbers[slot]));
 
     public string NumberName(int slot) => Schema.Names[Numbers[slot]];
 

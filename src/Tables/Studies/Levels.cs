@@ -16,7 +16,7 @@ internal sealed class Levels(bool isExact, int limit)
 
     public int Add(string name)
     {
-        if (codes.TryGetValue(name, out int code))
+        if (codes.TryGetValue(Key(name), out int code))
         {
             _ = Names[code] != name && Merged.TryAdd(name, Names[code]);
             return code;
@@ -28,7 +28,7 @@ internal sealed class Levels(bool isExact, int limit)
         }
 
         Names.Add(name);
-        return codes[name] = Names.Count - 1;
+        return codes[Key(name)] = Names.Count - 1;
     }
 
     /// <summary>A chunk's labels as places among all of them; −1 for one that was not met before.</summary>
@@ -42,9 +42,11 @@ internal sealed class Levels(bool isExact, int limit)
         var places = new int[column.Names.Count];
         for (int k = 0; k < places.Length; k++)
         {
-            places[k] = codes.TryGetValue(column.Names[k], out int code) ? code : -1;
+            places[k] = codes.TryGetValue(Key(column.Names[k]), out int code) ? code : -1;
         }
 
         return places;
     }
+
+    private string Key(string name) => isExact || System.Text.Ascii.IsValid(name) ? name : Library.PlainSpaces(name);
 }

@@ -16,7 +16,7 @@ internal static class ReaderWarnings
     public static Warning LabelsTakenAsOne(string column, Dictionary<string, string> merged) =>
         new(
             "labels-merged",
-            $"In column '{column}', labels that differ only by case were taken as one: {Messages.List(merged.Select(pair => $"'{pair.Key}' with '{pair.Value}'"))}."
+            $"In column '{column}', labels that differ only by case or by the kind of space were taken as one: {Messages.List(merged.Select(pair => $"'{pair.Key}' with '{pair.Value}'"))}."
         );
 
     public static Warning LabelsAlike(string column, string first, string second) =>
@@ -28,7 +28,43 @@ internal static class ReaderWarnings
     public static Warning NumericControl(string column, string values, IEnumerable<string> categorical) =>
         new(
             "numeric-control",
-            $"The control '{column}' has only the values {values}, and entered as one slope. If they are codes for groups, try `Categorical = {Messages.AsOption([.. categorical, column])}`."
+            $"The control '{column}' has only whole values ({values}), and entered as one slope. If they are codes for groups, try `Categorical = {Messages.AsOption([.. categorical, column])}`."
+        );
+
+    public static Warning CategoricalAsNumbers(string[] columns) =>
+        new(
+            "numeric-control",
+            $"The file says that the values of {Messages.List(columns)} are categories, but they entered as numbers. If they are codes for groups, give them among the `Controls`."
+        );
+
+    public static Warning CategoricalInSummary(string[] columns) =>
+        new(
+            "numeric-control",
+            $"The file says that the values of {Messages.List(columns)} are categories, but a summary holds them as numbers. Leave them out, or turn them into columns of 0 and 1."
+        );
+
+    public static Warning BucketsApart(string column, string first, string second) =>
+        new(
+            "labels-alike",
+            $"In column '{column}', the label '{first}' falls in another bucket than '{second}' does, in this part or in another. If they are one cluster, write them alike in every part."
+        );
+
+    public static Warning HiddenColumn(string column) =>
+        new(
+            "hidden-column",
+            $"The column '{column}' is hidden in the workbook, and was taken for a predictor. To leave it out, name it in `Exclude`."
+        );
+
+    public static Warning AnnotationRenamed(string gene, string name) =>
+        new(
+            "column-renamed",
+            $"'{gene}' names both a gene and a column of obs, and was taken for the gene. The other is called '{name}'."
+        );
+
+    public static Warning AlreadyTransformed(string table, string reason) =>
+        new(
+            "already-transformed",
+            $"{table} seems to be normalised or logged already, since {reason}. Read it without `Normalize` and `Transform`, or choose its counts with `Layer`."
         );
 
     public static Warning SuspectCodes(string places, string code) =>

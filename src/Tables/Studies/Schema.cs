@@ -42,6 +42,21 @@ internal sealed class Schema
 
     public bool IsAnnotation(int column) => annotations.Contains(column);
 
+    public bool IsCategorical(int column) =>
+        tables
+            .Where(
+                (table, t) =>
+                    (
+                        columnOfField[t].ElementAtOrDefault(column) == column && column > 0
+                            ? column
+                            : Array.IndexOf(columnOfField[t], column)
+                    )
+                        is >= 0
+                            and var field
+                    && table.IsCategorical(field)
+            )
+            .Any();
+
     /// <summary>As pandas names an index that it has read back, wherever that now stands.</summary>
     public static bool IsSavedIndex(string name) =>
         name == "Unnamed: 0"

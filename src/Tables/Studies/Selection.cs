@@ -114,14 +114,22 @@ internal sealed class Selection
         }
 
         notes.AddRange(Survey.Suspects.Notes(Variables, [.. numeric]));
+        string[] coded =
+        [
+            .. Variables
+                .Where(slot => !Survey.Suspects.SpansOne(slot) && Plan.Schema.IsCategorical(Plan.Numbers[slot]))
+                .Select(Plan.NumberName),
+        ];
+        notes.AddRange(coded.Length > 0 ? [ReaderWarnings.CategoricalAsNumbers(coded)] : []);
         return notes;
     }
 
     private Warning? LevelNote(string column, List<string> names, bool isNumber)
     {
-        const int MostCodes = 12;
+        // Codes for groups repeat, and a measurement's whole values seldom do.
+        bool repeats = Survey.Rows.Sum() >= (names.Count > 12 ? 5 : 2) * names.Count && names.Count <= Limits.Levels;
         Dictionary<decimal, string> values = [];
-        foreach (string name in isNumber && names.Count > MostCodes ? [] : names)
+        foreach (string name in isNumber && !repeats ? [] : names)
         {
             if (
                 decimal.TryParse(name, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value)
@@ -133,8 +141,7 @@ internal sealed class Selection
             }
         }
 
-        return
-            isNumber && values.Count > 2 && values.Keys.All(decimal.IsInteger) && Survey.Rows.Sum() >= 2 * values.Count
+        return isNumber && values.Count > 2 && values.Keys.All(decimal.IsInteger)
             ? ReaderWarnings.NumericControl(
                 column,
                 Messages.List(values.OrderBy(pair => pair.Key).Select(pair => pair.Value)),

@@ -9,7 +9,7 @@ internal sealed class StudyReader
     private readonly ColumnPlan plan;
 
     private readonly Normalization? normalization;
-    private readonly List<Warning> ignored = [];
+    private readonly List<(string? Column, Warning Warning)> readerNotes;
 
     private StudyReader(TableSource[] sources, TableRoles roles, Reading reading)
     {
@@ -28,16 +28,27 @@ internal sealed class StudyReader
             throw;
         }
 
+        readerNotes = reading.Notes;
+        if (
+            Array.Find(tables, table => table.IsLogged) is { } logged
+            && (roles.Normalize || roles.Transform is not null)
+        )
+        {
+            readerNotes.Add(
+                (null, ReaderWarnings.AlreadyTransformed(logged.Origin.Name, "its uns has the entry log1p"))
+            );
+        }
+
         if (roles.Normalize)
         {
             (tables, normalization) = NormalizedTable.Of(tables, plan, reading);
         }
 
         void NoteUnused(object? value, string option, string kind) =>
-            ignored.AddRange(
+            readerNotes.AddRange(
                 value is null || reading.Used.Contains(option)
                     ? []
-                    : [ReaderWarnings.OptionIgnored(option, "no table is " + kind)]
+                    : [(null, ReaderWarnings.OptionIgnored(option, "no table is " + kind))]
             );
         NoteUnused(reading.Options.Sheet, nameof(ReadOptions.Sheet), "a workbook");
         NoteUnused(reading.Options.Layer, nameof(ReadOptions.Layer), "an AnnData file");
@@ -88,6 +99,16 @@ internal sealed class StudyReader
         if (sources.Length == 0)
         {
             throw new ArgumentException("There is no table to read.", nameof(sources));
+        }
+
+        // One file of a lake is the user's own choice, but a wildcard's catch is not.
+        foreach (
+            var part in sources.Where(source =>
+                sources.Length > 1 && source.FullPath?.EndsWith(".parquet", StringComparison.Ordinal) == true
+            )
+        )
+        {
+            Lakes.RequireNone(part.Name);
         }
 
         if (Array.Find(sources, source => !seen.Add(source.FullPath ?? (object)source)) is { } repeated)
@@ -229,7 +250,21 @@ internal sealed class StudyReader
             namesTarget: plan.Roles.Target is not null,
             normalized: SomeUnlessNull(normalization),
             dropped: dropped,
-            readerNotes: [.. notes, .. ignored],
+            readerNotes:
+            [
+                .. notes,
+                .. readerNotes
+                    .Where(note =>
+                        note.Column is null
+                        || (
+                            plan.Roles.Predictors is null
+                            && note.Column != plan.Roles.Target
+                            && names.Contains(note.Column)
+                        )
+                    )
+                    .Select(note => note.Warning)
+                    .Distinct(),
+            ],
             instrumentCount: (plan.Roles.Instruments?.Count).ToOption()
         );
         return TableStudy.create(content).OrThrow();

@@ -18,6 +18,8 @@ internal sealed class Suspects(ColumnPlan plan)
 
     public bool IsEmpty(int slot) => columns[slot] is { Codes: null } column && column.Least > column.Most;
 
+    public bool SpansOne(int slot) => columns[slot].Most - columns[slot].Least == 1;
+
     public bool Varies(int slot) =>
         columns[slot] is var column
         && (column.Least < column.Most || (column.Codes?.Count ?? 0) + (column.Least == column.Most ? 1 : 0) > 1);

@@ -14,6 +14,9 @@ internal sealed class Summarizer
     private readonly Levels environments = new(isExact: false, Limits.Environments);
     private readonly Suspects suspects;
     private readonly int[] slots;
+    private readonly string[] coded;
+    private readonly Levels clusters = new(isExact: false, Limits.Levels);
+    private Warning? bucketsApart;
     private long dropped;
 
     private Summarizer(TableSource[] sources, CSharp.SummaryOptions options, Reading reading)
@@ -59,6 +62,7 @@ internal sealed class Summarizer
                 .Select(slot => $"{plan.NumberName(slot)} (text)")
         );
         schema.RequireEverywhere(Array.ConvertAll(slots, slot => plan.Numbers[slot]));
+        coded = [.. slots.Where(slot => schema.IsCategorical(plan.Numbers[slot])).Select(plan.NumberName)];
     }
 
     public static Summary Run(TableSource[] sources, CSharp.SummaryOptions options, Reading reading)
@@ -88,7 +92,21 @@ internal sealed class Summarizer
                 ? [ReaderWarnings.LabelsTakenAsOne(options.Environment!, environments.Merged)]
                 : Array.Empty<Warning>(),
             .. suspects.Notes(slots, []),
+            .. bucketsApart is null ? [] : new[] { bucketsApart },
+            .. coded.Length == 0 ? [] : new[] { ReaderWarnings.CategoricalInSummary(coded) },
         ];
+
+    /// <summary>A cluster's bucket is a hash of its label as written, and stored summaries rest on that.</summary>
+    private void WatchSpelling(string label)
+    {
+        int place = clusters.Add(label);
+        string plain =
+            label.Contains('.') && label.TrimEnd('0') is [_, .., '.'] whole && Cells.IsNumber(label) ? whole[..^1]
+            : place >= 0 ? clusters.Names[place]
+            : label;
+        bucketsApart ??=
+            plain == label ? null : ReaderWarnings.BucketsApart(plan.LabelName(plan.ClusterLabel!.Value), label, plain);
+    }
 
     private IEnumerable<KeyedRows> Batches()
     {
@@ -105,6 +123,7 @@ internal sealed class Summarizer
                 chunk.RequireValues(plan.LabelName);
                 suspects.Add(chunk, profile);
                 var keys = plan.ClusterLabel is { } key ? chunk.Labels[key] : null;
+                keys?.Names.ForEach(WatchSpelling);
                 foreach (var (label, rows) in CompleteRows(chunk, fileLabels[table]))
                 {
                     yield return new(

@@ -25,7 +25,7 @@ internal static class SummaryReader
         Require(roles.Instruments is null or [], "instruments", "need the rows, and a summary has no rows");
         string[] names = [.. summary.Columns];
         int[] taken = Library.Find("column", names, [roles.Target!, .. roles.Controls ?? [], .. roles.Exclude ?? []]);
-        var study = summary.ToStudy(
+        var study = (roles.ExactLabels ? summary : new(SummaryModule.mergeSpellings(summary.Inner))).ToStudyAsSpelled(
             roles.Target!,
             roles.Predictors ?? (roles.Exclude is null ? null : [.. names.Where((_, j) => !taken.Contains(j))]),
             roles.Controls

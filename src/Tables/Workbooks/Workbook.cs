@@ -8,7 +8,11 @@ internal sealed record Sheet(string Name, bool IsHidden, Func<SheetCells> Open);
 /// <summary>Cells that are shown as one, counting from 0.</summary>
 internal sealed record MergedRange(int Top, int Bottom, int Left);
 
-internal sealed record SheetCells(IEnumerable<object?[]> Rows, IEnumerable<MergedRange> Merged);
+internal sealed record SheetCells(
+    IEnumerable<object?[]> Rows,
+    IEnumerable<MergedRange> Merged,
+    Func<int, bool> IsHidden
+);
 
 /// <summary>One sheet of an .xlsx or .xls file.</summary>
 internal static class Workbook
@@ -16,27 +20,33 @@ internal static class Workbook
     public static ITable Open(Bytes bytes, bool isZipped, Reading reading)
     {
         reading.Used.Add(nameof(ReadOptions.Sheet));
-        TypedRows Choose(Sheet[] sheets) => ChooseSheet(sheets, bytes, reading);
-        return bytes
-            .Origin.Decode(
-                "an Excel workbook",
-                () => isZipped ? XlsxSheets.Use(bytes, Choose) : XlsSheets.Use(bytes, Choose)
-            )
-            .ToTable();
+        (TypedRows, Func<int, bool>) Choose(Sheet[] sheets) => ChooseSheet(sheets, bytes, reading);
+        var (rows, isHidden) = bytes.Origin.Decode(
+            "an Excel workbook",
+            () => isZipped ? XlsxSheets.Use(bytes, Choose) : XlsSheets.Use(bytes, Choose)
+        );
+        var table = rows.ToTable();
+        reading.Notes.AddRange(
+            table
+                .Header.Where((_, column) => isHidden(column))
+                .Select(name => ((string?)name, ReaderWarnings.HiddenColumn(name)))
+        );
+        return table;
     }
 
-    private static TypedRows ChooseSheet(Sheet[] sheets, Bytes bytes, Reading reading)
+    private static (TypedRows, Func<int, bool>) ChooseSheet(Sheet[] sheets, Bytes bytes, Reading reading)
     {
         int? wanted = reading.Options.Sheet is { } name ? Find(name, [.. sheets.Select(sheet => sheet.Name)]) : null;
-        List<(string Name, TypedRows Rows)> filled = [];
+        List<(string Name, TypedRows Rows, SheetCells Cells)> filled = [];
         foreach (var sheet in sheets.Where((sheet, index) => wanted is null ? !sheet.IsHidden : index == wanted))
         {
-            var rows = ReadSheet(sheet, bytes, reading, toFirstValue: filled.Count > 0);
-            filled.AddRange(rows.HasValues ? [(sheet.Name, rows)] : []);
+            var cells = sheet.Open();
+            var rows = ReadSheet(sheet.Name, cells, bytes, reading, toFirstValue: filled.Count > 0);
+            filled.AddRange(rows.HasValues ? [(sheet.Name, rows, cells)] : []);
         }
 
         return filled.Count == 1
-            ? filled[0].Rows
+            ? (filled[0].Rows, filled[0].Cells.IsHidden)
             : throw bytes.Origin.Fault(
                 filled.Count > 0
                     ? $"several sheets hold data ({Messages.List(filled.Select(sheet => sheet.Name))}); choose one with `Sheet`"
@@ -54,10 +64,9 @@ internal static class Workbook
             : Library.Find("sheet", names, [name])[0];
 
     /// <summary>A value that is merged down a column belongs to each of its rows.</summary>
-    private static TypedRows ReadSheet(Sheet sheet, Bytes bytes, Reading reading, bool toFirstValue)
+    private static TypedRows ReadSheet(string name, SheetCells cells, Bytes bytes, Reading reading, bool toFirstValue)
     {
-        var rows = new TypedRows(bytes.Origin with { LineWord = "row", Sheet = sheet.Name }, reading);
-        var cells = sheet.Open();
+        var rows = new TypedRows(bytes.Origin with { LineWord = "row", Sheet = name }, reading);
         var starting = cells.Merged.Where(range => range.Bottom > range.Top).ToLookup(range => range.Top);
         List<(MergedRange Range, object? Value)> open = [];
         foreach (var (index, row) in cells.Rows.TakeWhile(_ => !(toFirstValue && rows.HasValues)).Index())

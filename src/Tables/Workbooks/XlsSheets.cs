@@ -49,9 +49,14 @@ internal static class XlsSheets
             throw new InvalidDataException("a cell lies far beyond the format's last row or column");
         }
 
+        bool[] hidden =
+        [
+            .. Enumerable.Range(0, reader.FieldCount).Select(column => reader.GetColumnWidth(column) == 0),
+        ];
         return new(
             Rows(reader),
-            (reader.MergeCells ?? []).Select(range => new MergedRange(range.FromRow, range.ToRow, range.FromColumn))
+            (reader.MergeCells ?? []).Select(range => new MergedRange(range.FromRow, range.ToRow, range.FromColumn)),
+            hidden.ElementAtOrDefault
         );
     }
 

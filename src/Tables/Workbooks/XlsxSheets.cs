@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using System.Xml;
-using DocumentFormat.OpenXml.Packaging;
-using Spreadsheet = DocumentFormat.OpenXml.Spreadsheet;
+using System.Xml.Linq;
+using static CausalDantzig.Tables.XlsxPackage;
 
 namespace CausalDantzig.Tables;
 
@@ -12,53 +12,62 @@ internal sealed partial class XlsxSheets
     private const int MostRows = 1 << 20;
     private const int MostColumns = 1 << 14;
 
-    private readonly string[] strings;
+    private readonly Lazy<string[]> strings;
     private readonly bool[] showsDate;
     private readonly bool awaitsCalculation;
     private readonly double epoch;
 
-    private XlsxSheets(WorkbookPart book)
+    private readonly XlsxPackage package;
+
+    private XlsxSheets(XlsxPackage package, string path, XElement book)
     {
-        var styles = book.WorkbookStylesPart?.Stylesheet;
-        var codes = styles
-            ?.NumberingFormats?.Elements<Spreadsheet.NumberingFormat>()
-            .ToLookup(format => format.NumberFormatId?.Value ?? 0, format => format.FormatCode?.Value ?? "");
-        bool IsDate(uint id) =>
-            codes?[id].LastOrDefault() is { } code
+        static int FormatOf(XElement element) =>
+            int.Parse(Attribute(element, "numFmtId") ?? "0", CultureInfo.InvariantCulture);
+        bool IsSet(string element, string flag) =>
+            Named(book, element).Any(found => Attribute(found, flag) is "1" or "true");
+        this.package = package;
+        var styles = package.Load(package.Linked(path, "styles"));
+        var codes = Named(Named(styles, "numFmts").FirstOrDefault(), "numFmt")
+            .ToLookup(FormatOf, format => Attribute(format, "formatCode") ?? "");
+        bool IsDate(int id) =>
+            codes[id].LastOrDefault() is { } code
                 ? Literals().Replace(code, "").AsSpan().ContainsAny("ymdhsYMDHS")
                 : id is (>= 14 and <= 22) or (>= 27 and <= 36) or (>= 45 and <= 47) or (>= 50 and <= 58);
         showsDate =
         [
-            .. styles
-                ?.CellFormats?.Elements<Spreadsheet.CellFormat>()
-                .Select(format => IsDate(format.NumberFormatId?.Value ?? 0))
-                ?? [],
+            .. Named(Named(styles, "cellXfs").FirstOrDefault(), "xf").Select(format => IsDate(FormatOf(format))),
         ];
-        strings =
-        [
-            .. book.SharedStringTablePart is { } shared
-                ? Elements(shared)
+        strings = new(() =>
+            [
+                .. Elements(package.Linked(path, "sharedStrings") ?? "of strings")
                     .Where(reader => reader.LocalName == "si")
-                    .Select(reader => Content(reader).Value ?? "")
-                : [],
-        ];
-        awaitsCalculation = book.Workbook?.CalculationProperties?.FullCalculationOnLoad?.Value ?? false;
-        epoch = book.Workbook?.WorkbookProperties?.Date1904?.Value == true ? 1462 : 0;
+                    .Select(reader => Content(reader).Value ?? ""),
+            ]
+        );
+        (awaitsCalculation, epoch) = (IsSet("calcPr", "fullCalcOnLoad"), IsSet("workbookPr", "date1904") ? 1462 : 0);
     }
 
     public static T Use<T>(Bytes bytes, Func<Sheet[], T> use)
     {
-        using var stream = new BufferedStream(bytes.Open());
-        using var document = SpreadsheetDocument.Open(stream, isEditable: false);
-        var book = document.WorkbookPart ?? throw bytes.Origin.Fault("it is an Office document, but no workbook");
-        var sheets = new XlsxSheets(book);
+        using var archive = new System.IO.Compression.ZipArchive(new BufferedStream(bytes.Open()));
+        var package = new XlsxPackage(archive);
+        string path = package.Linked("", "officeDocument") ?? throw new InvalidDataException("it names no document");
+        if (package.Load(path) is not { Name.LocalName: "workbook" } book)
+        {
+            throw bytes.Origin.Fault("it is an Office document, but no workbook");
+        }
+
+        var sheets = new XlsxSheets(package, path, book);
         return use([
-            .. from sheet in book.Workbook!.Sheets!.Elements<Spreadsheet.Sheet>()
-            let part = book.TryGetPartById(sheet.Id?.Value ?? "", out var found) ? found as WorksheetPart : null
+            .. from sheet in Named(book, "sheet")
+            let part = package
+                .Links(path)
+                .FirstOrDefault(link => link.Id == Attribute(sheet, "id") && link.Kind == "worksheet")
+                .Part
             select new Sheet(
-                sheet.Name?.Value ?? "",
-                sheet.State?.InnerText is "hidden" or "veryHidden",
-                () => part is null ? new([], []) : sheets.Open(part)
+                Attribute(sheet, "name") ?? "",
+                Attribute(sheet, "state") is "hidden" or "veryHidden",
+                () => part is null ? new([], [], _ => false) : sheets.Open(part)
             ),
         ]);
     }
@@ -70,12 +79,9 @@ internal sealed partial class XlsxSheets
     )]
     private static partial Regex Literals();
 
-    private static IEnumerable<XmlReader> Elements(OpenXmlPart part)
+    private IEnumerable<XmlReader> Elements(string part)
     {
-        using var reader = XmlReader.Create(
-            part.GetStream(FileMode.Open, FileAccess.Read),
-            new() { CloseInput = true }
-        );
+        using var reader = package.Read(part);
         while (reader.Read())
         {
             if (reader.NodeType == XmlNodeType.Element)
@@ -124,14 +130,30 @@ internal sealed partial class XlsxSheets
     }
 
     /// <summary>The merged ranges stand after the cells, so a first pass finds them, and the width.</summary>
-    private SheetCells Open(WorksheetPart part)
+    private SheetCells Open(string part)
     {
         List<MergedRange> merged = [];
         int width = ValuedCells(part, merged).Select(cell => cell.Column + 1).DefaultIfEmpty(0).Max();
-        return new(Rows(part, width), merged);
+        int Bound(XmlReader reader, string name) =>
+            int.Parse(reader.GetAttribute(name) ?? "0", CultureInfo.InvariantCulture) - 1;
+        (int First, int Last)[] hidden =
+        [
+            .. Elements(part)
+                .TakeWhile(reader => reader.LocalName != "sheetData")
+                .Where(reader =>
+                    reader.LocalName == "col"
+                    && (reader.GetAttribute("hidden") is "1" or "true" || reader.GetAttribute("width") == "0")
+                )
+                .Select(reader => (Bound(reader, "min"), Bound(reader, "max"))),
+        ];
+        return new(
+            Rows(part, width),
+            merged,
+            column => Array.Exists(hidden, range => range.First <= column && column <= range.Last)
+        );
     }
 
-    private IEnumerable<object?[]> Rows(WorksheetPart part, int width)
+    private IEnumerable<object?[]> Rows(string part, int width)
     {
         var (current, values) = (0, new object?[width]);
         foreach (var (row, column, value) in ValuedCells(part, []))
@@ -147,7 +169,7 @@ internal sealed partial class XlsxSheets
         yield return values;
     }
 
-    private IEnumerable<(int Row, int Column, object Value)> ValuedCells(WorksheetPart part, List<MergedRange> merged)
+    private IEnumerable<(int Row, int Column, object Value)> ValuedCells(string part, List<MergedRange> merged)
     {
         var (row, column) = (-1, -1);
         foreach (var reader in Elements(part))
@@ -195,7 +217,7 @@ internal sealed partial class XlsxSheets
         return type switch
         {
             _ when text is null => null,
-            "s" => strings[int.Parse(text, CultureInfo.InvariantCulture)],
+            "s" => strings.Value[int.Parse(text, CultureInfo.InvariantCulture)],
             "b" => text is "1" or "true",
             "e" => null,
             "d"

@@ -22,7 +22,7 @@ public sealed class ToolTests : IDisposable
             string.Join(' ', json.EnumerateObject().Select(field => field.Name))
         );
         Assert.Equal(
-            "name estimate stdError lower upper pValue",
+            "name estimate stdError lower upper pValue shownLower shownUpper",
             string.Join(' ', first.EnumerateObject().Select(field => field.Name))
         );
         Close(

@@ -5,9 +5,9 @@ namespace Tests;
 /// <summary>The tool on the samples, against the answers of other programs in tests/reference.</summary>
 public class ReferenceTests
 {
-    private static readonly Dictionary<string, JsonElement> Cases = JsonElement
-        .Parse(File.ReadAllText(Path.Combine(Root, "tests", "reference", "cases.json")))
-        .EnumerateArray()
+    private static readonly Dictionary<string, JsonElement> Cases = Directory
+        .GetFiles(Path.Combine(Root, "tests", "reference"), "*.json")
+        .SelectMany(path => JsonElement.Parse(File.ReadAllText(path)).EnumerateArray())
         .ToDictionary(each => each.GetProperty("id").GetString()!);
 
     public static TheoryData<string> Names => [.. Cases.Keys];
@@ -17,7 +17,11 @@ public class ReferenceTests
     public void TheToolAgrees(string name)
     {
         string[] call = Cases[name].GetProperty("call").GetString()!.Split(' ');
-        var run = Tool([call[0], SamplePath(call[1][..^4]), .. call[2..], "--format", "json"]);
+        string Locate(string word, int place) =>
+            word.StartsWith("faults/") ? Fixture("Files/" + word)
+            : place == 1 ? SamplePath(word[..^4])
+            : word;
+        var run = Tool([.. call.Select(Locate), "--format", "json"]);
         foreach (var expected in Cases[name].GetProperty("expect").EnumerateObject())
         {
             Check(expected.Name, expected.Value, run, Cases[name].GetProperty("tolerance").GetDouble());
@@ -47,6 +51,19 @@ public class ReferenceTests
                 break;
             case "verdict":
                 Assert.Equal(expected.GetString(), run.Verdict);
+                break;
+            case "environments":
+                Assert.Equal(expected.GetInt32(), run.Json.GetProperty(field).GetArrayLength());
+                break;
+            case "edges":
+                var edges = run
+                    .Json.GetProperty(field)
+                    .EnumerateArray()
+                    .ToDictionary(edge => $"{edge.GetProperty("cause")}>{edge.GetProperty("effect")}");
+                Assert.All(
+                    expected.EnumerateObject(),
+                    edge => Close(Numbers(edge.Value), Numbers(edges[edge.Name].GetProperty("estimate")), tolerance)
+                );
                 break;
             case "causes":
                 Assert.Equal(Words(expected), run.Chosen);
