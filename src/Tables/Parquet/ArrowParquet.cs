@@ -85,7 +85,7 @@ internal sealed class ArrowParquet : IParquetFile
         int length = descriptor.TypeLength;
         return descriptor.PhysicalType switch
         {
-            PhysicalType.Double => new(pages.Read((double value) => value, double.NaN)),
+            PhysicalType.Double => new(pages.Doubles()),
             PhysicalType.Float => OfFloats(pages.Read((float value) => (double)value, double.NaN)),
             PhysicalType.Boolean => OfFlags(pages.Read((bool value) => value ? 1 : 0, double.NaN)),
             PhysicalType.Int32 => OfIntegers<int>(
@@ -108,6 +108,7 @@ internal sealed class ArrowParquet : IParquetFile
                             + ((((long)value.B << 32) | (uint)value.A) / 100)
                     )
             ),
+            PhysicalType.ByteArray when type.Type == LogicalTypeEnum.String => OfStrings(pages),
             PhysicalType.ByteArray => OfBytes<ByteArray>(
                 pages,
                 type,
@@ -152,6 +153,30 @@ internal sealed class ArrowParquet : IParquetFile
 
         return bytes;
     }
+
+    /// <summary>Labels repeat, and the values of a dictionary's page then point to the same bytes.</summary>
+    private static unsafe TypedColumn OfStrings(Pages pages)
+    {
+        var recent = new (byte[] Bytes, string Text)?[64];
+        return pages.Text(
+            (ByteArray value) =>
+            {
+                ref var known = ref recent[(ulong)value.Pointer % 61];
+                var bytes = new ReadOnlySpan<byte>((void*)value.Pointer, value.Length);
+                return (
+                    known =
+                        known is { } same && bytes.SequenceEqual(same.Bytes)
+                            ? same
+                            : (bytes.ToArray(), AsText(bytes.ToArray()))
+                )
+                    .Value
+                    .Text;
+            }
+        );
+    }
+
+    private static string AsText(byte[] bytes) =>
+        Utf8.IsValid(bytes) ? System.Text.Encoding.UTF8.GetString(bytes) : TypedRows.Text(bytes);
 
     private static TypedColumn OfFloats(double[] values) => new(values, row => TypedRows.Text((float)values[row]));
 
@@ -219,12 +244,7 @@ internal sealed class ArrowParquet : IParquetFile
             { Type: LogicalTypeEnum.Uuid } => pages.Text(
                 (T value) => new Guid(copy(value), bigEndian: true).ToString()
             ),
-            _ => pages.Text(
-                (T value) =>
-                    copy(value) is var bytes && Utf8.IsValid(bytes)
-                        ? System.Text.Encoding.UTF8.GetString(bytes)
-                        : TypedRows.Text(bytes)
-            ),
+            _ => pages.Text((T value) => AsText(copy(value))),
         };
 
     private sealed class Pages(ColumnReader column, int rows, short present)
@@ -233,6 +253,33 @@ internal sealed class ArrowParquet : IParquetFile
 
         public TypedColumn Text<T>(Func<T, string> convert)
             where T : unmanaged => TypedColumn.OfText(Read<T, string?>(convert, null));
+
+        /// <summary>Read in place. The values of a batch come packed, and are spread from the end if it has nulls.</summary>
+        public double[] Doubles()
+        {
+            var (results, levels) = (FreshArray.Of(rows), new short[Batch]);
+            for (int row = 0, count; row < rows; row += count)
+            {
+                count = (int)
+                    ((ColumnReader<double>)column).ReadBatch(
+                        Math.Min(Batch, rows - row),
+                        levels,
+                        null,
+                        results.AsSpan(row),
+                        out long filled
+                    );
+                for (
+                    int k = count > 0 ? count - 1 : throw new InvalidDataException("a column has too few values");
+                    k >= filled;
+                    k--
+                )
+                {
+                    results[row + k] = levels[k] == present ? results[row + --filled] : double.NaN;
+                }
+            }
+
+            return results;
+        }
 
         /// <summary>Each batch is converted at once, since bytes point into a page that the next batch frees.</summary>
         public TResult[] Read<T, TResult>(Func<T, TResult> convert, TResult absent)

@@ -19,7 +19,7 @@ internal interface IParquetFile : IDisposable
 internal sealed class ParquetTable : ITable
 {
     private const string Format = "a Parquet file";
-    private const int CellsPerChunk = 100_000;
+    private const int CellsPerChunk = 60_000;
 
     private readonly Func<IParquetFile> open;
     private readonly Reading reading;

@@ -69,6 +69,8 @@ internal sealed class Spool
             && new DriveInfo(System.IO.Path.GetTempPath()).DriveFormat is not ("tmpfs" or "ramfs")
         );
 
+    public long Length => length;
+
     public void Discard() => file?.Dispose();
 
     public void Append(ReadOnlySpan<byte> bytes)

@@ -47,7 +47,14 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
 
     public long Size => (8L * Numbers.Length) + (4L * capacity * (Labels.Length + 1));
 
-    private int[] Offsets { get; } = new int[capacity];
+    public long FirstLine => firstLine;
+
+    /// <summary>Each row's line, counted from that one.</summary>
+    public int[] Offsets { get; } = new int[capacity];
+
+    /// <summary>A chunk whose arrays are yet to be filled.</summary>
+    public static Chunk Full(Origin origin, long firstLine, int rows, Request request) =>
+        new(origin, firstLine, rows, request, new('.', IsCertain: true)) { Rows = rows };
 
     public long Line(int row) => firstLine + Offsets[row];
 

@@ -35,15 +35,16 @@ internal sealed record TypedColumn(double[]? Numbers, Func<int, string?>? Descri
 
     public static Chunk Fill(Chunk chunk, Request request, TypedColumn?[] columns, int start, int count)
     {
+        double[]?[] plain = Array.ConvertAll(request.Numbers, field => field < 0 ? null : columns[field]!.Numbers);
         for (int row = start; row < start + count; row++)
         {
             var numbers = AddRow(chunk, request, columns, row);
             for (int slot = 0; slot < numbers.Length; slot++)
             {
                 numbers[slot] =
-                    request.Numbers[slot] < 0
-                        ? chunk.Interpret(slot, "")
-                        : columns[request.Numbers[slot]]!.Value(row, chunk, slot);
+                    plain[slot] is { } values && double.IsFinite(values[row]) ? values[row]
+                    : request.Numbers[slot] < 0 ? chunk.Interpret(slot, "")
+                    : columns[request.Numbers[slot]]!.Value(row, chunk, slot);
             }
         }
 

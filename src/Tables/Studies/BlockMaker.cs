@@ -7,6 +7,7 @@ internal sealed class BlockMaker(Selection selection)
 {
     private readonly ColumnPlan plan = selection.Plan;
     private readonly bool hasGaps = selection.Gaps().Count > 0;
+    private readonly bool hasAllColumns = selection.Variables.Length == selection.Plan.Numbers.Length;
 
     /// <summary>Uses up the chunk. A block's group is its environment's place in the survey.</summary>
     public Block[] Make(int table, Chunk chunk)
@@ -19,31 +20,26 @@ internal sealed class BlockMaker(Selection selection)
 
         // The chunk's own codes may be several for one environment, and the order of the rows must survive that.
         var members = new Dictionary<int, List<int>>();
-        var (current, rows) = (-1, new List<int>());
+        int? environment = plan.EnvironmentLabel;
+        var rowsOfCode = new List<int>?[environment is null ? 1 : places[environment.Value].Length];
+        int[]? codes = environment is null ? null : chunk.Labels[environment.Value].Codes;
+        List<int> RowsOf(int group) => members.TryGetValue(group, out var known) ? known : members[group] = [];
         for (int row = 0; row < chunk.Rows; row++)
         {
-            if (hasGaps && !IsComplete(chunk, row))
+            if (!hasGaps || IsComplete(chunk, row))
             {
-                continue;
+                int code = codes?[row] ?? 0;
+                (rowsOfCode[code] ??= RowsOf(environment is null ? table : places[environment.Value][code])).Add(row);
             }
-
-            int group = plan.EnvironmentLabel is { } label ? places[label][chunk.Labels[label].Codes[row]] : table;
-            if (group != current && !members.TryGetValue(current = group, out rows))
-            {
-                members[group] = rows = [];
-            }
-
-            rows.Add(row);
         }
 
         List<Block> blocks = [];
         foreach (var (group, own) in members)
         {
-            bool isAsRead =
-                own.Count * chunk.Width == chunk.Numbers.Length
-                && selection.Variables.Length == chunk.Width
-                && selection.Controls.Length == 0;
-            double[] cells = isAsRead ? chunk.Numbers : Gather(chunk, own, places);
+            double[] cells =
+                hasAllColumns && own.Count * chunk.Width == chunk.Numbers.Length
+                    ? chunk.Numbers
+                    : Gather(chunk, own, places);
             if (
                 plan.Roles.Transform is { } transform
                 && Library.Transform(transform, selection.Variables.Length, selection.Width, cells)
@@ -96,6 +92,13 @@ internal sealed class BlockMaker(Selection selection)
         foreach (int row in rows)
         {
             var numbers = chunk.Numbers.AsSpan(row * chunk.Width, chunk.Width);
+            if (hasAllColumns)
+            {
+                numbers.CopyTo(cells.AsSpan(at));
+                at += numbers.Length;
+                continue;
+            }
+
             foreach (int slot in variables)
             {
                 cells[at++] = numbers[slot];

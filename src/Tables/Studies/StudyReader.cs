@@ -153,7 +153,8 @@ internal sealed class StudyReader
     private Study Read(string[] fileLabels, Reading reading)
     {
         var survey = new Survey(plan, tables.Length);
-        var kept = Keep(survey, reading, out long total);
+        var spool = Array.TrueForAll(tables, table => table.IsParsed) ? new ChunkSpool() : null;
+        var kept = Keep(survey, spool, reading, out long total);
         if (plan is { EnvironmentLabel: { } environment, Excluded: { } filter })
         {
             Library.Find("environment", [.. survey.Levels[environment].Names], filter.Unmet);
@@ -168,8 +169,11 @@ internal sealed class StudyReader
             Progress = null,
             Cancellation = default,
         };
-        var rows = Flatten(kept is null ? later.InOrder(Jobs(maker.Make)) : [.. reading.InOrder(Drain(kept, maker))]);
-        rows = kept is null && Array.TrueForAll(tables, table => table.IsParsed) ? new RowSpool(rows) : rows;
+        var rows = Flatten(
+            kept is not null ? [.. reading.InOrder(Drain(kept, maker), aheadPerThread: 6)]
+            : spool is { IsWhole: true } ? later.InOrder(spool.Jobs(plan.RequestOf(0), maker.Make), aheadPerThread: 6)
+            : later.InOrder(Jobs(maker.Make))
+        );
 
         string[] labels = plan.EnvironmentLabel is { } label ? [.. survey.Levels[label].Names] : fileLabels;
         var gaps = selection.Gaps();
@@ -270,8 +274,8 @@ internal sealed class StudyReader
         return TableStudy.create(content).OrThrow();
     }
 
-    /// <summary>Surveys every chunk, and gives them all, or null if they are beyond the budget.</summary>
-    private Queue<Part>? Keep(Survey survey, Reading reading, out long total)
+    /// <summary>Surveys every chunk, and gives them all, or null if they are beyond the budget and went to any spool.</summary>
+    private Queue<Part>? Keep(Survey survey, ChunkSpool? spool, Reading reading, out long total)
     {
         // Wide rows are worth keeping while they take less room than their moments would.
         long width = plan.Numbers.Length,
@@ -302,14 +306,19 @@ internal sealed class StudyReader
                 (double)part.Chunk.Size / Math.Max(1, part.Chunk.Rows) * rows[part.Table] / part.Chunk.Fraction;
             if (kept is not null && (size > budget || (size > budget / 10 && expected > 2.0 * budget)))
             {
+                while (kept.TryDequeue(out var earlier))
+                {
+                    spool?.Add(earlier.Table, earlier.Chunk);
+                }
+
                 // Until it runs, the collector takes the rows for live, and lets as much garbage again pile up beside
                 // them.
-                kept.Clear();
                 kept = null;
                 GC.Collect();
             }
 
             kept?.Enqueue(part);
+            (kept is null ? spool : null)?.Add(part.Table, part.Chunk);
         }
 
         survey.EndTable();

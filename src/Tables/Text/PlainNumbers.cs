@@ -1,6 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace CausalDantzig.Tables;
 
@@ -43,53 +45,60 @@ internal static class PlainNumbers
             1e22,
         ];
 
-    /// <summary>The length of the number that starts at a place, or zero if it is not read here.</summary>
+    /// <summary>The length of the field that starts at a place, or 32 if it is longer. The next field waits for no more than this.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Read(ReadOnlySpan<byte> text, int at, byte mark, out double value)
-    {
-        int sign = text[at] == '-' ? 1 : 0;
-        ulong stops =
-            (
-                Vector256.GreaterThan(Load(text, at), Vector256.Create((byte)9)).ExtractMostSignificantBits()
-                | (3UL << Window)
-            ) >> sign;
-        int whole = BitOperations.TrailingZeroCount(stops),
-            marks = text[at + sign + whole] == mark ? 1 : 0,
-            places = marks * BitOperations.TrailingZeroCount(stops >> (whole + 1)),
-            length = sign + whole + marks + places;
-        value = 0;
-        if (whole == 0 || places < marks || places >= Powers.Length || length >= Window)
-        {
-            return 0;
-        }
-
-        // The digits are lined up at the right, with those before the mark moved into its place.
-        var joined = Vector256.ConditionalSelect(
-            Last(places),
-            Load(text, at + length - Window),
-            Load(text, at + length - marks - Window)
+    public static int FieldLength(ReadOnlySpan<byte> text, int at, byte end) =>
+        BitOperations.TrailingZeroCount(
+            Vector256
+                .Equals(Vector256.Create(text.Slice(at, Window)), Vector256.Create(end))
+                .ExtractMostSignificantBits()
         );
-        var eights = Eights(joined & Last(whole + places));
+
+    /// <summary>Whether the field of a length is such a number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryRead(ReadOnlySpan<byte> text, int at, int length, byte mark, out double value)
+    {
+        // One check of the bounds covers all the loads.
+        ref byte start = ref Unsafe.Add(ref MemoryMarshal.GetReference(text.Slice(at - Margin, 2 * Margin)), Margin);
+        int sign = start == '-' ? 1 : 0;
+
+        // The field is lined up at the right, and the mask has a bit for each byte after the sign that is no digit.
+        var right = Digits(ref start, length);
+        uint others = Vector256
+            .GreaterThan(right & Last(length - sign), Vector256.Create((byte)9))
+            .ExtractMostSignificantBits();
+        int places = BitOperations.LeadingZeroCount(others) & (Window - 1),
+            marks = others == 0 ? 0 : 1,
+            count = length - sign - marks;
+        value = 0;
         if (
-            eights[0] > 0
-            || eights[1] >= 900
-            || !TryDivide(
-                (((eights[1] * 100_000_000) + eights[2]) * 100_000_000) + eights[3],
-                Powers[places],
-                out double size
-            )
+            (others & (others - 1)) != 0
+            || count <= places
+            || places >= Powers.Length
+            || length >= Window
+            || (marks == 1 && (places == 0 || Unsafe.Add(ref start, length - places - 1) != mark))
         )
         {
-            return 0;
+            return false;
         }
 
+        // The digits before the mark move into its place.
+        var eights = Eights(
+            Vector256.ConditionalSelect(Last(places), right, Digits(ref start, length - marks)) & Last(count)
+        );
+        bool isSure = TryDivide(
+            (((eights[1] * 100_000_000) + eights[2]) * 100_000_000) + eights[3],
+            Powers[places],
+            out double size
+        );
         value = size * (1 - (2 * sign));
-        return length;
+        return isSure && eights[0] == 0 && eights[1] < 900;
     }
 
+    /// <summary>The window that ends so far after a start.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<byte> Load(ReadOnlySpan<byte> text, int at) =>
-        Vector256.Create(text.Slice(at, Window)) - Vector256.Create((byte)'0');
+    private static Vector256<byte> Digits(ref byte start, int end) =>
+        Vector256.LoadUnsafe(ref Unsafe.Add(ref start, end - Window)) - Vector256.Create((byte)'0');
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<byte> Last(int count) =>
@@ -99,6 +108,15 @@ internal static class PlainNumbers
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<long> Eights(Vector256<byte> digits)
     {
+        if (Avx2.IsSupported)
+        {
+            var joined = Avx2.MultiplyAddAdjacent(
+                Avx2.MultiplyAddAdjacent(digits, Vector256.Create((short)((1 << 8) + 10)).AsSByte()),
+                Vector256.Create((1 << 16) + 100).AsInt16()
+            );
+            return Avx2.Multiply(joined, Vector256.Create(10_000)) + (joined.AsInt64() >>> 32);
+        }
+
         var pairs = ((digits.AsUInt16() * ((10 << 8) + 1)) >>> 8).AsUInt32();
         var fours = (pairs * ((100 << 16) + 1)) >>> 16;
         return (((fours * 10_000).AsInt64() << 32) + fours.AsInt64()) >>> 32;
@@ -109,12 +127,13 @@ internal static class PlainNumbers
     private static bool TryDivide(long digits, double power, out double nearest)
     {
         double rounded = digits,
-            quotient = rounded / power,
+            reciprocal = 1 / power,
+            quotient = rounded * reciprocal,
             rest =
                 (
                     Math.FusedMultiplyAdd(-quotient, power, rounded)
                     + (digits - double.ConvertToIntegerNative<long>(rounded))
-                ) / power,
+                ) * reciprocal,
             doubt = 1e-27 * quotient;
         nearest = quotient + (rest + doubt);
         return nearest == quotient + (rest - doubt);

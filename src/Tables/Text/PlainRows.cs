@@ -8,6 +8,10 @@ internal sealed class PlainRows
 {
     private const int LongestField = 256;
 
+    private static readonly System.Buffers.SearchValues<byte> Plain = System.Buffers.SearchValues.Create([
+        .. Enumerable.Range('\t', '~' - '\t' + 1).Where(letter => letter != '"').Select(letter => (byte)letter),
+    ]);
+
     private readonly byte delimiter;
     private readonly char mark;
 
@@ -28,7 +32,7 @@ internal sealed class PlainRows
     /// <summary>The chunk with the block's rows, or null if they need the general reader.</summary>
     public Chunk? TryRead(ReadOnlySpan<byte> text, Func<Chunk> start)
     {
-        if (hasFailed || text.ContainsAnyExceptInRange((byte)'\t', (byte)'~') || text.Contains((byte)'"'))
+        if (hasFailed || text.ContainsAnyExcept(Plain))
         {
             return null;
         }
@@ -69,8 +73,7 @@ internal sealed class PlainRows
             var numbers = chunk.AddRow(chunk.Rows + 1);
             for (int field = 0; field < slots.Length; field++)
             {
-                int slot = slots[field],
-                    length = 0;
+                int slot = slots[field];
                 if (
                     slot >= 0
                     && labels[field] < 0
@@ -78,16 +81,18 @@ internal sealed class PlainRows
                     && at < text.Length - PlainNumbers.Margin
                 )
                 {
-                    length = PlainNumbers.Read(text, at, (byte)mark, out numbers[slot]);
+                    int plain = PlainNumbers.FieldLength(text, at, field + 1 < slots.Length ? delimiter : (byte)'\n');
+                    if (PlainNumbers.TryRead(text, at, plain, (byte)mark, out numbers[slot]))
+                    {
+                        at += plain + 1;
+                        continue;
+                    }
                 }
 
-                if (length == 0 || text[at + length] != (field + 1 < slots.Length ? delimiter : '\n'))
+                int length = ReadField(text[at..], field, letters, numbers, chunk);
+                if (length < 0)
                 {
-                    length = ReadField(text[at..], field, letters, numbers, chunk);
-                    if (length < 0)
-                    {
-                        return false;
-                    }
+                    return false;
                 }
 
                 at += length + 1;

@@ -64,6 +64,24 @@ internal sealed class TextTable : ITable
 
     public IEnumerable<Func<Chunk>> Chunks(Request request)
     {
+        // A column that is both a control and the clusters is read once.
+        int[] distinct = [.. request.Labels.Distinct()];
+        if (distinct.Length == request.Labels.Length || request.Skips is not null)
+        {
+            return Jobs(request);
+        }
+
+        Chunk Repeat(Chunk chunk)
+        {
+            chunk.Labels = Array.ConvertAll(request.Labels, field => chunk.Labels[Array.IndexOf(distinct, field)]);
+            return chunk;
+        }
+
+        return Jobs(request with { Labels = distinct }).Select<Func<Chunk>, Func<Chunk>>(read => () => Repeat(read()));
+    }
+
+    private IEnumerable<Func<Chunk>> Jobs(Request request)
+    {
         var style = NumberStyle.Given(options);
         PlainRows? plain = null;
         foreach (var block in blocks.Read(firstLine))

@@ -26,13 +26,9 @@ public class PlainRowsTests
                     3 => $"{random.NextInt64(1L << 52, 1L << 53)}.{random.GetItems(["5", "50", "49", "51"], 1)[0]}",
                     _ => $"{random.NextDouble() * 100}",
                 };
-            int length = PlainNumbers.Read(
-                Encoding.ASCII.GetBytes($"{Padding}{number},{Padding}"),
-                Padding.Length,
-                (byte)'.',
-                out double value
-            );
-            if (length > 0 && !number.Contains('E'))
+            byte[] text = Encoding.ASCII.GetBytes($"{Padding}{number},{Padding}");
+            int length = PlainNumbers.FieldLength(text, Padding.Length, (byte)',');
+            if (PlainNumbers.TryRead(text, Padding.Length, length, (byte)'.', out double value))
             {
                 Assert.Equal(
                     (number.Length, BitConverter.DoubleToInt64Bits(double.Parse(number))),

@@ -146,6 +146,15 @@ public class TextTableTests
             new() { MemoryBudget = 0 }
         );
         File.AppendAllText(scratch["tall.csv"], "1,2,oops,4,5,shifted\n");
+        Assert.Equal(
+            held.Environments,
+            unread.Fit().Environments.Select(each => new EnvironmentSize(each.Label, each.Rows))
+        );
+
+        // Parquet is read again for each pass, and so must stay as it is.
+        File.Copy(Fixture("Files/small-duckdb.parquet"), scratch["t.parquet"]);
+        unread = Table.ReadStudy([scratch["t.parquet"]], Roles, new() { MemoryBudget = 0 });
+        File.AppendAllText(scratch["t.parquet"], "more");
         Assert.Contains("changed", Assert.Throws<InvalidFileException>(() => unread.Fit()).Message);
         Assert.Equal(
             60_003,
