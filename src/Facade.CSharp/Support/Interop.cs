@@ -92,11 +92,13 @@ internal static class Interop
     {
         RequireThreads(threads);
         cancellation.ThrowIfCancellationRequested();
-        return new(
-            threads ?? Environment.ProcessorCount,
-            cancellation,
-            new Reporter(progress),
-            GC.GetGCMemoryInfo().TotalAvailableMemoryBytes
+        return Jobs.forwards(
+            new(
+                threads ?? Environment.ProcessorCount,
+                cancellation,
+                new Reporter(progress),
+                GC.GetGCMemoryInfo().TotalAvailableMemoryBytes
+            )
         );
     }
 

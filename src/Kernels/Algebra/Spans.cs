@@ -12,6 +12,7 @@ internal static class Spans
     private const int ShortLength = 12;
 
     /// <summary>destination += weight · source, over the length of the source.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(double weight, ReadOnlySpan<double> source, Span<double> destination)
     {
         destination = destination[..source.Length];

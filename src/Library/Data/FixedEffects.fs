@@ -25,9 +25,14 @@ type internal FixedEffects(execution: Execution, controls: Control[], given: Blo
     let levelCount = Array.last starts
 
     let levelsOf (block: Block) =
-        Array.init (block.Covariates.Length / controls.Length * texts.Length) (fun at ->
-            starts[at % texts.Length]
-            + int block.Covariates[at / texts.Length * controls.Length + texts[at % texts.Length]])
+        let rows = block.Covariates.Length / controls.Length
+        let levels = Array.zeroCreate (rows * texts.Length)
+
+        for t in 0 .. texts.Length - 1 do
+            for row in 0 .. rows - 1 do
+                levels[row * texts.Length + t] <- starts[t] + int block.Covariates[row * controls.Length + texts[t]]
+
+        levels
 
     let counts, centres, solver =
         let counts, sums, all = Array.zeroCreate<float> levelCount, Array.zeroCreate numbers.Length, ResizeArray<int>()
@@ -75,15 +80,7 @@ type internal FixedEffects(execution: Execution, controls: Control[], given: Blo
 
             squares <- if squares.Length = 0 then Array.zeroCreate width else squares
 
-            for at in 0 .. (if texts.Length > 1 then values.Values.Length - 1 else -1) do
-                squares[at % width] <- squares[at % width] + square values.Values[at]
-
-            for at in 0 .. levels.Length - 1 do
-                Spans.AddScaled(
-                    1.0,
-                    ReadOnlySpan(values.Values, at / texts.Length * width, width),
-                    Span(sums, levels[at] * width, width)
-                )
+            LevelRows.AddToLevels(values.Values, width, levels, sums, squares)
 
         let raw = Matrix(levelCount, products.Value.Columns, sums)
 
@@ -143,13 +140,7 @@ type internal FixedEffects(execution: Execution, controls: Control[], given: Blo
             else
                 (numbersOf block *. fit.ByNumber).Values
 
-        for at in 0 .. levels.Length - 1 do
-            Spans.AddScaled(
-                1.0,
-                ReadOnlySpan(fit.ByLevel.Values, levels[at] * width, width),
-                Span(values, at / texts.Length * width, width)
-            )
-
+        LevelRows.AddFromLevels(fit.ByLevel.Values, width, levels, values)
         Matrix(levels.Length / texts.Length, width, values)
 
     /// The fit as dummies would give it: the slopes of each control in turn, and the fitted value where all are zero.

@@ -8,7 +8,7 @@ let private isWhole (footing: Footing) (problem: Problem) =
     && footing.ConditionsLeft = problem.Settings.Conditions
 
 let private warning (aside: SetAside) : Warning =
-    { Code = "set-aside"
+    { Code = WarningCode.SetAside
       Message =
         $"Set aside {aside}, since the model fits better without. That was chosen on these same rows, so check that it makes sense. "
         + "To use everything, give `KeepAll = true`." }
@@ -31,7 +31,8 @@ let private refit
 
     result {
         let! rest = if dropped.IsEmpty then Ok given else Study.excludeEnvironments dropped given
-        let! prepared = Fitter.prepare whole.Execution Command.Analyze { whole.Settings with Conditions = kinds } rest
+        let again = { whole.Execution with Progress = fun stage -> whole.Execution.Progress(stage + " again") }
+        let! prepared = Fitter.prepare again Command.Analyze { whole.Settings with Conditions = kinds } rest
 
         // A predictor's values are judged on all the rows, as they were when the footing was chosen.
         let problem = { prepared.Problem with Sample.TwoValued = whole.Sample.TwoValued }
@@ -75,7 +76,7 @@ let private unsearched (study: Study) (prepared: Prepared) =
         if
             prepared.Problem.Settings.KeepsAll
             || study.Labels.Length = 1
-            || not (FitResult.warns "invariance-rejected" found)
+            || not (FitResult.warns WarningCode.InvarianceRejected found)
         then
             found
         else

@@ -105,7 +105,7 @@ module internal Fitter =
           | columns -> Warnings.restsOnSpreads columns
           if
               inference.Variance.IsSome
-              && not (inference.Doubts |> List.exists (fun note -> note.NoteCode = "few-clusters"))
+              && not (inference.Doubts |> List.exists (fun note -> note.NoteCode = WarningCode.FewClusters))
           then
               yield! Diagnostics.fewClusters (Panel.withLevelClusters study) ]
 
@@ -193,11 +193,12 @@ module internal Fitter =
 
     /// Checks a call, and takes out its controls.
     let prepare
-        (execution: Execution)
+        (asked: Execution)
         (command: Command)
         (settings: FitSettings)
         (given: Study)
         : Result<Prepared, FitError> =
+        let execution = Jobs.forwards asked
         // Until the selection is known, advice must work for the most predictors that it might keep.
         let most =
             match settings.Basic.Preselect with

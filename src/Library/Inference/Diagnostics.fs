@@ -33,7 +33,11 @@ let private weakShift (conditions: MomentConditions) (within: Matrix) (objective
     match where within.Rows (fun k -> statistics[k] < needed * df) with
     | [||] -> []
     | weak ->
-        let columns = leadingIn (Array.map sqrt (Matrix.diagonal within)) (Array.map spectrum.Direction weak)
+        let columns =
+            if weak.Length = within.Rows then
+                weak
+            else
+                leadingIn (Array.map sqrt (Matrix.diagonal within)) (Array.map spectrum.Direction weak)
 
         [ Warnings.weakShift
               "environments"

@@ -14,6 +14,19 @@ module internal Jobs =
     let alone (isSmall: bool) (execution: Execution) : Execution =
         if isSmall then { execution with Threads = 1 } else execution
 
+    /// Keeps the progress within a stage from running backwards, as it would where the stage makes several passes or its
+    /// threads report out of turn.
+    let forwards (execution: Execution) : Execution =
+        let latest = ref ("", nan)
+
+        let report (stage: string) (share: float) =
+            lock latest (fun () ->
+                let current, reached = latest.Value
+                latest.Value <- stage, (if stage = current then Double.MaxNumber(reached, share) else share)
+                execution.Progress stage (snd latest.Value))
+
+        { execution with Progress = report }
+
     /// Part of a longer stage, within which the work's own progress runs from one share to another.
     let within (stage: string) (first: float, last: float) (execution: Execution) : Execution =
         execution.Progress stage first

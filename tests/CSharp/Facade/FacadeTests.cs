@@ -93,6 +93,23 @@ public class FacadeTests
     }
 
     [Fact]
+    public void ProgressNeverRunsBackwards()
+    {
+        var study = Table.ReadStudy([SamplePath("faulty_site")], new() { Target = "Y", Environment = "site" });
+        foreach (var method in Methods.All.Select(method => (Method?)method).Append(null))
+        {
+            List<ProgressReport> seen = [];
+            _ = method is { } named
+                ? study.Fit(new() { Method = named }, new Watcher(seen.Add))
+                : study.Analyze(null, new Watcher(seen.Add));
+            Assert.DoesNotContain(
+                seen.Zip(seen.Skip(1)),
+                pair => pair.First.Stage == pair.Second.Stage && pair.Second.Fraction < pair.First.Fraction
+            );
+        }
+    }
+
+    [Fact]
     public void AUsersSolverIsUsedAndChecked()
     {
         var options = new FitOptions { Lambda = 5 };
