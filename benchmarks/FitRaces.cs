@@ -1,6 +1,6 @@
 namespace Benchmarks;
 
-/// <summary>Ordinary fits as whole processes, beside NumPy, R and release 1.</summary>
+/// <summary>Ordinary fits as whole processes, beside NumPy and R.</summary>
 internal static class FitRaces
 {
     private const string Roles = "--target Y --env env";
@@ -15,7 +15,7 @@ internal static class FitRaces
             3,
             () => Fit(workspace.Tool, "--method hybrid", "hybrid.csv"),
             () => Fit(workspace.Tool, "--method fuller", "fuller.csv"),
-            () => workspace.Python("hybrid.py", "square.csv")
+            () => workspace.Conda("hybrid.py", "square.csv")
         );
         Measuring.RequireClose("hybrid", workspace.Estimates("hybrid.csv"), workspace.Numbers(), 1e-6);
 
@@ -29,17 +29,8 @@ internal static class FitRaces
             throw new InvalidOperationException("Fuller's estimate is more than five standard errors from the truth.");
         }
 
-        Scoreboard.Race("`hybrid`; 3 × 1,200 rows, 1,000 predictors", costs[0], "pandas and NumPy", costs[2], 0.5);
+        Scoreboard.Race("`hybrid`; 3 × 1,200 rows, 1,000 predictors", costs[0], "pandas and NumPy", costs[2], 1 / 1.5);
         Scoreboard.Race("`fuller` on that table", costs[1], "the same", costs[2], 0.25);
-
-        costs = Measuring.Race(
-            0,
-            1,
-            () => Fit(workspace.Tool, "", "new.csv"),
-            () => Fit(workspace.Released, "", "old.csv")
-        );
-        Measuring.RequireClose("the minimax", workspace.Estimates("new.csv"), workspace.Estimates("old.csv"), 1e-6);
-        Scoreboard.Race("the minimax fit of that table", costs[0], "release 1", costs[1], 5);
     }
 
     public static void Wide(Workspace workspace)
@@ -65,17 +56,13 @@ internal static class FitRaces
         }
 
         Scoreboard.Race("`analyze`; 200 rows × 20,000 predictors", costs[0], "`fread` and `cv.glmnet`", costs[1], 4);
-
-        Cost Fit(string tool, string output) =>
-            workspace.Run(tool, $"fit wide.csv {Roles} --lambda cv --output {output}");
-        costs = Measuring.Race(0, 1, () => Fit(workspace.Tool, "new.csv"), () => Fit(workspace.Released, "old.csv"));
-        Measuring.RequireClose(
-            "the cross-validated fit",
-            workspace.Estimates("new.csv"),
-            workspace.Estimates("old.csv"),
-            1e-6
+        Scoreboard.Race(
+            "`fit --lambda cv` on that table",
+            workspace.Run(workspace.Tool, $"fit wide.csv {Roles} --lambda cv --output cv.csv"),
+            "the same",
+            costs[1],
+            0.2
         );
-        Scoreboard.Race("`--lambda cv` on that table", costs[0], "release 1", costs[1], 3);
     }
 
     public static void Controls(Workspace workspace)

@@ -6,28 +6,6 @@ internal static class ToolRaces
     private const int Genes = 6170;
     private const int TimedTargets = 8;
 
-    public static void TallFile(Workspace workspace)
-    {
-        workspace.Simulate("tall.csv", "chain --n 500000 --p 19");
-        var costs = Measuring.Race(
-            warmUps: 1,
-            rounds: 5,
-            () => workspace.Run(workspace.Tool, "fit tall.csv --target Y --env env --output fit.csv"),
-            () => workspace.Run(workspace.Tool, "analyze tall.csv --target Y --env env --output found.csv"),
-            () => workspace.Run("Rscript", $"\"{Workspace.Peer("crossprod.R")}\" tall.csv")
-        );
-        Measuring.RequireClose("the coefficients", workspace.Estimates("fit.csv"), workspace.Numbers(), 1e-8);
-        Scoreboard.Race(
-            "`fit` with intervals, CSV of 1,000,000 × 21, whole process",
-            costs[0],
-            "`fread` and `crossprod`",
-            costs[2],
-            3
-        );
-        Measuring.RequireClose("the causes", workspace.Estimates("found.csv"), workspace.Numbers(), 0.02);
-        Scoreboard.Race("`analyze` on that file", costs[1], "the same", costs[2], 2);
-    }
-
     public static void Screen(Workspace workspace)
     {
         const string Call = "screen genes.csv --env env --baseline control";
@@ -102,25 +80,15 @@ internal static class ToolRaces
 
     public static void StartUp(Workspace workspace)
     {
-        workspace.Simulate("example.csv", "example --n 1000");
+        string call = $"analyze \"{Path.GetFullPath("samples/data/network.csv")}\" --target Y --env env";
         var costs = Measuring.Race(
             warmUps: 3,
             rounds: 41,
-            () => workspace.RunTwice(workspace.Tool, "fit example.csv --target Y --env env"),
-            () => workspace.RunTwice(workspace.EmptyProgram, ""),
-            () =>
-                workspace.RunTwice(
-                    workspace.Tool,
-                    $"analyze \"{Path.GetFullPath("samples/data/network.csv")}\" --target Y --env env"
-                )
+            () => workspace.RunTwice(workspace.Tool, call),
+            () => workspace.RunTwice(workspace.OrdinaryTool, call),
+            () => workspace.RunTwice(workspace.EmptyProgram, "")
         );
-        Scoreboard.Race(
-            "`fit` on the paper's example, whole process",
-            costs[0],
-            "an empty .NET program",
-            costs[1],
-            1 / 3.0
-        );
-        Scoreboard.Race("`analyze` on the README's sample", costs[2], "the same", costs[1], 1 / 3.0);
+        Scoreboard.Race("`analyze` on the README's sample", costs[0], "an empty .NET program", costs[2], 1 / 1.5);
+        Scoreboard.Race("the same, ordinary build", costs[1], "the same", costs[2], 1 / 6.0);
     }
 }

@@ -7,12 +7,13 @@ internal sealed class Workspace(string published) : IDisposable
 {
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("causal-dantzig-");
 
-    public string Tool { get; } = Path.GetFullPath(Path.Combine(published, "tool", "causal-dantzig"));
+    /// <summary>As native code.</summary>
+    public string Tool { get; } = Path.GetFullPath(Path.Combine(published, "native", "causal-dantzig"));
 
     public string EmptyProgram { get; } = Path.GetFullPath(Path.Combine(published, "empty", "Empty"));
 
-    /// <summary>The tool of release 1.</summary>
-    public string Released { get; } = Path.GetFullPath(Path.Combine(published, "released", "causal-dantzig"));
+    /// <summary>As `dotnet tool install` gives it.</summary>
+    public string OrdinaryTool { get; } = Path.GetFullPath(Path.Combine(published, "tool", "causal-dantzig"));
 
     /// <summary>What the last process printed.</summary>
     public string Output { get; private set; } = "";
@@ -39,6 +40,13 @@ internal sealed class Workspace(string published) : IDisposable
     /// <summary>Debian's own Python, which has its packages.</summary>
     public Cost Python(string script, string arguments) => Run("/usr/bin/python3", $"\"{Peer(script)}\" {arguments}");
 
+    /// <summary>With the Python or R of conda-forge.</summary>
+    public Cost Conda(string script, string arguments) =>
+        Run(
+            Path.Join(Environment.GetEnvironmentVariable("PEERS"), "bin", script.EndsWith(".R") ? "Rscript" : "python"),
+            $"\"{Peer(script)}\" {arguments}"
+        );
+
     public void Write(string name, Sem sem, int rows) =>
         File.WriteAllLines(
             PathOf(name),
@@ -54,6 +62,8 @@ internal sealed class Workspace(string published) : IDisposable
         File.ReadLines(PathOf(name)).Skip(1).Select(line => line.Split(','));
 
     public IEnumerable<double> Estimates(string name) => Rows(name).Select(row => double.Parse(row[1]));
+
+    public IEnumerable<double> StdErrors(string name) => Rows(name).Select(row => double.Parse(row[2]));
 
     public double[] Numbers() =>
         Array.ConvertAll(Output.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries), double.Parse);

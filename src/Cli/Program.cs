@@ -26,7 +26,11 @@ internal static class Program
 
     private static int Main(string[] args)
     {
-        if (args is ["analyze" or "fit" or "compare", ..])
+        // Native code has nothing to compile.
+        if (
+            System.Runtime.CompilerServices.RuntimeFeature.IsDynamicCodeCompiled
+            && args is ["analyze" or "fit" or "compare", ..]
+        )
         {
             WarmUp.Start(analyzes: args[0] == "analyze");
         }
