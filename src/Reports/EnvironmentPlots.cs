@@ -7,6 +7,9 @@ internal static class EnvironmentPlots
 
     public static Plot[] Of(CSharp.Fit fit) => fit.Environments.Count > 1 ? [Residuals(fit), InnerProducts(fit)] : [];
 
+    /// <summary>A fit for prediction assumes no invariance, so its plots test none.</summary>
+    private static bool Predicts(CSharp.Fit fit) => FitResultModule.estimator(fit.Result).Meaning.IsPredictions;
+
     private static Plot Residuals(CSharp.Fit fit)
     {
         var shown = Shown(fit);
@@ -28,8 +31,12 @@ internal static class EnvironmentPlots
             "residuals",
             "Residuals by environment",
             $"The mean residual of the {Page.Spell(fit.Options.Method)} fit, "
-                + "with its 95% interval for independent rows. If the model holds, the intervals share a value; "
-                + "one that stands out may act on the target itself."
+                + "with its 95% interval for independent rows. "
+                + (
+                    Predicts(fit)
+                        ? "Where it is far from zero, the predictions are too high or too low."
+                        : "If the model holds, the intervals share a value; one that stands out may act on the target itself."
+                )
                 + (
                     fit.SetAside is { Environments.Count: > 0 }
                         ? " Those in grey, with a × before the name, were set aside."
@@ -78,16 +85,17 @@ internal static class EnvironmentPlots
             );
         }
 
-        string caption =
-            "Bars are 95% intervals for independent normal rows. If the model holds, each predictor's bars share a value, "
-            + "which need not be zero, since confounders move it. "
-            + (
-                fit.Environments.Count == 2
-                && fit.Options.Method is CSharp.Method.Dantzig or CSharp.Method.Gmm
-                && fit.Covariance?.Predictors.Count == fit.Coefficients.Count
-                    ? "With two environments this fit makes them equal, so they test nothing."
-                    : "A bar that stands apart marks an environment that disagrees."
-            );
+        string caption = Predicts(fit)
+            ? "Each predictor's mean product with the residual, with its 95% interval for independent normal rows."
+            : "Bars are 95% intervals for independent normal rows. If the model holds, each predictor's bars share a value, "
+                + "which need not be zero, since confounders move it. "
+                + (
+                    fit.Environments.Count == 2
+                    && fit.Options.Method is CSharp.Method.Dantzig or CSharp.Method.Gmm
+                    && fit.Covariance?.Predictors.Count == fit.Coefficients.Count
+                        ? "With two environments this fit makes them equal, so they test nothing."
+                        : "A bar that stands apart marks an environment that disagrees."
+                );
         return chart.ToPlot(
             "inner-products",
             "Inner products by environment",

@@ -15,9 +15,9 @@ internal static class Pages
     public static string Of(CSharp.Fit fit, string? command)
     {
         var page = new Page(Printing.subject(fit.Result), $"{fit.Title}. {Setting(fit)}", command);
-        page.Add("p", fit.Verdict.Message, "answer");
+        page.Add("p", WorstError(fit) + fit.Verdict.Message, "answer");
         page.Warnings(fit.Warnings);
-        var plots = Report.Plots(fit);
+        var plots = Report.Plots(fit).OrderBy(plot => plot.Name != "shift-risks").ToArray();
         page.Figures(plots.Take(1));
         int selected = fit.Coefficients.Count(row => row.Estimate != 0);
         int[] shown = EstimatePlots.Shown(
@@ -92,6 +92,12 @@ internal static class Pages
         page.Figures(plots.Skip(1));
         return page.Finish(Options(fits));
     }
+
+    private static string WorstError(CSharp.Fit fit) =>
+        fit.LeastSquaresRisk?.Worst is { } plain
+        && fit.ShiftRisks.MinBy(risk => Math.Abs(risk.Gamma - fit.Options.Gamma)) is { Worst: { } worst } own
+            ? $"At γ = {Page.Number(own.Gamma)}, the worst squared error on a left-out environment is {Page.Number(worst)}, against {Page.Number(plain)} for least squares. "
+            : "";
 
     private static string Setting(CSharp.Fit fit) =>
         $"{fit.Environments.Sum(environment => environment.Rows)} rows"

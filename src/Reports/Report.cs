@@ -20,6 +20,7 @@ public sealed record Plot(string Name, string Title, string Caption, string Svg)
 public static class Report
 {
     /// <summary>The report of a fit. It ends with the options, and with the command if one is given.</summary>
+    /// <example><code>File.WriteAllText("report.html", Report.Html(study.Analyze()));</code></example>
     public static string Html(CSharp.Fit fit, string? command = null) => Pages.Of(CSharp.Guard.NotNull(fit), command);
 
     /// <summary>The report of a comparison.</summary>

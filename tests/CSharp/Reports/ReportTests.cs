@@ -77,6 +77,11 @@ public class ReportTests
         );
         Assert.All(files, file => Assert.Equal("{http://www.w3.org/2000/svg}svg", XElement.Load(file).Name.ToString()));
         Assert.DoesNotMatch(@"and \d+ more</td>", File.ReadAllText(scratch["r.html"]));
+        Assert.Matches(
+            @"class=""answer"">At .{1,6} = 5, the worst squared error .* against .* for least squares",
+            File.ReadAllText(scratch["r.html"])
+        );
+        Assert.DoesNotContain("If the model holds", File.ReadAllText(scratch["r.html"]));
         var folded = Table
             .ReadStudy([SamplePath("panel")], Roles with { FoldColumn = "subject" })
             .Fit(new() { Lambda = Lambda.Cv });
