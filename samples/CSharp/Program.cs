@@ -7,12 +7,13 @@ using CausalDantzig.Solvers.OrTools;
 using CausalDantzig.Tables;
 using Microsoft.Data.Analysis;
 using Constraint = CausalDantzig.CSharp.Constraint;
+using Fit = CausalDantzig.CSharp.Fit;
 
 // From a file
 var roles = new TableRoles { Target = "Y", Environment = "env" };
 var analysis = Table.ReadStudy(["samples/data/network.csv"], roles).Analyze();
 Console.WriteLine(analysis);
-if (analysis.Verdict.Code == "effects")
+if (analysis.Verdict.Code == VerdictCodes.Effects)
 {
     var (least, most) = analysis["X9"].ShownInterval!;
     Console.WriteLine($"X9 has an effect of {analysis["X9"].Estimate:f2}, from {least:f2} to {most:f2}");
@@ -56,22 +57,31 @@ visits.ForEach(visit => table.Rows.Add(visit.Site, visit.Dose, visit.Response));
 var ofTable = Table.ReadStudy([TableSource.FromDataReader(table.CreateDataReader(), "visits")], roles);
 
 // From a data frame
-var frame = new DataFrame(
-    new StringDataFrameColumn("env", visits.Select(visit => visit.Site)),
-    new DoubleDataFrameColumn("dose", visits.Select(visit => visit.Dose)),
-    new DoubleDataFrameColumn("Y", visits.Select(visit => visit.Response))
+var frame = DataFrame.LoadCsvFromString(
+    "env,dose,Y\n"
+        + string.Join(
+            '\n',
+            visits.Select(visit => FormattableString.Invariant($"{visit.Site},{visit.Dose},{visit.Response}"))
+        ),
+    cultureInfo: System.Globalization.CultureInfo.InvariantCulture
 );
+static double? Number(object? cell) => cell is null ? null : Convert.ToDouble(cell);
 var ofFrame = Study.FromRecords(
     frame.Rows,
-    target: ("Y", row => (double?)row["Y"]),
-    environment: row => (string?)row["env"],
-    predictors: [("dose", row => (double?)row["dose"])]
+    target: ("Y", row => Number(row["Y"])),
+    environment: row => row["env"]?.ToString(),
+    predictors: [("dose", row => Number(row["dose"]))]
 );
 foreach (var study in new[] { ofRecords, ofTable, ofFrame })
 {
     var found = study.Fit(new FitOptions { Method = Method.Iv });
     Console.WriteLine($"Slope {found["dose"].Estimate:f4} without {found.RowsDropped} row");
 }
+
+// Predictions for the same records
+var line = ofRecords.Fit(new FitOptions { Method = Method.Iv }).Model;
+double[] expected = line.PredictRecords(visits, [("dose", visit => visit.Dose)]);
+Console.WriteLine($"At a dose of 5: {expected[^1]:f2}");
 
 // JSON
 var again = JsonSerializer.Deserialize<Fit>(JsonSerializer.Serialize(analysis))!;

@@ -98,13 +98,12 @@ internal static class Inputs
     }
 
     private static bool IsMarker(string path) =>
-        Path.GetFileName(path)
-            is "_SUCCESS"
-                or "_metadata"
-                or "_common_metadata"
-                or ".DS_Store"
-                or ['.', '_', ..]
-                or ['.', .., '.', 'c', 'r', 'c'];
+        Path.GetFileName(path) is var name
+        && (
+            name is "_SUCCESS" or "_metadata" or "_common_metadata" or ".DS_Store"
+            || name.StartsWith("._", StringComparison.Ordinal)
+            || name.EndsWith(".crc", StringComparison.Ordinal)
+        );
 
     private static string[] Expand(string pattern)
     {

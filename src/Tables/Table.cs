@@ -17,6 +17,7 @@ public static class Table
     /// A study of one or more tables. Rows with a missing value in a used column are dropped, and its fits say so.
     /// Files beyond the memory budget must stay as they are while the study is in use.
     /// </summary>
+    /// <example><code>var study = Table.ReadStudy(["cells.csv"], new TableRoles { Target = "Y", Environment = "guide" });</code></example>
     public static CSharp.Study ReadStudy(
         IEnumerable<TableSource> sources,
         TableRoles roles,
@@ -26,6 +27,7 @@ public static class Table
     ) => new(Read(sources, roles, new Reading(options ?? new(), progress, cancellationToken)));
 
     /// <summary>The summary of one or more tables, made in one pass and constant memory.</summary>
+    /// <example><code>string part = Table.Summarize(["north.csv"], new SummaryOptions { Environment = "site" }).ToCsv();</code></example>
     public static CSharp.Summary Summarize(
         IEnumerable<TableSource> sources,
         CSharp.SummaryOptions summary,
@@ -102,6 +104,14 @@ public static class FSharpTable
         TableRoles roles,
         ReadOptions? options = null
     ) => ReadStudy(CSharp.Guard.Items(paths).Select(TableSource.FromFile), roles, options);
+
+    /// <summary>The same roles with the F# library's transform.</summary>
+    /// <example><code>TableRoles(Target = "Y", Environment = "env").WithTransform Transform.Log1p</code></example>
+    public static TableRoles WithTransform(this TableRoles roles, Transform transform) =>
+        CSharp.Guard.NotNull(roles) with
+        {
+            Transform = (CSharp.Transform)CSharp.Guard.NotNull(transform).Tag,
+        };
 
     /// <inheritdoc cref="Table.Summarize"/>
     public static FSharpResult<Summary, FitError> Summarize(

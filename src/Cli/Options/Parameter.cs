@@ -72,7 +72,7 @@ internal sealed class NameList(string name, string help, bool mayBeEmpty = false
                 {
                     string item = list[start..end].Trim();
                     names.AddRange(
-                        item is ['"', .. var inner, '"'] ? [inner]
+                        item is ['"', .. var inner, '"'] ? [inner.Replace("\"\"", "\"", StringComparison.Ordinal)]
                         : item == "" ? []
                         : [item]
                     );

@@ -137,7 +137,7 @@ internal sealed class Outputs
         {
             call.Terminal.Warn([
                 new(
-                    "plain-output",
+                    WarningCodes.PlainOutput,
                     $"The file holds plain text. For a table, add --format {(ending == ".md" ? "markdown" : "latex")}."
                 ),
             ]);

@@ -81,6 +81,7 @@ public sealed partial class Study
     }
 
     /// <summary>A study of named columns. All but the target and the controls are predictors.</summary>
+    /// <example><code>var study = Study.FromColumns([new("dose", doses), new("response", responses)], "response", sites);</code></example>
     public static Study FromColumns(
         IEnumerable<KeyValuePair<string, double[]>> columns,
         string target,
@@ -159,6 +160,9 @@ public sealed partial class Study
     /// <param name="controls">The same for numeric controls.</param>
     /// <param name="textControls">The same for controls with levels.</param>
     /// <param name="cluster">A record's cluster.</param>
+    /// <example><code>
+    /// var study = Study.FromRecords(visits, ("response", visit => visit.Response), visit => visit.Site, [("dose", visit => visit.Dose)]);
+    /// </code></example>
     public static Study FromRecords<T>(
         IEnumerable<T> records,
         (string Name, Func<T, double?> Value) target,
@@ -265,7 +269,11 @@ public sealed partial class Study
     /// <summary>Each environment's moments of the predictors, the target and any controls.</summary>
     public IReadOnlyList<Moments> Moments() => StudyModule.moments(Inner).Map(part => new Moments(part));
 
-    /// <summary>The call to start with. It finds the target's causes and their effects, with sets that hold, and says what it did.</summary>
+    /// <summary>The call to start with. It finds the target's causes and their effects, with confidence sets, and says what it did.</summary>
+    /// <example><code>
+    /// var found = study.Analyze();
+    /// Console.WriteLine(found.Verdict.Code == VerdictCodes.Effects ? found["dose"].ShownInterval : found.Verdict.Message);
+    /// </code></example>
     /// <exception cref="CausalDantzigException">The options are wrong, or the data cannot be fitted.</exception>
     public Fit Analyze(
         AnalyzeOptions? options = null,
@@ -284,6 +292,7 @@ public sealed partial class Study
         );
 
     /// <summary>Estimates the direct effects on the target by a method of your choice.</summary>
+    /// <example><code>var sparse = study.Fit(new FitOptions { Lambda = Lambda.Cv, Refit = true });</code></example>
     /// <exception cref="CausalDantzigException">
     /// The options are wrong, or the data cannot be fitted with them.
     /// </exception>
@@ -310,6 +319,7 @@ public sealed partial class Study
     /// <summary>
     /// Fits <c>dantzig</c>, <c>hybrid</c>, <c>iv</c>, <c>ols</c> and <c>fuller</c> with the same options. It throws only if all fail.
     /// </summary>
+    /// <example><code>Console.WriteLine(study.Compare());</code></example>
     public Comparison Compare(
         FitOptions? options = null,
         IProgress<ProgressReport>? progress = null,

@@ -82,6 +82,32 @@ public sealed partial class Model
         IEnumerable<KeyValuePair<string, string?[]>>? textControls = null
     ) => ModelModule.predict(Scaled(columns), textControls.ToPairs(), Inner).OrThrow();
 
+    /// <summary>A prediction for each of your own records, described as for <see cref="Study.FromRecords"/>. A null gives NaN.</summary>
+    /// <param name="records">A record for each row.</param>
+    /// <param name="predictors">The name of each predictor and numeric control, and its value in a record.</param>
+    /// <param name="textControls">The same for controls with levels.</param>
+    /// <example><code>double[] expected = fit.Model.PredictRecords(visits, [("dose", visit => visit.Dose)]);</code></example>
+    public double[] PredictRecords<T>(
+        IEnumerable<T> records,
+        IEnumerable<(string Name, Func<T, double?> Value)> predictors,
+        IEnumerable<(string Name, Func<T, string?> Value)>? textControls = null
+    )
+    {
+        T[] rows = [.. Guard.NotNull(records)];
+        return Predict(
+            // The unnamed column gives the number of rows even to a model that reads none.
+            Guard
+                .NotNull(predictors)
+                .Select(column =>
+                    KeyValuePair.Create(column.Name, Array.ConvertAll(rows, row => column.Value(row) ?? double.NaN))
+                )
+                .Append(new("", new double[rows.Length])),
+            textControls?.Select(column =>
+                KeyValuePair.Create(column.Name, Array.ConvertAll(rows, row => column.Value(row)))
+            )
+        );
+    }
+
     /// <summary>The target, which must be among the columns, minus its prediction.</summary>
     public double[] Residuals(
         IEnumerable<KeyValuePair<string, double[]>> columns,

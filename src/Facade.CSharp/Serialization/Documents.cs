@@ -224,7 +224,9 @@ internal sealed record ScreenDocument(
             validation is null ? null : ValidationDocument.Of(validation),
             Documents.Spelled(
                 ranking
-                    .Warnings.Concat(validation?.Warnings.Where(warning => warning.Code == "edges-skipped") ?? [])
+                    .Warnings.Concat(
+                        validation?.Warnings.Where(warning => warning.Code == WarningCode.EdgesSkipped) ?? []
+                    )
                     .Concat(others)
             ),
             ranking.Labels

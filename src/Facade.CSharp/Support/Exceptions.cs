@@ -1,6 +1,7 @@
 namespace CausalDantzig.CSharp;
 
-/// <summary>Any expected failure. The message names the cause, the place and the remedy.</summary>
+/// <summary>A fault in the options or the data. The message names the cause, the place and the remedy. A file that is missing or
+/// closed to us raises .NET's own <see cref="IOException"/> or <see cref="UnauthorizedAccessException"/>.</summary>
 public abstract class CausalDantzigException : Exception
 {
     private protected CausalDantzigException(FitError error, Exception? inner = null)

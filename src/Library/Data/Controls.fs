@@ -21,7 +21,7 @@ let absorbs (study: Study) : bool =
 
 let dropped (names: string list) : Warning list =
     [ if not names.IsEmpty then
-          { Code = "control-dropped"
+          { Code = WarningCode.ControlDropped
             Message =
               $"The other controls determine {Text.names names}, which therefore adds nothing. The estimates are those without it." } ]
 

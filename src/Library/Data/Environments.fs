@@ -67,7 +67,7 @@ let withDoubts (study: Study) : Study =
         let message =
             $"The {Text.count study.Labels.Length} environments are numbers, and most have one or two rows, so the column looks like a measurement. Give it as `Instruments` instead."
 
-        { study with Notes = { Code = "numeric-environment"; Message = message } :: study.Notes }
+        { study with Notes = { Code = WarningCode.NumericEnvironment; Message = message } :: study.Notes }
     else
         study
 

@@ -5,7 +5,7 @@ module CausalDantzig.Incomplete
 open System
 
 let internal note (count: int64) (detail: string) : Warning =
-    { Code = "rows-dropped"
+    { Code = WarningCode.RowsDropped
       Message =
         $"{Text.integer count} row(s) with a missing value were dropped ({detail}). "
         + "If values are not missing at random this can bias the result. To keep the rows, leave the column out." }

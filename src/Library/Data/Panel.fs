@@ -14,7 +14,7 @@ let private servesAsCluster (rows: int64) (levels: int) =
     (levels >= 30 && 20L * int64 levels > rows) || (levels >= 10 && 5L * int64 levels > rows)
 
 let private singletonsDropped (count: int64) : Warning =
-    { Code = "singletons-dropped"
+    { Code = WarningCode.SingletonsDropped
       Message =
         $"{Text.integer count} row(s) were left out, since each is alone at its level of a control and so says nothing of the effects." }
 
@@ -153,7 +153,7 @@ let private account (execution: Execution) (given: Study) (residual: Study) =
             [ if dropped > 0L then
                   singletonsDropped dropped
               if emptied.Length > 0 then
-                  { Code = "singletons-dropped"
+                  { Code = WarningCode.SingletonsDropped
                     Message =
                       $"That left too few rows in {Text.names (Array.map (Array.get given.Labels) emptied)}, so those environments were left out too." }
               if residual.Absorbed.IsSome then

@@ -85,7 +85,7 @@ module Summary =
                   else
                       "Merge or leave out the small ones before it is shared"
 
-              { Code = "small-buckets"
+              { Code = WarningCode.SmallBuckets
                 Message =
                   $"{Text.count small.Length} bucket(s) hold fewer than {Text.integer leastRows} rows, such as one of {Text.integer smallest.Totals.Count} in environment '{smallest.OfEnvironment}'. "
                   + $"The summary tells much of those rows. {remedy}." } ]
@@ -183,7 +183,7 @@ module Summary =
                                [| for row in part.Entries -> { row with OfEnvironment = first[row.OfEnvironment] } |] } |]
             ReaderWarnings =
                 [ if not merged.IsEmpty then
-                      { Code = "labels-merged"
+                      { Code = WarningCode.LabelsMerged
                         Message =
                           $"Environments that differ only by case or by the kind of space were taken as one: {Text.names merged}. To keep them apart, use `ExactLabels = true`." } ] }
 
@@ -232,7 +232,7 @@ module Summary =
 
             let skipped =
                 [ if predictors.IsNone && constant.Length > 0 then
-                      { Code = "columns-skipped"
+                      { Code = WarningCode.ColumnsSkipped
                         Message =
                           $"Constant columns were skipped: {Text.names (constant |> Array.map (Array.get names))}." } ]
 
@@ -245,7 +245,7 @@ module Summary =
                     Notes =
                         dropped summary
                         @ skipped
-                        @ List.filter (fun note -> note.Code = "labels-merged") summary.ReaderWarnings }
+                        @ List.filter (fun note -> note.Code = WarningCode.LabelsMerged) summary.ReaderWarnings }
         }
 
     /// A study whose clusters are the buckets. Without a list of predictors, they are all the other columns that vary.

@@ -156,9 +156,11 @@ module internal Advice =
     let error (call: Call) (error: FitError) : FitError =
         let dropped =
             call.On.Notes
-            |> List.filter (fun note -> note.Code = "rows-dropped" || note.Code = "numeric-environment")
+            |> List.filter (fun note ->
+                note.Code = WarningCode.RowsDropped || note.Code = WarningCode.NumericEnvironment)
             |> List.map (fun note ->
-                (if note.Code = "rows-dropped" then ". Before the fit, " else ". ") + note.Message.TrimEnd '.')
+                (if note.Code = WarningCode.RowsDropped then ". Before the fit, " else ". ")
+                + note.Message.TrimEnd '.')
             |> String.concat ""
 
         match withRemedies call error with

@@ -73,6 +73,7 @@ module Analysis =
     let runWith (execution: Execution) (given: FitOptions) (study: Study) : Result<Analysis, FitError> =
         runWithSettings execution (FitSettings.ofOptions given) study
 
-    /// Finds the target's causes and their effects, with sets that hold, and says what it did.
+    /// <summary>Finds the target's causes and their effects, with confidence sets, and says what it did.</summary>
+    /// <example><code>study |> Analysis.run |> Printing.outcome |> printfn "%s"</code></example>
     let run (study: Study) : Result<Analysis, FitError> =
         runWith Execution.defaults FitOptions.defaults study

@@ -80,7 +80,7 @@ module Verdict =
     let private footing (found: FitResult) =
         match CrossChecks.find Conditions.Means found.CrossChecks with
         | _ when found.CrossChecks.IsEmpty || found.Used = Some Conditions.Means -> ""
-        | Some means when FitResult.warns "rests-on-spreads" found ->
+        | Some means when FitResult.warns WarningCode.RestsOnSpreads found ->
             $" This rests on the shifts in spreads, since the means alone give {figures means}."
         | Some means when CrossChecks.isUsable means -> ""
         | _ -> $" This rests on shifts in spreads, which assume that the confounding {snd (shifter found)}."
@@ -88,15 +88,15 @@ module Verdict =
     let private cautions (fit: Fit) =
         String.concat
             ""
-            [ if warns "two-valued" fit then
+            [ if warns WarningCode.TwoValued fit then
                   " The method uses the spread of a predictor with two values, which can make this far off."
-              if warns "target-environment" fit then
+              if warns WarningCode.TargetEnvironment fit then
                   " An environment seems to act on the target itself, which would make this wrong."
-              if warns "weak-shift" fit && not (Fit.hasConfidenceSets fit) then
+              if warns WarningCode.WeakShift fit && not (Fit.hasConfidenceSets fit) then
                   " Some predictors are barely moved, so this fit cannot be trusted."
-              if warns "small-environment" fit || warns "few-clusters" fit then
+              if warns WarningCode.SmallEnvironment fit || warns WarningCode.FewClusters fit then
                   " With so little data the ranges may be too narrow."
-              if warns "post-selection" fit && fit.Covariance.IsSome then
+              if warns WarningCode.PostSelection fit && fit.Covariance.IsSome then
                   " The predictors were chosen on these same rows, so confirm them on fresh data." ]
 
     let private rejected (found: FitResult) =
@@ -156,17 +156,21 @@ module Verdict =
                 $"These coefficients are for predicting {fit.Target} in a new environment. They are not causal effects, and have no intervals."
             | Meaning.Associations -> "These are associations, which confounders can produce, and not causal effects. "
 
-        if warns "not-identified" fit || (not sets.IsEmpty && List.forall Coefficient.isUnbounded sets) then
-            "not-identified",
+        if
+            warns WarningCode.NotIdentified fit
+            || (not sets.IsEmpty && List.forall Coefficient.isUnbounded sets)
+        then
+            VerdictCode.NotIdentified,
             $"These data do not determine the effects on {fit.Target}, since the {fst (shifter found)}s do not move the predictors enough, or not separately. Do not use the estimates."
-        elif warns "invariance-rejected" fit then
-            "rejected", rejected found
+        elif warns WarningCode.InvarianceRejected fit then
+            VerdictCode.Rejected, rejected found
         elif nonZero.IsEmpty && not found.Rivals.IsEmpty then
-            "ambiguous", $"No cause of {fit.Target} is established."
+            VerdictCode.Ambiguous, $"No cause of {fit.Target} is established."
         elif meaning.IsPredictions && not nonZero.IsEmpty then
-            "untested", lead
+            VerdictCode.Untested, lead
         elif sets.IsEmpty && not nonZero.IsEmpty then
-            "untested", $"{lead}{effects fit nonZero} This fit has no intervals, so any of these may be noise."
+            VerdictCode.Untested,
+            $"{lead}{effects fit nonZero} This fit has no intervals, so any of these may be noise."
         elif not clear.IsEmpty then
             let others =
                 if clear.Length < fit.Coefficients.Length && found.Rivals.IsEmpty then
@@ -174,19 +178,19 @@ module Verdict =
                 else
                     ""
 
-            "effects", $"{lead}{effects fit clear} The ranges have {level} confidence.{others}{footing found}"
+            VerdictCode.Effects, $"{lead}{effects fit clear} The ranges have {level} confidence.{others}{footing found}"
         else
-            "no-evidence",
+            VerdictCode.NoEvidence,
             $"{lead}No predictor's effect on {fit.Target} stands out from the noise. That does not show that there is none."
 
     let internal ofResult (found: FitResult) : Verdict =
         let lead = found.SetAside |> Option.map (fun aside -> $"With {aside} set aside: ") |> Option.defaultValue ""
 
         match decide found with
-        | "not-identified" as code, message -> Verdict(code, lead + message)
-        | "rejected" as code, message -> Verdict(code, lead + message + cautions found.Fit)
+        | VerdictCode.NotIdentified as code, message -> Verdict(code, lead + message)
+        | VerdictCode.Rejected as code, message -> Verdict(code, lead + message + cautions found.Fit)
         | code, message ->
-            let isPartial = found.SetAside.IsSome && code <> "ambiguous"
+            let isPartial = found.SetAside.IsSome && code <> VerdictCode.Ambiguous
 
             let first =
                 if isPartial then
@@ -194,7 +198,10 @@ module Verdict =
                 else
                     lead
 
-            Verdict((if isPartial then "partial" else code), first + message + undecided found + cautions found.Fit)
+            Verdict(
+                (if isPartial then VerdictCode.Partial else code),
+                first + message + undecided found + cautions found.Fit
+            )
 
     /// The verdict on any fit.
     let ofFit (fit: Fit) : Verdict = ofResult (Provenance.resultOf fit)

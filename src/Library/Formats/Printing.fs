@@ -88,7 +88,7 @@ let private describe (test: InvarianceTest) =
 
 /// Stars claim an effect, which a rejected model cannot.
 let private hasStars (found: FitResult) =
-    found.Fit.Covariance.IsSome && not (FitResult.warns "invariance-rejected" found)
+    found.Fit.Covariance.IsSome && not (FitResult.warns WarningCode.InvarianceRejected found)
 
 let private columns (found: FitResult) : (string * (Coefficient -> string)) list =
     let fit = found.Fit

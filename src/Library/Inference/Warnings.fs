@@ -12,14 +12,14 @@ let private fewerPredictors = Remedy.Other "fewer predictors"
 
 let notIdentified (columns: string[]) : Note =
     note
-        "not-identified"
+        WarningCode.NotIdentified
         ($"The Gram shift is singular, so the data do not determine the effects of {Text.names columns}. "
          + "Shown is the solution of least L1 norm, without intervals.")
         [ Remedy.Analyze; Remedy.CrossValidate; fewerPredictors ]
 
 let weakShift (shifters: string) (columns: string[]) (strength: float) (needed: float) : Note =
     note
-        "weak-shift"
+        WarningCode.WeakShift
         ($"The {shifters} barely move {Text.names columns} (strength "
          + $"{Text.number (floor (10.0 * strength) / 10.0)}; {Text.number needed} or more is safe). "
          + "The estimates may be far off, and Wald intervals too short.")
@@ -27,40 +27,40 @@ let weakShift (shifters: string) (columns: string[]) (strength: float) (needed: 
 
 let unbounded (shifters: string) (columns: string[]) : Note =
     note
-        "weak-shift"
+        WarningCode.WeakShift
         $"The {shifters} move {Text.names columns} too little to bound the effect, so the estimate means nothing. The confidence set still holds."
         [ fewerPredictors; Remedy.Other $"{shifters} that shift them more" ]
 
 let normalAssumed: Note =
     note
-        "normal-assumed"
+        WarningCode.NormalAssumed
         "This study holds only moments, so the sets and the test assume normal rows. With heavy tails the sets are too short."
         [ Remedy.Other "the rows, or a summary of them" ]
 
 let fewClusters (count: int64) (advised: int) (remedies: Remedy list) : Note =
     note
-        "few-clusters"
+        WarningCode.FewClusters
         $"The noise is measured from as few as {Text.integer count} clusters, and this fit wants about {Text.count advised}. Intervals may be too short, and a test may reject too often."
         (remedies @ [ Remedy.Other "more clusters" ])
 
 let targetEnvironment (labels: string[]) : Note =
     note
-        "target-environment"
+        WarningCode.TargetEnvironment
         $"The label of {Text.names labels} names the target. An environment that acts on the target itself breaks the method's assumption, and makes other columns look like its causes."
         [ Remedy.Exclude labels; Remedy.Analyze ]
 
 let targetAssumed (column: string) : Note =
     note
-        "target-assumed"
+        WarningCode.TargetAssumed
         $"No target was named, so the last column, {column}, was taken for it. Name one with `Target`."
         []
 
 let optionIgnored (option: string) (reason: string) : Warning =
-    { Code = "option-ignored"; Message = $"`{option}` has no effect here, since {reason}." }
+    { Code = WarningCode.OptionIgnored; Message = $"`{option}` has no effect here, since {reason}." }
 
 let meanShiftUnused (narrowing: float) (remedies: Remedy list) : Note =
     note
-        "mean-shift-unused"
+        WarningCode.MeanShiftUnused
         ("The environments shift the predictors' means, and this fit discards that. "
          + $"Using it would narrow an interval about {Text.number (round narrowing)} times.")
         remedies
@@ -78,7 +78,7 @@ let rejection (test: InvarianceTest option) : Note list =
                   if worst.IsEmpty then "instruments", "An instrument" else "environments", "An environment"
 
               note
-                  "invariance-rejected"
+                  WarningCode.InvarianceRejected
                   ($"No coefficients fit all the {whole} (chi-square {Text.digits 4 test.Statistic} on "
                    + $"{Text.count test.Df} df, {Text.pValue test.PValue}). "
                    + $"{one} may act on the target itself, a cause may be missing, "
@@ -88,32 +88,32 @@ let rejection (test: InvarianceTest option) : Note list =
 
 /// The same, where the means alone give an answer that passes. That is then the first thing to try.
 let mendedByMeans (doubt: Note) : Note =
-    if doubt.NoteCode = "invariance-rejected" then
+    if doubt.NoteCode = WarningCode.InvarianceRejected then
         { doubt with Remedies = [ Remedy.MeansAlone ] }
     else
         doubt
 
 let twoValued (columns: string[]) : Note =
     note
-        "two-valued"
+        WarningCode.TwoValued
         $"This method uses the spread of {Text.names columns}, which has two values or is constant in an environment. Any confounding then biases the estimates, however narrow their intervals."
         [ Remedy.Analyze; Remedy.MeansAlone; Remedy.UseMethod Method.Iv ]
 
 let restsOnSpreads (columns: string[]) : Note =
     note
-        "rests-on-spreads"
+        WarningCode.RestsOnSpreads
         $"The shifts in means alone give a less precise effect of {Text.names columns}, outside the set shown. The answer thus rests on the spreads, and holds only if the confounding is the same in every environment."
         [ Remedy.MeansAlone ]
 
 let emptySet: Note =
     note
-        "invariance-rejected"
+        WarningCode.InvarianceRejected
         "The robust confidence set is empty: no coefficients fit all the environments at this level, so the estimates may be biased."
         [ Remedy.Transform; Remedy.Other "leaving an environment out" ]
 
 let postSelection: Note =
     note
-        "post-selection"
+        WarningCode.PostSelection
         ("The predictors were chosen on these same rows, "
          + "and the intervals and p-values do not allow for that, so they are too optimistic.")
         [ Remedy.Stability; Remedy.Other "confirming on fresh data" ]
@@ -125,41 +125,42 @@ let selectedByNorm: Note =
 
 let allZero (cause: string) (remedies: Remedy list) : Note =
     note
-        "all-zero"
+        WarningCode.AllZero
         $"Every coefficient is zero: {cause}. That is a lack of evidence, and does not show that the target has no causes."
         remedies
 
 let minimax: Note =
     note
-        "no-intervals"
+        WarningCode.NoIntervals
         "With more than two environments the causal Dantzig is a minimax estimate, which has no intervals and no test."
         [ Remedy.Analyze; Remedy.UseMethod Method.Hybrid; Remedy.Pool ]
 
-let momentsOnly: Note = note "no-intervals" "Standard errors need the rows, and this study holds only moments." []
+let momentsOnly: Note =
+    note WarningCode.NoIntervals "Standard errors need the rows, and this study holds only moments." []
 
 let smallEnvironment (label: string) (rows: int64) (advised: int) : Note =
     note
-        "small-environment"
+        WarningCode.SmallEnvironment
         ($"Environment '{label}' has {Text.integer rows} rows, and this fit wants about {Text.count advised} in each. "
          + "Intervals may be too short, and the invariance test may reject too often.")
         [ Remedy.Analyze; Remedy.Pool; Remedy.Other "more rows" ]
 
 let constantIgnored: Note =
     note
-        "constant-predictor"
+        WarningCode.ConstantPredictor
         ("A predictor is constant within an environment, and the other environments contradict what that would imply, "
          + "as after a knockout of a confounded variable. That predictor's condition in that environment was left out, "
          + "but other predictors that depend on it may be biased.")
         [ Remedy.UseMethod Method.Iv ]
 
 let samplesFailed (failed: int) (rounds: int) : Warning =
-    { Code = "samples-failed"
+    { Code = WarningCode.SamplesFailed
       Message =
         $"{Text.count failed} of {Text.count rounds} bootstrap fits failed, and count as selecting nothing, "
         + "so frequencies may be too low. More rows would help." }
 
 let targetsFailed (names: string[]) (firstReason: string) : Warning =
-    { Code = "targets-failed"
+    { Code = WarningCode.TargetsFailed
       Message =
         $"No causes could be estimated for {Text.names names}; the other targets are unaffected. "
         + $"The first reason: {firstReason}" }

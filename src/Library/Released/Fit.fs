@@ -7,7 +7,8 @@ module Fit =
     let runWith (execution: Execution) (options: FitOptions) (study: Study) : Result<Fit, FitError> =
         Fitter.run execution (FitSettings.ofOptions options) study |> Result.map Provenance.releaseFit
 
-    /// Fits a study.
+    /// <summary>Fits a study.</summary>
+    /// <example><code>study |> Fit.run { FitOptions.defaults with Method = Method.Hybrid }</code></example>
     let run (options: FitOptions) (study: Study) : Result<Fit, FitError> =
         runWith Execution.defaults options study
 

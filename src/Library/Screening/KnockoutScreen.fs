@@ -18,7 +18,7 @@ let private quiet (shifts: KnockoutShifts) : Warning list =
     let failed = named |> Array.filter (KnockoutShifts.worked shifts >> not)
 
     [ if 2 * failed.Length > named.Length then
-          { Code = "knockouts-quiet"
+          { Code = WarningCode.KnockoutsQuiet
             Message =
               $"{Text.count failed.Length} of {Text.count named.Length} knockouts do not clearly move their own gene, so the direct score ignores them. "
               + "They may have worked all the same. Try `Score = KnockoutScore.Combined`, or `Effects` in the place of `Knockouts`." } ]

@@ -56,7 +56,7 @@ module Scorecard =
     let private usualLength = 1000
 
     let private nothingTrue =
-        { Code = "no-true-pairs"
+        { Code = WarningCode.NoTruePairs
           Message = "No pair counts as true under this rule, so the validation says nothing." }
 
     /// The screen, and each ranking's pairs of the given causes.
@@ -153,7 +153,7 @@ module Scorecard =
 
             let notes =
                 [ if not skipped.IsEmpty then
-                      { Code = "edges-skipped"
+                      { Code = WarningCode.EdgesSkipped
                         Message =
                           $"{Text.count skipped.Length} of {Text.count known.Length} known edges were skipped, since no column is named {Text.names unmeasured}. If those were measured, spell them as the table does." } ]
 

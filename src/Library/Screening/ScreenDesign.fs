@@ -62,7 +62,7 @@ module internal ScreenDesign =
 
     let baselineDoubts (study: Study) (hits: Knockout[]) (baseline: int) : Warning list =
         [ if hits[baseline].Genes.Length > 0 then
-              { Code = "target-environment"
+              { Code = WarningCode.TargetEnvironment
                 Message =
                   $"The baseline, '{study.Labels[baseline]}', is named after a column, and so seems to be a knockout. Name the control rows with `Baseline`." } ]
 
@@ -84,12 +84,12 @@ module internal ScreenDesign =
 
         [ yield! baselineDoubts study hits baseline
           if unmatched.Length > 0 then
-              { Code = "labels-unmatched"
+              { Code = WarningCode.LabelsUnmatched
                 Message =
                   $"{Text.count unmatched.Length} label(s) name no column: {Text.names (unmatched |> Array.map (Array.get study.Labels))}. "
                   + "If one of them acts on a measured column, that column's causes may be wrong; say what each label hits with `KnockoutMap`." }
           if labelling.Matched > 0 && not settings.UsesKnockouts then
-              { Code = "knockouts-unused"
+              { Code = WarningCode.KnockoutsUnused
                 Message =
                   $"{Text.count labelling.Matched} label(s) name the column that they act on, and this mode pools them. "
                   + (if ignored.Mode = usual.Mode then "`Knockouts = true`" else "In its place, `Knockouts = true`")

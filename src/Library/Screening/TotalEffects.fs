@@ -110,12 +110,12 @@ module TotalEffects =
 
     let private doubts (check: ControlCheck option) (untested: string[]) : Warning list =
         [ if check |> Option.exists (fun found -> found.Discoveries > 0L) then
-              { Code = "controls-differ"
+              { Code = WarningCode.ControlsDiffer
                 Message =
                   $"The control labels differ among themselves in {Text.integer check.Value.Discoveries} test(s), so the q-values may be too small. "
                   + "Give any batches as `Controls`, and leave out a control that has an effect with `ExcludeEnvironments`." }
           if untested.Length > 0 then
-              { Code = "small-environment"
+              { Code = WarningCode.SmallEnvironment
                 Message =
                   $"There is no test for {Text.names untested}, since a test needs 10 rows with the label and 10 in the baseline. With so few, `Knockouts` ranks the pairs." } ]
 

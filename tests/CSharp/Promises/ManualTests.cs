@@ -24,6 +24,7 @@ public class ManualTests
 
         // Wald's ratio of the two sites' means, 12 / 6, from records, a table and a frame.
         Assert.Equal(3, Regex.Count(output, @"Slope 2\.0000 without 1 row"));
+        Assert.Contains("At a dose of 5: 10.05", output);
         Assert.Contains("Try 0.926 or more.", output);
         Assert.Matches(@"X2 halfway: (\S+) by the path, \1 by CLP", output);
     }
@@ -44,6 +45,23 @@ public class ManualTests
             Squeeze(Tool("analyze", SamplePath("four_sites"), "--target", "Y", "--env", "env").Succeeded().Output),
             Squeeze(Dotnet(Root, "fsi", "samples/frame.fsx").Succeeded().Output)
         );
+
+    [Fact]
+    public void TheCodesAreThoseOfTheManual()
+    {
+        var listed = Regex
+            .Matches(
+                File.ReadAllText(Path.Combine(Root, "docs", "results.md")),
+                @"^\| `([a-z-]+)` \|",
+                RegexOptions.Multiline
+            )
+            .Select(row => row.Groups[1].Value);
+        var named = typeof(VerdictCodes)
+            .GetFields()
+            .Concat(typeof(WarningCodes).GetFields())
+            .Select(field => (string)field.GetRawConstantValue()!);
+        Assert.Equal(listed.Order(), named.Order());
+    }
 
     [Theory]
     [MemberData(nameof(Pages))]
@@ -103,10 +121,7 @@ public class ManualTests
                 .Where(line => line.StartsWith("causal-dantzig "))
         )
         {
-            var args = CommandLineParser
-                .SplitCommandLine(line)
-                .Skip(1)
-                .Select(arg => arg.StartsWith("$DATA/") ? RealData(arg[6..]) : arg);
+            var args = CommandLineParser.SplitCommandLine(line).Skip(1);
             var run = Dotnet(folder, [BuiltTool, .. args]).Succeeded();
             printed += run.Output + run.Error;
         }
