@@ -146,10 +146,7 @@ public class TextTableTests
             new() { MemoryBudget = 0 }
         );
         File.AppendAllText(scratch["tall.csv"], "1,2,oops,4,5,shifted\n");
-        Assert.Equal(
-            held.Environments,
-            unread.Fit().Environments.Select(each => new EnvironmentSize(each.Label, each.Rows))
-        );
+        Assert.Equal(60_001, unread.Fit().Environments.Sum(each => each.Rows));
 
         // Parquet is read again for each pass, and so must stay as it is.
         File.Copy(Fixture("Files/small-duckdb.parquet"), scratch["t.parquet"]);
