@@ -25,8 +25,8 @@ let remembering (score: int -> float) : int -> float =
         known[set]
 
 /// Walks down from all that is allowed and up from nothing, and improves the best of each walk by adding, dropping and
-/// swapping.
-let find (score: int -> float) (allowed: int) : int =
+/// swapping. No set scores less than its price, which grows with the set.
+let find (price: int -> float) (score: int -> float) (allowed: int) : int =
     let drops set =
         members set |> Array.map (fun k -> without k set)
 
@@ -36,13 +36,20 @@ let find (score: int -> float) (allowed: int) : int =
     let best (sets: int[]) =
         if sets.Length = 0 then None else Some(Array.minBy score sets)
 
-    let growing set =
-        if (members set).Length < mostAdded then best (adds set) else None
+    let cheaperThan (bar: float) (sets: int[]) =
+        sets |> Array.filter (fun set -> price set < bar)
+
+    let growing (set, least) =
+        if (members set).Length < mostAdded && (cheaperThan least (adds set)).Length > 0 then
+            best (adds set) |> Option.map (fun next -> next, min least (score next))
+        else
+            None
 
     let improve set =
         [ (fun () -> Array.append (drops set) (adds set)); fun () -> Array.collect adds (drops set) ]
-        |> List.tryPick (fun near -> best (near ()) |> Option.filter (fun other -> score other < score set))
+        |> List.tryPick (fun near ->
+            best (cheaperThan (score set) (near ())) |> Option.filter (fun other -> score other < score set))
 
-    [ states (drops >> best) allowed; states growing 0 ]
+    [ states (drops >> best) allowed; states growing (0, score 0) |> List.map fst ]
     |> List.map (List.minBy score >> states improve >> List.last)
     |> List.minBy score

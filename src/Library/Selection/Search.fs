@@ -45,14 +45,15 @@ module internal Search =
             let strength = (rows - float count - 1.0) / effect * partial / max Tolerances.tiny (1.0 - partial)
             leastPrice + System.Math.Clamp(2.0 * among - strength, 0.0, among))
 
+    let private priceOf (prices: float[]) (set: int) =
+        Array.sum (Vector.pick (BestSet.members set) prices)
+
     let private solve (pick: (int -> float) -> int) (allowed: int) (prices: float[]) (forms: SearchForms) =
         let misfit =
             BestSet.members
             >> SearchForms.choosing forms (SearchForms.leastVariance forms (BestSet.members allowed))
 
-        let score =
-            BestSet.remembering (fun set ->
-                (misfit set).Penalised + Array.sum (Vector.pick (BestSet.members set) prices))
+        let score = BestSet.remembering (fun set -> (misfit set).Penalised + priceOf prices set)
 
         let set = pick score
         let critical = Distributions.chiSquareBeyond level (forms.Freedom - float (BestSet.members set).Length)
@@ -94,7 +95,9 @@ module internal Search =
         let allowed, positions =
             BestSet.ofMembers movable, BestSet.members >> Array.map (Array.get candidates.Positions) >> Array.sort
 
-        let solveOn = solve (fun score -> BestSet.find score allowed) allowed (prices count candidates)
+        let own = prices count candidates
+        let find = BestSet.find (priceOf own)
+        let solveOn = solve (fun score -> find score allowed) allowed own
 
         let isTestable (found: Choice) =
             found.Forms.Freedom > float (BestSet.members found.Set).Length
@@ -116,7 +119,7 @@ module internal Search =
             Array.sort
                 [| for k in BestSet.members choice.Set do
                        if choice.Fails || not (isNeeded choice.Forms k) then
-                           candidates.Positions[k], positions (BestSet.find choice.ScoreOf (BestSet.without k allowed)) |]
+                           candidates.Positions[k], positions (find choice.ScoreOf (BestSet.without k allowed)) |]
           Unmoved = where count (isMoved >> not)
           Footing = footing choice }
 

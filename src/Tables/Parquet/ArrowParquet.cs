@@ -85,7 +85,7 @@ internal sealed class ArrowParquet : IParquetFile
         int length = descriptor.TypeLength;
         return descriptor.PhysicalType switch
         {
-            PhysicalType.Double => new(pages.Doubles()),
+            PhysicalType.Double => new(pages.Doubles()) { IsRented = true },
             PhysicalType.Float => OfFloats(pages.Read((float value) => (double)value, double.NaN)),
             PhysicalType.Boolean => OfFlags(pages.Read((bool value) => value ? 1 : 0, double.NaN)),
             PhysicalType.Int32 => OfIntegers<int>(
@@ -257,7 +257,7 @@ internal sealed class ArrowParquet : IParquetFile
         /// <summary>Read in place. The values of a batch come packed, and are spread from the end if it has nulls.</summary>
         public double[] Doubles()
         {
-            var (results, levels) = (FreshArray.Of(rows), new short[Batch]);
+            var (results, levels) = (System.Buffers.ArrayPool<double>.Shared.Rent(rows), new short[Batch]);
             for (int row = 0, count; row < rows; row += count)
             {
                 count = (int)

@@ -89,15 +89,34 @@ internal sealed class ParquetTable : ITable
             {
                 int rows = checked((int)groupRows[group]);
                 var columns = rows > 0 ? ReadGroup(files, group, wanted, request.Labels) : [];
+                int unfilled = (rows + perChunk - 1) / perChunk;
+                Chunk Fill(long first, int start, int count)
+                {
+                    var chunk = TypedColumn.Fill(
+                        new(Origin, first, count, request, style) { Fraction = (first + start + count - 1) / total },
+                        request,
+                        columns,
+                        start,
+                        count
+                    );
+
+                    // Fresh memory for every group would cost as much as decoding it.
+                    foreach (
+                        var column in Interlocked.Decrement(ref unfilled) == 0
+                            ? columns.Where(column => column is { IsRented: true })
+                            : []
+                    )
+                    {
+                        System.Buffers.ArrayPool<double>.Shared.Return(column!.Numbers!);
+                    }
+
+                    return chunk;
+                }
+
                 for (int next = 0; next < rows; next += perChunk)
                 {
-                    var (start, count) = (next, Math.Min(perChunk, rows - next));
-                    var chunk = new Chunk(Origin, firstRow, count, request, style)
-                    {
-                        Fraction = (firstRow + start + count - 1) / total,
-                    };
-                    yield return () =>
-                        Origin.Decode(Format, () => TypedColumn.Fill(chunk, request, columns, start, count));
+                    var (first, start, count) = (firstRow, next, Math.Min(perChunk, rows - next));
+                    yield return () => Origin.Decode(Format, () => Fill(first, start, count));
                 }
             }
         }

@@ -6,6 +6,9 @@ internal sealed record TypedColumn(double[]? Numbers, Func<int, string?>? Descri
     /// <summary>For what can never be a number, and so need not be read as one.</summary>
     public static TypedColumn Opaque { get; } = new(null, _ => "(not a number)");
 
+    /// <summary>Whether the numbers are in an array of the shared pool.</summary>
+    public bool IsRented { get; init; }
+
     public static TypedColumn OfText(string?[] values) => new(null, row => values[row]);
 
     public string? Text(int row) => Describe is null ? TypedRows.Text(Numbers![row]) : Describe(row);

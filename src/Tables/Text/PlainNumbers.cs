@@ -17,33 +17,13 @@ internal static class PlainNumbers
 
     private const int Window = 32;
 
-    // The powers of ten that a double holds exactly.
-    private static ReadOnlySpan<double> Powers =>
-        [
-            1e0,
-            1e1,
-            1e2,
-            1e3,
-            1e4,
-            1e5,
-            1e6,
-            1e7,
-            1e8,
-            1e9,
-            1e10,
-            1e11,
-            1e12,
-            1e13,
-            1e14,
-            1e15,
-            1e16,
-            1e17,
-            1e18,
-            1e19,
-            1e20,
-            1e21,
-            1e22,
-        ];
+    private const int MostPlaces = 28;
+
+    // For each number of places, 10 to minus that power: its leading 64 bits, and how far they were shifted beyond 63.
+    private static readonly (ulong Bits, int Shift)[] Reciprocals =
+    [
+        .. Enumerable.Range(0, MostPlaces + 1).Select(Reciprocal),
+    ];
 
     /// <summary>The length of the field that starts at a place, or 32 if it is longer. The next field waits for no more than this.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -74,7 +54,7 @@ internal static class PlainNumbers
         if (
             (others & (others - 1)) != 0
             || count <= places
-            || places >= Powers.Length
+            || places > MostPlaces
             || length >= Window
             || (marks == 1 && (places == 0 || Unsafe.Add(ref start, length - places - 1) != mark))
         )
@@ -86,13 +66,14 @@ internal static class PlainNumbers
         var eights = Eights(
             Vector256.ConditionalSelect(Last(places), right, Digits(ref start, length - marks)) & Last(count)
         );
-        bool isSure = TryDivide(
-            (((eights[1] * 100_000_000) + eights[2]) * 100_000_000) + eights[3],
-            Powers[places],
-            out double size
-        );
-        value = size * (1 - (2 * sign));
-        return isSure && eights[0] == 0 && eights[1] < 900;
+        return TryScale(
+                (ulong)((eights[1] * 10_000_000_000_000_000) + (eights[2] * 100_000_000) + eights[3]),
+                places,
+                sign,
+                out value
+            )
+            && eights[0] == 0
+            && eights[1] < 900;
     }
 
     /// <summary>The window that ends so far after a start.</summary>
@@ -122,20 +103,24 @@ internal static class PlainNumbers
         return (((fours * 10_000).AsInt64() << 32) + fours.AsInt64()) >>> 32;
     }
 
-    /// <summary>The nearest double to the quotient. Its remainder gives about 100 bits, which settle all but a near tie.</summary>
+    /// <summary>
+    /// The nearest double, as in Eisel and Lemire's method. The true product lies within 2 above the one that is computed, so
+    /// if both ends round alike, that is right.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryDivide(long digits, double power, out double nearest)
+    private static bool TryScale(ulong digits, int places, int sign, out double nearest)
     {
-        double rounded = digits,
-            reciprocal = 1 / power,
-            quotient = rounded * reciprocal,
-            rest =
-                (
-                    Math.FusedMultiplyAdd(-quotient, power, rounded)
-                    + (digits - double.ConvertToIntegerNative<long>(rounded))
-                ) * reciprocal,
-            doubt = 1e-27 * quotient;
-        nearest = quotient + (rest + doubt);
-        return nearest == quotient + (rest - doubt);
+        var (bits, shift) = Reciprocals[places];
+        int zeros = BitOperations.LeadingZeroCount(digits);
+        long product = (long)(Math.BigMul(digits << zeros, bits, out _) >> 1);
+        nearest = product * BitConverter.Int64BitsToDouble((long)((sign << 11) + 1025 - zeros - shift) << 52);
+        return (double)product == product + 2 || digits == 0;
+    }
+
+    private static (ulong, int) Reciprocal(int places)
+    {
+        var power = BigInteger.Pow(10, places);
+        int shift = (int)(power - 1).GetBitLength();
+        return ((ulong)((BigInteger.One << (63 + shift)) / power), shift);
     }
 }
