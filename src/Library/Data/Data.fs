@@ -11,6 +11,8 @@ type internal Data =
         Width: int
         Counts: int64[]
         Blocks: Block seq option
+        /// The same rows without their zeros, while they are as a sparse file has them.
+        SparseBlocks: SparseBlock seq option
         /// In the place of rows, if there are none.
         Buckets: Bucket[]
         Moments: Execution -> Moments[]
@@ -33,6 +35,7 @@ module internal Data =
         { Width = moments[0].Mean.Length
           Counts = moments |> Array.map _.Count
           Blocks = None
+          SparseBlocks = None
           Buckets = [||]
           Moments = fun _ -> moments
           Layout = lazy [||]
@@ -54,6 +57,7 @@ module internal Data =
         { Width = width
           Counts = counts
           Blocks = Some blocks
+          SparseBlocks = None
           Buckets = [||]
           Moments = once (fun execution -> Rows.moments execution width counts blocks)
           Layout = layout
@@ -132,7 +136,8 @@ module internal Data =
         let merge (moments: Moments[]) =
             members |> Array.map (Array.map (Array.get moments) >> Array.reduce Moments.join)
 
-        derive data.Width (members |> Array.map (Array.sumBy (Array.get data.Counts))) move moveBucket merge data
+        { derive data.Width (members |> Array.map (Array.sumBy (Array.get data.Counts))) move moveBucket merge data with
+            SparseBlocks = data.SparseBlocks |> Option.map (Seq.map (SparseBlock.regroup groups)) }
 
     /// Replaces each row by a function of it, which overwrites a copy of the block. For buckets it must be linear.
     let mapCells (change: float[] -> unit) (data: Data) : Data =

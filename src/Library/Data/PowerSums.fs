@@ -8,7 +8,17 @@ type internal PowerSums = { Summed: float; Firsts: float[]; Seconds: float[]; Th
 
 [<RequireQualifiedAccess>]
 module internal PowerSums =
-    /// One pass. The origin is the first row, so that a large offset costs no digits.
+    /// A group's rows among so many sparse blocks are added together, while its sums are in the cache.
+    let private blocksAtOnce = 30
+
+    let private addEntries (own: PowerSums) (block: SparseBlock, row: int) =
+        for k in block.Bounds[row] .. block.Bounds[row + 1] - 1 do
+            let j, value = block.EntryColumns[k], block.EntryValues[k]
+            own.Firsts[j] <- own.Firsts[j] + value
+            own.Seconds[j] <- own.Seconds[j] + value * value
+            own.Thirds[j] <- own.Thirds[j] + value * value * value
+
+    /// One pass. The origin is the first row, so that a large offset costs no digits, or for sparse rows zero.
     let ofData (execution: Execution) (data: Data) : PowerSums[] =
         let zeros () = Array.zeroCreate data.Width
 
@@ -20,7 +30,23 @@ module internal PowerSums =
         let mutable origin = [||]
         let mutable seen = 0.0
 
-        for block in data.Blocks.Value do
+        for batch in Seq.chunkBySize blocksAtOnce (defaultArg data.SparseBlocks Seq.empty) do
+            let groups =
+                [| for block in batch do
+                       for row in where block.RowGroups.Length (fun row -> block.RowGroups[row] >= 0) -> block, row |]
+                |> Array.groupBy (fun (block, row) -> block.RowGroups[row])
+
+            Workers.For(
+                groups.Length,
+                execution.Threads,
+                execution.Cancellation,
+                fun k -> Array.iter (addEntries sums[fst groups[k]]) (snd groups[k])
+            )
+
+            seen <- seen + float data.Width * float (groups |> Array.sumBy (snd >> Array.length))
+            execution.Progress "summing" (seen / Data.rowCells data)
+
+        for block in (if data.SparseBlocks.IsSome then Seq.empty else data.Blocks.Value) do
             execution.Cancellation.ThrowIfCancellationRequested()
             origin <- if origin.Length = 0 then Array.take data.Width block.Cells else origin
             let own = sums[block.Group]

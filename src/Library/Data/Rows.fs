@@ -14,6 +14,15 @@ type internal Block =
         Covariates: float[]
     }
 
+/// Rows without their zeros. Row k has the entries from `Bounds[k]` up to the next bound, and is left out if its group is −1.
+[<NoEquality; NoComparison>]
+type internal SparseBlock = { RowGroups: int[]; Bounds: int[]; EntryColumns: int[]; EntryValues: float[] }
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal SparseBlock =
+    let regroup (groups: int[]) (block: SparseBlock) : SparseBlock =
+        { block with RowGroups = block.RowGroups |> Array.map (fun e -> if e < 0 then e else groups[e]) }
+
 /// Passes over blocks of rows.
 [<RequireQualifiedAccess>]
 module internal Rows =

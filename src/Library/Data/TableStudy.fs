@@ -11,6 +11,8 @@ type internal TableContent =
         RowCounts: int64[]
         /// Already transformed, by `Transform.applyToRows`. The sequence is walked once for each pass.
         Rows: Block seq
+        /// The same rows, if the file has them without their zeros.
+        SparseRows: SparseBlock seq option
         Applied: Transform option
         FoldLabels: string[]
         ClusterLabels: string[]
@@ -29,7 +31,8 @@ module internal TableStudy =
     let create (table: TableContent) : Result<Study, FitError> =
         let last = table.Variables.Length - 1
 
-        Data.ofBlocks (table.Variables.Length + table.ControlColumns.Length) table.RowCounts table.Rows
+        { Data.ofBlocks (table.Variables.Length + table.ControlColumns.Length) table.RowCounts table.Rows with
+            SparseBlocks = table.SparseRows }
         |> (if table.InstrumentCount.IsSome then StudyBuilder.ofAnyEnvironments else StudyBuilder.study)
             table.Variables[.. last - 1]
             table.Variables[last]

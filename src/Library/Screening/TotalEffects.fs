@@ -84,8 +84,7 @@ module TotalEffects =
                 let own, baseline, genes = contrasts[k]
                 genes |> Array.map (MeanTest.pValue own baseline))
 
-        let sorted = Array.concat pValues
-        System.Array.Sort sorted
+        let sorted = Kernels.RadixSort.Ascending(Array.concat pValues)
         sorted, MeanTest.qValues sorted, pValues
 
     let private discoveries (qValues: float[]) =

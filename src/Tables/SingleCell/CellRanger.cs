@@ -45,7 +45,7 @@ internal static class CellRanger
                     );
             }
 
-            return kept.Length == names.Length ? all : all with { Read = Read };
+            return kept.Length == names.Length ? all : all with { Read = Read, ReadSparse = null };
         }
 
         return (Array.ConvertAll(kept, feature => names[feature]), OpenGenes);

@@ -107,10 +107,15 @@ internal sealed class Hdf5Table(Bytes bytes)
         Decode(() =>
         {
             var file = new Hdf5File(bytes);
-            var read = file.IsGroup(path)
-                ? SparseReader(file, path, cells, genes)
-                : DenseReader(file.Array(path), genes);
-            return new CountReader((start, count) => Decode(() => read(start, count)), file);
+            if (file.IsGroup(path))
+            {
+                var sparse = SparseReader(file, path, cells, genes);
+                SparseRows Read(int start, int count) => Decode(() => sparse(start, count));
+                return new((start, count) => Read(start, count).Fill, file, Read);
+            }
+
+            var dense = DenseReader(file.Array(path), genes);
+            return new CountReader((start, count) => Decode(() => dense(start, count)), file);
         });
 
     private static Func<int, int, CountFiller> DenseReader(Hdf5Array matrix, int genes) =>
@@ -129,7 +134,7 @@ internal sealed class Hdf5Table(Bytes bytes)
             };
         };
 
-    private static Func<int, int, CountFiller> SparseReader(Hdf5File file, string path, long cells, int genes)
+    private static Func<int, int, SparseRows> SparseReader(Hdf5File file, string path, long cells, int genes)
     {
         var (starts, indices, data) = (
             Starts(file, path, cells),
@@ -147,7 +152,7 @@ internal sealed class Hdf5Table(Bytes bytes)
             );
             return rows.Genes.AsSpan().ContainsAnyExceptInRange(0, Math.Max(0, genes - 1))
                 ? throw new InvalidDataException("an entry lies outside the matrix")
-                : rows.Fill;
+                : rows;
         };
     }
 }

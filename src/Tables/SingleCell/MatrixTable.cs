@@ -6,7 +6,11 @@ namespace CausalDantzig.Tables;
 internal delegate void CountFiller(int cell, int[] slotOfGene, Span<double> row);
 
 /// <summary>An open matrix of cells by genes, which is read a range of cells at a time.</summary>
-internal sealed record CountReader(Func<int, int, CountFiller> Read, IDisposable? File = null);
+internal sealed record CountReader(
+    Func<int, int, CountFiller> Read,
+    IDisposable? File = null,
+    Func<int, int, SparseRows>? ReadSparse = null
+);
 
 /// <summary>A column that describes the cells, and is read only if it is used.</summary>
 internal sealed record Annotation(string Name, Lazy<TypedColumn> Column, bool IsCategorical = false);
@@ -59,16 +63,29 @@ internal sealed class MatrixTable(
 
         var counts = open();
         using var file = counts.File;
-        int perChunk = Math.Max(1, CellsPerChunk / Math.Max(Math.Max(1, genes.Length / 8), request.Numbers.Length));
+        bool staysSparse =
+            counts.ReadSparse is not null
+            && request is { WantsSparse: true, Skips: null, Missing.Numbers: [] }
+            && otherSlots.Count == 0
+            && request.Numbers.Length == genes.Length;
+        int perChunk = Math.Max(
+            1,
+            (staysSparse ? 4 : 1) * CellsPerChunk / Math.Max(Math.Max(1, genes.Length / 8), request.Numbers.Length)
+        );
         for (int next = 0; next < cells; next += perChunk)
         {
             var (start, count) = (next, Math.Min(perChunk, cells - next));
-            var fill = otherSlots.Count < request.Numbers.Length ? counts.Read(start, count) : null;
+            var sparse = staysSparse ? counts.ReadSparse!(start, count) : null;
+            var fill =
+                sparse is not null ? sparse.Fill
+                : otherSlots.Count < request.Numbers.Length ? counts.Read(start, count)
+                : null;
             yield return () =>
             {
                 var chunk = new Chunk(Origin, 1, count, request, new('.', IsCertain: false))
                 {
                     Fraction = (double)(start + count) / cells,
+                    Sparse = sparse?.TryInSlots(slotOfGene),
                 };
                 for (int cell = start; cell < start + count; cell++)
                 {

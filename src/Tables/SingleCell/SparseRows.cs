@@ -30,6 +30,49 @@ internal sealed record SparseRows(int FirstCell, long[] Starts, int[] Genes, dou
         return rows;
     }
 
+    public (int First, int End) EntriesOf(int row) =>
+        ((int)(Starts[row] - Starts[0]), (int)(Starts[row + 1] - Starts[0]));
+
+    /// <summary>Renames the genes to their slots, unless a value is not finite, or a cell's genes are unwanted or out of order.</summary>
+    public SparseRows? TryInSlots(int[] slotOfGene)
+    {
+        var slots = new int[Genes.Length];
+        for (int row = 0; row + 1 < Starts.Length; row++)
+        {
+            for (var (k, end, last) = (EntriesOf(row).First, EntriesOf(row).End, -1); k < end; last = Genes[k++])
+            {
+                if (Genes[k] <= last || (slots[k] = slotOfGene[Genes[k]]) < 0 || !double.IsFinite(Values[k]))
+                {
+                    return null;
+                }
+            }
+        }
+
+        return this with
+        {
+            Genes = slots,
+        };
+    }
+
+    public double At(int row, int slot) =>
+        EntriesOf(row) is var (first, end) && Array.IndexOf(Genes, slot, first, end - first) is >= 0 and var k
+            ? Values[k]
+            : 0;
+
+    public double[] Spread(int width, int firstRow = 0, int? rows = null)
+    {
+        var cells = new double[width * (rows ?? (Starts.Length - 1))];
+        for (int row = 0; row * width < cells.Length; row++)
+        {
+            for (var (k, end) = EntriesOf(firstRow + row); k < end; k++)
+            {
+                cells[(row * width) + Genes[k]] = Values[k];
+            }
+        }
+
+        return cells;
+    }
+
     public void Fill(int cell, int[] slotOfGene, Span<double> row)
     {
         for (

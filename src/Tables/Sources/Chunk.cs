@@ -20,8 +20,11 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
 
     public bool IsFull => Rows == capacity;
 
-    /// <summary>Row after row.</summary>
-    public double[] Numbers { get; } = FreshArray.Of(capacity * request.Numbers.Length);
+    /// <summary>Row after row. Sparse rows are spread out only if this is asked for.</summary>
+    public double[] Numbers => field ??= Sparse?.Spread(Width) ?? FreshArray.Of(capacity * Width);
+
+    /// <summary>The same numbers without their zeros, as they were read, if the file has them so and all are finite.</summary>
+    public SparseRows? Sparse { get; set; }
 
     public LabelColumn[] Labels { get; set; } =
         Array.ConvertAll(request.Labels, _ => new LabelColumn(capacity, request.Missing));
@@ -45,7 +48,7 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
     /// <summary>How much of the table has been read with this chunk.</summary>
     public double Fraction { get; set; }
 
-    public long Size => (8L * Numbers.Length) + (4L * capacity * (Labels.Length + 1));
+    public long Size => (8L * capacity * Width) + (4L * capacity * (Labels.Length + 1));
 
     public long FirstLine => firstLine;
 
@@ -62,8 +65,13 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
     public Span<double> AddRow(int lineOffset)
     {
         Offsets[Rows] = lineOffset;
-        return Numbers.AsSpan(Width * Rows++, Width);
+        Rows++;
+        return Sparse is null ? Numbers.AsSpan(Width * (Rows - 1), Width) : [];
     }
+
+    public double At(int row, int slot) => Sparse is null ? Numbers[(row * Width) + slot] : Sparse.At(row, slot);
+
+    public double[] Row(int row) => Sparse?.Spread(Width, row, 1) ?? Numbers[(row * Width)..((row + 1) * Width)];
 
     /// <summary>The value of a cell in the last row that is not a plain finite number.</summary>
     public double Interpret(int slot, ReadOnlySpan<char> text) => Interpret(Rows - 1, slot, text);

@@ -116,4 +116,7 @@ internal sealed record Request(int[] Numbers, int[] Labels, bool KeepsEmptyRows 
     public MissingCodes Missing { get; init; } = MissingCodes.Usual;
 
     public bool KeepsText { get; init; }
+
+    /// <summary>Whether the caller can use a chunk's sparse rows, and will not change its numbers.</summary>
+    public bool WantsSparse { get; init; }
 }

@@ -61,6 +61,40 @@ internal sealed class BlockMaker(Selection selection)
         return [.. blocks];
     }
 
+    /// <summary>The same rows without their zeros, if the chunk has them so. There must be no controls, and any transform must keep zero.</summary>
+    public SparseBlock[] MakeSparse(int table, Chunk chunk)
+    {
+        if (chunk.Sparse is not { } sparse)
+        {
+            int[] all = [.. Enumerable.Range(0, selection.Width)];
+            return
+            [
+                .. Make(table, chunk)
+                    .SelectMany(
+                        block => block.Cells.Chunk(all.Length),
+                        (block, row) => new SparseBlock([block.Group], [0, row.Length], all, row)
+                    ),
+            ];
+        }
+
+        var labels = plan.EnvironmentLabel is { } label ? chunk.Labels[label] : null;
+        int[] places = labels is null ? [] : selection.Survey.Levels[plan.EnvironmentLabel!.Value].Translate(labels);
+        int GroupOf(int row) =>
+            Array.Exists(chunk.Labels, column => column.Codes[row] < 0) ? -1
+            : labels is null ? table
+            : places[labels.Codes[row]];
+        _ = plan.Roles.Transform is { } transform ? Library.Transform(transform, 1, 1, sparse.Values) : null;
+        return
+        [
+            new(
+                [.. Enumerable.Range(0, chunk.Rows).Select(GroupOf)],
+                Array.ConvertAll(sparse.Starts, start => (int)(start - sparse.Starts[0])),
+                sparse.Genes,
+                sparse.Values
+            ),
+        ];
+    }
+
     private bool IsComplete(Chunk chunk, int row)
     {
         var numbers = chunk.Numbers.AsSpan(row * chunk.Width, chunk.Width);

@@ -19,7 +19,14 @@ internal sealed class Profile
         );
         Array.Fill(Least, double.PositiveInfinity);
         Array.Fill(Most, double.NegativeInfinity);
-        Scan(chunk);
+        if (chunk.Sparse is { } sparse)
+        {
+            ScanEntries(sparse, chunk.Rows);
+        }
+        else
+        {
+            Scan(chunk);
+        }
     }
 
     /// <summary>Of the values that look like no code.</summary>
@@ -39,6 +46,43 @@ internal sealed class Profile
         value is -99 or -99.9 or -99.99
         || Math.Abs(value) is 999 or 9999 or 99999 or 999999 or 9999999 or 999.9 or 999.99 or 9999.9 or 9999.99;
 
+    /// <summary>A gene is no row counter, so steps are not counted.</summary>
+    private void ScanEntries(SparseRows sparse, int rows)
+    {
+        var filled = new int[Sums.Length];
+        for (int row = 0; row < rows; row++)
+        {
+            for (var (k, end) = sparse.EntriesOf(row); k < end; k++)
+            {
+                Take(row, sparse.Genes[k], sparse.Values[k]);
+                filled[sparse.Genes[k]]++;
+            }
+        }
+
+        for (int slot = 0; slot < filled.Length; slot++)
+        {
+            if (filled[slot] < rows)
+            {
+                Take(0, slot, 0);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Take(int row, int slot, double value)
+    {
+        if (Math.Abs(value) >= 99 && IsCode(value))
+        {
+            Codes.Add((row * Sums.Length) + slot);
+        }
+        else if (!double.IsNaN(value))
+        {
+            (Least[slot], Most[slot]) = (double.MinNative(value, Least[slot]), double.MaxNative(value, Most[slot]));
+        }
+
+        Sums[slot] += double.IsNaN(value) ? 0 : value;
+    }
+
     private void Scan(Chunk chunk)
     {
         int width = chunk.Width;
@@ -49,21 +93,8 @@ internal sealed class Profile
             int slot = chunk.Rows * width > 50_000 ? ScanOrdinary(values, above) : 0;
             for (; slot < width; slot++)
             {
-                double value = values[slot];
-                if (Math.Abs(value) >= 99 && IsCode(value))
-                {
-                    Codes.Add((row * width) + slot);
-                }
-                else
-                {
-                    (Least[slot], Most[slot]) = (
-                        value < Least[slot] ? value : Least[slot],
-                        value > Most[slot] ? value : Most[slot]
-                    );
-                }
-
-                Sums[slot] += double.IsNaN(value) ? 0 : value;
-                Steps[slot] += value - above[slot] == 1 ? 1 : 0;
+                Take(row, slot, values[slot]);
+                Steps[slot] += values[slot] - above[slot] == 1 ? 1 : 0;
             }
         }
     }

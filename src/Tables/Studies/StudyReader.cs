@@ -188,7 +188,18 @@ internal sealed class StudyReader
             reading.Report((double)(seen += block.Cells.Length / selection.Width) / total);
         }
 
-        return Assemble(selection, labels, counts, total, gaps, groups => Renumber(rows, groups));
+        bool isSparse =
+            kept is null
+            && Array.TrueForAll(tables, table => table is MatrixTable)
+            && selection.Variables.Length == plan.Numbers.Length
+            && (
+                plan.Roles.Transform is not { } applied
+                || survey.Suspects.AreInDomain(applied, selection.Variables) && applied != CSharp.Transform.Log
+            );
+        var entries = isSparse
+            ? later.InOrder(Jobs(maker.MakeSparse, wantsSparse: true)).SelectMany(blocks => blocks)
+            : null;
+        return Assemble(selection, labels, counts, total, gaps, rows, entries);
     }
 
     private Study Assemble(
@@ -197,7 +208,8 @@ internal sealed class StudyReader
         long[] counts,
         long total,
         List<string> gaps,
-        Func<int[], IEnumerable<Block>> blocks
+        IEnumerable<Block> rows,
+        IEnumerable<SparseBlock>? entries
     )
     {
         var groups = new int[labels.Length];
@@ -243,7 +255,8 @@ internal sealed class StudyReader
             controlColumns: selection.Controls,
             environmentLabels: [.. present],
             rowCounts: lost.Count == 0 ? counts : Array.FindAll(counts, count => count > 0),
-            rows: blocks(groups),
+            rows: Renumber(rows, groups),
+            sparseRows: SomeUnlessNull(entries?.Select(block => SparseBlockModule.regroup(groups, block))),
             applied: SomeUnlessNull(plan.Roles.Transform?.ToCore()),
             foldLabels: plan.FoldLabel is { } fold ? [.. selection.Survey.Levels[fold].Names] : [],
             clusterLabels: plan.ClusterLabel is { } cluster ? [.. selection.Survey.Levels[cluster].Names] : [],
@@ -293,7 +306,10 @@ internal sealed class StudyReader
 
         // A long queue keeps every core busy.
         foreach (
-            var part in reading.InOrder(Jobs((table, chunk) => new Part(table, chunk, new(chunk))), aheadPerThread: 6)
+            var part in reading.InOrder(
+                Jobs((table, chunk) => new Part(table, chunk, new(chunk)), wantsSparse: true),
+                aheadPerThread: 6
+            )
         )
         {
             survey.Add(part.Table, part.Chunk, part.Profile);
@@ -333,12 +349,15 @@ internal sealed class StudyReader
         return kept;
     }
 
-    private IEnumerable<Func<T>> Jobs<T>(Func<int, Chunk, T> use)
+    private IEnumerable<Func<T>> Jobs<T>(Func<int, Chunk, T> use, bool wantsSparse = false)
     {
         for (int next = 0; next < tables.Length; next++)
         {
             int table = next;
-            foreach (var parse in tables[table].Chunks(plan.RequestOf(table)))
+            foreach (
+                var parse in tables[table]
+                    .Chunks(plan.RequestOf(table) with { WantsSparse = wantsSparse && tables[table] is MatrixTable })
+            )
             {
                 yield return () => use(table, parse());
             }

@@ -49,9 +49,8 @@ internal sealed class Suspects(ColumnPlan plan)
         foreach (int at in profile.Codes)
         {
             var codes = columns[at % chunk.Width].Codes ??= [];
-            _ =
-                codes.ContainsKey(chunk.Numbers[at])
-                || codes.TryAdd(chunk.Numbers[at], chunk.Origin.Place(chunk.Line(at / chunk.Width)));
+            double code = chunk.At(at / chunk.Width, at % chunk.Width);
+            _ = codes.ContainsKey(code) || codes.TryAdd(code, chunk.Origin.Place(chunk.Line(at / chunk.Width)));
         }
 
         // A row without an environment is dropped, and so does no harm.
@@ -64,7 +63,7 @@ internal sealed class Suspects(ColumnPlan plan)
         if (chunk.Rows > 0)
         {
             (rows, tableRows, chunks) = (rows + chunk.Rows, tableRows + chunk.Rows, chunks + 1);
-            lastRow = chunk.Numbers[((chunk.Rows - 1) * chunk.Width)..(chunk.Rows * chunk.Width)];
+            lastRow = chunk.Row(chunk.Rows - 1);
             lastPlace = IsKept(chunk.Rows - 1) ? chunk.Origin.Place(chunk.Line(chunk.Rows - 1)) : null;
         }
     }
