@@ -33,6 +33,22 @@ public sealed class InstrumentTests : IDisposable
     }
 
     [Fact]
+    public void TheFirstStagesStrengthIsTheAnalysisOfVariancesF()
+    {
+        // The sums of squares are 2.5 between the groups, on 1 degree of freedom, and 20 within them, on 8.
+        double[][] x = [.. Enumerable.Range(0, 10).Select(row => new double[] { (row % 5) + (row / 5) })];
+        var study = Study.FromRows(
+            x,
+            [1, 3, 2, 5, 4, 4, 2, 6, 5, 9],
+            Enumerable.Range(0, 10).Select(row => $"{row / 5}")
+        );
+        Assert.Contains(
+            study.Fit(new() { Method = Method.Tsls }).Warnings,
+            warning => warning.Message.Contains("strength 1;")
+        );
+    }
+
+    [Fact]
     public void OneInstrumentIdentifiesTwoEffectsThroughSpreads()
     {
         var random = new Random(1);

@@ -40,4 +40,37 @@ public class RoleTests
         Tool("analyze", SamplePath("small_sites"), "--target", "Y", "--env", "env", "--cluster", "env")
             .Refused(1, "each environment is one cluster");
     }
+
+    [Fact]
+    public void AsManyFoldsAsClustersHoldOutOneEach()
+    {
+        using var scratch = new Scratch();
+        string table = scratch.Write(
+            "t.csv",
+            string.Join(
+                '\n',
+                File.ReadLines(SamplePath("example")).Select((line, row) => $"{line},{(row == 0 ? "unit" : row % 6)}")
+            )
+        );
+        double[] Losses(string options) =>
+            [
+                .. Json("fit", table, "--target Y --env env --lambda cv " + options)
+                    .Json.GetProperty("crossValidation")
+                    .GetProperty("curve")
+                    .EnumerateArray()
+                    .Select(point => point.GetProperty("loss").GetDouble()),
+            ];
+        Close(Losses("--fold-column unit --cluster unit"), Losses("--cluster unit --folds 6"));
+    }
+
+    [Fact]
+    public void DealtBucketsOfDifferentEnvironmentsAreDifferentClusters() =>
+        Assert.Equal(
+            20,
+            Table
+                .Summarize([SamplePath("example")], new() { Environment = "env", Buckets = 10 })
+                .ToStudy("Y")
+                .Fit()
+                .Clusters
+        );
 }

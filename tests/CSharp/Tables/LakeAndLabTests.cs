@@ -161,6 +161,15 @@ public sealed class LakeAndLabTests : IDisposable
         );
 
     [Fact]
+    public void AVarianceThatIsTrulyNegativeIsRefused()
+    {
+        string[][] rows = Tool("summarize", SamplePath("example"), "--env", "env").Csv;
+        rows[1][Array.IndexOf(rows[0], "cov:1:1")] = "-0.01";
+        string summary = scratch.Write("s.csv", string.Join('\n', rows.Select(row => string.Join(',', row))));
+        Tool("fit", summary, "--summary", "--target", "Y").Refused(1, "impossible");
+    }
+
+    [Fact]
     public void ManyWholeCodesInAControlAreWarnedOf()
     {
         var lines = File.ReadLines(SamplePath("example"))

@@ -95,6 +95,18 @@ let knockouts =
               Expect.equal (best.Cause, best.Effect) ("G0", "G3") "the best edge"
           }
 
+          test "a ranking that luck would match one time in ten claims no win" {
+              let edge = (Ranking.run ScreenSettings.knockouts study |> ok).Edges[86]
+
+              let card =
+                  Scorecard.againstEdges Execution.defaults [ edge.Cause, edge.Effect ] ScreenSettings.knockouts study
+                  |> ok
+
+              between (card.Chance, 1.0) "The average precision" card.Scores.Head.AveragePrecision
+              between (-0.015, 0.015) "The p-value's error" (card.PValue.Value - 87.0 / 870.0)
+              Expect.stringStarts card.Verdict "The screen did not beat chance" "the verdict"
+          }
+
           test "chance is that of all the orders of a short list" {
               // Two true pairs among five take ten places, with these average precisions.
               let all =

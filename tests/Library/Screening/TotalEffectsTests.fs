@@ -82,6 +82,18 @@ let totalEffects =
               Expect.isEmpty (codesOf [ "batch", ControlValues.Numbers batches ]) "with it"
           }
 
+          test "a control is tested against the others, and not against itself too" {
+              // The gap is 2.2 standard errors from the other control, and 1.3 from both together.
+              let values = Array.init 150 (fun row -> 2.0 * float (row % 2) + (if row / 50 = 1 then 0.45 else 0.0))
+
+              let study =
+                  studyOf
+                      [ "A", values; "B", values ]
+                      (Array.init 150 (fun row -> [| "NT_1"; "NT_2"; "Z" |].[row / 50]))
+
+              Expect.equal (effects study).ControlCheck.Value.Discoveries 2L "the findings"
+          }
+
           test "a shorter list is the start of the whole, and small labels come last without a test" {
               let random = System.Random 3
               let labels = Array.init 125 (fun row -> if row < 5 then "tiny" else [| "control"; "Y"; "Z" |].[row % 3])
