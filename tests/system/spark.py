@@ -70,7 +70,7 @@ def compare(folder):
 
 
 def growth(folder):
-    for rows, width in ((10**6, 3), (10**7, 3), (10**8, 3), (10**4, 61)):
+    for rows, width in ((10**6, 3), (10**7, 3), (10**8, 3), (10**4, 32)):
         columns = [f"c{j}" for j in range(width - 1)] + ["n"]
         terms = [f"RANDN({j}) * (1 + id % 2) AS {name}" for j, name in enumerate(columns)]
         spark.range(0, rows, 1, 8).selectExpr("id % 2 AS env", *terms).createOrReplaceTempView("rows")

@@ -59,7 +59,7 @@ module internal SqlWords =
         | SqlDialect.Spark ->
             { duckDb with
                 Engine = "Spark"
-                MostColumns = 2000
+                MostColumns = 600
                 Quote = between "`"
                 TextType = "STRING"
                 NumberType = "DOUBLE"
