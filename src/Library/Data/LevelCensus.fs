@@ -47,7 +47,7 @@ module internal LevelCensus =
 
         for block in (if texts.Length = 0 then Seq.empty else study.Data.Blocks.Value) do
             let count = block.Cells.Length / width
-            Array.fill groups start count block.Group
+            System.Span(groups, start, count).Fill block.Group
 
             for k in 0 .. texts.Length - 1 do
                 let column, codes, sizes = first + fst texts[k], factors[k].Codes, factors[k].Sizes

@@ -34,7 +34,7 @@ let private ofMoments (parts: LazyMoments[]) (j: int) =
 
 /// An instrument with two values makes two environments. These are the columns that are constant in one of them.
 let private constantBeside (instrument: int) (count: int) (width: int) (blocks: Block seq) =
-    let seen = System.Collections.Generic.Dictionary<float, float[]>()
+    let mutable seen = Map.empty<float, float[]>
 
     for block in blocks do
         for start in 0..width .. block.Cells.Length - 1 do
@@ -42,9 +42,10 @@ let private constantBeside (instrument: int) (count: int) (width: int) (blocks: 
             | true, values ->
                 for j in 0 .. count - 1 do
                     values[j] <- if values[j] = block.Cells[start + j] then values[j] else nan
-            | _ -> seen[block.Cells[start + instrument]] <- Array.sub block.Cells start count
+            | _ -> seen <- seen.Add(block.Cells[start + instrument], Array.sub block.Cells start count)
 
-    where count (fun j -> seen.Values |> Seq.exists (fun values -> not (System.Double.IsNaN values[j])))
+    let sides = seen.Values
+    where count (fun j -> sides |> Seq.exists (fun values -> not (System.Double.IsNaN values[j])))
 
 let private find (execution: Execution) (study: Study) =
     match Study.lazyMoments execution study with

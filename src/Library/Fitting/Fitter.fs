@@ -25,7 +25,7 @@ module internal Fitter =
                   ConfidenceSet = None
                   Stability = None })
 
-        Array.iter2 (Array.set rows) columns chosen
+        Array.iter2 (fun j row -> rows[j] <- row) columns chosen
         List.init names.Length (fun j -> { rows[j] with Stability = stabilities |> Option.map (Array.item j) })
 
     /// Each environment's residuals, and the standard errors of their inner products.

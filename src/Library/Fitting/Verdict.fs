@@ -112,7 +112,7 @@ module Verdict =
             CrossChecks.find Conditions.Means found.CrossChecks, CrossChecks.find Conditions.Spreads found.CrossChecks
         with
         | Some means, Some spreads when CrossChecks.isUsable means ->
-            ($"The shifts in means and in spreads disagree, so the estimates below, which use both, do not hold. "
+            ("The shifts in means and in spreads disagree, so the estimates below, which use both, do not hold. "
              + $"The means alone give {figures means}. They assume only that no {fst (shifter found)} acts on {fit.Target} itself, as instrumental variables do. "
              + $"The spreads alone give {figures spreads}. They assume that the confounding {snd (shifter found)}, which fails more often.")
         | _ ->
