@@ -180,6 +180,15 @@ public sealed class LakeAndLabTests : IDisposable
         );
     }
 
+    [Theory]
+    [InlineData("arrow-categorical.parquet")]
+    [InlineData("pandas-categorical.parquet")]
+    public void ADeclaredCategoricalOfDigitsHasLevels(string name) =>
+        Assert.Equal(
+            7,
+            Table.ReadStudy([Fault(name)], Roles with { Controls = ["lane"] }).Fit().Model.Controls[0].Levels.Count
+        );
+
     [Fact]
     public void FoldsKeepToTheirLimit() =>
         Tool(["fit", SamplePath("example"), .. Fit, "--lambda", "cv", "--folds", "2001"]).Refused(2, "2000");
