@@ -34,6 +34,13 @@ module internal EffectsDesign =
 
             do! Study.requireEnvironments "total effects" given
             do! Study.requireRows "total effects" given
+
+            do!
+                requireOption
+                    (not (Clusters.exist given))
+                    "effects"
+                    "tests independent rows, and cannot allow for `Cluster`"
+
             let! study = Study.withAnyBaseline settings.Options.Baseline given
             let! measured = ScreenDesign.targets settings study
             let hits, labels = KnockoutLabels.resolve study, study.Labels

@@ -94,6 +94,12 @@ let totalEffects =
               Expect.equal (effects study).ControlCheck.Value.Discoveries 2L "the findings"
           }
 
+          test "clustered rows are refused, since their q-values would be too small" {
+              Study.ofClustered (Array.init 1600 (fun row -> $"c{row / 10}")) (sample "network")
+              |> Result.bind TotalEffects.run
+              |> refuses [ "independent rows" ]
+          }
+
           test "a shorter list is the start of the whole, and small labels come last without a test" {
               let random = System.Random 3
               let labels = Array.init 125 (fun row -> if row < 5 then "tiny" else [| "control"; "Y"; "Z" |].[row % 3])
