@@ -3,7 +3,7 @@ namespace CausalDantzig.Cli;
 internal sealed class AnalyzeVerb()
     : Verb(
         "analyze",
-        "Start here: find the causes of one variable and their effects, with sets that hold.",
+        "Start here: find the causes of one variable and their effects, with confidence sets.",
         [
             DataFlags.Files,
             DataFlags.Target,
