@@ -23,7 +23,8 @@ internal sealed class BlockMaker(Selection selection)
         int? environment = plan.EnvironmentLabel;
         var rowsOfCode = new List<int>?[environment is null ? 1 : places[environment.Value].Length];
         int[]? codes = environment is null ? null : chunk.Labels[environment.Value].Codes;
-        List<int> RowsOf(int group) => members.TryGetValue(group, out var known) ? known : members[group] = [];
+        int room = (chunk.Rows + (chunk.Rows / 16)) / Math.Max(1, rowsOfCode.Length);
+        List<int> RowsOf(int group) => members.TryGetValue(group, out var known) ? known : members[group] = new(room);
         for (int row = 0; row < chunk.Rows; row++)
         {
             if (!hasGaps || IsComplete(chunk, row))
@@ -53,8 +54,7 @@ internal sealed class BlockMaker(Selection selection)
                 );
             }
 
-            int[] Codes(int? label) =>
-                label is { } k ? [.. own.Select(row => places[k][chunk.Labels[k].Codes[row]])] : [];
+            int[] Codes(int? label) => label is { } k ? Pick(places[k], chunk.Labels[k].Codes, own) : [];
             blocks.Add(new Block(group, cells, Codes(plan.FoldLabel), Codes(plan.ClusterLabel), []));
         }
 
@@ -93,6 +93,17 @@ internal sealed class BlockMaker(Selection selection)
                 sparse.Values
             ),
         ];
+    }
+
+    private static int[] Pick(int[] places, int[] codes, List<int> rows)
+    {
+        var picked = new int[rows.Count];
+        for (int k = 0; k < picked.Length; k++)
+        {
+            picked[k] = places[codes[rows[k]]];
+        }
+
+        return picked;
     }
 
     private bool IsComplete(Chunk chunk, int row)

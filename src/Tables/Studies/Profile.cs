@@ -9,6 +9,11 @@ using Vector = System.Numerics.Vector;
 /// <summary>What one chunk's columns hold, found on the thread that read it.</summary>
 internal sealed class Profile
 {
+    private const double LeastCode = 99;
+
+    // A small table is not worth compiling the vector code for.
+    private const int LeastForVectors = 20_000;
+
     public Profile(Chunk chunk)
     {
         (Least, Most, Sums, Steps) = (
@@ -71,7 +76,7 @@ internal sealed class Profile
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Take(int row, int slot, double value)
     {
-        if (Math.Abs(value) >= 99 && IsCode(value))
+        if (Math.Abs(value) >= LeastCode && IsCode(value))
         {
             Codes.Add((row * Sums.Length) + slot);
         }
@@ -85,42 +90,58 @@ internal sealed class Profile
 
     private void Scan(Chunk chunk)
     {
-        int width = chunk.Width;
-        for (int row = 0; row < chunk.Rows; row++)
+        int width = chunk.Width,
+            lanes = Vector<double>.Count;
+        ReadOnlySpan<double> numbers = chunk.Numbers.AsSpan(0, chunk.Rows * width);
+        bool isLarge = numbers.Length > LeastForVectors;
+        for (int first = 0; first < width; first += lanes)
         {
-            ReadOnlySpan<double> values = chunk.Numbers.AsSpan(row * width, width),
-                above = chunk.Numbers.AsSpan(Math.Max(0, row - 1) * width, width);
-            int slot = chunk.Rows * width > 50_000 ? ScanOrdinary(values, above) : 0;
-            for (; slot < width; slot++)
+            if (!isLarge || first + lanes > width || !TryScanOrdinary(numbers, first))
             {
-                Take(row, slot, values[slot]);
-                Steps[slot] += values[slot] - above[slot] == 1 ? 1 : 0;
+                for (int slot = first; slot < Math.Min(width, first + lanes); slot++)
+                {
+                    ScanColumn(numbers, slot);
+                }
             }
         }
     }
 
-    /// <summary>The same, a vector at a time, up to the first value that is missing or large enough to be a code.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ScanOrdinary(ReadOnlySpan<double> values, ReadOnlySpan<double> above)
+    private void ScanColumn(ReadOnlySpan<double> numbers, int slot)
     {
-        int slot = 0;
-        for (; slot + Vector<double>.Count <= values.Length; slot += Vector<double>.Count)
+        double above = double.NaN;
+        for (int row = 0, at = slot; at < numbers.Length; row++, at += Sums.Length)
         {
-            var (value, one) = (new Vector<double>(values[slot..]), Vector<double>.One);
-            if (!Vector.LessThanAll(Vector.Abs(value), 99 * one))
+            Take(row, slot, numbers[at]);
+            (Steps[slot], above) = (Steps[slot] + (numbers[at] - above == 1 ? 1 : 0), numbers[at]);
+        }
+    }
+
+    /// <summary>The same for a vector's width of columns, unless a value is missing or large enough to be a code.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryScanOrdinary(ReadOnlySpan<double> numbers, int first)
+    {
+        Vector<double> least = new(Least, first),
+            most = new(Most, first),
+            above = new(double.NaN),
+            one = Vector<double>.One,
+            sums = default,
+            steps = default;
+        for (int at = first, width = Sums.Length; at < numbers.Length; at += width)
+        {
+            var value = new Vector<double>(numbers[at..]);
+            if (!Vector.LessThanAll(Vector.Abs(value), new(LeastCode)))
             {
-                break;
+                return false;
             }
 
-            Vector.MinNative(value, new(Least, slot)).CopyTo(Least, slot);
-            Vector.MaxNative(value, new(Most, slot)).CopyTo(Most, slot);
-            (value + new Vector<double>(Sums, slot)).CopyTo(Sums, slot);
-            (
-                Vector.ConditionalSelect(Vector.Equals(value - new Vector<double>(above[slot..]), one), one, default)
-                + new Vector<double>(Steps, slot)
-            ).CopyTo(Steps, slot);
+            (least, most, sums) = (Vector.MinNative(value, least), Vector.MaxNative(value, most), sums + value);
+            (steps, above) = (steps + (Vector.Equals<double>(value - above, one) & one), value);
         }
 
-        return slot;
+        least.CopyTo(Least, first);
+        most.CopyTo(Most, first);
+        sums.CopyTo(Sums, first);
+        steps.CopyTo(Steps, first);
+        return true;
     }
 }

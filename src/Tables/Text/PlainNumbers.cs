@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -8,7 +7,7 @@ namespace CausalDantzig.Tables;
 
 /// <summary>
 /// Reads numbers such as −12.345, which are nearly all of a large file, with no branch on their length or sign. That is
-/// much faster than a general parser, which takes any other number and any whose rounding is in doubt.
+/// much faster than a general parser, which takes any other number.
 /// </summary>
 internal static class PlainNumbers
 {
@@ -17,110 +16,109 @@ internal static class PlainNumbers
 
     private const int Window = 32;
 
-    private const int MostPlaces = 28;
+    // Then the power of ten, and all but the last eight digits, are exact as doubles.
+    private const int MostDigits = 23;
 
-    // For each number of places, 10 to minus that power: its leading 64 bits, and how far they were shifted beyond 63.
-    private static readonly (ulong Bits, int Shift)[] Reciprocals =
+    private const double TwoToThe52 = 1L << 52;
+
+    // csharpier-ignore
+    private static ReadOnlySpan<double> PowersOfTen =>
     [
-        .. Enumerable.Range(0, MostPlaces + 1).Select(Reciprocal),
+        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
+        1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
     ];
 
-    /// <summary>The length of the field that starts at a place, or 32 if it is longer. The next field waits for no more than this.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int FieldLength(ReadOnlySpan<byte> text, int at, byte end) =>
-        BitOperations.TrailingZeroCount(
-            Vector256
-                .Equals(Vector256.Create(text.Slice(at, Window)), Vector256.Create(end))
-                .ExtractMostSignificantBits()
-        );
+    private static ReadOnlySpan<long> ZerosThenOnes => [0, 0, 0, 0, -1, -1, -1, -1];
 
-    /// <summary>Whether the field of a length is such a number.</summary>
+    /// <summary>Reads the number that starts at a place, and gives its length, or 0 if no such number starts there.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryRead(ReadOnlySpan<byte> text, int at, int length, byte mark, out double value)
+    public static int Read(ReadOnlySpan<byte> text, int at, byte mark, out double value)
     {
-        // One check of the bounds covers all the loads.
-        ref byte start = ref Unsafe.Add(ref MemoryMarshal.GetReference(text.Slice(at - Margin, 2 * Margin)), Margin);
-        int sign = start == '-' ? 1 : 0;
-
-        // The field is lined up at the right, and the mask has a bit for each byte after the sign that is no digit.
-        var right = Digits(ref start, length);
-        uint others = Vector256
-            .GreaterThan(right & Last(length - sign), Vector256.Create((byte)9))
-            .ExtractMostSignificantBits();
-        int places = BitOperations.LeadingZeroCount(others) & (Window - 1),
-            marks = others == 0 ? 0 : 1,
-            count = length - sign - marks;
         value = 0;
-        if (
-            (others & (others - 1)) != 0
-            || count <= places
-            || places > MostPlaces
-            || length >= Window
-            || (marks == 1 && (places == 0 || Unsafe.Add(ref start, length - places - 1) != mark))
-        )
+
+        // This covers all the loads.
+        if (at < Margin || at > text.Length - Margin)
         {
-            return false;
+            return 0;
         }
 
-        // The digits before the mark move into its place.
+        // Each mask has a bit for each byte, and the number ends at the first that is no digit, mark or sign.
+        ref byte start = ref Unsafe.Add(ref MemoryMarshal.GetReference(text), (uint)at);
+        var ahead = Vector256.LoadUnsafe(ref start);
+        uint sign = start == '-' ? 1u : 0u,
+            marks = Vector256.Equals(ahead, Vector256.Create(mark)).ExtractMostSignificantBits(),
+            ends =
+                Vector256.GreaterThan(Digits(ref start, Window), Vector256.Create((byte)9)).ExtractMostSignificantBits()
+                ^ (marks | sign),
+            inside = (ends - 1) & ~ends;
+        marks &= inside;
+        uint length = uint.TrailingZeroCount(ends),
+            markCount = uint.PopCount(marks),
+            count = length - sign - markCount,
+            places = uint.PopCount(inside & (0 - marks)) - markCount;
+        if (markCount > 1 || places < markCount || count <= places || count > MostDigits)
+        {
+            return 0;
+        }
+
+        // The digits are lined up at the right, and those before the mark move into its place.
         var eights = Eights(
-            Vector256.ConditionalSelect(Last(places), right, Digits(ref start, length - marks)) & Last(count)
+            Vector256.ConditionalSelect(Last(places), Digits(ref start, length), Digits(ref start, length - markCount))
+                & Last(count)
         );
-        return TryScale(
-                (ulong)((eights[1] * 10_000_000_000_000_000) + (eights[2] * 100_000_000) + eights[3]),
-                places,
-                sign,
-                out value
+        value = Nearest(
+            Math.FusedMultiplyAdd(eights[1], 1e8, eights[2]),
+            eights[3],
+            BitConverter.Int64BitsToDouble(
+                BitConverter.DoubleToInt64Bits(PowersOfTen[(int)places]) | ((long)sign << 63)
             )
-            && eights[0] == 0
-            && eights[1] < 900;
+        );
+        return (int)length;
     }
 
     /// <summary>The window that ends so far after a start.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<byte> Digits(ref byte start, int end) =>
-        Vector256.LoadUnsafe(ref Unsafe.Add(ref start, end - Window)) - Vector256.Create((byte)'0');
+    private static Vector256<byte> Digits(ref byte start, uint end) =>
+        Vector256.LoadUnsafe(ref Unsafe.Add(ref start, (nint)end - Window)) - Vector256.Create((byte)'0');
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<byte> Last(int count) =>
-        Vector256.GreaterThan(Vector256<sbyte>.Indices, Vector256.Create((sbyte)(Window - 1 - count))).AsByte();
+    private static Vector256<byte> Last(uint count) =>
+        Vector256.LoadUnsafe(ref Unsafe.As<long, byte>(ref MemoryMarshal.GetReference(ZerosThenOnes)), count);
 
     /// <summary>The values of four runs of eight digits. Neighbours are joined into pairs, then fours, then eights.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<long> Eights(Vector256<byte> digits)
+    private static Vector256<double> Eights(Vector256<byte> digits)
     {
+        Vector256<long> eights;
         if (Avx2.IsSupported)
         {
-            var joined = Avx2.MultiplyAddAdjacent(
+            var fours = Avx2.MultiplyAddAdjacent(
                 Avx2.MultiplyAddAdjacent(digits, Vector256.Create((short)((1 << 8) + 10)).AsSByte()),
                 Vector256.Create((1 << 16) + 100).AsInt16()
             );
-            return Avx2.Multiply(joined, Vector256.Create(10_000)) + (joined.AsInt64() >>> 32);
+            eights = Avx2.Multiply(fours, Vector256.Create(10_000)) + (fours.AsInt64() >>> 32);
+        }
+        else
+        {
+            var pairs = ((digits.AsUInt16() * ((10 << 8) + 1)) >>> 8).AsUInt32();
+            var fours = (pairs * ((100 << 16) + 1)) >>> 16;
+            eights = (((fours * 10_000).AsInt64() << 32) + fours.AsInt64()) >>> 32;
         }
 
-        var pairs = ((digits.AsUInt16() * ((10 << 8) + 1)) >>> 8).AsUInt32();
-        var fours = (pairs * ((100 << 16) + 1)) >>> 16;
-        return (((fours * 10_000).AsInt64() << 32) + fours.AsInt64()) >>> 32;
+        // The last bits of 2⁵² count units.
+        return (eights.AsDouble() | Vector256.Create(TwoToThe52)) - Vector256.Create(TwoToThe52);
     }
 
     /// <summary>
-    /// The nearest double, as in Eisel and Lemire's method. The true product lies within 2 above the one that is computed, so
-    /// if both ends round alike, that is right.
+    /// The double nearest to (10⁸ high + low) / power. The remainder of the first quotient is exact, so only the correction
+    /// is rounded, by under 2⁻⁵¹·⁴ of half a last place. A decimal that is no tie is at least 5⁻²² = 2⁻⁵¹·¹ of that from one.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryScale(ulong digits, int places, int sign, out double nearest)
+    private static double Nearest(double high, double low, double power)
     {
-        var (bits, shift) = Reciprocals[places];
-        int zeros = BitOperations.LeadingZeroCount(digits);
-        long product = (long)(Math.BigMul(digits << zeros, bits, out _) >> 1);
-        nearest = product * BitConverter.Int64BitsToDouble((long)((sign << 11) + 1025 - zeros - shift) << 52);
-        return (double)product == product + 2 || digits == 0;
-    }
-
-    private static (ulong, int) Reciprocal(int places)
-    {
-        var power = BigInteger.Pow(10, places);
-        int shift = (int)(power - 1).GetBitLength();
-        return ((ulong)((BigInteger.One << (63 + shift)) / power), shift);
+        double whole = Math.FusedMultiplyAdd(high, 1e8, low),
+            lost = Math.FusedMultiplyAdd(high, 1e8, -whole) + low,
+            quotient = whole / power;
+        return quotient + ((Math.FusedMultiplyAdd(-quotient, power, whole) + lost) / power);
     }
 }

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Text;
 
@@ -8,10 +9,7 @@ internal sealed class PlainRows
 {
     private const int LongestField = 256;
 
-    private static readonly System.Buffers.SearchValues<byte> Plain = System.Buffers.SearchValues.Create([
-        .. Enumerable.Range('\t', '~' - '\t' + 1).Where(letter => letter != '"').Select(letter => (byte)letter),
-    ]);
-
+    private readonly SearchValues<byte> withinField;
     private readonly byte delimiter;
     private readonly char mark;
 
@@ -19,28 +17,46 @@ internal sealed class PlainRows
     private readonly int[] slots,
         labels;
 
-    // A table that has one odd block has more, and each would be read twice.
-    private volatile bool hasFailed;
+    // The slots of the fields that are only numbers and do not end the row, and −1 for the others.
+    private readonly int[] runSlots;
+
+    // A table that has one odd block has more, and each would be read twice. Quotes and accents can be seen beforehand.
+    private volatile bool hasFailed,
+        looksFirst;
 
     public PlainRows(Request request, int fields, char delimiter, char mark)
     {
         (this.delimiter, this.mark) = ((byte)delimiter, mark);
         (slots, labels) = (Places(request.Numbers, fields), Places(request.Labels, fields));
+        runSlots = [.. slots.Select((slot, field) => labels[field] < 0 && field + 1 < fields ? slot : -1)];
+        withinField = SearchValues.Create([
+            .. Enumerable
+                .Range('\t', '~' - '\t' + 1)
+                .Where(letter => letter is not ('"' or '\n' or '\r') && letter != delimiter)
+                .Select(letter => (byte)letter),
+        ]);
         hasFailed |= request.Skips is not null || delimiter is not (',' or ';' or '\t' or '|') || delimiter == mark;
     }
 
     /// <summary>The chunk with the block's rows, or null if they need the general reader.</summary>
     public Chunk? TryRead(ReadOnlySpan<byte> text, Func<Chunk> start)
     {
-        if (hasFailed || text.ContainsAnyExcept(Plain))
+        if (hasFailed || (looksFirst && !IsPlain(text)))
         {
             return null;
         }
 
         var chunk = start();
-        hasFailed |= !TryFill(text, chunk);
-        return hasFailed ? null : chunk;
+        if (TryFill(text, chunk))
+        {
+            return chunk;
+        }
+
+        (hasFailed, looksFirst) = (hasFailed || IsPlain(text), true);
+        return null;
     }
+
+    private static bool IsPlain(ReadOnlySpan<byte> text) => !text.Contains((byte)'"') && Ascii.IsValid(text);
 
     private int[] Places(int[] columns, int fields)
     {
@@ -59,8 +75,6 @@ internal sealed class PlainRows
     private bool TryFill(ReadOnlySpan<byte> text, Chunk chunk)
     {
         var letters = new char[LongestField];
-        int[] slots = this.slots,
-            labels = this.labels;
         int at = 0;
         while (at < text.Length)
         {
@@ -73,49 +87,59 @@ internal sealed class PlainRows
             var numbers = chunk.AddRow(chunk.Rows + 1);
             for (int field = 0; field < slots.Length; field++)
             {
-                int slot = slots[field];
-                if (
-                    slot >= 0
-                    && labels[field] < 0
-                    && at >= PlainNumbers.Margin
-                    && at < text.Length - PlainNumbers.Margin
-                )
+                if (runSlots[field] >= 0)
                 {
-                    int plain = PlainNumbers.FieldLength(text, at, field + 1 < slots.Length ? delimiter : (byte)'\n');
-                    if (PlainNumbers.TryRead(text, at, plain, (byte)mark, out numbers[slot]))
-                    {
-                        at += plain + 1;
-                        continue;
-                    }
+                    (field, at) = ReadRun(text, at, field, numbers);
                 }
 
-                int length = ReadField(text[at..], field, letters, numbers, chunk);
-                if (length < 0)
+                if ((at = ReadField(text, at, field, letters, numbers, chunk)) < 0)
                 {
                     return false;
                 }
-
-                at += length + 1;
             }
         }
 
         return true;
     }
 
-    /// <summary>Reads any field, and gives the place of the last byte that ends it, or −1 if the row is not whole.</summary>
-    private int ReadField(ReadOnlySpan<byte> text, int field, char[] letters, Span<double> numbers, Chunk chunk)
+    /// <summary>Reads plain numbers for as long as they come, and gives the field that is next and its start.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private (int Field, int At) ReadRun(ReadOnlySpan<byte> text, int at, int field, Span<double> numbers)
     {
-        int length = text.IndexOfAny(delimiter, (byte)'\n', (byte)'\r') is >= 0 and var end ? end : text.Length;
-        bool endsRow = length == text.Length || text[length] != delimiter;
-        if (endsRow != (field + 1 == slots.Length) || length > LongestField)
+        for (; runSlots[field] is >= 0 and var slot; field++)
+        {
+            int length = PlainNumbers.Read(text, at, (byte)mark, out double value);
+            if (length == 0 || text[at + length] != delimiter)
+            {
+                break;
+            }
+
+            (numbers[slot], at) = (value, at + length + 1);
+        }
+
+        return (field, at);
+    }
+
+    /// <summary>Reads any field, and gives the start of the next, or −1 if the field is not plain or the row not whole.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int ReadField(ReadOnlySpan<byte> text, int at, int field, char[] letters, Span<double> numbers, Chunk chunk)
+    {
+        var rest = text[at..];
+        int length = rest.IndexOfAnyExcept(withinField) is >= 0 and var end ? end : rest.Length;
+        byte next = length < rest.Length ? rest[length] : (byte)'\n';
+        bool endsRow = field + 1 == slots.Length;
+        if ((endsRow ? next is not ((byte)'\n' or (byte)'\r') : next != delimiter) || length > LongestField)
         {
             return -1;
         }
 
-        Ascii.ToUtf16(text[..length], letters, out _);
-        if (slots[field] >= 0)
+        Ascii.ToUtf16(rest[..length], letters, out _);
+        if (slots[field] is >= 0 and var slot)
         {
-            numbers[slots[field]] = TextTable.Number(letters.AsSpan(0, length), mark, chunk, slots[field]);
+            numbers[slot] =
+                length > 0 && PlainNumbers.Read(text, at, (byte)mark, out double value) == length
+                    ? value
+                    : TextTable.Number(letters.AsSpan(0, length), mark, chunk, slot);
         }
 
         if (labels[field] >= 0)
@@ -123,6 +147,6 @@ internal sealed class PlainRows
             chunk.Labels[labels[field]].Set(chunk.Rows - 1, letters.AsSpan(0, length));
         }
 
-        return text[length..].StartsWith("\r\n"u8) ? length + 1 : length;
+        return at + length + (rest[length..].StartsWith("\r\n"u8) ? 2 : 1);
     }
 }

@@ -38,9 +38,13 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
             hasEnded = filled < size;
             var text = buffer.AsSpan(0, filled);
             text = hasEnded && text is [.., DosEndOfFile] ? text[..^1] : text;
-            int cut = RowsEnd(text, hasEnded, line),
-                lines = CountLines(text[..cut]);
-            if (text.IndexOf((byte)0) is >= 0 and var zero)
+            // One look at the text rules out all that would need more.
+            bool isSimple = !text.ContainsAny((byte)'"', (byte)'\r', (byte)0);
+            int cut = !isSimple ? RowsEnd(text, hasEnded, line)
+                : hasEnded ? text.Length
+                : text[..^1].LastIndexOf((byte)'\n') + 1,
+                lines = isSimple ? text[..cut].Count((byte)'\n') : CountLines(text[..cut]);
+            if (!isSimple && text.IndexOf((byte)0) is >= 0 and var zero)
             {
                 throw Origin.Fault(
                     "it holds a zero byte, so it is not text, nor any other format that can be read; export it as CSV or Parquet",

@@ -1,3 +1,5 @@
+using BigInteger = System.Numerics.BigInteger;
+
 namespace Tests;
 
 /// <summary>The quick reader of large text, against the platform's parser and the general reader.</summary>
@@ -6,40 +8,45 @@ public class PlainRowsTests
     private static readonly string Padding = new('7', PlainNumbers.Margin);
 
     [Fact]
-    public void ANumberIsThePlatformsToTheLastBitOrIsDeclined()
+    public void ANumberOfUpTo23DigitsIsThePlatformsToTheLastBit()
     {
         var random = new Random(1);
         string Digits(int most) =>
             string.Concat(Enumerable.Range(0, random.Next(1, most + 1)).Select(_ => random.Next(10)));
-        int read = 0;
         for (int run = 0; run < 400_000; run++)
         {
             string number =
                 (run % 2 == 0 ? "-" : "")
-                + random.Next(5) switch
+                + random.Next(6) switch
                 {
                     0 => Digits(35),
                     1 => $"{Digits(12)}.{Digits(25)}",
                     2 => $"0.{new string('0', random.Next(8))}{Digits(19)}",
-
-                    // Halfway between two doubles, or all but.
                     3 => $"{random.NextInt64(1L << 52, 1L << 53)}.{random.GetItems(["5", "50", "49", "51"], 1)[0]}",
-                    _ => $"{random.NextDouble() * 100}",
+                    4 => NearTie(random),
+                    _ => (random.NextDouble() * 100).ToString("f15"),
                 };
-            byte[] text = Encoding.ASCII.GetBytes($"{Padding}{number},{Padding}");
-            int length = PlainNumbers.FieldLength(text, Padding.Length, (byte)',');
-            if (PlainNumbers.TryRead(text, Padding.Length, length, (byte)'.', out double value))
-            {
-                Assert.Equal(
-                    (number.Length, BitConverter.DoubleToInt64Bits(double.Parse(number))),
-                    (length, BitConverter.DoubleToInt64Bits(value))
-                );
-                read++;
-            }
+            Assert.Equal(
+                number.Count(char.IsDigit) <= 23 ? (number.Length, Bits(double.Parse(number))) : (0, 0),
+                ReadNumber(number)
+            );
         }
-
-        Assert.InRange(read, 200_000, 390_000);
     }
+
+    [Theory]
+    [InlineData("-0", 2, -0.0)]
+    [InlineData("-0.00", 5, -0.0)]
+    [InlineData("1.5e3", 3, 1.5)]
+    [InlineData("12-3", 2, 12)]
+    [InlineData("5.", 0, 0)]
+    [InlineData(".5", 0, 0)]
+    [InlineData("-.5", 0, 0)]
+    [InlineData("1.2.3", 0, 0)]
+    [InlineData("-", 0, 0)]
+    [InlineData("--1", 0, 0)]
+    [InlineData("", 0, 0)]
+    public void OnlyThePlainStartOfAFieldIsRead(string field, int length, double value) =>
+        Assert.Equal((length, Bits(value)), ReadNumber(field));
 
     [Theory]
     [InlineData(",", ".", "\n", "1e-3,NA,2,a")]
@@ -49,6 +56,9 @@ public class PlainRowsTests
     [InlineData(",", ".", "\n", "")]
     [InlineData(",", ".", "\n", "1,2,3,a,,")]
     [InlineData("|", ".", "\n", "|2|3|a")]
+    [InlineData(",", ".", "\n", "\"1\",2,3,\"a\"")]
+    [InlineData(",", ".", "\n", "1,2,3,\"a\nb, c\"")]
+    [InlineData(",", ".", "\r\n", "−1,2,3,é")]
     public void ALargeTableReadsAsItsQuotedCopyDoes(string delimiter, string mark, string end, string oddRow)
     {
         Study Large(string quote) =>
@@ -61,6 +71,33 @@ public class PlainRowsTests
                 )
             );
         Same(Large("\""), Large(""));
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(7)]
+    public void ACodeAndACounterAreSeenInAnyColumnOfALargeTable(int place)
+    {
+        var random = new Random(3);
+        string Cell(int row, int column) =>
+            column == place ? (row == 9_001 ? "-999" : $"{random.NextDouble():f6}")
+            : column == 9 - place ? $"{row % 90}"
+            : $"{random.NextDouble():f6}";
+        var warnings = Read(
+                "C0,C1,C2,C3,C4,C5,C6,C7,C8,Y,env\n"
+                    + string.Concat(
+                        Enumerable
+                            .Range(0, 12_000)
+                            .Select(row =>
+                                $"{string.Join(',', Enumerable.Range(0, 10).Select(column => Cell(row, column)))},{row % 2}\n"
+                            )
+                    )
+            )
+            .Fit()
+            .Warnings;
+        string said = string.Join('\n', warnings.Select(warning => warning.Message));
+        Assert.Matches($@"-999 in column 'C{place}' \(.*line 9003\)", said);
+        Assert.Contains($"C{9 - place} only counts the rows", said);
     }
 
     [Theory]
@@ -78,6 +115,35 @@ public class PlainRowsTests
         );
         Assert.Equal((50_001, column), (error.Line, error.Column));
         Assert.Contains(cause, error.Message);
+    }
+
+    private static long Bits(double value) => BitConverter.DoubleToInt64Bits(value);
+
+    private static (int Length, long Bits) ReadNumber(string field) =>
+        (
+            PlainNumbers.Read(
+                Encoding.ASCII.GetBytes($"{Padding}{field},{Padding}"),
+                Padding.Length,
+                (byte)'.',
+                out double value
+            ),
+            Bits(value)
+        );
+
+    /// <summary>As near to halfway between two doubles as a decimal with so many places can be without being there.</summary>
+    private static string NearTie(Random random)
+    {
+        // The halfway points are odd multiples of 2⁻ᵏ. One whose product with 5ᵖ is ±1 modulo 2ᵏ⁻ᵖ is all but a decimal.
+        int places = random.Next(12, 23),
+            k = random.Next(places + 30, 54 + (places / 4));
+        BigInteger fives = BigInteger.Pow(5, places),
+            modulus = BigInteger.One << (k - places),
+            inverse = BigInteger.ModPow(fives, (modulus / 2) - 1, modulus),
+            odd =
+                (random.NextInt64(1L << 53, 1L << 54) / modulus * modulus)
+                + (random.Next(2) == 0 ? inverse : modulus - inverse);
+        string digits = (((odd * fives) + (modulus / 2)) / modulus).ToString().PadLeft(places + 1, '0');
+        return $"{digits[..^places]}.{digits[^places..]}";
     }
 
     /// <summary>Several blocks of text.</summary>
