@@ -129,9 +129,10 @@ internal sealed class ParquetTable : ITable
     private TypedColumn?[] ReadGroup(IParquetFile?[] files, int group, int[] wanted, int[] labels)
     {
         var columns = new TypedColumn?[Header.Length];
+        int taken = -1;
         int ReadShare(int share)
         {
-            for (int k = share; k < wanted.Length; k += files.Length)
+            while (Interlocked.Increment(ref taken) is var k && k < wanted.Length)
             {
                 reading.Cancellation.ThrowIfCancellationRequested();
                 columns[wanted[k]] = (files[share] ??= open()).Read(group, wanted[k], labels.Contains(wanted[k]));

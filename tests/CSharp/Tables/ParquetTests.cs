@@ -42,6 +42,19 @@ public sealed class ParquetTests : IDisposable
             Table.ReadStudy([Write("t.parquet", $"X1, Y, {label} AS env", "PARQUET_VERSION V2")], Roles).Environments[0]
         );
 
+    [Theory]
+    [InlineData(null, 1998)]
+    [InlineData("1", 1498)]
+    public void RareGapsAndSkippedRowsLeaveTheOthersInPlace(string? excluded, long rows)
+    {
+        const string Columns =
+            "X1, if(row_number() OVER () = 700, NULL, X2) AS X2, if(row_number() OVER () = 1900, 'NaN'::DOUBLE, X3) AS X3, Y, row_number() OVER () % 4 AS env";
+        var roles = Roles with { ExcludeEnvironments = excluded is null ? null : [excluded] };
+        var expected = Table.ReadStudy([Write("t.csv", Columns, "HEADER", "csv")], roles);
+        Assert.Equal(rows, expected.Environments.Sum(part => part.Rows));
+        Same(expected, Table.ReadStudy([Write("t.parquet", Columns, "PARQUET_VERSION V2")], roles));
+    }
+
     [Fact]
     public void AFolderOfPartsHasItsPartitionColumn()
     {
@@ -78,11 +91,11 @@ public sealed class ParquetTests : IDisposable
         );
     }
 
-    private string Write(string name, string columns, string options)
+    private string Write(string name, string columns, string options, string format = "parquet")
     {
         using var database = DuckDb.Open();
         database.Execute(
-            $"COPY (SELECT {columns} FROM '{SamplePath("example")}') TO '{scratch[name]}' (FORMAT parquet, {options})"
+            $"COPY (SELECT {columns} FROM '{SamplePath("example")}') TO '{scratch[name]}' (FORMAT {format}, {options})"
         );
         return scratch[name];
     }
