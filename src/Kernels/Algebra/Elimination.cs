@@ -52,36 +52,6 @@ internal static class Elimination
         }
     }
 
-    /// <summary>Replaces a matrix by the inverse of its lower Cholesky factor, unless it is not positive definite.</summary>
-    public static bool TryWhiten(double[] matrix, int size)
-    {
-        var factorRow = new double[size];
-        for (int i = 0; i < size; i++)
-        {
-            // The rows above already hold the inverse factor.
-            var row = matrix.AsSpan(i * size, size);
-            for (int k = 0; k < i; k++)
-            {
-                factorRow[k] = Spans.Dot(matrix.AsSpan(k * size, k + 1), row);
-            }
-
-            double pivot = row[i] - Spans.Dot(factorRow.AsSpan(0, i), factorRow);
-            if (!(pivot > 0))
-            {
-                return false;
-            }
-
-            row.Clear();
-            row[i] = 1 / Math.Sqrt(pivot);
-            for (int k = 0; k < i; k++)
-            {
-                Spans.AddScaled(-factorRow[k] * row[i], matrix.AsSpan(k * size, k + 1), row);
-            }
-        }
-
-        return true;
-    }
-
     private static int LargestFrom(double[] panel, int width, int row, int column)
     {
         int best = row;

@@ -7,6 +7,7 @@ internal sealed class Tridiagonal
 {
     private const double Epsilon = 2.220446049250313e-16;
     private const int MostSweeps = 60;
+    private const int MostClimbs = 20;
     private const int InverseIterations = 3;
 
     // So many stay in the cache while the reflections stream past.
@@ -53,6 +54,35 @@ internal sealed class Tridiagonal
         double[] values = Diagonalise(null);
         Array.Sort(values);
         return values;
+    }
+
+    /// <summary>
+    /// The least eigenvalue, for a fraction of the work. Laguerre's iteration climbs to it from below and never passes it.
+    /// </summary>
+    public double Least()
+    {
+        double least = double.PositiveInfinity,
+            rounding = Epsilon * Norm();
+        for (int i = 0; i < size; i++)
+        {
+            least = Math.Min(
+                least,
+                diagonal[i] - Math.Abs(beside[i]) - (i > 0 ? Math.Abs(beside[i - 1]) : 0) - rounding
+            );
+        }
+
+        for (int round = 0; round < MostClimbs && double.IsFinite(least); round++)
+        {
+            double step = LaguerreStep(least);
+            least += step;
+            if (step <= rounding)
+            {
+                return least;
+            }
+        }
+
+        // It slows down at an eigenvalue that is repeated.
+        return Values()[0];
     }
 
     /// <summary>Orthonormal eigenvectors as rows, in the order of the values.</summary>
@@ -120,6 +150,32 @@ internal sealed class Tridiagonal
     private Span<double> Axis(int k) => reflections.AsSpan((k * size) + k + 1, size - k - 1);
 
     private double Norm() => Math.Max(1e-150, (Spans.SumOfMagnitudes(diagonal) + Spans.SumOfMagnitudes(beside)) / size);
+
+    /// <summary>From a point below every eigenvalue λ. The pivots of T − x multiply to Π(λ − x), and so give its derivatives.</summary>
+    private double LaguerreStep(double x)
+    {
+        // A pivot's reciprocal, its two derivatives over itself, and the sums of 1/(λ − x) and of their squares.
+        double reciprocal = 0,
+            slope = 0,
+            bend = 0,
+            sum = 0,
+            squares = 0;
+        for (int i = 0; i < size; i++)
+        {
+            double taken = i == 0 ? 0 : beside[i - 1] * beside[i - 1] * reciprocal,
+                pivot = diagonal[i] - x - taken;
+            if (!(pivot > 0))
+            {
+                return 0;
+            }
+
+            reciprocal = 1 / pivot;
+            (slope, bend) = (((taken * slope) - 1) * reciprocal, taken * (bend - (2 * slope * slope)) * reciprocal);
+            (sum, squares) = (sum - slope, squares + (slope * slope) - bend);
+        }
+
+        return size / (sum + Math.Sqrt(Math.Max(0, (size - 1) * ((size * squares) - (sum * sum)))));
+    }
 
     /// <summary>A ← (I − 2vvᵀ) A (I − 2vvᵀ) on the trailing upper triangle.</summary>
     private void Reflect(int first, ReadOnlySpan<double> axis, Span<double> image)

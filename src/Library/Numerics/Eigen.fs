@@ -31,8 +31,9 @@ module internal Eigen =
         let size = matrix.Rows
 
         if size <= smallSize then
-            let values = Array.copy matrix.Values
-            if Elimination.TryWhiten(values, size) then Some(Matrix(size, size, values)) else None
+            Cholesky.TryFactor(matrix.Values, size, 0.0)
+            |> Option.ofObj
+            |> Option.map (fun factor -> Matrix(size, size, factor.Inverse()))
         else
             let half, rest = size / 2, size - size / 2
 
@@ -73,3 +74,12 @@ module internal Eigen =
     /// The stationary values of vᵀAv / vᵀBv, and their directions v, with vᵀBv = 1.
     let relative (numerator: Matrix) (denominator: Matrix) : Spectrum =
         whitened numerator (whitener denominator)
+
+    /// The least of those values, for small matrices that come by the hundred.
+    let leastRelative (numerator: Matrix) (denominator: Matrix) : float =
+        match Cholesky.TryFactor(denominator.Values, denominator.Rows, Tolerances.clearPivot) with
+        | null -> (relative numerator denominator).Eigenvalues[0]
+        | factor -> Tridiagonal(factor.Whiten numerator.Values, numerator.Rows).Least()
+
+    let isPositiveDefinite (small: Matrix) : bool =
+        not (isNull (Cholesky.TryFactor(small.Values, small.Rows, 0.0)))

@@ -31,6 +31,12 @@ let splitCovariance (covariance: Matrix) : Matrix * Matrix =
 /// A generalised inverse of a covariance.
 let ofCovariance (covariance: Matrix) : Matrix = fst (splitCovariance covariance)
 
+/// That inverse times a vector, for small matrices that come by the hundred.
+let solveCovariance (covariance: Matrix) (vector: float[]) : float[] =
+    match Cholesky.TryFactor(covariance.Values, covariance.Rows, Tolerances.clearPivot) with
+    | null -> ofCovariance covariance *| vector
+    | factor -> factor.Solve vector
+
 let rankOf (covariance: Matrix) : int =
     covariance.Rows - (snd (splitCovariance covariance)).Rows
 

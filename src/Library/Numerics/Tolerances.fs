@@ -23,6 +23,9 @@ let exactFit = 1e-14
 /// The share of a column's variance that the controls leave.
 let absorbed = 1e-11
 
+/// The share of its variance that each column must keep for a Cholesky factor to be trusted without a look at the rank.
+let clearPivot = 1e-5
+
 /// The squared weight with which a null space must move a predictor to concern it.
 let nullLoading = 1e-10
 

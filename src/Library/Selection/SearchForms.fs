@@ -104,9 +104,12 @@ module internal SearchForms =
             withTarget columns forms.Gaps, withTarget columns forms.Spread, forms.Freedom
 
         // A Cholesky factor shows that the least root is large, at a fraction of its cost.
-        let isStrong = columns.Length = 0 || (Eigen.tryWhitener (gaps -. d / 0.8 .* spread)).IsSome
-        let kappa = if isStrong then d else min d (0.8 * (Eigen.relative gaps spread).Eigenvalues[0])
-        let beta = Inverse.ofCovariance (gaps -. kappa .* spread) *| Vector.addScaled ofGaps -kappa ofSpread
+        let less (kappa: float) =
+            Matrix(gaps.Rows, gaps.Rows, Vector.addScaled gaps.Values -kappa spread.Values)
+
+        let isStrong = Eigen.isPositiveDefinite (less (d / 0.8))
+        let kappa = if isStrong then d else min d (0.8 * Eigen.leastRelative gaps spread)
+        let beta = Inverse.solveCovariance (less kappa) (Vector.addScaled ofGaps -kappa ofSpread)
 
         let residual =
             Sparse.toDense forms.Gaps.Rows (Sparse.residual (forms.Gaps.Rows - 1) { Indices = columns; Values = beta })

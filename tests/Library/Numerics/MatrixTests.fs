@@ -91,6 +91,37 @@ let matrices =
                   close 1e-9 [ 1.0 ] [ Matrix.quadratic bottom least ])
 
           property
+              60
+              "the least relative value is found alone, whether repeated, zero, negative or ill-conditioned"
+              (Gen.zip3 seeds sizes (Gen.zip (Gen.elements [ -3.0; 0.0; 1e-9; 0.4 ]) (Gen.elements [ 1.0; 7.0 ])))
+              (fun (seed, size, (least, decades)) ->
+                  // With B = R Rᵀ and A = R S Rᵀ, the relative values are those of S.
+                  let root = withSpectrum seed (graded (decades / 2.0) size)
+                  let spectrum = Array.init size (fun k -> if k <= seed % 3 then least else 0.5 + float k)
+                  let top = Matrix.sandwich root (withSpectrum (seed + 1) spectrum)
+                  close (1e-13 * 10.0 ** decades) [ least ] [ Eigen.leastRelative top (root *. root) ])
+
+          property
+              40
+              "a small covariance is solved, and one that is singular or indefinite is told apart"
+              (Gen.zip seeds sizes)
+              (fun (seed, size) ->
+                  let withLast last =
+                      withSpectrum seed (Array.append (graded 2.0 size) [| last |])
+
+                  let expected = (random seed 1 (size + 1)).Values
+                  let regular, singular = withLast 0.1, withLast 0.0
+                  close 1e-10 expected (Inverse.solveCovariance regular (regular *| expected))
+
+                  close
+                      1e-9
+                      (singular *| expected)
+                      (singular *| Inverse.solveCovariance singular (singular *| expected))
+
+                  Expect.isTrue (Eigen.isPositiveDefinite (withLast 1e-9)) "a least value above zero"
+                  Expect.isFalse (Eigen.isPositiveDefinite (withLast -1e-9)) "a least value below zero")
+
+          property
               20
               "a singular matrix gets its pseudo-inverse and its null space"
               (Gen.zip seeds sizes)
