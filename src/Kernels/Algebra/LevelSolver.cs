@@ -4,10 +4,10 @@ namespace CausalDantzig.Kernels;
 /// Least squares on the dummies of several factors, which are never formed. It is the method of alternating
 /// projections, with conjugate gradients to speed it up.
 /// </summary>
-/// <param name="levels">Row after row, each factor's level, numbered across all the factors. One factor needs none.</param>
+/// <param name="blocks">Row after row, each factor's level, numbered across all the factors. One factor needs none.</param>
 /// <param name="factors">The number of factors.</param>
 /// <param name="counts">The rows at each level.</param>
-internal sealed class LevelSolver(int[] levels, int factors, double[] counts)
+internal sealed class LevelSolver(int[][] blocks, int factors, double[] counts)
 {
     private const double Tolerance = 1e-26;
     private const double Rounding = 1e-29;
@@ -35,7 +35,8 @@ internal sealed class LevelSolver(int[] levels, int factors, double[] counts)
         var best = new double[sums.Length];
         for (int round = 0; size > goal && round < (10 * sums.Length) + 100; round++)
         {
-            Multiply(step, image);
+            Array.Clear(image);
+            Array.ForEach(blocks, levels => AddImage(levels, step, image));
             double curvature = Spans.Dot(step, image);
             if (curvature <= 1e-14 * size)
             {
@@ -73,9 +74,8 @@ internal sealed class LevelSolver(int[] levels, int factors, double[] counts)
         return means;
     }
 
-    private void Multiply(double[] vector, double[] image)
+    private void AddImage(int[] levels, double[] vector, double[] image)
     {
-        Array.Clear(image);
         for (int start = 0; start < levels.Length; start += factors)
         {
             double fitted = 0;

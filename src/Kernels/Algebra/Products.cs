@@ -8,6 +8,9 @@ internal static unsafe class Products
     // Below this many multiplications, compiling and packing would take longer than a plain loop.
     private const long SmallWork = 40_000;
     private const int FewestColumns = 4;
+
+    // Up to this width a row is too short for vectors, and each sum is better kept in a register.
+    private const int Narrow = 4;
     private const int SlabDepth = 384;
     private const int ColumnsPerJob = 96;
     private const int TransposeTile = 16;
@@ -18,6 +21,12 @@ internal static unsafe class Products
         if ((long)left.Length * rightWidth >= SmallWork && leftWidth >= FewestColumns)
         {
             AddInner(left, leftWidth, right, rightWidth, destination, Routes.Best, Workers.Allowance);
+            return;
+        }
+
+        if (leftWidth <= Narrow && rightWidth <= Narrow)
+        {
+            AddNarrowInner(left, leftWidth, right, rightWidth, destination);
             return;
         }
 
@@ -107,6 +116,48 @@ internal static unsafe class Products
         }
     }
 
+    /// <summary>left · right</summary>
+    public static double[] Multiply(double[] left, int rows, int depth, double[] right, int width)
+    {
+        double[] product = LargeArray.Zeros(rows * width);
+        if (depth > Narrow || width > Narrow)
+        {
+            AddInner(Transpose(left, rows, depth), rows, right, width, product);
+            return product;
+        }
+
+        for (int j = 0; j < width; j++)
+        {
+            for (int k = 0; k < depth; k++)
+            {
+                double weight = right[(k * width) + j];
+                for (int from = k, to = j; to < product.Length; from += depth, to += width)
+                {
+                    product[to] += left[from] * weight;
+                }
+            }
+        }
+
+        return product;
+    }
+
+    /// <summary>matrix · vector</summary>
+    public static double[] Apply(double[] matrix, int rows, int columns, double[] vector)
+    {
+        if (columns <= Narrow)
+        {
+            return Multiply(matrix, rows, columns, vector, 1);
+        }
+
+        var image = new double[rows];
+        for (int i = 0; i < rows; i++)
+        {
+            image[i] = Spans.Dot(matrix.AsSpan(i * columns, columns), vector);
+        }
+
+        return image;
+    }
+
     /// <summary>leftᵀ · right where that is symmetric. A large one is computed above the diagonal, and mirrored.</summary>
     public static double[] SymmetricInner(double[] left, double[] right, int width)
     {
@@ -150,6 +201,29 @@ internal static unsafe class Products
                 {
                     turned[(j * rows) + i] = values[(i * columns) + j];
                 }
+            }
+        }
+    }
+
+    private static void AddNarrowInner(
+        double[] left,
+        int leftWidth,
+        double[] right,
+        int rightWidth,
+        double[] destination
+    )
+    {
+        for (int i = 0; i < leftWidth; i++)
+        {
+            for (int j = 0; j < rightWidth; j++)
+            {
+                double sum = destination[(i * rightWidth) + j];
+                for (int from = i, other = j; from < left.Length; from += leftWidth, other += rightWidth)
+                {
+                    sum += left[from] * right[other];
+                }
+
+                destination[(i * rightWidth) + j] = sum;
             }
         }
     }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace CausalDantzig.Kernels;
 
 /// <summary>
@@ -42,6 +44,7 @@ internal sealed class CellSums
     }
 
     /// <summary>Adds each row to its cell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(double[] rows, int[] cells)
     {
         if (!keepsRows && width >= BlockWidth)
@@ -69,6 +72,7 @@ internal sealed class CellSums
     /// <summary>
     /// With u a row less the centre: Σ u uᵀ, followed by one more row that holds Σ u.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Cross(int cell, double[] centre, double[] output)
     {
         var own = Of(cell);
@@ -125,6 +129,7 @@ internal sealed class CellSums
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Subtract(ReadOnlySpan<double> row, ReadOnlySpan<double> centre, Span<double> gap)
     {
         for (int j = 0; j < gap.Length; j++)
@@ -133,6 +138,7 @@ internal sealed class CellSums
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void AddOuter(ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> total)
     {
         for (int i = 0; i < left.Length; i++)
@@ -141,9 +147,11 @@ internal sealed class CellSums
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> Of(int cell) => values.AsSpan((int)starts[cell], (int)(starts[cell + 1] - starts[cell]));
 
     /// <summary>A cell's first row is its origin, so that a large offset costs no digits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Centre(int cell, ReadOnlySpan<double> row, Span<double> gap)
     {
         var own = Of(cell);

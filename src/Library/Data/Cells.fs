@@ -52,13 +52,12 @@ module internal Cells =
         fun block ->
             block.Clusters
             |> Array.map (fun cluster ->
-                let first = bounds[ranks[cluster]]
+                let mutable place = bounds[ranks[cluster]]
 
-                first
-                + System.MemoryExtensions.IndexOf(
-                    System.ReadOnlySpan(groups, first, bounds[ranks[cluster] + 1] - first),
-                    block.Group
-                ))
+                while groups[place] <> block.Group do
+                    place <- place + 1
+
+                place)
 
     /// The blocks again, with a cell's position as the group.
     let cut (width: int) (cells: Cell[]) (blocks: Block seq) : Block seq =

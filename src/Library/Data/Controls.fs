@@ -116,12 +116,9 @@ let private subtractMeans (execution: Execution) (study: Study) =
     let slopes, atZero = effects.AsSlopes fit
 
     let subtract (block: Block) =
-        let cells = (columnsOf block -. effects.Fitted(fit, block)).Values
-
-        for start in 0..variables .. cells.Length - 1 do
-            Spans.AddScaled(1.0, ReadOnlySpan atZero, Span(cells, start, variables))
-
-        { block with Cells = cells }
+        let values, fitted = columnsOf block, effects.Fitted(fit, block)
+        let left = Matrix.init values.Rows variables (fun row j -> values[row, j] - fitted[row, j] + atZero[j])
+        { block with Cells = left.Values }
 
     let project blocks columnsOf =
         let fit = effects.Fit(blocks, columnsOf)

@@ -25,21 +25,15 @@ type internal FixedEffects(execution: Execution, controls: Control[], given: Blo
     let levelCount = Array.last starts
 
     let levelsOf (block: Block) =
-        let rows = block.Covariates.Length / controls.Length
-        let levels = Array.zeroCreate (rows * texts.Length)
-
-        for t in 0 .. texts.Length - 1 do
-            for row in 0 .. rows - 1 do
-                levels[row * texts.Length + t] <- starts[t] + int block.Covariates[row * controls.Length + texts[t]]
-
-        levels
+        LevelRows.Levels(block.Covariates, controls.Length, texts, starts)
 
     let counts, centres, solver =
-        let counts, sums, all = Array.zeroCreate<float> levelCount, Array.zeroCreate numbers.Length, ResizeArray<int>()
+        let counts, sums, all =
+            Array.zeroCreate<float> levelCount, Array.zeroCreate numbers.Length, ResizeArray<int[]>()
 
         for block in given do
             let levels = levelsOf block
-            all.AddRange(if texts.Length > 1 then levels else [||])
+            all.Add(if texts.Length > 1 then levels else [||])
 
             for level in levels do
                 counts[level] <- counts[level] + 1.0

@@ -4,9 +4,6 @@
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.ProjectedNoise
 
-open System
-open CausalDantzig.Kernels
-
 /// A block's rows about a centre, cut to the conditions, with one for the mean's.
 let private about (conditions: MomentConditions) (centre: float[]) (block: Block) =
     let width = conditions.Study.Data.Width
@@ -68,9 +65,9 @@ let through
                 Vector.dot centres[block.Group] combinations[k], Vector.dot conditions.Pooled.Mean combinations[k]
 
             for row in 0 .. rows - 1 do
-                let output = Span(cells, (row * combinations.Length + k) * size, size)
-                Spans.AddScaled(residuals[row] - centre, ReadOnlySpan(own.Values, row * size, size), output)
-                Spans.AddScaled(pooled - residuals[row], ReadOnlySpan(shared.Values, row * size, size), output)
+                for j in 0 .. size - 1 do
+                    cells[(row * combinations.Length + k) * size + j] <-
+                        (residuals[row] - centre) * own[row, j] + (pooled - residuals[row]) * shared[row, j]
 
         { block with Cells = cells }
 

@@ -79,7 +79,8 @@ let sumWithCovariance (execution: Execution) (study: Study) (size: int) (terms: 
             let places = locate block
 
             for row in 0 .. places.Length - 1 do
-                Spans.AddScaled(1.0, ReadOnlySpan(block.Cells, row * size, size), Span(sums, places[row] * size, size))
+                for j in 0 .. size - 1 do
+                    sums[places[row] * size + j] <- sums[places[row] * size + j] + block.Cells[row * size + j]
 
         let total = Matrix.combine (Array.create cells.Length 1.0) (Matrix(cells.Length, size, sums))
         let scores = centre study (fun _ -> 1.0) size sums

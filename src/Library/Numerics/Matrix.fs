@@ -63,7 +63,12 @@ module internal MatrixOperators =
         Matrix(left.Rows, left.Columns, Vector.subtract left.Values right.Values)
 
     /// A matrix times a matrix.
-    let ( *. ) (left: Matrix) (right: Matrix) : Matrix = Matrix.Inner(left.T, right)
+    let ( *. ) (left: Matrix) (right: Matrix) : Matrix =
+        Matrix(
+            left.Rows,
+            right.Columns,
+            Products.Multiply(left.Values, left.Rows, left.Columns, right.Values, right.Columns)
+        )
 
     /// A number times a matrix.
     let (.*) (factor: float) (matrix: Matrix) : Matrix =
@@ -71,8 +76,7 @@ module internal MatrixOperators =
 
     /// A matrix times a column.
     let ( *| ) (matrix: Matrix) (vector: float[]) : float[] =
-        Array.init matrix.Rows (fun i ->
-            Spans.Dot(ReadOnlySpan(matrix.Values, i * matrix.Columns, matrix.Columns), ReadOnlySpan vector))
+        Products.Apply(matrix.Values, matrix.Rows, matrix.Columns, vector)
 
 [<RequireQualifiedAccess>]
 module internal Matrix =

@@ -106,7 +106,7 @@ let absorbed =
                   // As a sum of millions of rows is, that of each year is off in its eleventh digit.
                   sums[levels[at]] <- sums[levels[at]] + value * (1.0 + 1e-11 * float (at % 2))
 
-              let solved = Kernels.LevelSolver(levels, 2, counts).Solve(sums, Array.sumBy square (fitted truth))
+              let solved = Kernels.LevelSolver([| levels |], 2, counts).Solve(sums, Array.sumBy square (fitted truth))
               close 1e-8 (fitted truth) (fitted solved)
           }
 

@@ -48,6 +48,20 @@ let matrices =
                       Expect.equal (product 3) (product 1) "other threads")
 
           property
+              100
+              "tall and narrow products agree"
+              (Gen.zip3 seeds sizes (Gen.two (Gen.choose (1, 5))))
+              (fun (seed, rows, (depth, width)) ->
+                  let a, b, c = random seed rows depth, random (seed + 1) depth width, random (seed + 2) rows width
+                  close 1e-13 ((theirs a * theirs b).ToRowMajorArray()) (a *. b).Values
+                  close 1e-13 ((theirs a * theirs b).Column 0) (a *| Matrix.column 0 b)
+
+                  close
+                      1e-13
+                      ((theirs a).TransposeThisAndMultiply(theirs c).ToRowMajorArray())
+                      (Matrix.inner a c).Values)
+
+          property
               30
               "an inverse agrees, even with a condition number of 1e6"
               (Gen.zip seeds sizes)
