@@ -3,11 +3,11 @@ namespace CausalDantzig.Kernels;
 /// <summary>A small symmetric matrix as L Lᵀ, with L lower triangular.</summary>
 internal sealed class Cholesky
 {
-    // Row i holds row i of L, with the reciprocal in the place of its diagonal entry.
+    // The rows of L without their zeros, each with the reciprocal in the place of its diagonal entry.
     private readonly double[] factor;
     private readonly int size;
 
-    private Cholesky(double[] factor, int size) => (this.factor, this.size) = (factor, size);
+    private Cholesky(int size) => (factor, this.size) = (new double[Start(size)], size);
 
     /// <summary>
     /// Reads the lower triangle. It gives null unless every column keeps more than a share of its diagonal entry once the
@@ -15,10 +15,11 @@ internal sealed class Cholesky
     /// </summary>
     public static Cholesky? TryFactor(double[] matrix, int size, double leastShare)
     {
-        var found = new Cholesky([.. matrix], size);
+        var found = new Cholesky(size);
         for (int i = 0; i < size; i++)
         {
-            var row = found.factor.AsSpan(i * size, i);
+            var row = found.factor.AsSpan(Start(i), i);
+            matrix.AsSpan(i * size, i).CopyTo(row);
             found.SolveLower(row);
             double entry = matrix[(i * size) + i],
                 pivot = entry - Spans.Dot(row, row);
@@ -27,7 +28,7 @@ internal sealed class Cholesky
                 return null;
             }
 
-            found.factor[(i * size) + i] = 1 / Math.Sqrt(pivot);
+            found.factor[Start(i) + i] = 1 / Math.Sqrt(pivot);
         }
 
         return found;
@@ -49,11 +50,18 @@ internal sealed class Cholesky
     /// <summary>L⁻¹ A L⁻ᵀ for a symmetric A, whose eigenvalues are those of A relative to L Lᵀ.</summary>
     public double[] Whiten(double[] matrix)
     {
-        double[] half = [.. matrix];
-        DivideRows(half, isLowerOnly: false);
-        double[] whole = Products.Transpose(half, size, size);
-        DivideRows(whole, isLowerOnly: false);
-        return whole;
+        var rows = (double[])matrix.Clone();
+        DivideRows(rows, isLowerOnly: false);
+        for (int i = 0; i < size; i++)
+        {
+            for (int j = 0; j < i; j++)
+            {
+                (rows[(i * size) + j], rows[(j * size) + i]) = (rows[(j * size) + i], rows[(i * size) + j]);
+            }
+        }
+
+        DivideRows(rows, isLowerOnly: false);
+        return rows;
     }
 
     /// <summary>The x with L Lᵀ x = b.</summary>
@@ -63,19 +71,21 @@ internal sealed class Cholesky
         SolveLower(x);
         for (int i = size - 1; i >= 0; i--)
         {
-            x[i] *= factor[(i * size) + i];
-            Spans.AddScaled(-x[i], factor.AsSpan(i * size, i), x);
+            x[i] *= factor[Start(i) + i];
+            Spans.AddScaled(-x[i], factor.AsSpan(Start(i), i), x);
         }
 
         return x;
     }
+
+    private static int Start(int row) => row * (row + 1) / 2;
 
     /// <summary>b ← L⁻¹ b, with as much of L as b is long.</summary>
     private void SolveLower(Span<double> b)
     {
         for (int k = 0; k < b.Length; k++)
         {
-            b[k] = (b[k] - Spans.Dot(factor.AsSpan(k * size, k), b)) * factor[(k * size) + k];
+            b[k] = (b[k] - Spans.Dot(factor.AsSpan(Start(k), k), b)) * factor[Start(k) + k];
         }
     }
 
@@ -87,12 +97,13 @@ internal sealed class Cholesky
             var row = rows.AsSpan(i * size, size);
             for (int k = 0; k < i; k++)
             {
-                Spans.AddScaled(-factor[(i * size) + k], rows.AsSpan(k * size, isLowerOnly ? k + 1 : size), row);
+                Spans.AddScaled(-factor[Start(i) + k], rows.AsSpan(k * size, isLowerOnly ? k + 1 : size), row);
             }
 
+            double reciprocal = factor[Start(i) + i];
             foreach (ref double value in row)
             {
-                value *= factor[(i * size) + i];
+                value *= reciprocal;
             }
         }
     }

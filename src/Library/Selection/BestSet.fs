@@ -3,8 +3,13 @@
 module internal CausalDantzig.BestSet
 
 open System.Collections.Generic
+open System.Threading
+open CausalDantzig.Kernels
 
 let private mostAdded = 15
+
+/// Smaller sets are scored in less time than it takes to wake a thread.
+let private leastShared = 10
 
 let members (set: int) : int[] =
     where 31 (fun k -> set &&& (1 <<< k) <> 0)
@@ -14,15 +19,17 @@ let ofMembers (positions: int[]) : int =
 
 let without (position: int) (set: int) : int = set &&& ~~~(1 <<< position)
 
-/// The same score, computed once for each set.
+/// The same score, computed once for each set, for any thread.
 let remembering (score: int -> float) : int -> float =
     let known = Dictionary<int, float>()
 
     fun set ->
-        if not (known.ContainsKey set) then
-            known[set] <- score set
-
-        known[set]
+        match lock known (fun () -> known.TryGetValue set) with
+        | true, found -> found
+        | _ ->
+            let found = score set
+            lock known (fun () -> known[set] <- found)
+            found
 
 /// Walks down from all that is allowed and up from nothing, and improves the best of each walk by adding, dropping and
 /// swapping. No set scores less than its price, which grows with the set.
@@ -34,7 +41,13 @@ let find (price: int -> float) (score: int -> float) (allowed: int) : int =
         members (allowed &&& ~~~set) |> Array.map (fun k -> set ||| (1 <<< k))
 
     let best (sets: int[]) =
-        if sets.Length = 0 then None else Some(Array.minBy score sets)
+        if sets.Length = 0 then
+            None
+        else
+            if (members sets[0]).Length >= leastShared then
+                Workers.For(sets.Length, Workers.Allowance, CancellationToken.None, fun k -> ignore (score sets[k]))
+
+            Some(Array.minBy score sets)
 
     let cheaperThan (bar: float) (sets: int[]) =
         sets |> Array.filter (fun set -> price set < bar)

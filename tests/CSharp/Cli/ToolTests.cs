@@ -100,6 +100,13 @@ public sealed class ToolTests : IDisposable
     }
 
     [Fact]
+    public void ThreadsChangeNoBitOfTheSearch() =>
+        Assert.Equal(
+            Json("analyze", SamplePath("network"), "--target Y --env env --threads 1").Succeeded(),
+            Json("analyze", SamplePath("network"), "--target Y --env env --threads 3")
+        );
+
+    [Fact]
     public void AnUnboundedSetHasNullEnds()
     {
         Tool("simulate", "example", "--n", "200", "--sigma", "1", "--output", scratch["flat.csv"]).Succeeded();
