@@ -226,7 +226,7 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
                 fields[0] = fields[0][2..].Trim();
             }
 
-            return new(number, fields, Array.FindAll(fields, field => field != "").Length, isComment);
+            return new(number, fields, fields.Count(field => field != ""), isComment);
         }
 
         public int Matches(string[] expected)

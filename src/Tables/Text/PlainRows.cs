@@ -1,5 +1,5 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using System.Text;
 
 namespace CausalDantzig.Tables;
@@ -9,7 +9,6 @@ internal sealed class PlainRows
 {
     private const int LongestField = 256;
 
-    private readonly SearchValues<byte> withinField;
     private readonly byte delimiter;
     private readonly char mark;
 
@@ -29,17 +28,11 @@ internal sealed class PlainRows
         (this.delimiter, this.mark) = ((byte)delimiter, mark);
         (slots, labels) = (Places(request.Numbers, fields), Places(request.Labels, fields));
         runSlots = [.. slots.Select((slot, field) => labels[field] < 0 && field + 1 < fields ? slot : -1)];
-        withinField = SearchValues.Create([
-            .. Enumerable
-                .Range('\t', '~' - '\t' + 1)
-                .Where(letter => letter is not ('"' or '\n' or '\r') && letter != delimiter)
-                .Select(letter => (byte)letter),
-        ]);
         hasFailed |= request.Skips is not null || delimiter is not (',' or ';' or '\t' or '|') || delimiter == mark;
     }
 
     /// <summary>The chunk with the block's rows, or null if they need the general reader.</summary>
-    public Chunk? TryRead(ReadOnlySpan<byte> text, Func<Chunk> start)
+    public Chunk? TryRead(ReadOnlySpan<byte> text, bool startsWithHeader, Func<Chunk> start)
     {
         if (hasFailed || (looksFirst && !IsPlain(text)))
         {
@@ -47,7 +40,11 @@ internal sealed class PlainRows
         }
 
         var chunk = start();
-        if (TryFill(text, chunk))
+        if (
+            startsWithHeader
+                ? HeaderLength(text) is > 0 and var length && TryFill(text[length..], 1, chunk)
+                : TryFill(text, 0, chunk)
+        )
         {
             return chunk;
         }
@@ -56,7 +53,24 @@ internal sealed class PlainRows
         return null;
     }
 
+    /// <summary>With its line end, or 0 if a name runs on to the next line.</summary>
+    private static int HeaderLength(ReadOnlySpan<byte> text) =>
+        text.IndexOfAny((byte)'\r', (byte)'\n') is > 0 and var end && text[..end].Count((byte)'"') % 2 == 0
+            ? end + (text[end..].StartsWith("\r\n"u8) ? 2 : 1)
+            : 0;
+
     private static bool IsPlain(ReadOnlySpan<byte> text) => !text.Contains((byte)'"') && Ascii.IsValid(text);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<char> Widen(ReadOnlySpan<byte> field, char[] letters)
+    {
+        for (int k = 0; k < field.Length; k++)
+        {
+            letters[k] = (char)field[k];
+        }
+
+        return letters.AsSpan(0, field.Length);
+    }
 
     private int[] Places(int[] columns, int fields)
     {
@@ -72,7 +86,7 @@ internal sealed class PlainRows
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryFill(ReadOnlySpan<byte> text, Chunk chunk)
+    private bool TryFill(ReadOnlySpan<byte> text, int linesAbove, Chunk chunk)
     {
         var letters = new char[LongestField];
         int at = 0;
@@ -84,7 +98,7 @@ internal sealed class PlainRows
                 return false;
             }
 
-            var numbers = chunk.AddRow(chunk.Rows + 1);
+            var numbers = chunk.AddRow(linesAbove + chunk.Rows + 1);
             for (int field = 0; field < slots.Length; field++)
             {
                 if (runSlots[field] >= 0)
@@ -125,7 +139,7 @@ internal sealed class PlainRows
     private int ReadField(ReadOnlySpan<byte> text, int at, int field, char[] letters, Span<double> numbers, Chunk chunk)
     {
         var rest = text[at..];
-        int length = rest.IndexOfAnyExcept(withinField) is >= 0 and var end ? end : rest.Length;
+        int length = FieldLength(rest);
         byte next = length < rest.Length ? rest[length] : (byte)'\n';
         bool endsRow = field + 1 == slots.Length;
         if ((endsRow ? next is not ((byte)'\n' or (byte)'\r') : next != delimiter) || length > LongestField)
@@ -133,20 +147,47 @@ internal sealed class PlainRows
             return -1;
         }
 
-        Ascii.ToUtf16(rest[..length], letters, out _);
         if (slots[field] is >= 0 and var slot)
         {
             numbers[slot] =
                 length > 0 && PlainNumbers.Read(text, at, (byte)mark, out double value) == length
                     ? value
-                    : TextTable.Number(letters.AsSpan(0, length), mark, chunk, slot);
+                    : TextTable.Number(Widen(rest[..length], letters), mark, chunk, slot);
         }
 
         if (labels[field] >= 0)
         {
-            chunk.Labels[labels[field]].Set(chunk.Rows - 1, letters.AsSpan(0, length));
+            chunk.Labels[labels[field]].Set(chunk.Rows - 1, Widen(rest[..length], letters));
         }
 
-        return at + length + (rest[length..].StartsWith("\r\n"u8) ? 2 : 1);
+        return at + length + (rest[length..] is [(byte)'\r', (byte)'\n', ..] ? 2 : 1);
+    }
+
+    /// <summary>Up to a delimiter, a quote, a control character, or a byte beyond ASCII, which has a sign.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int FieldLength(ReadOnlySpan<byte> rest)
+    {
+        int length = 0;
+        for (; length + Vector128<byte>.Count <= rest.Length; length += Vector128<byte>.Count)
+        {
+            var bytes = Vector128.Create(rest[length..]);
+            var stops =
+                Vector128.Equals(bytes, Vector128.Create(delimiter))
+                | Vector128.Equals(bytes, Vector128.Create((byte)'"'))
+                | Vector128.LessThan(bytes.AsSByte(), Vector128.Create((sbyte)' ')).AsByte();
+            if (stops.ExtractMostSignificantBits() is not 0 and var places)
+            {
+                return length + (int)uint.TrailingZeroCount(places);
+            }
+        }
+
+        while (
+            length < rest.Length && rest[length] != delimiter && (sbyte)rest[length] is >= (sbyte)' ' and not (sbyte)'"'
+        )
+        {
+            length++;
+        }
+
+        return length;
     }
 }

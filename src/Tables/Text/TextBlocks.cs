@@ -68,7 +68,7 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
                 ? Math.Min(2 * size, Limits.LineBytes)
                 : Math.Clamp(2 * (filled - cut), BlockBytes, Limits.LineBytes);
             cut = isTooShort ? 0 : cut;
-            byte[] next = ArrayPool<byte>.Shared.Rent(size);
+            byte[] next = hasEnded ? [] : ArrayPool<byte>.Shared.Rent(size);
             buffer.AsSpan(cut..filled).CopyTo(next);
             if (cut > 0)
             {

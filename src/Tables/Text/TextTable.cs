@@ -10,6 +10,9 @@ internal sealed class TextTable : ITable
 {
     private const int DecisiveVotes = 50;
 
+    // Less text is not worth compiling the quick reader for.
+    private const int LeastQuickBytes = 200_000;
+
     private readonly TextBlocks blocks;
     private readonly Layout layout;
     private readonly ReadOptions options;
@@ -87,10 +90,14 @@ internal sealed class TextTable : ITable
         foreach (var block in blocks.Read(firstLine))
         {
             var known = style ??= DetectStyle(block, request.Numbers);
+            PlainRows Create() => new(request, Header.Length, layout.Delimiter, known.Mark);
+
+            // The first block has a reader of its own, since notes below the header say nothing of the later ones.
             var quick =
-                block.FirstLine == firstLine || isTyped
-                    ? null
-                    : plain ??= new(request, Header.Length, layout.Delimiter, known.Mark);
+                isTyped ? null
+                : block.FirstLine != firstLine ? plain ??= Create()
+                : layout.HeaderLine == 1 && block.Length >= LeastQuickBytes ? Create()
+                : null;
             yield return () => Parse(block, request, known, quick);
         }
     }
@@ -165,7 +172,8 @@ internal sealed class TextTable : ITable
         // A row takes a byte for each field, which bounds the memory that blank lines can claim.
         int capacity = Math.Min(lines, (block.Length / Math.Max(1, namedFields)) + 1);
         Chunk Start() => new(Origin, block.FirstLine - 1, capacity, request, style) { Fraction = block.Fraction };
-        var chunk = plain?.TryRead(block.Text, Start) ?? Fill(Start(), block, headerLines, request, style);
+        var chunk =
+            plain?.TryRead(block.Text, headerLines == 1, Start) ?? Fill(Start(), block, headerLines, request, style);
         ArrayPool<byte>.Shared.Return(block.Buffer);
         return chunk.WithoutCodes();
     }
