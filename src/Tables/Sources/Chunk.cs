@@ -12,6 +12,8 @@ internal sealed record CellSource(Origin Origin, long Line, NumberStyle Style);
 /// <summary>The requested columns of consecutive rows. Every cell that is not a finite number is NaN.</summary>
 internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request request, NumberStyle style)
 {
+    private double[]? numbers;
+
     public Origin Origin => origin;
 
     public int Width { get; } = request.Numbers.Length;
@@ -21,7 +23,7 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
     public bool IsFull => Rows == capacity;
 
     /// <summary>Row after row. Sparse rows are spread out only if this is asked for.</summary>
-    public double[] Numbers => field ??= Sparse?.Spread(Width) ?? FreshArray.Of(capacity * Width);
+    public double[] Numbers => numbers ??= Sparse?.Spread(Width) ?? request.Spares.Take(capacity * Width);
 
     /// <summary>The same numbers without their zeros, as they were read, if the file has them so and all are finite.</summary>
     public SparseRows? Sparse { get; set; }
@@ -58,6 +60,16 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
     /// <summary>A chunk whose arrays are yet to be filled.</summary>
     public static Chunk Full(Origin origin, long firstLine, int rows, Request request) =>
         new(origin, firstLine, rows, request, new('.', IsCertain: true)) { Rows = rows };
+
+    /// <summary>Leaves the numbers' array to a later chunk.</summary>
+    public void Release()
+    {
+        if (numbers is not null && Sparse is null)
+        {
+            request.Spares.Give(numbers);
+            numbers = [];
+        }
+    }
 
     public long Line(int row) => firstLine + Offsets[row];
 
@@ -139,7 +151,10 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
 /// <summary>A column of text, as each row's place among the distinct values; −1 is a missing one.</summary>
 internal sealed class LabelColumn(int capacity, MissingCodes missing)
 {
-    private readonly Dictionary<string, int> known = [];
+    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> known = new Dictionary<
+        string,
+        int
+    >().GetAlternateLookup<ReadOnlySpan<char>>();
     private string? previous;
 
     public List<string> Names { get; } = [];
@@ -165,11 +180,11 @@ internal sealed class LabelColumn(int capacity, MissingCodes missing)
             return;
         }
 
-        if (!known.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(text, out previous, out int code))
+        if (!known.TryGetValue(text, out previous, out int code))
         {
             string name = Fields.Clean(text);
             code = missing.IsLabel(name) ? -1 : Names.Count;
-            known[previous = text.SequenceEqual(name) ? name : text.ToString()] = code;
+            known.Dictionary[previous = text.SequenceEqual(name) ? name : text.ToString()] = code;
             FormulaRow ??= text is [Cells.Formula] ? row : null;
             if (code >= 0)
             {

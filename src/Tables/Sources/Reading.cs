@@ -117,6 +117,8 @@ internal sealed record Request(int[] Numbers, int[] Labels, bool KeepsEmptyRows 
 
     public bool KeepsText { get; init; }
 
+    public SpareArrays Spares { get; init; } = new();
+
     /// <summary>Whether the caller can use a chunk's sparse rows, and will not change its numbers.</summary>
     public bool WantsSparse { get; init; }
 }

@@ -58,6 +58,11 @@ internal sealed class BlockMaker(Selection selection)
             blocks.Add(new Block(group, cells, Codes(plan.FoldLabel), Codes(plan.ClusterLabel), []));
         }
 
+        if (blocks.Count > 0 && blocks[0].Cells != chunk.Numbers)
+        {
+            chunk.Release();
+        }
+
         return [.. blocks];
     }
 

@@ -6,6 +6,7 @@ namespace CausalDantzig.Tables;
 internal sealed class ColumnPlan
 {
     private readonly MissingCodes missing;
+    private readonly SpareArrays spares = new();
     private readonly int[] categorical;
 
     public ColumnPlan(Schema schema, TableRoles roles, MissingCodes missing)
@@ -133,5 +134,6 @@ internal sealed class ColumnPlan
         {
             Skips = EnvironmentLabel is null || Excluded is null ? null : Excluded.Skips,
             Missing = missing,
+            Spares = spares,
         };
 }

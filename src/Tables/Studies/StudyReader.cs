@@ -334,7 +334,11 @@ internal sealed class StudyReader
             }
 
             kept?.Enqueue(part);
-            (kept is null ? spool : null)?.Add(part.Table, part.Chunk);
+            if (kept is null)
+            {
+                spool?.Add(part.Table, part.Chunk);
+                part.Chunk.Release();
+            }
         }
 
         survey.EndTable();

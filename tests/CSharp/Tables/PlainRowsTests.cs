@@ -117,6 +117,35 @@ public class PlainRowsTests
         Assert.Contains(cause, error.Message);
     }
 
+    [Theory]
+    [InlineData("A,B,Y,env", 5_001)]
+    [InlineData("\"A\",\"B\",\"Y\",\"env\"", 5_001)]
+    [InlineData("\"A\r\n1,2,3,a\",B,Y,env", 5_002)]
+    [InlineData("A title\r\nA,B,Y,env", 5_002)]
+    public void AFaultInTheFirstBlockHasItsPlace(string header, long line)
+    {
+        string[] lines = [header, .. Lines(",", ".", "").Skip(1)];
+        Assert.Equal(60_000, Read(string.Join("\r\n", lines)).Environments.Sum(part => part.Rows));
+        lines[5_000] = "1,2x,3,a";
+        Assert.Equal(line, Assert.Throws<InvalidFileException>(() => Read(string.Join("\r\n", lines))).Line);
+    }
+
+    [Theory]
+    [InlineData(4)]
+    [InlineData(int.MaxValue)]
+    public void RowsBeyondTheBudgetAreTheSameInEveryPass(int run)
+    {
+        // Rows of one length fill arrays of one length, which are then used again.
+        var random = new Random(4);
+        string Row(int row) =>
+            $"{random.NextDouble():f15},{random.NextDouble():f15},{random.NextDouble():f15},{(row < 300_000 ? row / run % 2 : 1)}";
+        string text = string.Join('\n', Enumerable.Range(0, 400_000).Select(Row).Prepend("A,B,Y,env"));
+        Study kept = Read(text),
+            streamed = Read(text, options: new() { MemoryBudget = 1_000_000 });
+        Same(kept, streamed);
+        Assert.Equal(kept.Fit().Summary(), streamed.Fit().Summary());
+    }
+
     private static long Bits(double value) => BitConverter.DoubleToInt64Bits(value);
 
     private static (int Length, long Bits) ReadNumber(string field) =>
