@@ -40,12 +40,8 @@ internal static class Growth
         {
             Cost Run(string file) =>
                 workspace.Run(workspace.Tool, $"{call} {file} --env env{(call == "summarize" ? "" : " --target Y")}");
-            Scoreboard.Growth(
-                $"`{call}`, whole process; CSV of 1,000,000 × 21",
-                Run("million.csv"),
-                "rows",
-                Run("ten.csv")
-            );
+            var costs = Measuring.Race(1, 5, () => Run("million.csv"), () => Run("ten.csv"));
+            Scoreboard.Growth($"`{call}`, whole process; CSV of 1,000,000 × 21", costs[0], "rows", costs[1]);
         }
     }
 

@@ -25,7 +25,7 @@ internal static class Scoreboard
     public static void Growth(string work, Cost small, string step, Cost large) =>
         Row(
             ["Work", "Cost", "Ten times the", "Cost then", "Ratio of times"],
-            [work, $"{small}", step, $"{large}", $"{large.Seconds / small.Seconds:g2}"]
+            [work, $"{small}", step, $"{large}", $"{large.Seconds / small.Seconds:g3}"]
         );
 
     private static void Row(string[] headings, string[] cells)
