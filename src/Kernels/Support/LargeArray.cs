@@ -6,7 +6,9 @@ namespace CausalDantzig.Kernels;
 internal static unsafe class LargeArray
 {
     private const nint HugePage = 2 << 20;
+    private const nint Page = 4096;
     private const int UseHugePages = 14;
+    private const int PopulateForWriting = 23;
 
     /// <summary>An array whose content is undefined.</summary>
     public static double[] Allocate(int length)
@@ -24,6 +26,21 @@ internal static unsafe class LargeArray
                 // It is only advice, so a refusal does no harm.
                 nint start = (nint)first & -HugePage;
                 _ = Advise(start, (((nint)(first + length) + HugePage - 1) & -HugePage) - start, UseHugePages);
+            }
+        }
+
+        return array;
+    }
+
+    /// <summary>The same for one that is about to be filled. Asking for its pages at once costs less than faulting on each.</summary>
+    public static double[] Paged(int length)
+    {
+        double[] array = Allocate(length);
+        if (8L * length >= 40 * Page && OperatingSystem.IsLinux())
+        {
+            fixed (double* first = array)
+            {
+                _ = Advise((nint)first & -Page, 8 * (nint)length, PopulateForWriting);
             }
         }
 

@@ -22,7 +22,7 @@ internal sealed class SpareArrays
             }
         }
 
-        return FreshArray.Of(length);
+        return Kernels.LargeArray.Paged(length);
     }
 
     /// <summary>Nothing may read the array afterwards.</summary>

@@ -18,24 +18,20 @@ internal sealed class BlockMaker(Selection selection)
             places[label] = selection.Survey.Levels[label].Translate(chunk.Labels[label]);
         }
 
-        // The chunk's own codes may be several for one environment, and the order of the rows must survive that.
-        var members = new Dictionary<int, List<int>>();
-        int? environment = plan.EnvironmentLabel;
-        var rowsOfCode = new List<int>?[environment is null ? 1 : places[environment.Value].Length];
-        int[]? codes = environment is null ? null : chunk.Labels[environment.Value].Codes;
-        int room = (chunk.Rows + (chunk.Rows / 16)) / Math.Max(1, rowsOfCode.Length);
-        List<int> RowsOf(int group) => members.TryGetValue(group, out var known) ? known : members[group] = new(room);
-        for (int row = 0; row < chunk.Rows; row++)
+        // Most chunks of a table that is sorted by environment are a block as they stand.
+        if (
+            !hasGaps
+            && hasAllColumns
+            && plan is { Roles.Transform: null, EnvironmentLabel: 0 }
+            && places is [[var only]]
+            && chunk.Rows * chunk.Width == chunk.Numbers.Length
+        )
         {
-            if (!hasGaps || IsComplete(chunk, row))
-            {
-                int code = codes?[row] ?? 0;
-                (rowsOfCode[code] ??= RowsOf(environment is null ? table : places[environment.Value][code])).Add(row);
-            }
+            return [new Block(only, chunk.Numbers, [], [], [])];
         }
 
         List<Block> blocks = [];
-        foreach (var (group, own) in members)
+        foreach (var (group, own) in Members(table, chunk, places))
         {
             double[] cells =
                 hasAllColumns && own.Count * chunk.Width == chunk.Numbers.Length
@@ -100,6 +96,28 @@ internal sealed class BlockMaker(Selection selection)
         ];
     }
 
+    /// <summary>Each environment's complete rows.</summary>
+    private Dictionary<int, List<int>> Members(int table, Chunk chunk, int[][] places)
+    {
+        // The chunk's own codes may be several for one environment, and the order of the rows must survive that.
+        var members = new Dictionary<int, List<int>>();
+        int? environment = plan.EnvironmentLabel;
+        var rowsOfCode = new List<int>?[environment is null ? 1 : places[environment.Value].Length];
+        int[]? codes = environment is null ? null : chunk.Labels[environment.Value].Codes;
+        int room = (chunk.Rows + (chunk.Rows / 16)) / Math.Max(1, rowsOfCode.Length);
+        List<int> RowsOf(int group) => members.TryGetValue(group, out var known) ? known : members[group] = new(room);
+        for (int row = 0; row < chunk.Rows; row++)
+        {
+            if (!hasGaps || IsComplete(chunk, row))
+            {
+                int code = codes?[row] ?? 0;
+                (rowsOfCode[code] ??= RowsOf(environment is null ? table : places[environment.Value][code])).Add(row);
+            }
+        }
+
+        return members;
+    }
+
     private static int[] Pick(int[] places, int[] codes, List<int> rows)
     {
         var picked = new int[rows.Count];
@@ -137,7 +155,7 @@ internal sealed class BlockMaker(Selection selection)
     private double[] Gather(Chunk chunk, List<int> rows, int[][] places)
     {
         int[] variables = selection.Variables;
-        var cells = FreshArray.Of(checked(rows.Count * selection.Width));
+        var cells = Kernels.LargeArray.Paged(checked(rows.Count * selection.Width));
         int at = 0;
         foreach (int row in rows)
         {
