@@ -157,22 +157,24 @@ internal sealed class ArrowParquet : IParquetFile
     /// <summary>Labels repeat, and the values of a dictionary's page then point to the same bytes.</summary>
     private static unsafe TypedColumn OfStrings(Pages pages)
     {
-        var recent = new (byte[] Bytes, string Text)?[64];
-        return pages.Text(
+        var recent = new (byte[]? Bytes, int Place)[61];
+        List<string?> texts = [null];
+        int[] places = pages.Read(
             (ByteArray value) =>
             {
                 ref var known = ref recent[(ulong)value.Pointer % 61];
                 var bytes = new ReadOnlySpan<byte>((void*)value.Pointer, value.Length);
-                return (
-                    known =
-                        known is { } same && bytes.SequenceEqual(same.Bytes)
-                            ? same
-                            : (bytes.ToArray(), AsText(bytes.ToArray()))
-                )
-                    .Value
-                    .Text;
-            }
+                if (known.Bytes is null || !bytes.SequenceEqual(known.Bytes))
+                {
+                    known = (bytes.ToArray(), texts.Count);
+                    texts.Add(AsText(known.Bytes));
+                }
+
+                return known.Place;
+            },
+            absent: 0
         );
+        return new(null, row => texts[places[row]]);
     }
 
     private static string AsText(byte[] bytes) =>

@@ -19,7 +19,9 @@ internal interface IParquetFile : IDisposable
 internal sealed class ParquetTable : ITable
 {
     private const string Format = "a Parquet file";
-    private const int CellsPerChunk = 60_000;
+
+    // Enough for the system to give huge pages, which cost a fraction of small ones.
+    private const int CellsPerChunk = 640_000;
 
     private readonly Func<IParquetFile> open;
     private readonly Reading reading;

@@ -55,6 +55,25 @@ public sealed class ParquetTests : IDisposable
         Same(expected, Table.ReadStudy([Write("t.parquet", Columns, "PARQUET_VERSION V2")], roles));
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(200_000_000)]
+    public void ARowGroupOfSeveralChunksIsReadWhole(long budget)
+    {
+        using var database = DuckDb.Open();
+        database.Execute(
+            $"""
+            COPY (SELECT i::DOUBLE AS A, (i % 7)::DOUBLE AS B, (i % 3)::DOUBLE AS C, (i % 5)::DOUBLE AS Y,
+                CASE WHEN i = 399999 THEN NULL WHEN i < 210000 THEN 'early' ELSE 'late' END AS env
+            FROM range(420000) AS t(i)) TO '{scratch["t.parquet"]}' (FORMAT parquet, ROW_GROUP_SIZE 1000000)
+            """
+        );
+        var study = Table.ReadStudy([scratch["t.parquet"]], Roles, new() { MemoryBudget = budget });
+        Assert.Equal([new("early", 210_000), new("late", 209_999)], study.Environments);
+        Close([104_999.5, 3, 1, 2], study.Moments()[0].Mean());
+        Close([((314_999.5 * 210_000) - 399_999) / 209_999], study.Moments()[1].Mean().Take(1));
+    }
+
     [Fact]
     public void AFolderOfPartsHasItsPartitionColumn()
     {
