@@ -26,29 +26,6 @@ internal static class Spans
         }
     }
 
-    /// <summary>destination += weight · source + otherWeight · other, in one pass over the destination.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void AddTwoScaled(
-        double weight,
-        ReadOnlySpan<double> source,
-        double otherWeight,
-        ReadOnlySpan<double> other,
-        Span<double> destination
-    )
-    {
-        for (
-            int i =
-                destination.Length < ShortLength
-                    ? 0
-                    : AddTwoScaledVectors(weight, source, otherWeight, other, destination);
-            i < destination.Length;
-            i++
-        )
-        {
-            destination[i] = destination[i] + (weight * source[i]) + (otherWeight * other[i]);
-        }
-    }
-
     /// <summary>Moves a running mean towards a row, and gives the row's scaled gap from it, whose squares are summed too.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Contrast(
@@ -139,30 +116,6 @@ internal static class Spans
         }
 
         return from.Length * Vector<double>.Count;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int AddTwoScaledVectors(
-        double weight,
-        ReadOnlySpan<double> source,
-        double otherWeight,
-        ReadOnlySpan<double> other,
-        Span<double> destination
-    )
-    {
-        var to = MemoryMarshal.Cast<double, Vector<double>>(destination);
-        var a = MemoryMarshal.Cast<double, Vector<double>>(source)[..to.Length];
-        var b = MemoryMarshal.Cast<double, Vector<double>>(other)[..to.Length];
-        for (int i = 0; i < to.Length; i++)
-        {
-            to[i] = Vector.MultiplyAddEstimate(
-                new(otherWeight),
-                b[i],
-                Vector.MultiplyAddEstimate(new(weight), a[i], to[i])
-            );
-        }
-
-        return to.Length * Vector<double>.Count;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -191,7 +191,8 @@ internal sealed class Tridiagonal
         Spans.AddScaled(-Spans.Dot(axis, image), axis, image);
         for (int i = 0; i < axis.Length; i++)
         {
-            Spans.AddTwoScaled(-2 * axis[i], image[i..], -2 * image[i], axis[i..], Row(i));
+            Spans.AddScaled(-2 * axis[i], image[i..], Row(i));
+            Spans.AddScaled(-2 * image[i], axis[i..], Row(i));
         }
     }
 

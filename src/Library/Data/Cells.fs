@@ -52,12 +52,13 @@ module internal Cells =
         fun block ->
             block.Clusters
             |> Array.map (fun cluster ->
-                let mutable place = bounds[ranks[cluster]]
+                let first = bounds[ranks[cluster]]
 
-                while groups[place] <> block.Group do
-                    place <- place + 1
-
-                place)
+                first
+                + System.MemoryExtensions.IndexOf(
+                    System.ReadOnlySpan(groups, first, bounds[ranks[cluster] + 1] - first),
+                    block.Group
+                ))
 
     /// The blocks again, with a cell's position as the group.
     let cut (width: int) (cells: Cell[]) (blocks: Block seq) : Block seq =

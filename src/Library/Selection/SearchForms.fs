@@ -103,10 +103,10 @@ module internal SearchForms =
         let (gaps, ofGaps), (spread, ofSpread), d =
             withTarget columns forms.Gaps, withTarget columns forms.Spread, forms.Freedom
 
-        // A Cholesky factor shows that the least root is large, at a fraction of its cost.
         let less (kappa: float) =
             Matrix(gaps.Rows, gaps.Rows, Vector.addScaled gaps.Values -kappa spread.Values)
 
+        // A Cholesky factor shows that the least root is large, at a fraction of its cost.
         let isStrong = Eigen.isPositiveDefinite (less (d / 0.8))
         let kappa = if isStrong then d else min d (0.8 * Eigen.leastRelative gaps spread)
         let beta = Inverse.solveCovariance (less kappa) (Vector.addScaled ofGaps -kappa ofSpread)

@@ -1,3 +1,5 @@
+using KnownLabels = System.Collections.Generic.Dictionary<string, int>;
+
 namespace CausalDantzig.Tables;
 
 /// <summary>A cell that cannot be used as a number.</summary>
@@ -151,10 +153,9 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
 /// <summary>A column of text, as each row's place among the distinct values; −1 is a missing one.</summary>
 internal sealed class LabelColumn(int capacity, MissingCodes missing)
 {
-    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> known = new Dictionary<
-        string,
-        int
-    >().GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly KnownLabels.AlternateLookup<ReadOnlySpan<char>> known = new KnownLabels().GetAlternateLookup<
+        ReadOnlySpan<char>
+    >();
     private string? previous;
 
     public List<string> Names { get; } = [];
