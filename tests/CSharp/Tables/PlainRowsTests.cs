@@ -146,6 +146,20 @@ public class PlainRowsTests
         Assert.Equal(kept.Fit().Summary(), streamed.Fit().Summary());
     }
 
+    [Fact]
+    public void BlocksOfOneEnvironmentAreTransformedToo()
+    {
+        static string Row(int row) => $"{(row % 2 == 0 ? 1 : 100)},{(row % 2 == 0 ? 4 : 1)},{row / 200_000}";
+        var study = Read(
+            string.Join('\n', Enumerable.Range(0, 400_000).Select(Row).Prepend("A,Y,env")),
+            Roles with
+            {
+                Transform = Transform.Log,
+            }
+        );
+        Assert.All(study.Moments(), part => Close([Math.Log(10), Math.Log(2)], part.Mean()));
+    }
+
     private static long Bits(double value) => BitConverter.DoubleToInt64Bits(value);
 
     private static (int Length, long Bits) ReadNumber(string field) =>

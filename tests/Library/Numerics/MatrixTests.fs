@@ -135,6 +135,13 @@ let matrices =
                   Expect.isTrue (Eigen.isPositiveDefinite (withLast 1e-9)) "a least value above zero"
                   Expect.isFalse (Eigen.isPositiveDefinite (withLast -1e-9)) "a least value below zero")
 
+          test "a covariance that only rounding keeps from singular is solved by its pseudo-inverse" {
+              close
+                  1e-12
+                  [ 0.25; 0.25 ]
+                  (Inverse.solveCovariance (Matrix(2, 2, [| 1.0; 1.0; 1.0; 1.0 + 4e-16 |])) [| 1.0; 0.0 |])
+          }
+
           property
               20
               "a singular matrix gets its pseudo-inverse and its null space"
