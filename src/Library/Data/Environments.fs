@@ -31,7 +31,7 @@ let private poolSmall (study: Study) =
         Study.without small study
         |> Result.map (fun rest ->
             rest,
-            [ $"Left out the environment {named small study}: {Text.integer rows} row(s) are too few to measure their noise." ])
+            [ $"""Left out the environment {named small study}: noise cannot be measured from {Text.counted rows "row"}.""" ])
     elif large.Length = 0 then
         Error(
             FitError.InvalidValue(

@@ -7,7 +7,7 @@ open System
 let internal note (count: int64) (detail: string) : Warning =
     { Code = WarningCode.RowsDropped
       Message =
-        $"{Text.integer count} row(s) with a missing value were dropped ({detail}). "
+        $"""Dropped {Text.counted count "row"} with a missing value ({detail}). """
         + "If values are not missing at random this can bias the result. To keep the rows, leave the column out." }
 
 let internal build

@@ -16,7 +16,7 @@ let private servesAsCluster (rows: int64) (levels: int) =
 let private singletonsDropped (count: int64) : Warning =
     { Code = WarningCode.SingletonsDropped
       Message =
-        $"{Text.integer count} row(s) were left out, since each is alone at its level of a control and so says nothing of the effects." }
+        $"""Left out {Text.counted count "row"}, since a row that is alone at its level of a control says nothing of the effects.""" }
 
 /// The kept rows, with each one's level of a factor as its cluster if one is given.
 let private keptRows (census: LevelCensus) (counts: int64[]) (clusters: TextControl option) (data: Data) =

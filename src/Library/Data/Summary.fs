@@ -87,7 +87,7 @@ module Summary =
 
               { Code = WarningCode.SmallBuckets
                 Message =
-                  $"{Text.count small.Length} bucket(s) hold fewer than {Text.integer leastRows} rows, such as one of {Text.integer smallest.Totals.Count} in environment '{smallest.OfEnvironment}'. "
+                  $"""There are fewer than {Text.integer leastRows} rows in {Text.counted small.Length "bucket"}, such as one of {Text.integer smallest.Totals.Count} in environment '{smallest.OfEnvironment}'. """
                   + $"The summary tells much of those rows. {remedy}." } ]
 
     /// The next summary with its columns in the first one's order.

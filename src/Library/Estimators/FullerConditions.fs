@@ -65,7 +65,7 @@ module internal FullerConditions =
         let skipped = if settings.SkipsTwoValued && not settings.Conditions.IsMeans then TwoValued.among study else [||]
 
         FitError.NotIdentified(
-            $"the {Study.shifters study} give {Text.count restrictions} condition(s) for {Text.count study.Predictors.Length} predictor(s)"
+            $"""the {Study.shifters study} give {Text.counted restrictions "condition"} for {Text.counted study.Predictors.Length "predictor"}"""
             + (if study.Loss.AbsorbedMeans.Length = 0 || settings.Conditions.IsSpreads then
                    ""
                else

@@ -82,7 +82,7 @@ let requirements (invariant: Invariant) (settings: FitSettings) (study: Study) :
         do!
             require (not invariant.IsMeans || Study.meanConditions study >= count) (fun () ->
                 FitError.NotIdentified
-                    $"the controls absorb the differences in means between the environments, and leave {Text.count (Study.meanConditions study)} for {Text.count count} predictor(s)")
+                    $"""the controls absorb the differences in means between the environments, and leave {Text.count (Study.meanConditions study)} for {Text.counted count "predictor"}""")
 
         do! ScoreNoise.requireUnits size study
         return! if settings.Basic.Intervals.IsRobust then AndersonRubin.requirements invariant study else Ok()

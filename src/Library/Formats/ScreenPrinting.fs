@@ -8,7 +8,7 @@ let labels (ranking: Ranking) : string =
     |> TextTable.optional (fun read ->
         let loose = Text.names [ for label, columns in read.Loose -> label + " as " + String.concat "+" columns ]
 
-        $"Baseline: {Text.names read.BaselineLabels}. Of {Text.count (read.Matched + read.Unmatched)} other label(s), {Text.count read.Matched} name a column."
+        $"Baseline: {Text.names read.BaselineLabels}. Other labels that name a column: {Text.count read.Matched} of {Text.count (read.Matched + read.Unmatched)}."
         + (if read.Loose.IsEmpty then
                ""
            else

@@ -241,7 +241,7 @@ module internal ScoreNoise =
     /// Whether there are the rows to estimate the noise of so many conditions, and to invert it.
     let requireUnits (size: int) (study: Study) : Result<unit, FitError> =
         result {
-            let purpose = $"a weight matrix for {Text.count size} condition(s)"
+            let purpose = "a weight matrix for " + Text.counted size "condition"
             let needed = size * study.Labels.Length + (Controls.columns study).Length + 2
 
             do!

@@ -86,12 +86,12 @@ module internal ScreenDesign =
           if unmatched.Length > 0 then
               { Code = WarningCode.LabelsUnmatched
                 Message =
-                  $"{Text.count unmatched.Length} label(s) name no column: {Text.names (unmatched |> Array.map (Array.get study.Labels))}. "
+                  $"""No column is named by {Text.counted unmatched.Length "label"}: {Text.names (unmatched |> Array.map (Array.get study.Labels))}. """
                   + "If one of them acts on a measured column, that column's causes may be wrong; say what each label hits with `KnockoutMap`." }
           if labelling.Matched > 0 && not settings.UsesKnockouts then
               { Code = WarningCode.KnockoutsUnused
                 Message =
-                  $"{Text.count labelling.Matched} label(s) name the column that they act on, and this mode pools them. "
+                  $"""A knocked-out column is named by {Text.counted labelling.Matched "label"}, and this mode pools the knockouts. """
                   + (if ignored.Mode = usual.Mode then "`Knockouts = true`" else "In its place, `Knockouts = true`")
                   + " uses that, and usually ranks far better." }
           for option, isSet in

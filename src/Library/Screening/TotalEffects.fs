@@ -111,7 +111,7 @@ module TotalEffects =
         [ if check |> Option.exists (fun found -> found.Discoveries > 0L) then
               { Code = WarningCode.ControlsDiffer
                 Message =
-                  $"The control labels differ among themselves in {Text.integer check.Value.Discoveries} test(s), so the q-values may be too small. "
+                  $"""The control labels differ among themselves in {Text.counted check.Value.Discoveries "test"}, so the q-values may be too small. """
                   + "Give any batches as `Controls`, and leave out a control that has an effect with `ExcludeEnvironments`." }
           if untested.Length > 0 then
               { Code = WarningCode.SmallEnvironment

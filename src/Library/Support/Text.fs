@@ -16,6 +16,10 @@ module internal Text =
 
     let count (value: int) : string = integer (int64 value)
 
+    /// "1 row", or "2 rows".
+    let counted (value: int64) (noun: string) : string =
+        integer value + " " + noun + (if value = 1L then "" else "s")
+
     /// Four digits, but a whole number where that is as short.
     let short (value: float) : string =
         if abs value >= 1e4 && abs value < 1e9 then
@@ -25,13 +29,34 @@ module internal Text =
 
     let percent (level: float) : string = digits 6 (100.0 * level) + "%"
 
-    /// Lines of at most 110 characters, but for a longer word. An option between backticks is not broken.
+    /// Makes one word of "(1", "to" and "2)".
+    let private joinRanges (words: string[]) =
+        let joined = ResizeArray<string>()
+
+        for word in words do
+            let last = joined.Count - 1
+
+            if
+                last >= 1
+                && joined[last] = "to"
+                && word.Contains ')'
+                && Char.IsDigit(Seq.last (" " + joined[last - 1]))
+            then
+                joined[last - 1] <- joined[last - 1] + " to " + word
+                joined.RemoveAt last
+            else
+                joined.Add word
+
+        joined
+
+    /// Lines of at most 110 characters, but for a longer word. An option between backticks is not broken, nor
+    /// is a range in parentheses.
     let wrap (indent: string) (text: string) : string =
         let lines = Text.StringBuilder()
         let mutable start = 0
         let mutable isInOption = false
 
-        for word in text.Split ' ' do
+        for word in joinRanges (text.Split ' ') do
             if lines.Length > 0 && not isInOption && lines.Length - start + word.Length >= 110 then
                 start <- lines.Append('\n').Length
                 lines.Append indent |> ignore
@@ -63,11 +88,16 @@ module internal Text =
     let pValue (value: float) : string =
         if value < 2e-16 then "p < 2e-16" else "p = " + digits 3 value
 
+    let private joinedBy (conjunction: string) (items: string list) =
+        match List.rev items with
+        | last :: (_ :: _ as others) -> String.Join(", ", List.rev others) + conjunction + last
+        | _ -> String.Join("", items)
+
     /// "a, b or c"
-    let either (choices: string list) : string =
-        match List.rev choices with
-        | last :: (_ :: _ as others) -> String.Join(", ", List.rev others) + " or " + last
-        | _ -> String.Join("", choices)
+    let either (choices: string list) : string = joinedBy " or " choices
+
+    /// "a, b and c"
+    let each (items: string list) : string = joinedBy " and " items
 
     /// A backtick and a joiner of no width, which cannot start the mention of an option.
     let inertBacktick = "`\u2060"

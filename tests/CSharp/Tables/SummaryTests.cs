@@ -99,7 +99,7 @@ public sealed class SummaryTests : IDisposable
         int[] sizes = [.. run.Csv.Skip(1).Select(row => int.Parse(row[6]))];
         Assert.Equal([7], sizes.Where(size => size < 20));
         Assert.InRange(sizes.Max(), 20, 45);
-        Assert.Contains("(small-buckets): 1 bucket", run.Error);
+        Assert.Contains("(small-buckets): There are fewer than 20 rows in 1 bucket,", run.Error);
         Assert.DoesNotContain(",=north", run.Output);
     }
 

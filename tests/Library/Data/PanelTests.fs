@@ -67,7 +67,7 @@ let panels =
 
               Expect.stringStarts
                   (found.Warnings |> List.find (fun warning -> warning.Code = "singletons-dropped")).Message
-                  "3 row(s)"
+                  "Left out 3 rows"
                   "the count"
           }
 
