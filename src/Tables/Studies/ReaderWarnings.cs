@@ -28,7 +28,7 @@ internal static class ReaderWarnings
     public static Warning NumericControl(string column, string values, IEnumerable<string> categorical) =>
         new(
             WarningCode.NumericControl,
-            $"The control '{column}' has only whole values ({values}), and entered as one slope. If they are codes for groups, try `Categorical = {Messages.AsOption([.. categorical, column])}`."
+            $"The control '{column}' looks like codes for groups ({values}), but entered as one slope. If it is, try `Categorical = {Messages.AsOption([.. categorical, column])}`."
         );
 
     public static Warning CategoricalAsNumbers(string[] columns) =>

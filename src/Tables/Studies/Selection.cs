@@ -106,10 +106,7 @@ internal sealed class Selection
             bool isNumber = label < Controls.Length && Controls[label].Levels.IsEmpty;
             numeric.AddRange(isNumber ? [Plan.FirstControl + label] : []);
             notes.AddRange(
-                label >= Plan.Instruments
-                && LevelNote(Plan.LabelName(label), Survey.Levels[label].Names, isNumber) is { } note
-                    ? [note]
-                    : []
+                label >= Plan.Instruments && (isNumber ? CodesNote(label) : AlikeNote(label)) is { } note ? [note] : []
             );
         }
 
@@ -124,30 +121,31 @@ internal sealed class Selection
         return notes;
     }
 
-    private Warning? LevelNote(string column, List<string> names, bool isNumber)
+    private Warning? CodesNote(int control) =>
+        Survey.WholeValues[control].Counts is var counts && GroupCodes.AreLikely(Plan.LabelName(control), counts)
+            ? ReaderWarnings.NumericControl(
+                Plan.LabelName(control),
+                Messages.List(counts.Select(pair => Messages.Digits(15, pair.Key))),
+                Plan.Roles.Categorical ?? []
+            )
+            : null;
+
+    /// <summary>Two labels that are one number, such as 1 and 1.0.</summary>
+    private Warning? AlikeNote(int label)
     {
-        // Codes for groups repeat, and a measurement's whole values seldom do.
-        bool repeats = Survey.Rows.Sum() >= (names.Count > 12 ? 5 : 2) * names.Count && names.Count <= Limits.Levels;
         Dictionary<decimal, string> values = [];
-        foreach (string name in isNumber && !repeats ? [] : names)
+        foreach (string name in Plan.Roles.ExactLabels ? [] : Survey.Levels[label].Names)
         {
             if (
                 decimal.TryParse(name, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value)
                 && !values.TryAdd(value, name)
-                && !isNumber
             )
             {
-                return Plan.Roles.ExactLabels ? null : ReaderWarnings.LabelsAlike(column, values[value], name);
+                return ReaderWarnings.LabelsAlike(Plan.LabelName(label), values[value], name);
             }
         }
 
-        return isNumber && values.Count > 2 && values.Keys.All(decimal.IsInteger)
-            ? ReaderWarnings.NumericControl(
-                column,
-                Messages.List(values.OrderBy(pair => pair.Key).Select(pair => pair.Value)),
-                Plan.Roles.Categorical ?? []
-            )
-            : null;
+        return null;
     }
 
     private Control ControlOf(int k)

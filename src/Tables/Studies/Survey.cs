@@ -27,6 +27,7 @@ internal sealed class Survey
         }
 
         Suspects = new(plan);
+        WholeValues = [.. Enumerable.Range(plan.FirstControl, plan.Controls).Select(slot => new WholeValues(slot))];
         Rows = new long[plan.EnvironmentLabel is null ? tables : 16];
         MissingLabels = new long[Levels.Length];
     }
@@ -39,6 +40,9 @@ internal sealed class Survey
     public long[] MissingLabels { get; }
 
     public Suspects Suspects { get; }
+
+    /// <summary>One for each control.</summary>
+    public WholeValues[] WholeValues { get; }
 
     /// <summary>A word that was taken for a missing environment.</summary>
     public string? MissingEnvironment { get; private set; }
@@ -71,6 +75,7 @@ internal sealed class Survey
 
         chunk.RequireValues(plan.LabelName);
         Suspects.Add(chunk, profile);
+        Array.ForEach(WholeValues, control => control.Add(chunk));
         AddLabels(table, chunk);
     }
 
