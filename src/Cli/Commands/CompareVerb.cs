@@ -40,6 +40,6 @@ internal sealed class CompareVerb()
             call.Terminal.Say($"{result.Method.Name()} does not apply. {result.Reason}");
         }
 
-        call.Terminal.Warn(comparison.Warnings);
+        outputs.Warn(comparison.Warnings);
     }
 }

@@ -39,7 +39,7 @@ internal sealed class FitVerb()
             );
         }
 
-        call.Terminal.Warn(fit.Warnings);
+        outputs.Warn(fit.Warnings);
     }
 
     public override void Run(Call call)

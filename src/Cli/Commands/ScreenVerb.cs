@@ -134,7 +134,7 @@ internal sealed class ScreenVerb : Verb
             call.Terminal.Say(validation.Summary());
         }
 
-        call.Terminal.Warn(
+        outputs.Warn(
             screen
                 .Warnings.Concat(
                     validation?.Warnings.ExceptBy(
@@ -209,7 +209,7 @@ internal sealed class ScreenVerb : Verb
             call.Terminal.Say(effects.Summary(top: 0).Split("\n\n")[0]);
         }
 
-        call.Terminal.Warn(effects.Warnings);
+        outputs.Warn(effects.Warnings);
     }
 
     private static ScreenOptions Options(Call call)

@@ -14,7 +14,7 @@ internal static class FitFlags
     public static readonly Choice<Conditions> Conditions = new(
         "--conditions",
         "both|means|spreads",
-        "The shifts that fuller and the search use. Default: both."
+        "The shifts that fuller and the search use. By default fit pools both, and analyze lets the means answer if they can. means vouches that no environment acts on the target."
     );
     public static readonly Flag Search = new(
         "--search",

@@ -76,6 +76,8 @@ internal sealed class Outputs
 
     public void Write(Word option, string text) => Write(option, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
+    public void Warn(IEnumerable<Warning> warnings) => call.Terminal.Warn(warnings, wraps: Format == Format.Text);
+
     public void WriteIfAsked(Word option, Func<string> text)
     {
         if (call.Has(option))
@@ -135,7 +137,7 @@ internal sealed class Outputs
             && Path.GetExtension(OutputFlags.Output.In(call))?.ToLowerInvariant() is (".md" or ".tex") and var ending
         )
         {
-            call.Terminal.Warn([
+            Warn([
                 new(
                     WarningCodes.PlainOutput,
                     $"The file holds plain text. For a table, add --format {(ending == ".md" ? "markdown" : "latex")}."

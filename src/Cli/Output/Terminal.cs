@@ -45,11 +45,13 @@ internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, 
         error.Write(Encoding.UTF8.GetBytes(Legible(line) + "\n"));
     }
 
-    public void Warn(IEnumerable<Warning> warnings)
+    /// <summary>Wrapped for a reader, or else one to a line for a program.</summary>
+    public void Warn(IEnumerable<Warning> warnings, bool wraps = false)
     {
         foreach (var warning in warnings)
         {
-            Say($"Warning ({warning.Code}): {warning.Message}");
+            string line = $"Warning ({warning.Code}): {warning.Message}";
+            Say(wraps ? Messages.Wrapped(line) : line);
         }
     }
 

@@ -284,7 +284,7 @@ public sealed partial class Study
             AnalysisModule
                 .runWithSettings(
                     Interop.ToExecution(options?.Threads, progress, cancellationToken),
-                    (options ?? new()).ToFitOptions().ToSettings(options is { KeepAll: true }),
+                    (options ?? new()).ToSettings(),
                     Inner
                 )
                 .OrThrow()

@@ -1,8 +1,8 @@
 namespace CausalDantzig.CSharp;
 
 /// <summary>What a fit amounts to, for a reader who is no statistician.</summary>
-/// <param name="Code">The first that applies of not-identified, rejected, ambiguous, partial, untested, effects and no-evidence.</param>
-/// <param name="Message">The answer, in plain words.</param>
+/// <param name="Code">The first that applies of not-identified, rejected, conditional, ambiguous, partial, untested, effects and no-evidence.</param>
+/// <param name="Message">The answer, in plain words: what was found, what that assumes, and the doubt that matters most.</param>
 public sealed record Verdict(string Code, string Message);
 
 /// <summary>The little that <see cref="Study.Analyze"/> can be asked for, since it chooses the method itself.</summary>
@@ -11,8 +11,11 @@ public sealed record AnalyzeOptions
     /// <inheritdoc cref="FitOptions.Baseline"/>
     public string? Baseline { get; init; }
 
-    /// <summary>The kinds of shift to use. By default both, but only the mean of a predictor with two values.</summary>
-    public Conditions Conditions { get; init; }
+    /// <summary>
+    /// The kinds of shift to use. <see cref="Conditions.Means"/> vouches that no environment acts on the target, and
+    /// <see cref="Conditions.Both"/> pools the two kinds.
+    /// </summary>
+    public Conditions Conditions { get; init; } = Conditions.MeansFirst;
 
     /// <summary>Use every environment and kind of condition, even where the model then fails.</summary>
     public bool KeepAll { get; init; }
@@ -32,11 +35,14 @@ public sealed record AnalyzeOptions
     /// <inheritdoc cref="FitOptions.Validate"/>
     public void Validate() => (ToFitOptions() with { Search = true }).Validate();
 
-    internal FitOptions ToFitOptions() =>
+    internal FitSettings ToSettings() =>
+        ToFitOptions().ToSettings(KeepAll, putsMeansFirst: Conditions == Conditions.MeansFirst);
+
+    private FitOptions ToFitOptions() =>
         new()
         {
             Baseline = Baseline,
-            Conditions = Conditions,
+            Conditions = Conditions == Conditions.MeansFirst ? Conditions.Both : Conditions,
             Level = Level,
             Stability = Stability,
             Seed = Seed,
@@ -54,8 +60,8 @@ public sealed record ShiftRisk(double Gamma, double? Mean, double? Worst)
         double.IsNaN(risk.Mean) ? new(risk.Gamma, null, null) : new(risk.Gamma, risk.Mean, risk.Worst);
 }
 
-/// <summary>The same effects from other assumptions: least squares, the shifts in means alone, or those in spreads alone.</summary>
-/// <param name="Name">ols, means or spreads.</param>
+/// <summary>The same effects from other assumptions: least squares, the shifts in means alone, those in spreads alone, or both.</summary>
+/// <param name="Name">ols, means, spreads or both.</param>
 /// <param name="Coefficients">A row for each predictor that the fit kept.</param>
 /// <param name="InvarianceTest">The test on these conditions, if they are more than the effects need.</param>
 /// <param name="Strength">How strongly this kind of shift moves the predictors, like a first-stage F.</param>

@@ -45,6 +45,9 @@ public enum Conditions
 
     /// <summary>The residual's covariance with each predictor.</summary>
     Spreads,
+
+    /// <summary>The default of <see cref="Study.Analyze"/>: the means answer if they can, and the spreads check them.</summary>
+    MeansFirst,
 }
 
 /// <summary>The estimators, by name.</summary>

@@ -23,6 +23,9 @@ public static class VerdictCodes
 
     /// <summary>None does, or nothing was selected.</summary>
     public const string NoEvidence = VerdictCode.NoEvidence;
+
+    /// <summary>The model fits only without the spreads, so the estimates hold only if no environment acts on the target.</summary>
+    public const string Conditional = VerdictCode.Conditional;
 }
 
 /// <summary>The values of <see cref="Warning.Code"/>.</summary>

@@ -25,6 +25,9 @@ public sealed partial class Fit
     /// <summary>The instruments, if the study has any in the place of environments.</summary>
     public IReadOnlyList<string> Instruments => field ??= Result.Instruments.ToReadOnly();
 
+    /// <summary>The column that the environments were read from, if they were read from a table.</summary>
+    public string? EnvironmentColumn => Result.EnvironmentColumn?.Value;
+
     /// <summary>The number of clusters, or zero.</summary>
     public int Clusters => Result.Clusters;
 
@@ -50,10 +53,10 @@ public sealed partial class Fit
     public IReadOnlyList<Coefficient> Coefficients =>
         field ??= Inner.Coefficients.Map(row => new Coefficient(row)
         {
-            Established = FitResultModule.isEstablished(Result, row).OrNull(),
+            Established = Judgement.isEstablished(Result, row).OrNull(),
         });
 
-    /// <summary>For each predictor that the search chose and did not establish, the best explanation without it.</summary>
+    /// <summary>For each chosen predictor that the data can do without, the best explanation without it.</summary>
     public IReadOnlyList<Rival> Rivals =>
         field ??= Result.Rivals.Map(rival => new Rival(rival.Without, rival.Predictors.ToReadOnly()));
 
@@ -194,7 +197,7 @@ public sealed partial class Coefficient
     /// <summary>Whether its robust set, or else its Wald interval, leaves out zero.</summary>
     public bool IsSignificant => CoefficientModule.isSignificant(inner);
 
-    /// <summary>For a predictor that a search chose, whether no other set of candidates can do without it.</summary>
+    /// <summary>For a predictor that a search chose, whether the data cannot do without it and the verdict allows claims.</summary>
     public bool? Established { get; internal init; }
 
     /// <summary>Its behaviour over bootstrap samples.</summary>

@@ -85,8 +85,11 @@ public sealed record FitOptions
             Gamma = settings.Gamma,
         };
 
-    internal FitSettings ToSettings(bool keepAll = false) =>
-        new(ToCore(), Conditions.ToCore(), Search, Gamma, skipsTwoValued: false, keepAll);
+    internal FitSettings ToSettings(bool keepAll = false, bool putsMeansFirst = false)
+    {
+        Interop.Require(Conditions != Conditions.MeansFirst, "conditions", "can put the means first only in `Analyze`");
+        return new(ToCore(), Conditions.ToCore(), putsMeansFirst, Search, Gamma, skipsTwoValued: false, keepAll);
+    }
 
     internal static FitOptions From(Core.FitOptions options) =>
         new()

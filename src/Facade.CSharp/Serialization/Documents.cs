@@ -61,8 +61,11 @@ internal sealed record FitDocument(
             fit.InvarianceTest,
             fit.CrossValidation is { } found ? new(found.Best, found.OneStdError, found.Curve) : null,
             Documents.Spelled(fit.Warnings),
-            fit.Verdict,
-            fit.Steps.Count > 0 ? fit.Steps.Select(Messages.ForCommandLine) : null,
+            fit.Verdict with
+            {
+                Message = Messages.ForCommandLine(fit.Verdict.Message),
+            },
+            fit.Result.Command.IsAnalyze ? fit.Steps.Select(Messages.ForCommandLine) : null,
             fit.Options.Search ? fit.Unmoved : null,
             fit.Clusters,
             fit.ShiftRisks.Count > 0 ? fit.Options.Gamma : null,
@@ -70,8 +73,8 @@ internal sealed record FitDocument(
             fit.LeastSquaresRisk,
             fit.Model.Controls.Select(ControlDocument.Of),
             fit.Conditions?.ToString().ToLowerInvariant(),
-            fit.Steps.Count > 0 ? fit.CrossChecks.Select(CrossCheckDocument.Of) : null,
-            fit.Steps.Count > 0 || fit.Strength is not null ? StrengthDocument.Of(fit) : null,
+            fit.Result.Command.IsAnalyze ? fit.CrossChecks.Select(CrossCheckDocument.Of) : null,
+            fit.Result.Command.IsAnalyze || fit.Strength is not null ? StrengthDocument.Of(fit) : null,
             fit.Options.Search ? fit.Rivals : null,
             fit.SetAside is { } aside
                 ? new(aside.Environments, aside.Conditions?.ToString().ToLowerInvariant(), aside.InvarianceTest)

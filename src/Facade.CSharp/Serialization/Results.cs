@@ -34,7 +34,8 @@ public sealed partial class Fit
         IReadOnlyList<CrossCheck>? crossChecks,
         IReadOnlyList<Rival>? rivals,
         SetAside? setAside,
-        IReadOnlyList<string>? instruments
+        IReadOnlyList<string>? instruments,
+        string? environmentColumn
     )
         : this(
             new FitResult(
@@ -83,7 +84,7 @@ public sealed partial class Fit
                     model.Inner,
                     warnings.ToCore()
                 ),
-                steps.Count > 0 ? Command.Analyze : Command.Fit,
+                steps.Count > 0 || crossChecks is [_, ..] ? Command.Analyze : Command.Fit,
                 options.ToSettings(),
                 steps.ToFSharp(),
                 unmoved.ToFSharp(),
@@ -101,7 +102,8 @@ public sealed partial class Fit
                 (rivals ?? []).Select(rival => new Core.Rival(rival.Without, rival.Predictors.ToFSharp())).ToFSharp(),
                 SomeUnlessNull(setAside?.ToCore()),
                 environments.Select(e => e.InnerProductErrors.ToFSharp()).ToFSharp(),
-                (instruments ?? []).ToFSharp()
+                (instruments ?? []).ToFSharp(),
+                SomeUnlessNull(environmentColumn)
             ),
             options
         ) { }

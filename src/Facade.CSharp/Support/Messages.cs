@@ -6,6 +6,9 @@ public static class Messages
     /// <summary>A message with each option spelled as the command line's flag.</summary>
     public static string ForCommandLine(string message) => Spelling.forCommandLine(Guard.NotNull(message));
 
+    /// <summary>A message in lines as long as those of a summary, of which all but the first are indented.</summary>
+    public static string Wrapped(string message) => Text.wrap("  ", Guard.NotNull(message));
+
     /// <summary>The first few names, and how many more there are.</summary>
     internal static string List(IEnumerable<string> names) => Text.names(names);
 
@@ -18,6 +21,8 @@ public static class Messages
     /// <summary>Text in which each control character but a line feed is spelled out, so that it cannot act on a terminal.</summary>
     public static string Visible(string text) =>
         string.Join('\n', Array.ConvertAll(Guard.NotNull(text).Split('\n'), Text.visible));
+
+    internal static string Counted(long count, string noun) => Text.counted(count, noun);
 
     internal static string Integer(long value) => Text.integer(value);
 }

@@ -162,3 +162,19 @@ module internal KnockoutLabels =
     let ofTarget (study: Study) : int[] =
         let knockouts = resolve study
         where knockouts.Length (fun e -> Array.contains study.Predictors.Length knockouts[e].Genes)
+
+    /// For each environment, whether its label says that it spares the target: it names predictors and nothing else, or it is
+    /// a control's. Where no label names a predictor, none says anything.
+    let spareTarget (study: Study) : bool[] =
+        let knockouts = resolve study
+
+        let namesPredictors (knockout: Knockout) =
+            knockout.Genes.Length > 0
+            && not knockout.HitsOthers
+            && Array.max knockout.Genes < study.Predictors.Length
+
+        let isControl e =
+            knockouts[e].IsControl || isControlWord study.Labels[e] || study.Baseline = Some e
+
+        let areKnockouts = Array.exists namesPredictors knockouts
+        Array.init knockouts.Length (fun e -> areKnockouts && (namesPredictors knockouts[e] || isControl e))

@@ -40,6 +40,8 @@ type Study =
             Instruments: string[]
             Controls: Control list
             Labels: string[]
+            /// The column that the labels were read from, if there was one.
+            EnvironmentColumn: string option
             /// The columns are the predictors, the target, any instruments, and one for each control. A text control's holds
             /// each row's place among its levels, until `StudyBuilder.withDummies` spreads it out.
             Data: Data
@@ -127,6 +129,7 @@ module internal StudyBuilder =
                   Instruments = [||]
                   Controls = controls
                   Labels = labels
+                  EnvironmentColumn = None
                   Data = data
                   Baseline = None
                   Transform = None

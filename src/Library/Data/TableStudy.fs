@@ -8,6 +8,7 @@ type internal TableContent =
         Variables: string[]
         ControlColumns: Control[]
         EnvironmentLabels: string[]
+        EnvironmentColumn: string option
         RowCounts: int64[]
         /// Already transformed, by `Transform.applyToRows`. The sequence is walked once for each pass.
         Rows: Block seq
@@ -41,6 +42,7 @@ module internal TableStudy =
         |> Result.bind (StudyBuilder.withInstruments (defaultArg table.InstrumentCount 0))
         |> Result.map (fun study ->
             { study with
+                EnvironmentColumn = table.EnvironmentColumn
                 Transform = table.Applied
                 FoldNames = table.FoldLabels
                 ClusterNames = table.ClusterLabels

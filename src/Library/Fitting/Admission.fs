@@ -55,6 +55,7 @@ let analyzing (given: FitSettings) (study: Study) : FitSettings =
                 Seed = given.Basic.Seed
                 Stability = if searches then given.Basic.Stability else None }
         Conditions = given.Conditions
+        PutsMeansFirst = given.PutsMeansFirst
         Searches = searches
         KeepsAll = given.KeepsAll
         SkipsTwoValued = true }

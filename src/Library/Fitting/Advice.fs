@@ -30,7 +30,7 @@ module internal Advice =
             change (call.Command.IsFit && method <> options.Method) { options with Method = method }
         | Remedy.MeansAlone ->
             if options.Method.IsFuller && call.Given.Conditions.IsBoth then
-                Some { call.Given with Conditions = Conditions.Means }
+                Some(FitSettings.withConditions Conditions.Means call.Given)
             else
                 None
         | Remedy.Pool -> change (not options.Pool && study.Labels.Length > 2) { options with Pool = true }

@@ -35,16 +35,15 @@ type Analysis internal (found: FitResult) =
     /// The kinds of condition that Fuller's estimator used.
     member _.Conditions: Conditions option = found.Used
 
-    /// What least squares, the means alone and the spreads alone give, where they identify the effects.
+    /// What least squares, the means alone and the spreads alone give, where they identify the effects. If the means gave
+    /// the answer, also what both kinds give together.
     member _.CrossChecks: CrossCheck list = found.CrossChecks
 
-    /// After a search, the chosen predictors that no other set of candidates can do without.
-    member _.Established: string list =
-        [ for row in fit.Coefficients do
-              if FitResult.isEstablished found row = Some true then
-                  row.Name ]
+    /// After a search, the chosen predictors that the data cannot do without. There are none under the verdicts
+    /// not-identified, rejected and conditional.
+    member _.Established: string list = Judgement.established found
 
-    /// For each other chosen predictor, the best explanation without it.
+    /// For each chosen predictor that the data can do without, the best explanation without it.
     member _.Rivals: Rival list = found.Rivals
 
     /// The environments and the kind of condition that were left out, if any were.

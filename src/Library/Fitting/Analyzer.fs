@@ -1,144 +1,203 @@
 /// The steps of `analyze`: it prepares the environments, searches if the predictors are many, fits Fuller's estimator, and
-/// sets aside what breaks the model. See docs/estimators.md, "analyze".
+/// sets aside what breaks the model. `MeansFirst` says which fit answers. See docs/estimators.md, "analyze".
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.Analyzer
 
-let private isWhole (footing: Footing) (problem: Problem) =
-    footing.Remaining.Length = problem.Parts.Length
-    && footing.ConditionsLeft = problem.Settings.Conditions
-
-let private warning (aside: SetAside) : Warning =
-    { Code = WarningCode.SetAside
-      Message =
-        $"Set aside {aside}, since the model fits better without. That was chosen on these same rows, so check that it makes sense. "
-        + "To use everything, give `KeepAll = true`." }
-
-/// The fit on a footing, with the controls fitted again. It still shows the residuals of every environment.
-let private refit
-    (footing: Footing)
-    (steps: Problem -> Result<Findings, FitError>)
-    (test: InvarianceTest option)
-    (given: Study)
-    (whole: Problem)
-    =
-    let labels, kinds = whole.Sample.Labels, footing.ConditionsLeft
-    let dropped = [ for e in Array.except footing.Remaining [| 0 .. labels.Length - 1 |] -> labels[e] ]
-
-    let failed =
-        if kinds = whole.Settings.Conditions then None
-        elif kinds.IsMeans then Some Conditions.Spreads
-        else Some Conditions.Means
-
-    result {
-        let! rest = if dropped.IsEmpty then Ok given else Study.excludeEnvironments dropped given
-        let again = { whole.Execution with Progress = fun stage -> whole.Execution.Progress(stage + " again") }
-        let! prepared = Fitter.prepare again Command.Analyze { whole.Settings with Conditions = kinds } rest
-
-        // A predictor's values are judged on all the rows, as they were when the footing was chosen.
-        let problem = { prepared.Problem with Sample.TwoValued = whole.Sample.TwoValued }
-        let! found = Fitter.finish steps { prepared with Problem = problem }
-        let origin = (LazyMoments.pool (Array.map (Array.get whole.Parts) footing.Remaining)).Means
-        let beta = Sparse.ofDense [| for row in found.Fit.Coefficients -> row.Estimate |]
-        let residuals, errors = Fitter.environments whole origin (Sparse.residual given.Predictors.Length beta)
-        let aside = SetAside(dropped, failed, test)
-
-        return
-            { found with
-                Fit = { found.Fit with Environments = residuals; Warnings = warning aside :: found.Fit.Warnings }
-                InnerProductErrors = errors
-                SetAside = Some aside }
+/// An analysis before anything is set aside.
+[<NoEquality; NoComparison>]
+type private Start =
+    {
+        /// With its controls still in.
+        Given: Study
+        Whole: Prepared
+        /// Whether a label says that its environment spares the target.
+        SparesTarget: string -> bool
     }
 
-let private searched (study: Study) (prepared: Prepared) =
-    let problem = prepared.Problem
+/// The predictors that stay, on the environments that stay.
+[<NoEquality; NoComparison>]
+type private Stage =
+    {
+        Rest: Prepared
+        Dropped: string list
+        Search: Searched option
+        /// The problem of the chosen predictors and their fits, unless the search chose none.
+        Fitted: (Problem * KindFits) option
+    }
 
-    let search maySetAside =
-        Jobs.threaded problem.Execution (fun () -> Search.run maySetAside problem)
+let private everything (start: Start) : Footing =
+    { Remaining = [| 0 .. start.Whole.Problem.Parts.Length - 1 |]
+      ConditionsLeft = start.Whole.Problem.Settings.Conditions }
 
-    let found = search (not problem.Settings.KeepsAll)
+/// The controls are fitted again without the dropped environments.
+let private without (dropped: string list) (start: Start) =
+    let whole = start.Whole.Problem
+    let again = { whole.Execution with Progress = fun stage -> whole.Execution.Progress(stage + " again") }
 
-    if isWhole found.Footing problem then
-        Fitter.finish (Procedure.ofSearch found) prepared
-    else
-        let test =
-            Procedure.ofSearch found problem
-            |> Result.bind _.Inference()
-            |> Result.toOption
-            |> Option.bind _.Test
+    Study.excludeEnvironments dropped start.Given
+    |> Result.bind (Fitter.prepare again Command.Analyze whole.Settings)
+    // A predictor's values are judged on all the rows, as they were when the footing was chosen.
+    |> Result.map (fun rest -> { rest with Problem = { rest.Problem with Sample.TwoValued = whole.Sample.TwoValued } })
 
-        match refit found.Footing (Procedure.ofSearch found) test study problem with
-        | Error _ -> Fitter.finish (Procedure.ofSearch (search false)) prepared
-        | fitted -> fitted
+let private chosen (search: Searched option) (problem: Problem) =
+    match search with
+    | None -> Some problem
+    | Some search -> if search.Found.Length = 0 then None else Some(Problem.keep search.Found problem)
 
-let private unsearched (study: Study) (prepared: Prepared) =
-    Fitter.finish Procedure.run prepared
+let private stageOn (footing: Footing) (search: Searched option) (start: Start) =
+    let labels = start.Whole.Problem.Sample.Labels
+    let dropped = [ for e in Array.except footing.Remaining (everything start).Remaining -> labels[e] ]
+
+    (if dropped.IsEmpty then Ok start.Whole else without dropped start)
+    |> Result.map (fun rest ->
+        { Rest = rest
+          Dropped = dropped
+          Search = search
+          Fitted = chosen search rest.Problem |> Option.map (fun problem -> problem, KindFits.run problem) })
+
+/// The fit that a ruling names. A test on other conditions that overrules it is among its doubts.
+let private fitBy (ruling: Ruling) (stage: Stage) =
+    let prepared = { stage.Rest with Problem = { stage.Rest.Problem with Settings.Conditions = ruling.Answer } }
+
+    let answer () =
+        KindFits.on ruling.Answer (snd stage.Fitted.Value)
+        |> Result.map (fun { Beta = beta; Inference = own } ->
+            let objections = if ruling.Objection = own.Test then [] else Warnings.rejection ruling.Objection
+            Procedure.ofEstimate { Beta = beta; Infer = fun () -> Ok { own with Doubts = objections @ own.Doubts } })
+
+    let checks =
+        [ for problem, fits in Option.toList stage.Fitted do
+              yield! CrossChecks.ofFits problem ruling.Answer fits ]
+
+    match stage.Search with
+    | Some search -> Procedure.afterSearch search prepared.Problem answer
+    | None -> answer ()
+    |> Result.bind (Fitter.assemble checks prepared)
+
+/// The result with what was set aside. It still shows the residuals of every environment.
+let private noteSetAside (aside: SetAside) (footing: Footing) (whole: Problem) (found: FitResult) =
+    let origin = (LazyMoments.pool (Array.map (Array.get whole.Parts) footing.Remaining)).Means
+    let beta = Sparse.ofDense [| for row in found.Fit.Coefficients -> row.Estimate |]
+    let residuals, errors = Fitter.environments whole origin (Sparse.residual whole.Sample.Predictors.Length beta)
+
+    { found with
+        Fit =
+            { found.Fit with
+                Environments = residuals
+                Warnings = Warnings.setAside aside.InvarianceTest :: found.Fit.Warnings }
+        InnerProductErrors = errors
+        SetAside = Some aside }
+
+/// The answer on a footing. `wholeTest` gives the test of the same predictors with nothing set aside.
+let private conclude (start: Start) (footing: Footing) (wholeTest: unit -> InvarianceTest option) (stage: Stage) =
+    let settings, left = start.Whole.Problem.Settings, footing.ConditionsLeft
+
+    let ruling: Ruling =
+        match stage.Fitted with
+        | Some(problem, fits) ->
+            MeansFirst.afterSettingAside left (not stage.Dropped.IsEmpty) settings problem.Sample fits
+        | None -> { Answer = left; Objection = None; Without = MeansFirst.lostKind settings left }
+
+    let isVouched =
+        ruling.Without = Some Conditions.Spreads
+        && Array.forall start.SparesTarget stage.Rest.Problem.Sample.Labels
+
+    let lostKind = if isVouched then None else ruling.Without
+
+    fitBy ruling stage
     |> Result.map (fun found ->
-        if
-            prepared.Problem.Settings.KeepsAll
-            || study.Labels.Length = 1
-            || not (FitResult.warns WarningCode.InvarianceRejected found)
-        then
+        if stage.Dropped.IsEmpty && lostKind.IsNone then
             found
         else
-            match Search.setAside prepared.Problem with
-            | footing when isWhole footing prepared.Problem -> found
-            | footing ->
-                refit footing Procedure.run found.Fit.InvarianceTest study prepared.Problem
-                |> Result.defaultValue found)
+            noteSetAside (SetAside(stage.Dropped, lostKind, wholeTest ())) footing start.Whole.Problem found)
+    |> Result.map (fun found -> { found with Steps = Steps.ofAnalysis start.Whole.Problem isVouched found })
 
-let private searchStep (study: Study) (found: FitResult) =
-    let count, rows = Text.count study.Predictors.Length, Text.integer (Array.sum study.Data.Counts)
+let private searched (start: Start) =
+    let whole, settings = start.Whole.Problem, start.Whole.Problem.Settings
 
-    let reason =
-        if study.Predictors.Length > Admission.mostUnsearched then
-            $"since there are more than {Text.count Admission.mostUnsearched}"
+    let answer (search: Searched) =
+        let wholeTest (stage: Stage) () =
+            match stage.Fitted with
+            | None -> None
+            | Some(_, fits) when stage.Dropped.IsEmpty -> KindFits.testOf (KindFits.on settings.Conditions fits)
+            | Some _ -> KindFits.testOf (KindFits.solveOn settings.Conditions (Problem.keep search.Found whole))
+
+        stageOn search.Footing (Some search) start
+        |> Result.bind (fun stage -> conclude start search.Footing (wholeTest stage) stage)
+
+    let leeway =
+        if settings.KeepsAll then Leeway.None
+        elif settings.PutsMeansFirst then Leeway.SetAsideOrStartOnMeans
+        else Leeway.SetAside
+
+    let search = Search.run leeway whole
+
+    match answer search with
+    | Error _ when search.Footing <> everything start -> answer (Search.run Leeway.None whole)
+    | outcome -> outcome
+
+let private unsearched (start: Start) =
+    let whole, settings = start.Whole.Problem, start.Whole.Problem.Settings
+    let fits = KindFits.run whole
+    let first = { Rest = start.Whole; Dropped = []; Search = None; Fitted = Some(whole, fits) }
+
+    let wholeTest () =
+        KindFits.testOf (KindFits.on settings.Conditions fits)
+
+    let footing =
+        if
+            settings.KeepsAll
+            || whole.Parts.Length = 1
+            || (MeansFirst.rule settings whole.Sample fits).Objection.IsNone
+        then
+            everything start
         else
-            $"since {rows} rows are too few to fit them together"
+            Search.setAside (not (MeansFirst.meansAreSafe settings fits)) whole
 
-    match Model.inputs found.Fit.Model with
-    | _ when study.Instruments.Length > 0 -> $"Kept all {count} predictor(s), since the search needs environments."
-    | _ when not found.Settings.Searches -> $"Kept all {count} predictor(s), since {rows} rows are enough for them."
-    | [] -> $"Searched the {count} predictors, {reason}, and found no cause."
-    | chosen -> $"Searched the {count} predictors, {reason}, and chose {Text.names chosen}."
+    let stage = if footing.Remaining.Length = whole.Parts.Length then Ok first else stageOn footing None start
 
-let private fitSteps (study: Study) (found: FitResult) =
-    [ for aside in Option.toList found.SetAside do
-          let test =
-              aside.InvarianceTest
-              |> Option.map (fun test -> $" With nothing set aside, the test gives {Text.pValue test.PValue}.")
+    match Result.bind (conclude start footing wholeTest) stage with
+    | Error _ when footing <> everything start -> conclude start (everything start) wholeTest first
+    | outcome -> outcome
 
-          $"""Set aside {aside}.{defaultArg test ""}"""
-      for used in Option.toList found.Used do
-          let shifts = if used.IsBoth then "means and in spreads" else Conditions.name used
-          $"Fitted Fuller's estimator on the shifts in {shifts}. Its sets hold even if those are weak."
+/// A label that pooling made spares the target if all those that it holds do.
+let private sparesTarget (read: Study) (pooled: Study) : string -> bool =
+    let spares = lazy (dict (Array.zip read.Labels (KnockoutLabels.spareTarget read)))
 
-          match Model.inputs found.Fit.Model |> List.filter study.TwoValued.Value.Contains with
-          | [] -> ()
-          | columns ->
-              $"Used only the mean of {Text.names columns}, which has two values or is constant in an environment."
+    fun label ->
+        match spares.Value.TryGetValue label with
+        | true, isSo -> isSo
+        | _ ->
+            let ofTarget = KnockoutLabels.ofTarget read |> Array.map (Array.get read.Labels)
 
-          if Clusters.exist (Panel.withLevelClusters study) && not (Clusters.exist study) then
-              "Took the levels of the finest control as clusters, since each has few rows." ]
+            read.Labels
+            |> Array.except (Array.append pooled.Labels ofTarget)
+            |> Array.forall spares.Value.get_Item
 
-let run (execution: Execution) (given: FitSettings) (study: Study) : Result<FitResult, FitError> =
+let run (execution: Execution) (given: FitSettings) (asRead: Study) : Result<FitResult, FitError> =
     result {
         do!
             FitOptions.check
                 true
                 { FitOptions.defaults with Level = given.Basic.Level; Stability = given.Basic.Stability }
 
-        let! study = Study.withAnyBaseline given.Basic.Baseline study |> Result.map Environments.withDoubts
-        let call: Call = { Command = Command.Analyze; Given = given; On = study; Selected = [| 0 |] }
-        let! study, preparation = Environments.prepare study |> Result.mapError (Advice.error call)
+        let! read = Study.withAnyBaseline given.Basic.Baseline asRead |> Result.map Environments.withDoubts
+        let call: Call = { Command = Command.Analyze; Given = given; On = read; Selected = [| 0 |] }
+        let! study, preparation = Environments.prepare read |> Result.mapError (Advice.error call)
         let settings = Admission.analyzing given study
-        let! prepared = Fitter.prepare execution Command.Analyze settings study
-        let! found = (if settings.Searches then searched else unsearched) study prepared
+
+        let answer (whole: Prepared) =
+            let start = { Given = study; Whole = whole; SparesTarget = sparesTarget read study }
+            if settings.Searches then searched start else unsearched start
+
+        let! found = Fitter.prepare execution Command.Analyze settings study |> Result.bind (Fitter.finish answer)
 
         let whole =
             { found with
                 Fit = { found.Fit with Options.Baseline = given.Basic.Baseline }
                 Settings = { settings with Basic.Baseline = given.Basic.Baseline }
-                Steps = preparation @ searchStep study found :: fitSteps prepared.Problem.Sample found }
+                Steps = preparation @ found.Steps }
 
-        return FitResult.warn (OptionTable.ignored given [ FitResult.usage whole ]) whole
+        let ignored = OptionTable.ignored given [ FitResult.usage whole ]
+        return FitResult.warn ignored { whole with Settings.Conditions = found.Settings.Conditions }
     }

@@ -1,10 +1,10 @@
 namespace CausalDantzig
 
-/// The same effects from other assumptions: least squares, the shifts in means alone, or those in spreads alone.
+/// The same effects from other assumptions: least squares, the shifts in means alone, those in spreads alone, or both.
 [<Sealed>]
 type CrossCheck
     internal (name: string, coefficients: Coefficient list, test: InvarianceTest option, strength: float option) =
-    /// ols, means or spreads.
+    /// ols, means, spreads or both.
     member _.Name: string = name
 
     /// A row for each predictor that the fit kept.
@@ -22,33 +22,21 @@ type CrossCheck
 /// See docs/results.md, "Cross-checks".
 [<RequireQualifiedAccess>]
 module internal CrossChecks =
-    let private ofInference (name: string) (problem: Problem) (beta: float[]) (inference: Inference) =
-        let rows = Coefficient.ofInference (Problem.options problem).Level problem.Sample.Predictors beta inference
-        CrossCheck(name, List.ofArray rows, inference.Test, inference.Strength)
+    /// Each fit that identifies the effects. That on both kinds is among them if the means gave the answer.
+    let ofFits (problem: Problem) (answer: Conditions) (fits: KindFits) : CrossCheck list =
+        let check (name: string, fit: Result<Solved, FitError>) =
+            [ for { Solved.Beta = beta; Inference = inference } in Result.toList fit do
+                  let rows =
+                      Coefficient.ofInference (Problem.options problem).Level problem.Sample.Predictors beta inference
 
-    /// Each that identifies the effects. The fit itself stands for the one whose conditions it used.
-    let run (problem: Problem) (beta: float[]) (own: Inference) : CrossCheck list =
-        let checks =
-            [| "ols", FitSettings.withMethod Method.Ols problem.Settings
-               for kind in [ Conditions.Means; Conditions.Spreads ] do
-                   Conditions.name kind, { problem.Settings with Conditions = kind } |]
+                  CrossCheck(name, List.ofArray rows, inference.Test, inference.Strength) ]
 
-        let check (execution: Execution) (name: string, settings: FitSettings) =
-            if own.Used |> Option.exists (Conditions.name >> (=) name) then
-                Ok(ofInference name problem beta own)
-            else
-                Estimators.run
-                    (Estimators.ofSettings settings)
-                    { problem with Settings = settings; Execution = execution }
-                |> Result.bind (fun estimate -> estimate.Infer() |> Result.map (ofInference name problem estimate.Beta))
-
-        Jobs.run
-            (Jobs.alone (Data.rowCells problem.Sample.Data < 1e5) problem.Execution)
-            "cross-checks"
-            checks.Length
-            (fun inner k -> check inner checks[k])
-        |> Seq.choose Result.toOption
-        |> List.ofSeq
+        [ "ols", fits.LeastSquares
+          Conditions.name Conditions.Means, fits.Means
+          Conditions.name Conditions.Spreads, fits.Spreads
+          if answer.IsMeans && KindFits.haveBothKinds fits then
+              Conditions.name Conditions.Both, fits.Both ]
+        |> List.collect check
 
     let find (kind: Conditions) (checks: CrossCheck list) : CrossCheck option =
         checks |> List.tryFind (fun check -> check.Name = Conditions.name kind)

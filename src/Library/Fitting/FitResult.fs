@@ -54,12 +54,14 @@ type internal FitResult =
         Used: Conditions option
         Strength: float option
         CrossChecks: CrossCheck list
-        /// One for each predictor that a search chose and did not establish.
+        /// One for each predictor that a search chose and that the data can do without.
         Rivals: Rival list
         SetAside: SetAside option
         /// For each environment, the standard errors of its inner products for independent normal rows.
         InnerProductErrors: float list list
         Instruments: string list
+        /// The column that the environments were read from, if there was one.
+        EnvironmentColumn: string option
     }
 
 [<RequireQualifiedAccess>]
@@ -81,7 +83,8 @@ module internal FitResult =
           Rivals = []
           SetAside = None
           InnerProductErrors = []
-          Instruments = [] }
+          Instruments = []
+          EnvironmentColumn = None }
 
     /// The rows that the estimates come from.
     let rows (found: FitResult) : int64 =
@@ -89,13 +92,6 @@ module internal FitResult =
 
         found.Fit.Environments
         |> List.sumBy (fun own -> if List.contains own.Label aside then 0L else own.Rows)
-
-    /// After a search, whether a chosen predictor is established.
-    let isEstablished (found: FitResult) (row: Coefficient) : bool option =
-        if found.Settings.Searches && row.Estimate <> 0.0 then
-            Some(found.Rivals |> List.forall (fun rival -> rival.Without <> row.Name))
-        else
-            None
 
     let estimator (found: FitResult) : Estimator =
         Estimators.describe found.Fit.Options.Method

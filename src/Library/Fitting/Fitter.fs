@@ -109,8 +109,23 @@ module internal Fitter =
           then
               yield! Diagnostics.fewClusters (Panel.withLevelClusters study) ]
 
-    let private assemble ({ Asked = call; Problem = problem; ControlSlopes = slopes }: Prepared) (found: Findings) =
+    /// For each predictor that a search chose and cannot establish, the best set without it.
+    let private rivals (problem: Problem) (beta: float[]) (inference: Inference) (search: Searched) =
+        let names = problem.Sample.Predictors
+
+        let established =
+            if (Problem.options problem).Method.IsFuller then
+                Search.established beta inference search
+            else
+                Search.establish problem search
+
+        [ for j in Array.except established search.Found ->
+              Rival(names[j], [ for other in search.BestWithout j -> names[other] ]) ]
+
+    /// The result of a prepared call, from what its steps found.
+    let assemble (checks: CrossCheck list) (prepared: Prepared) (found: Findings) : Result<FitResult, FitError> =
         result {
+            let { Asked = call; Problem = problem; ControlSlopes = slopes } = prepared
             let options, study = Problem.options problem, problem.Sample
             let beta, hasChosen = Vector.pick found.Columns found.Coefficients, found.Columns.Length > 0
             let narrowed = lazy (Problem.keep found.Columns problem)
@@ -122,9 +137,6 @@ module internal Fitter =
                     (found.Columns |> Array.map (Array.get study.Predictors))
                     beta
                     inference
-
-            let checks =
-                if call.Command.IsAnalyze && hasChosen then CrossChecks.run narrowed.Value beta inference else []
 
             let! stabilities, failures =
                 match options.Stability with
@@ -174,11 +186,10 @@ module internal Fitter =
                     Command = call.Command
                     Settings = problem.Settings
                     Unmoved = Option.toList found.Searched |> List.collect (_.Unmoved >> names)
-                    Rivals =
-                        [ for search in Option.toList found.Searched do
-                              for j, others in search.Doubtful -> Rival(study.Predictors[j], names others) ]
+                    Rivals = Option.toList found.Searched |> List.collect (rivals problem beta inference)
                     InnerProductErrors = errors
                     Instruments = List.ofArray study.Instruments
+                    EnvironmentColumn = study.EnvironmentColumn
                     Clusters = Clusters.count study
                     OwnFolds = if study.FoldNames.Length > 0 then Some study.FoldNames.Length else None
                     Normalization = study.Scaled
@@ -227,9 +238,9 @@ module internal Fitter =
             })
         |> Result.mapError (Advice.error call)
 
-    /// The result of some steps on a prepared call.
-    let finish (steps: Problem -> Result<Findings, FitError>) (prepared: Prepared) : Result<FitResult, FitError> =
-        Jobs.threaded prepared.Problem.Execution (fun () -> steps prepared.Problem |> Result.bind (assemble prepared))
+    /// Does a prepared call's work on its threads, and adds advice to any error.
+    let finish (work: Prepared -> Result<FitResult, FitError>) (prepared: Prepared) : Result<FitResult, FitError> =
+        Jobs.threaded prepared.Problem.Execution (fun () -> work prepared)
         |> Result.mapError (Advice.error prepared.Asked)
 
     let solve
@@ -238,7 +249,10 @@ module internal Fitter =
         (settings: FitSettings)
         (study: Study)
         : Result<FitResult, FitError> =
-        prepare execution command settings study |> Result.bind (finish Procedure.run)
+        let work (prepared: Prepared) =
+            Procedure.run prepared.Problem |> Result.bind (assemble [] prepared)
+
+        prepare execution command settings study |> Result.bind (finish work)
 
     /// Fits exactly what the settings say.
     let run (execution: Execution) (settings: FitSettings) (study: Study) : Result<FitResult, FitError> =

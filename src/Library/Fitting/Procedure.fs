@@ -22,7 +22,7 @@ type internal Findings =
 /// estimate without a penalty.
 [<RequireQualifiedAccess>]
 module internal Procedure =
-    let private ofEstimate (estimate: Estimate) =
+    let ofEstimate (estimate: Estimate) : Findings =
         { Coefficients = estimate.Beta
           Columns = Array.init estimate.Beta.Length id
           Inference = estimate.Infer
@@ -42,16 +42,18 @@ module internal Procedure =
         else
             inference
 
-    /// Runs a step on some predictors, and puts its findings back among all of them.
+    /// Puts what a step found on some predictors back among all of them.
+    let private among (columns: int[]) (problem: Problem) (found: Findings) =
+        { found with
+            Coefficients =
+                Sparse.toDense problem.Sample.Predictors.Length { Indices = columns; Values = found.Coefficients }
+            Columns = found.Columns |> Array.map (Array.get columns)
+            Inference = found.Inference >> Result.map (afterSelection problem.Settings) }
+
     let private onColumns (columns: int[]) (problem: Problem) (step: Problem -> Result<Findings, FitError>) =
         Problem.create problem.Execution problem.Settings (Study.keep columns problem.Sample)
         |> Result.bind step
-        |> Result.map (fun found ->
-            { found with
-                Coefficients =
-                    Sparse.toDense problem.Sample.Predictors.Length { Indices = columns; Values = found.Coefficients }
-                Columns = found.Columns |> Array.map (Array.get columns)
-                Inference = found.Inference >> Result.map (afterSelection problem.Settings) })
+        |> Result.map (among columns problem)
 
     let private unregularised (problem: Problem) =
         result {
@@ -147,22 +149,20 @@ module internal Procedure =
     let private nothingSelected (problem: Problem) (why: Note) =
         Ok { withoutInference (Array.zeroCreate problem.Sample.Predictors.Length) [ why ] with Columns = [||] }
 
-    /// Estimates the effects of what a search has found.
-    let ofSearch (search: Searched) (problem: Problem) : Result<Findings, FitError> =
-        result {
-
-            let! found =
-                if search.Found.Length = 0 then
-                    nothingSelected
-                        problem
-                        (Warnings.allZero
-                            "no set of predictors made the environments agree clearly better than none"
-                            [ Remedy.Other "more rows or stronger shifts" ])
-                else
-                    onColumns search.Found problem unregularised
-
-            return { found with Searched = Some search }
-        }
+    /// The findings of a search, given a step that estimates the effects of what it chose.
+    let afterSearch
+        (search: Searched)
+        (problem: Problem)
+        (estimate: unit -> Result<Findings, FitError>)
+        : Result<Findings, FitError> =
+        if search.Found.Length = 0 then
+            Warnings.allZero
+                "no set of predictors made the environments agree clearly better than none"
+                [ Remedy.Other "more rows or stronger shifts" ]
+            |> nothingSelected problem
+        else
+            estimate () |> Result.map (among search.Found problem)
+        |> Result.map (fun found -> { found with Searched = Some search })
 
     let run (problem: Problem) : Result<Findings, FitError> =
         let options = Problem.options problem
@@ -173,7 +173,9 @@ module internal Procedure =
             | None -> unregularised
 
         match options.Preselect with
-        | None when problem.Settings.Searches -> ofSearch (Search.run false problem) problem
+        | None when problem.Settings.Searches ->
+            let search = Search.run Leeway.None problem
+            afterSearch search problem (fun () -> unregularised (Problem.keep search.Found problem))
         | None -> estimate problem
         | Some rule ->
             result {

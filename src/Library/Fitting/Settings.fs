@@ -104,6 +104,7 @@ module FitSettings =
     let ofOptions (options: FitOptions) : FitSettings =
         { Basic = options
           Conditions = Conditions.Both
+          PutsMeansFirst = true
           Searches = false
           Gamma = 5.0
           SkipsTwoValued = false
@@ -123,9 +124,10 @@ module FitSettings =
     let withMethod (method: Method) (settings: FitSettings) : FitSettings =
         withOptions (fun options -> { options with Method = method }) settings
 
-    /// What Fuller's estimator takes to be the same in every environment.
+    /// What Fuller's estimator takes to be the same in every environment. Without this a fit pools both kinds, and
+    /// `Analysis.run` lets the means answer if they can.
     let withConditions (conditions: Conditions) (settings: FitSettings) : FitSettings =
-        { settings with Conditions = conditions }
+        { settings with Conditions = conditions; PutsMeansFirst = false }
 
     /// Anchor regression and DRIG guard against shifts up to √γ times those seen. By default γ is 5.
     let withGamma (gamma: float) (settings: FitSettings) : FitSettings = { settings with Gamma = gamma }

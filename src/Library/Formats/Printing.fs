@@ -38,9 +38,11 @@ let coefficient (row: Coefficient) : string =
     + optional (fun error -> $" ({number error})") row.StdError
     + optional (fun set -> " " + confidenceSet set) row.ConfidenceSet
 
-/// Each warning on a new line, to follow a table.
+/// Each warning from a new line on, to follow a table.
 let warnings (warnings: Warning list) : string =
-    String.concat "" [ for warning in warnings -> $"\nWarning ({warning.Code}): {Text.visible warning.Message}" ]
+    String.concat
+        ""
+        [ for warning in warnings -> "\n" + Text.wrap "  " $"Warning ({warning.Code}): {Text.visible warning.Message}" ]
 
 /// The estimator's name in words.
 let title (fit: Fit) : string =
@@ -70,8 +72,6 @@ let private setting (found: FitResult) =
           "Rows: " + Text.integer (FitResult.rows found)
       if not found.Instruments.IsEmpty then
           "Instruments: " + Text.names found.Instruments
-      for aside in Option.toList found.SetAside do
-          "Set aside: " + string aside
       if not fit.Model.Controls.IsEmpty then
           "Controls: " + Text.names [ for effect in fit.Model.Controls -> effect.Control.Name ]
       if fit.RowsDropped > 0L then
@@ -86,9 +86,9 @@ let internal testLine (statistic: float, df: int, pValue: float) : string =
 let private describe (test: InvarianceTest) =
     testLine (test.Statistic, test.Df, test.PValue)
 
-/// Stars claim an effect, which a rejected model cannot.
+/// Stars claim an effect, which some verdicts cannot.
 let private hasStars (found: FitResult) =
-    found.Fit.Covariance.IsSome && not (FitResult.warns WarningCode.InvarianceRejected found)
+    found.Fit.Covariance.IsSome && Judgement.allowsClaims (Judgement.code found)
 
 let private columns (found: FitResult) : (string * (Coefficient -> string)) list =
     let fit = found.Fit
@@ -108,43 +108,62 @@ let private columns (found: FitResult) : (string * (Coefficient -> string)) list
       if fit.Covariance.IsSome then
           "p.value", (fun row -> optional pValue row.PValue)
       if hasStars found then
-          "", (fun row -> if FitResult.isEstablished found row = Some false then "   " else optional stars row.PValue)
+          "", (fun row -> if Judgement.isEstablished found row = Some false then "   " else optional stars row.PValue)
       if found.Settings.Searches then
-          "Established", FitResult.isEstablished found >> optional (fun isSo -> if isSo then "yes" else "no")
+          "Established", Judgement.isEstablished found >> optional (fun isSo -> if isSo then "yes" else "no")
       if hasSets && not isOwnTest then
           percent + " robust set", (fun row -> optional confidenceSet row.ConfidenceSet)
       if fit.Options.Stability.IsSome then
           "Stability", (fun row -> row.Stability |> optional (fun stability -> Text.digits 3 stability.Frequency))
           "Mean", (fun row -> row.Stability |> optional (fun stability -> number stability.MeanEstimate)) ]
 
-/// Long tables leave out the coefficients that are zero and seldom selected.
-let private isShown (count: int) (row: Coefficient) =
-    count <= 20
-    || row.Estimate <> 0.0
+/// Tables leave out the predictors that were not chosen, unless the bootstrap often chose them.
+let internal isShown (row: Coefficient) : bool =
+    row.Estimate <> 0.0
     || row.StdError.IsSome
     || row.Stability |> Option.exists (fun stability -> stability.Frequency >= 0.2)
 
 /// The title, with the conditions and the search.
 let internal fullTitle (found: FitResult) : string =
-    let conditions = if found.Fit.Options.Method.IsFuller then found.Settings.Conditions else Conditions.Both
+    let conditions = defaultArg found.Used Conditions.Both
 
     title found.Fit
     + (if conditions.IsBoth then "" else $" on {Conditions.name conditions} alone")
     + (if found.Settings.Searches then ", after the search" else "")
 
+/// The code, and each part of the message from a new line on.
+let internal verdict (found: FitResult) : string =
+    let verdict = Verdict.ofResult found
+
+    $"Verdict ({verdict.Code}): {verdict.Parts.Head}" :: verdict.Parts.Tail
+    |> List.map (Text.visible >> Text.wrap "")
+    |> String.concat "\n"
+
+/// How many predictors the table leaves out, in words.
+let internal unshown (found: FitResult) (count: int) : string =
+    if found.Settings.Searches || found.Fit.Options.Preselect.IsSome then
+        "Not chosen: " + Text.counted count "predictor"
+    else
+        "Zero: " + Text.counted count "coefficient"
+
+let private strengthInWords (strength: float) =
+    if strength < 100.0 then Text.digits 2 strength else number (round strength)
+
 let private summary (found: FitResult) =
     let fit = found.Fit
     let columns, count = Array.ofList (columns found), fit.Coefficients.Length
-    let shown = fit.Coefficients |> List.filter (isShown count)
+    let shown = fit.Coefficients |> List.filter isShown
 
-    [ Text.wrap "" (Text.visible (string (Verdict.ofResult found)))
+    [ verdict found
       ""
       fullTitle found
-      yield! setting found
+      yield! List.map (Text.wrap "  ") (setting found)
       ""
-      yield! table (Array.map fst columns :: [ for row in shown -> columns |> Array.map (fun (_, cell) -> cell row) ])
+      if not shown.IsEmpty then
+          yield!
+              table (Array.map fst columns :: [ for row in shown -> columns |> Array.map (fun (_, cell) -> cell row) ])
       if shown.Length < count then
-          $"({Text.count (count - shown.Length)} other coefficients are zero)"
+          $"({unshown found (count - shown.Length)})"
       if hasStars found then
           "---"
           "Signif. codes: 0 '***' 0.001 '**' 0.01 '*' 0.05 '.' 0.1 ' ' 1"
@@ -158,13 +177,26 @@ let private summary (found: FitResult) =
           "Discrepancy: " + Text.number fit.Discrepancy.Value
       if found.Strength.IsSome && found.Used.IsNone then
           "First-stage F: " + number found.Strength.Value
+      if found.Strength.IsSome && found.Command.IsAnalyze then
+          "Strength: " + strengthInWords found.Strength.Value
       if fit.InvarianceTest.IsSome then
           "Invariance test: " + describe fit.InvarianceTest.Value ]
     |> String.concat "\n"
 
-/// A column for each cross-check, with its estimates, their sets and its strength.
+/// A column for each cross-check, with its estimates, their sets and its strength. The fit itself is not among them, nor a
+/// check that bounds no effect.
 let internal crossChecks (found: FitResult) : string[][] =
-    let checks = Array.ofList found.CrossChecks
+    let says (check: CrossCheck) =
+        Some check.Name <> Option.map Conditions.name found.Used
+        && not (check.Coefficients |> List.forall (Coefficient.shownSet >> Option.exists Coefficient.isUnbounded))
+
+    let checks = found.CrossChecks |> List.filter says |> Array.ofList
+
+    let heading (check: CrossCheck) =
+        match check.Name with
+        | "ols" -> "least squares"
+        | "both" -> "both kinds"
+        | kind -> kind + " alone"
 
     let row (name: string) (cell: CrossCheck -> string) =
         Array.append [| name |] (Array.map cell checks)
@@ -172,23 +204,21 @@ let internal crossChecks (found: FitResult) : string[][] =
     let shown (own: Coefficient) =
         number own.Estimate + " " + optional confidenceSet (Coefficient.shownSet own)
 
-    [| row "" (fun check -> if check.Name = "ols" then "least squares" else check.Name + " alone")
-       for j, first in List.indexed checks[0].Coefficients do
-           row first.Name (fun check -> shown check.Coefficients[j])
+    [| for first in Array.truncate 1 checks do
+           row "" heading
+
+           for j, own in List.indexed first.Coefficients do
+               row own.Name (fun check -> shown check.Coefficients[j])
        if checks |> Array.exists _.Strength.IsSome then
-           row
-               "Strength"
-               (_.Strength
-                >> optional (fun strength ->
-                    if strength < 100.0 then Text.digits 2 strength else number (round strength)))
+           row "Strength" (_.Strength >> optional strengthInWords)
        if checks |> Array.exists _.InvarianceTest.IsSome then
            row "Test" (_.InvarianceTest >> optional (_.PValue >> Text.pValue)) |]
 
 let internal ofResult (found: FitResult) : string =
     [ summary found
-      if not found.CrossChecks.IsEmpty then
-          "\nCross-checks:"
-          yield! table (List.ofArray (crossChecks found))
+      match List.ofArray (crossChecks found) with
+      | [] -> ()
+      | rows -> yield! "\nCross-checks:" :: table rows
       for risks, plain in Option.toList found.Risks do
           let row (name: string) (risk: ShiftRisk) =
               if Double.IsNaN risk.Mean then
@@ -239,7 +269,7 @@ let internal ofOutcomes (outcomes: (Method * Result<FitResult, string>) list) : 
           table
               [ Array.append [| "" |] (fits |> Array.map (fun fit -> Method.name fit.Options.Method))
                 for j in 0 .. rows[0].Length - 1 do
-                    if rows |> Array.exists (fun method -> isShown method.Length method[j]) then
+                    if rows |> Array.exists (fun method -> isShown method[j]) then
                         Array.append [| rows[0].[j].Name |] (rows |> Array.map (fun method -> coefficient method[j])) ]
       ""
       for method, outcome in outcomes do

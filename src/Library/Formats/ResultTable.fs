@@ -33,14 +33,17 @@ module ResultTable =
           Target = found.Fit.Target
           Level = found.Fit.Options.Level
           Coefficients = found.Fit.Coefficients
-          NotEstablished = found.Rivals |> List.map _.Without
+          NotEstablished =
+            [ for row in found.Fit.Coefficients do
+                  if Judgement.isEstablished found row = Some false then
+                      row.Name ]
           Rows = FitResult.rows found
           Clusters = found.Clusters
           Instruments = found.Instruments
           Controls = found.Fit.Model.Controls |> List.map _.Control.Name
           Strength = found.Strength
           TestPValue = found.Fit.InvarianceTest |> Option.map _.PValue
-          Verdict = (Verdict.ofResult found).Code }
+          Verdict = Judgement.code found }
 
     let private readCoefficient (row: JsonElement) : Coefficient =
         let number name =
@@ -74,11 +77,15 @@ module ResultTable =
             else
                 Json.field "rows" _.GetInt64() environment
 
+        let notEstablished (row: JsonElement) =
+            Some(Json.field "name" Json.readText row)
+            |> Option.filter (fun _ -> Json.laterField "established" _.GetBoolean() row = Some false)
+
         { Method = Json.field "method" Json.readText fit
           Target = Json.field "target" Json.readText fit
           Level = Json.field "level" Json.readNumber fit
           Coefficients = Json.field "coefficients" (Json.readList readCoefficient) fit
-          NotEstablished = listed "rivals" (Json.field "without" Json.readText)
+          NotEstablished = List.choose id (listed "coefficients" notEstablished)
           Rows = List.sum (listed "environments" rowsOf)
           Clusters = defaultArg (Json.laterField "clusters" Json.readInteger fit) 0
           Instruments = listed "instruments" Json.readText
@@ -116,6 +123,12 @@ module ResultTable =
               line "" name (fun _ row -> row.StdError |> TextTable.optional (fun error -> $"({Text.short error})"))
               line "" name (fun _ row -> Coefficient.shownSet row |> TextTable.optional Printing.confidenceSet) ]
 
+    /// The code `effects` of least squares would mislead a paper's reader.
+    let private verdictOf (column: TableColumn) =
+        if column.Method <> Method.name Method.Ols then column.Verdict
+        elif column.Verdict = VerdictCode.Effects || column.Verdict = "" then "associations"
+        else $"associations ({column.Verdict})"
+
     let private facts (columns: TableColumn list) =
         let line (label: string) (cell: TableColumn -> string) = label :: List.map cell columns
 
@@ -132,7 +145,7 @@ module ResultTable =
           line
               "Invariance test (p)"
               (_.TestPValue >> TextTable.optional (fun p -> if p < 2e-16 then "<2e-16" else Text.digits 3 p))
-          line "Verdict" _.Verdict ]
+          line "Verdict" verdictOf ]
 
     let private render (format: TableFormat) (columns: TableColumn list) =
         let filled = List.filter (fun (row: string list) -> row.Tail |> List.exists ((<>) ""))

@@ -86,7 +86,18 @@ let rejection (test: InvarianceTest option) : Note list =
                    + (if worst.IsEmpty then "" else $" These disagree most: {Text.names worst}."))
                   [ Remedy.Transform; Remedy.Other $"controls for what else differs with the {whole}" ] ]
 
-/// The same, where the means alone give an answer that passes. That is then the first thing to try.
+/// Given the test with nothing set aside.
+let setAside (whole: InvarianceTest option) : Warning =
+    let test =
+        whole
+        |> Option.map (fun test -> $" With nothing left out, the test gives {Text.pValue test.PValue}.")
+
+    { Code = WarningCode.SetAside
+      Message =
+        $"""What the verdict leaves out was chosen on these same rows, so check that it makes sense.{defaultArg test ""} """
+        + "To leave nothing out, give `KeepAll = true`." }
+
+/// A rejection where the means alone give an answer that passes. That is then the first thing to try.
 let mendedByMeans (doubt: Note) : Note =
     if doubt.NoteCode = WarningCode.InvarianceRejected then
         { doubt with Remedies = [ Remedy.MeansAlone ] }

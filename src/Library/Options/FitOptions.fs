@@ -116,6 +116,8 @@ type FitSettings =
         {
             Basic: FitOptions
             Conditions: Conditions
+            /// Whether the conditions were left open, so that `analyze` lets the means answer if they can.
+            PutsMeansFirst: bool
             Searches: bool
             Gamma: float
             /// Whether a predictor with two values offers only its mean, as it does in `analyze`.

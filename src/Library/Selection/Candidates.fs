@@ -20,6 +20,8 @@ type internal Candidates =
         DesignEffects: float * float
         /// The differences in means that the controls absorb.
         MeansLost: int
+        /// The share of noise with which the regressions take each predictor to be measured.
+        Blur: float
     }
 
 /// Step 1 of the search. A cause is nearly always in the regression of the target on everything, and a regression is far
@@ -34,12 +36,13 @@ module internal Candidates =
     let private entering = 5.0
 
     /// Forward selection on the pooled rows. It reads one row of the cross-product for each predictor that enters.
-    let propose (study: Study) (parts: LazyMoments[]) : int[] =
+    let propose (blur: float) (study: Study) (parts: LazyMoments[]) : int[] =
         let pooled, target = LazyMoments.pool parts, study.Predictors.Length
         let clusters = if Clusters.exist study then int64 (Clusters.count study) / clustersForEach else most
         let room = int (max 1L (min most (min (int64 pooled.Size / rowsForEach) clusters)))
         let squares = Vector.scale pooled.Size (LazyMoments.variances pooled)
-        let left, products = Array.copy squares, LazyMoments.row target pooled.Products
+        let left = squares |> Array.mapi (fun j own -> if j < target then (1.0 + blur) * own else own)
+        let products = LazyMoments.row target pooled.Products
         let chosen, directions = ResizeArray<int>(), ResizeArray<float[]>()
 
         let gain j =
@@ -55,6 +58,7 @@ module internal Candidates =
             if isGrowing then
                 let root = sqrt left[best]
                 let direction = Vector.scale (1.0 / root) (LazyMoments.row best pooled.Products)
+                direction[best] <- direction[best] + blur * squares[best] / root
 
                 for earlier in directions do
                     Spans.AddScaled(-earlier[best] / root, System.ReadOnlySpan earlier, System.Span direction)
@@ -66,7 +70,7 @@ module internal Candidates =
 
         chosen.ToArray()
 
-    let create (problem: Problem) (positions: int[]) : Candidates =
+    let create (blur: float) (problem: Problem) (positions: int[]) : Candidates =
         let study, parts = problem.Sample, problem.Parts
         let columns, pooled = Array.append positions [| study.Predictors.Length |], LazyMoments.pool parts
         let factors = Vector.inverseRoots (Vector.pick columns (LazyMoments.variances pooled))
@@ -96,7 +100,13 @@ module internal Candidates =
             else
                 smooth |> Array.filter ((<>) positions.Length)
           DesignEffects = Units.designEffects problem.Execution columns (Panel.withLevelClusters study)
-          MeansLost = study.Loss.AbsorbedMeans.Length }
+          MeansLost = study.Loss.AbsorbedMeans.Length
+          Blur = blur }
+
+    /// A covariance of the candidates and the target, with the blur added to each candidate's variance.
+    let blurred (candidates: Candidates) (covariance: Matrix) : Matrix =
+        covariance
+        +. Matrix.ofDiagonal (Array.append (Array.create candidates.Positions.Length candidates.Blur) [| 0.0 |])
 
     /// Whether the environments differ in a predictor's own mean or variance by more than chance, at 1%.
     let isMovedAlone (kinds: Conditions) (candidates: Candidates) (parts: LazyMoments[]) : int -> bool =

@@ -90,8 +90,8 @@ module internal SearchForms =
         Matrix.pick columns columns form, Vector.pick columns (form.Row(form.Rows - 1))
 
     /// v₀, the residual variance of least squares on some candidates.
-    let leastVariance (forms: SearchForms) (columns: int[]) : float =
-        let (own, products), whole = withTarget columns forms.Spread, Array.last forms.Spread.Values
+    let leastVariance (spread: Matrix) (columns: int[]) : float =
+        let (own, products), whole = withTarget columns spread, Array.last spread.Values
         max (Tolerances.absorbed * whole) (whole - Matrix.quadratic (Inverse.ofCovariance own) products)
 
     let private bent (forms: SearchForms) (steepness: float) (chiSquare: float) =

@@ -31,6 +31,16 @@ module internal SettingAside =
                        (fun k -> Vector.dot inverse.Values (Matrix.leading count whole.GapParts[k]).Values)
                        (seq { 0 .. whole.Kept.Length - 1 })]
 
+    /// Without the spreads, a few environments fit nearly any relation, so more than two must stay for each predictor.
+    let areEnoughForMeans (environments: int) (predictors: int) : bool = environments > 2 * predictors
+
+    let private isThin (candidates: Candidates) (choice: Choice) =
+        let kept = choice.Forms.Kept.Length
+
+        (choice.Forms.Kinds.IsMeans || candidates.Smooth.Length = 0)
+        && kept < candidates.Sizes.Length
+        && not (areEnoughForMeans kept (BestSet.members choice.Set).Length)
+
     let private trials (candidates: Candidates) (allowed: int) (pivot: int) (current: Choice) =
         let forms = current.Forms
         let kept, (spreadsDiffer, meansDiffer) = forms.Kept, forms.HasSignal
@@ -54,23 +64,24 @@ module internal SettingAside =
                        (if current.Fails then charge else needlessCharge), Array.removeAt k kept, forms.Kinds |]
 
     /// Tries again without each thing that might be at fault, keeps the best trial if it wins, and repeats. `allowed` is
-    /// the number of candidates that may be chosen.
+    /// the number of candidates that may be chosen, and `isAdmissible` says whether a trial may stand.
     let run
         (execution: Execution)
         (candidates: Candidates)
         (allowed: int)
         (solve: SearchForms -> Choice)
-        (isTestable: Choice -> bool)
+        (isAdmissible: Choice -> bool)
+        (whole: SearchForms)
         (start: Choice)
         : Choice =
-        let pivot = pivotal start.Forms
+        let pivot = pivotal whole
 
         let costOf (fee: float) (whole: Choice) (part: Choice) =
             part.ScoreOf part.Set
             + fee
             + Distributions.chiSquareBeyond 0.001 (whole.Forms.Freedom - part.Forms.Freedom)
 
-        let step (current: Choice) =
+        let step (mayStand: Choice -> bool) (current: Choice) =
             let tried, score = trials candidates allowed pivot current, current.ScoreOf current.Set
 
             let attempt _ k =
@@ -85,7 +96,7 @@ module internal SettingAside =
                     "searching"
                     tried.Length
                     attempt
-                |> Seq.filter (fun (cost, found) -> cost < score && isTestable found)
+                |> Seq.filter (fun (cost, found) -> cost < score && mayStand found)
                 |> Seq.sortBy fst
                 |> Seq.map snd
                 |> List.ofSeq
@@ -94,15 +105,22 @@ module internal SettingAside =
             |> List.tryFind (fun found -> not found.Fails && Array.contains pivot found.Forms.Kept)
             |> Option.orElse (List.tryHead winners)
 
-        let last = List.last (states step start)
-
         // A kind of condition may have failed only because of environments that went after it.
-        if last.Forms.Kinds <> start.Forms.Kinds && last.Forms.Kept.Length < start.Forms.Kept.Length then
-            let restored = solve (SearchForms.create candidates last.Forms.Kept start.Forms.Kinds)
+        let restore (last: Choice) =
+            if last.Forms.Kinds <> start.Forms.Kinds && last.Forms.Kept.Length < start.Forms.Kept.Length then
+                let restored = solve (SearchForms.create candidates last.Forms.Kept start.Forms.Kinds)
 
-            if not restored.Fails && restored.ScoreOf restored.Set <= costOf charge restored last then
-                restored
+                if not restored.Fails && restored.ScoreOf restored.Set <= costOf charge restored last then
+                    restored
+                else
+                    last
             else
                 last
-        else
-            last
+
+        let walk (mayStand: Choice -> bool) =
+            restore (List.last (states (step mayStand) start))
+
+        // A walk may pass through too few environments, if it takes the spreads back in the end.
+        match walk isAdmissible with
+        | last when isThin candidates last -> walk (fun found -> isAdmissible found && not (isThin candidates found))
+        | last -> last

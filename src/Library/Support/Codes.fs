@@ -24,6 +24,9 @@ module VerdictCode =
     [<Literal>]
     let NoEvidence = "no-evidence"
 
+    [<Literal>]
+    let Conditional = "conditional"
+
 /// The values of a warning's `Code`, which docs/results.md explains.
 [<RequireQualifiedAccess>]
 module WarningCode =

@@ -254,6 +254,7 @@ internal sealed class StudyReader
             variables: names,
             controlColumns: selection.Controls,
             environmentLabels: [.. present],
+            environmentColumn: SomeUnlessNull(plan.EnvironmentLabel is { } label ? plan.LabelName(label) : null),
             rowCounts: lost.Count == 0 ? counts : Array.FindAll(counts, count => count > 0),
             rows: Renumber(rows, groups),
             sparseRows: SomeUnlessNull(entries?.Select(block => SparseBlockModule.regroup(groups, block))),

@@ -63,7 +63,7 @@ public class RealDataTests
                         Predictors = ["p"],
                     }
                 )
-                .Analyze(),
+                .Analyze(new() { Conditions = Conditions.Both }),
             -1.03006797049,
             0.464030613942,
             1e-9

@@ -42,7 +42,11 @@ public class ManualTests
     [Fact]
     public void AFrameGivesTheFilesAnalysis() =>
         Assert.Contains(
-            Squeeze(Tool("analyze", SamplePath("four_sites"), "--target", "Y", "--env", "env").Succeeded().Output),
+            Squeeze(
+                Tool("analyze", SamplePath("four_sites"), "--target", "Y", "--env", "env")
+                    .Succeeded()
+                    .Output.Split("\n\n", 2)[1]
+            ),
             Squeeze(Dotnet(Root, "fsi", "samples/frame.fsx").Succeeded().Output)
         );
 
@@ -99,7 +103,8 @@ public class ManualTests
                     printed = RunCommands(code, scratch.Folder);
                     break;
                 case "text":
-                    Assert.All(code.Split('\n'), line => Assert.Contains(Squeeze(line), Squeeze(printed)));
+                    // An ellipsis marks output that was cut.
+                    Assert.All(code.Split(['\n', '…']), line => Assert.Contains(Squeeze(line), Squeeze(printed)));
                     break;
                 case "csharp":
                     AssertExcerpt(code, "samples/CSharp/Program.cs");

@@ -6,8 +6,10 @@ using CausalDantzig.Cli;
 
 namespace Tests;
 
-internal sealed record Run(int Exit, string Output, string Error)
+internal sealed record Run(int Exit, string Output, string WrappedError)
 {
+    public string Error => WrappedError.Replace("\n  ", " ");
+
     public JsonElement Json => JsonDocument.Parse(Succeeded().Output).RootElement;
 
     public string[][] Csv => [.. Succeeded().Output.TrimEnd('\n').Split('\n').Select(line => line.Split(','))];

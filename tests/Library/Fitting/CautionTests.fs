@@ -38,12 +38,11 @@ let cautions =
         "what a result warns of"
         [ test "each doubt reaches the verdict, and a sound fit has none" {
               let cases =
-                  [ "act on the target itself",
+                  [ "act on Y itself",
                     fit defaults (relabel (fun _ label -> if label = "2" then "Y" else label) example)
                     "cannot be trusted", fit defaults (relabel (fun row _ -> string (row % 2)) example)
                     "so little data", fit defaults (observe 1 [ 15; 15 ] (Presets.chain 2 9.0))
-                    "so little data", clustered (fun row _ -> string (row / 100))
-                    "confirm them on fresh data", fit { defaults with Preselect = Some(Preselect.Count 2) } example ]
+                    "so little data", clustered (fun row _ -> string (row / 100)) ]
 
               for words, doubtful in cases do
                   Expect.stringContains (Verdict.ofFit doubtful).Message words "the caution"

@@ -121,22 +121,6 @@ let trials =
                   [ found.CrossChecks[1].Strength.Value ]
           }
 
-          test "where the confounding differs, the verdict gives both answers, and a rejected fit has no stars" {
-              let found =
-                  Analysis.run (study (trial 6000 (fun arm hidden own -> own + float arm * (1.0 + 2.0 * hidden))))
-                  |> ok
-
-              Expect.equal found.Verdict.Code "rejected" "the verdict"
-
-              Expect.isMatch
-                  found.Verdict.Message
-                  @"means alone give X (0\.9|1\.0).*spreads alone give X 1\.[45]"
-                  "the figures"
-
-              Expect.stringEnds found.Fit.Warnings.Head.Message "Try `Conditions = Conditions.Means`." "the advice"
-              Expect.isFalse ((Printing.analysis found).Contains '*') "the stars"
-          }
-
           test "the verdict says when the answer rests on the spreads" {
               let analyse shift =
                   Analysis.run (
@@ -149,10 +133,10 @@ let trials =
 
               Expect.stringContains
                   (analyse 0.0).Verdict.Message
-                  "rests on shifts in spreads"
+                  "any confounding is the same in every environment"
                   "without a shift in means"
 
-              Expect.isFalse ((Analysis.run (study encouraged) |> ok).Verdict.Message.Contains "spreads") "on means"
+              Expect.isFalse ((Analysis.run (study encouraged) |> ok).Verdict.Message.Contains "confounding") "on means"
 
               let row estimate (lower, upper) =
                   { (analyse 0.0).Fit.Coefficients.Head with

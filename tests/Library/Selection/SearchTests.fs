@@ -114,10 +114,7 @@ let searches =
                   (8, "set-aside")
                   "the environments"
 
-              Expect.stringStarts
-                  found.Verdict.Message
-                  "The model fits only without the environments site2, site5"
-                  "the verdict"
+              Expect.stringStarts found.Verdict.Message "Without the environments site2, site5, one unit" "the verdict"
 
               between (2.5, 3.5) "The site's residual" found.Fit.Environments[2].ResidualMean
 
@@ -128,7 +125,7 @@ let searches =
                   |> ok
 
               Expect.equal
-                  (whole.Verdict.Code, whole.SetAside.IsNone, whole.Fit.InvarianceTest)
+                  (whole.Verdict.Code, whole.SetAside.IsNone, (List.last whole.CrossChecks).InvarianceTest)
                   ("rejected", true, found.SetAside.Value.InvarianceTest)
                   "with all kept"
           }
@@ -191,7 +188,7 @@ let searches =
 
               Expect.isMatch
                   found.Verdict.Message
-                  "An environment that moves (X, Z|Z, X) directly would decide"
+                  @"Instead of [XZ], the cause may be [XZ]\. An environment that moves (X or Z|Z or X) directly would decide"
                   "the next experiment"
 
               Expect.isFalse
