@@ -49,6 +49,12 @@ internal sealed class Chart
     private double? aspect;
     private int height = 360;
 
+    // A colour has one meaning on a page. The palette serves the entries of a legend, or else the signs of effects.
+
+    /// <summary>A series that stands alone.</summary>
+    public static OxyColor Ink => OxyColor.FromRgb(40, 40, 40);
+
+    /// <summary>What does not count: it is left out of the fit, or no more than noise.</summary>
     public static OxyColor Grey => OxyColor.FromRgb(170, 170, 170);
 
     public static int Colours => Palette.Length;
@@ -65,6 +71,9 @@ internal sealed class Chart
         };
 
     public static OxyColor Colour(int index) => Palette[index % Palette.Length];
+
+    /// <summary>Blue for a rise, and orange for a fall.</summary>
+    public static OxyColor OfSign(double effect) => Colour(effect < 0 ? 1 : 0);
 
     public static LineStyle Dashes(int index) => Styles[index % Styles.Length];
 
@@ -261,15 +270,22 @@ internal sealed class Chart
             }
         );
 
-    public void Segment(double from, double to, double row, OxyColor colour, double thickness = 2) =>
-        Line([new(from, row), new(to, row)], colour, thickness);
+    public void Segment(
+        double from,
+        double to,
+        double row,
+        OxyColor colour,
+        double thickness = 2,
+        LineStyle style = LineStyle.Solid
+    ) => Line([new(from, row), new(to, row)], colour, thickness, style: style);
 
     public void Dots(
         IEnumerable<(double X, double Y)> points,
         OxyColor colour,
         string? title = null,
         double size = 4,
-        int shape = 0
+        int shape = 0,
+        bool isHollow = false
     )
     {
         var series = new ScatterSeries
@@ -277,7 +293,7 @@ internal sealed class Chart
             MarkerType = Markers[shape % Markers.Length],
             MarkerStroke = colour,
             MarkerStrokeThickness = 1.5,
-            MarkerFill = colour,
+            MarkerFill = isHollow ? OxyColors.White : colour,
             MarkerSize = size,
             Title = title,
         };

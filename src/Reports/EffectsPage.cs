@@ -58,7 +58,14 @@ internal static class EffectsPage
         var chart = new Chart().Across("Difference from the baseline").Up("−log₁₀ p", least: 0).WithLegend();
         chart.Rule(0);
         chart.Dots(points[false], Chart.Grey, "q ≥ 0.1", size: 2);
-        chart.Dots(points[true], Chart.Colour(1), "q < 0.1", size: 2.5);
+        chart.Dots(
+            points[true].Where(point => point.Estimate < 0),
+            Chart.OfSign(-1),
+            "A fall, q < 0.1",
+            size: 2.5,
+            shape: 1
+        );
+        chart.Dots(points[true].Where(point => point.Estimate >= 0), Chart.OfSign(1), "A rise, q < 0.1", size: 2.5);
         return chart.ToPlot(
             "volcano",
             "Sizes and evidence",
@@ -84,7 +91,7 @@ internal static class EffectsPage
                     MaximumX = column + 0.48,
                     MinimumY = row - 0.47,
                     MaximumY = row + 0.47,
-                    Fill = OxyColor.Interpolate(OxyColors.WhiteSmoke, Chart.Colour(each.Estimate < 0 ? 0 : 1), depth),
+                    Fill = OxyColor.Interpolate(OxyColors.WhiteSmoke, Chart.OfSign(each.Estimate), depth),
                     Text = each.QValue < 0.1 ? (each.Estimate < 0 ? "−" : "+") : null,
                 }
             );
@@ -93,7 +100,7 @@ internal static class EffectsPage
         return chart.ToPlot(
             "heat-map",
             "Labels by genes",
-            "The labels (across) and genes (down) with the clearest effects. Blue is a fall and orange a rise, darkest from 8 standard "
+            "The labels (across) and genes (down) with the clearest effects. Blue is a rise and orange a fall, darkest from 8 standard "
                 + "errors. A sign marks q < 0.1. A blank is a label's own gene, or a pair beyond the list."
         );
     }

@@ -18,15 +18,15 @@ internal static class EnvironmentPlots
         {
             if (environment.ResidualMeanInterval is var (lower, upper))
             {
-                chart.Segment(lower, upper, row, IsAside(fit, environment) ? Chart.Grey : Chart.Colour(0));
+                chart.Segment(lower, upper, row, ColourOf(fit, environment));
             }
         }
 
         var dots = shown
             .Index()
             .ToLookup(place => IsAside(fit, place.Item), place => (place.Item.ResidualMean, (double)place.Index));
-        chart.Dots(dots[false], Chart.Colour(0));
-        chart.Dots(dots[true], Chart.Grey, shape: 1);
+        chart.Dots(dots[false], Chart.Ink);
+        chart.Dots(dots[true], Chart.Grey);
         return chart.ToPlot(
             "residuals",
             "Residuals by environment",
@@ -71,18 +71,19 @@ internal static class EnvironmentPlots
                     environment.InnerProducts[j] - half,
                     environment.InnerProducts[j] + half,
                     row + offset,
-                    Chart.Colour(index),
+                    ColourOf(fit, environment),
                     1.5
                 );
             }
 
-            chart.Dots(
-                shown.Select((environment, row) => (environment.InnerProducts[j], row + offset)),
-                Chart.Colour(index),
-                Chart.Label(fit.Coefficients[j].Name, 20),
-                size: 3,
-                shape: index
-            );
+            var dots = shown
+                .Index()
+                .ToLookup(
+                    place => IsAside(fit, place.Item),
+                    place => (place.Item.InnerProducts[j], place.Index + offset)
+                );
+            chart.Dots(dots[false], Chart.Ink, Chart.Label(fit.Coefficients[j].Name, 20), size: 3, shape: index);
+            chart.Dots(dots[true], Chart.Grey, size: 3, shape: index);
         }
 
         string caption = Predicts(fit)
@@ -110,6 +111,9 @@ internal static class EnvironmentPlots
 
     private static bool IsAside(CSharp.Fit fit, CSharp.EnvironmentFit environment) =>
         fit.SetAside?.Environments.Contains(environment.Label) == true;
+
+    private static OxyPlot.OxyColor ColourOf(CSharp.Fit fit, CSharp.EnvironmentFit environment) =>
+        IsAside(fit, environment) ? Chart.Grey : Chart.Ink;
 
     private static Chart Start(string title, CSharp.Fit fit, CSharp.EnvironmentFit[] shown)
     {

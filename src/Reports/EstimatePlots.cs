@@ -1,3 +1,5 @@
+using OxyPlot;
+
 namespace CausalDantzig.Reports;
 
 /// <summary>Plots with a row for each predictor.</summary>
@@ -5,15 +7,32 @@ internal static class EstimatePlots
 {
     private const int MostRows = 25;
 
-    /// <summary>All the predictors if they are few, and otherwise the clearest of those that are not zero.</summary>
+    /// <summary>The predictors that some fit chose, or the clearest of them if they are many.</summary>
     public static int[] Shown(IReadOnlyList<CSharp.Fit> fits, int most)
     {
-        var all = Enumerable.Range(0, fits[0].Coefficients.Count).ToArray();
+        int[] chosen =
+        [
+            .. Enumerable
+                .Range(0, fits[0].Coefficients.Count)
+                .Where(j => fits.Any(fit => IsChosen(fit.Coefficients[j]))),
+        ];
         double Clarity(int j) =>
             fits.Max(fit =>
                 Math.Abs(fit.Coefficients[j].Estimate) / (fit.Coefficients[j].StdError is > 0 and var error ? error : 1)
             );
-        return all.Length <= most ? all : [.. all.Where(j => Clarity(j) > 0).OrderByDescending(Clarity).Take(most)];
+        return chosen.Length <= most ? chosen : [.. chosen.OrderByDescending(Clarity).Take(most)];
+    }
+
+    /// <summary>A predictor that was not chosen has no estimate, and its zero must not be shown as one.</summary>
+    public static bool IsChosen(CSharp.Coefficient row) => row.Estimate != 0 || row.StdError is not null;
+
+    /// <summary>What a plot or a table of so many predictors leaves out.</summary>
+    public static string Unshown(IReadOnlyList<CSharp.Fit> fits, int shown)
+    {
+        int chosen = Shown(fits, int.MaxValue).Length;
+        int others = fits[0].Coefficients.Count - chosen;
+        return Page.Share(shown, chosen, "predictors")
+            + (others > 0 ? $" {Printing.unshown(fits[0].Result, others)}." : "");
     }
 
     public static Plot Estimates(IReadOnlyList<CSharp.Fit> fits)
@@ -27,31 +46,33 @@ internal static class EstimatePlots
             .Across(Printing.subject(fits[0].Result), least, most)
             .Rows([.. shown.Select(j => fits[0].Coefficients[j].Name)], 12 + (10 * fits.Count));
         chart.Rule(0);
-        bool IsDoubtful(CSharp.Fit fit, int j) => fits.Count == 1 && fit.Coefficients[j].Established == false;
+        bool IsUnclaimed(CSharp.Fit fit, int j) =>
+            fit.Coefficients[j].Established == false || !Judgement.allowsClaims(fit.Verdict.Code);
         foreach (var (index, fit) in fits.Index())
         {
+            var colour = fits.Count == 1 ? Chart.Ink : Chart.Colour(index);
             double offset = 0.7 * (index - ((fits.Count - 1) / 2.0)) / fits.Count;
-            foreach (var (row, j) in shown.Index())
+            var places = shown.Index().Where(place => IsChosen(fit.Coefficients[place.Item])).ToArray();
+            foreach (var (row, j) in places)
             {
-                foreach (var piece in Pieces(fit.Coefficients[j]))
+                foreach (var piece in fit.Coefficients[j].ShownSet ?? [])
                 {
                     chart.Segment(
                         Math.Clamp(piece.Lower, least, most),
                         Math.Clamp(piece.Upper, least, most),
                         row + offset,
-                        IsDoubtful(fit, j) ? Chart.Grey : Chart.Colour(index)
+                        colour,
+                        style: IsUnclaimed(fit, j) ? LineStyle.Dash : LineStyle.Solid
                     );
                 }
             }
 
-            var dots = shown
-                .Index()
-                .ToLookup(
-                    place => IsDoubtful(fit, place.Item),
-                    place => (fit.Coefficients[place.Item].Estimate, place.Index + offset)
-                );
-            chart.Dots(dots[false], Chart.Colour(index), Page.Spell(fit.Options.Method), shape: index);
-            chart.Dots(dots[true], Chart.Grey, shape: 1);
+            var dots = places.ToLookup(
+                place => IsUnclaimed(fit, place.Item),
+                place => (fit.Coefficients[place.Item].Estimate, place.Index + offset)
+            );
+            chart.Dots(dots[false], colour, Page.Spell(fit.Options.Method), shape: index);
+            chart.Dots(dots[true], colour, shape: index, isHollow: true);
         }
 
         string bars = fits.All(fit => fit.Covariance is null)
@@ -64,11 +85,11 @@ internal static class EstimatePlots
             "Estimates",
             bars
                 + (
-                    shown.Any(j => IsDoubtful(fits[0], j))
-                        ? " Grey marks a predictor that was chosen, but is not established."
+                    fits.Any(fit => shown.Any(j => IsUnclaimed(fit, j)))
+                        ? " A hollow mark on a dashed line is an effect that is not established."
                         : ""
                 )
-                + Page.Share(shown.Length, fits[0].Coefficients.Count, "predictors")
+                + Unshown(fits, shown.Length)
         );
     }
 
@@ -87,7 +108,7 @@ internal static class EstimatePlots
         var chart = new Chart().Across("Share of bootstrap samples", 0, 1).Rows([.. shown.Select(row => row.Name)]);
         foreach (var (row, coefficient) in shown.Index())
         {
-            chart.Segment(0, coefficient.Stability!.Frequency, row, Chart.Colour(0), 12);
+            chart.Segment(0, coefficient.Stability!.Frequency, row, Chart.Ink, 12);
         }
 
         return chart.ToPlot(
@@ -97,9 +118,6 @@ internal static class EstimatePlots
                 + Page.Share(shown.Length, fit.Coefficients.Count, "predictors")
         );
     }
-
-    private static IReadOnlyList<CSharp.Interval> Pieces(CSharp.Coefficient row) =>
-        row.ConfidenceSet ?? (row is { Lower: { } lower, Upper: { } upper } ? [new(lower, upper)] : []);
 
     /// <summary>In a comparison, one method that knows nothing must not squeeze the others into a point.</summary>
     private static (double Least, double Most) Range(CSharp.Coefficient[] rows, bool clipsWide)
@@ -113,7 +131,7 @@ internal static class EstimatePlots
         [
             0,
             .. rows.SelectMany(row =>
-                    Pieces(row).SelectMany(piece => new[] { piece.Lower, piece.Upper }).Append(row.Estimate)
+                    (row.ShownSet ?? []).SelectMany(piece => new[] { piece.Lower, piece.Upper }).Append(row.Estimate)
                 )
                 .Where(end => Math.Abs(end) <= bound),
         ];

@@ -43,10 +43,9 @@ internal static class GraphPlot
                     ((1 - t) * (1 - t) * from.X) + (2 * t * (1 - t) * bend.X) + (t * t * to.X),
                     ((1 - t) * (1 - t) * from.Y) + (2 * t * (1 - t) * bend.Y) + (t * t * to.Y)
                 );
-            var (colour, style) =
-                edge.Estimate is null ? (OxyColors.DimGray, LineStyle.Dot)
-                : edge.Estimate < 0 ? (Chart.Colour(1), LineStyle.Dash)
-                : (Chart.Colour(0), LineStyle.Solid);
+            var (colour, style) = edge.Estimate is { } estimate
+                ? (Chart.OfSign(estimate), estimate < 0 ? LineStyle.Dash : LineStyle.Solid)
+                : (Chart.Ink, LineStyle.Dot);
             chart.Line(Enumerable.Range(0, 20).Select(step => At(step / 20.0)), colour, 1.5, style: style);
             chart.Model.Annotations.Add(
                 new ArrowAnnotation

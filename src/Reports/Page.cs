@@ -12,6 +12,10 @@ internal sealed class Page
         h1 { font-size: 1.6em; margin-bottom: 0; } h2 { font-size: 1.15em; margin: 1.6em 0 .3em; }
         .note, figcaption { color: #555; font-size: .92em; } .note { margin-top: .2em; }
         .answer { font-size: 1.1em; } .warning { background: #fff4e0; border-left: 4px solid #e69f00; padding: .5em .8em; }
+        .verdict { border: 2px solid #1c1c1c; border-radius: 4px; padding: 0 .9em; margin: 1em 0; } .verdict p { margin: .6em 0; }
+        .verdict b { background: #1c1c1c; color: #fff; border-radius: 3px; padding: .1em .5em; white-space: nowrap; }
+        .doubtful { border-color: #e69f00; border-style: dashed; } .doubtful b { background: #e69f00; color: #1c1c1c; }
+        .failed { border-color: #b00020; background: #fdf0f2; } .failed b { background: #b00020; }
         figure { margin: 0; } svg { max-width: 100%; height: auto; }
         table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: .92em; }
         th, td { padding: .15em .6em; text-align: right; white-space: nowrap; border-bottom: 1px solid #e4e4e4; }
@@ -72,6 +76,25 @@ internal sealed class Page
     public void Add(string tag, string text, string? style = null) =>
         html.Append($"<{tag}{(style is null ? "" : $" class=\"{style}\"")}>{Encode(text)}</{tag}>\n");
 
+    /// <summary>The code as a badge, and each part of the message. Amber is for doubt, as in a warning, and red for failure.</summary>
+    public void Verdict(Verdict verdict)
+    {
+        string style = verdict.Code switch
+        {
+            VerdictCode.Rejected or VerdictCode.NotIdentified => " failed",
+            VerdictCode.Effects or VerdictCode.NoEvidence => "",
+            _ => " doubtful",
+        };
+        html.Append($"<div class=\"verdict{style}\">\n")
+            .Append($"<p class=\"answer\"><b>Verdict: {verdict.Code}</b> {Encode(verdict.Parts.Head)}</p>\n");
+        foreach (string part in verdict.Parts.Tail)
+        {
+            Add("p", part);
+        }
+
+        html.Append("</div>\n");
+    }
+
     public void Warnings(IEnumerable<CSharp.Warning> warnings)
     {
         foreach (var warning in warnings)
@@ -108,6 +131,11 @@ internal sealed class Page
     public void Table(string title, string[] headings, IEnumerable<string[]> rows)
     {
         var all = rows.ToArray();
+        if (all.Length == 0)
+        {
+            return;
+        }
+
         int[] filled = [.. Enumerable.Range(0, headings.Length).Where(column => all.Any(row => row[column] != ""))];
         Add("h2", title);
 

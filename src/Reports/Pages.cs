@@ -6,7 +6,6 @@ namespace CausalDantzig.Reports;
 internal static class Pages
 {
     private const int MostRows = 50;
-    private const int MostZeros = 10;
 
     /// <summary>The fit that a comparison leads with: Fuller's holds most widely.</summary>
     public static CSharp.Fit Leading(CSharp.Fit[] fits) =>
@@ -15,27 +14,27 @@ internal static class Pages
     public static string Of(CSharp.Fit fit, string? command)
     {
         var page = new Page(Printing.subject(fit.Result), $"{fit.Title}. {Setting(fit)}", command);
-        page.Add("p", WorstError(fit) + fit.Verdict.Message, "answer");
+        page.Verdict(VerdictModule.ofResult(fit.Result));
+        if (WorstError(fit) is { } risk)
+        {
+            page.Add("p", risk, "answer");
+        }
+
         page.Warnings(fit.Warnings);
         var plots = Report.Plots(fit).OrderBy(plot => plot.Name != "shift-risks").ToArray();
         page.Figures(plots.Take(1));
-        int selected = fit.Coefficients.Count(row => row.Estimate != 0);
-        int[] shown = EstimatePlots.Shown(
-            [fit],
-            fit.Coefficients.Count > selected + MostZeros ? Math.Clamp(selected, 1, MostRows) : MostRows
-        );
+        int[] shown = EstimatePlots.Shown([fit], MostRows);
         string[][] cells = Printing.cells(fit.Result, shown);
         page.Table("Coefficients", ["Predictor", .. cells[0][1..]], cells[1..]);
         page.Add(
             "p",
             $"The intercept is {Page.Number(fit.Intercept)}."
-                + Page.Share(shown.Length, fit.Coefficients.Count, "predictors")
+                + EstimatePlots.Unshown([fit], shown.Length)
                 + Findings(fit),
             "note"
         );
-        if (fit.CrossChecks.Count > 0)
+        if (Printing.crossChecks(fit.Result) is [_, ..] checks)
         {
-            string[][] checks = Printing.crossChecks(fit.Result);
             page.Table("Cross-checks", checks[0], checks[1..]);
             page.Add(
                 "p",
@@ -65,12 +64,12 @@ internal static class Pages
         CSharp.Fit[] fits = [.. comparison.Fits.Select(result => result.Fit).OfType<CSharp.Fit>()];
         var leading = Leading(fits);
         var page = new Page($"Direct effects on {leading.Target}, by method", Setting(leading), command);
+        page.Verdict(VerdictModule.ofResult(leading.Result));
         page.Add(
             "p",
-            $"By the {Page.Spell(leading.Options.Method)} method: "
-                + $"{leading.Verdict.Message} Least squares (ols) ignores confounding, "
+            $"That is by the {Page.Spell(leading.Options.Method)} method. Least squares (ols) ignores confounding, "
                 + "so its distance from the others shows how much that matters.",
-            "answer"
+            "note"
         );
         page.Warnings(comparison.Warnings);
         foreach (var result in comparison.Fits.Where(result => result.Fit is null))
@@ -86,27 +85,31 @@ internal static class Pages
             EstimatePlots
                 .Shown(fits, MostRows)
                 .Select(j =>
-                    fits.Select(fit => fit.Coefficients[j].ToString()).Prepend(leading.Coefficients[j].Name).ToArray()
+                    fits.Select(fit =>
+                            EstimatePlots.IsChosen(fit.Coefficients[j]) ? fit.Coefficients[j].ToString() : ""
+                        )
+                        .Prepend(leading.Coefficients[j].Name)
+                        .ToArray()
                 )
         );
         page.Figures(plots.Skip(1));
         return page.Finish(Options(fits));
     }
 
-    private static string WorstError(CSharp.Fit fit) =>
+    private static string? WorstError(CSharp.Fit fit) =>
         fit.LeastSquaresRisk?.Worst is { } plain
         && fit.ShiftRisks.MinBy(risk => Math.Abs(risk.Gamma - fit.Options.Gamma)) is { Worst: { } worst } own
-            ? $"At γ = {Page.Number(own.Gamma)}, the worst squared error on a left-out environment is {Page.Number(worst)}, against {Page.Number(plain)} for least squares. "
-            : "";
+            ? $"At γ = {Page.Number(own.Gamma)}, the worst squared error on a left-out environment is {Page.Number(worst)}, against {Page.Number(plain)} for least squares."
+            : null;
 
     private static string Setting(CSharp.Fit fit) =>
         $"{fit.Environments.Sum(environment => environment.Rows)} rows"
         + (
             fit.Environments.Count > 1 ? $" in {fit.Environments.Count} environments"
-            : fit.Instruments.Count > 0 ? $", {fit.Instruments.Count} instrument(s)"
+            : fit.Instruments.Count > 0 ? ", " + Messages.Counted(fit.Instruments.Count, "instrument")
             : ""
         )
-        + $", and {fit.Coefficients.Count} predictor(s).";
+        + $", and {Messages.Counted(fit.Coefficients.Count, "predictor")}.";
 
     private static string Findings(CSharp.Fit fit) =>
         (fit.InvarianceTest is { } test ? $" Invariance test: {Messages.Test(test)}." : "")

@@ -80,10 +80,10 @@ internal static class PathPlots
         var chart = new Chart().AcrossLambda(found.Curve[^1].Lambda, found.Curve[0].Lambda).Up("Held-out discrepancy");
         foreach (var (lambda, loss, error) in found.Curve)
         {
-            chart.Line([new(lambda, loss - error), new(lambda, loss + error)], Chart.Grey, 1);
+            chart.Line([new(lambda, loss - error), new(lambda, loss + error)], Chart.Ink, 1);
         }
 
-        chart.Dots(found.Curve.Select(point => (point.Lambda, point.Loss)), Chart.Colour(1), size: 2.5);
+        chart.Dots(found.Curve.Select(point => (point.Lambda, point.Loss)), Chart.Ink, size: 2.5);
         chart.Rule(found.Best);
         chart.Rule(found.OneStdError, LineStyle.Dot);
         return chart.ToPlot(

@@ -33,13 +33,7 @@ internal static class ScreenPlots
             ]);
         foreach (var (row, edge) in shown.Index())
         {
-            chart.Segment(
-                0,
-                edge.Score,
-                row,
-                edge.Estimate is null ? Chart.Grey : Chart.Colour(edge.Estimate < 0 ? 1 : 0),
-                12
-            );
+            chart.Segment(0, edge.Score, row, edge.Estimate is { } estimate ? Chart.OfSign(estimate) : Chart.Ink, 12);
         }
 
         return shown.Length == 0
