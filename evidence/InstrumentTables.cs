@@ -125,7 +125,7 @@ internal static class InstrumentTables
             "Predictors",
             "Data",
             "`analyze`'s set",
-            "Its test's size",
+            "Overruled",
             "`tsls`'s interval"
         );
         foreach (var (note, design) in Designs)
@@ -147,7 +147,7 @@ internal static class InstrumentTables
                 $"{design.Predictors}",
                 note,
                 Share(fits.Select(each => Covers(each.Ours))).AsShare(),
-                Share(fits.Select(each => each.Ours.InvarianceTest!.PValue < 0.05)).AsShare(),
+                Share(fits.Select(each => each.Ours.IsOverruled())).AsShare(),
                 Share(fits.Select(each => Covers(each.Classic))).AsShare()
             );
         }

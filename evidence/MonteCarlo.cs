@@ -28,6 +28,10 @@ internal static class MonteCarlo
 
     public static Mean Share(IEnumerable<bool> events) => Mean(events.Select(happened => happened ? 1.0 : 0.0));
 
+    /// <summary>Whether a test made the analysis reject the model, or set something aside.</summary>
+    public static bool IsOverruled(this Fit fit) =>
+        fit.SetAside is not null || fit.Verdict.Code == VerdictCodes.Rejected;
+
     public static double Median(IEnumerable<double> values)
     {
         double[] sorted = [.. values.Order()];

@@ -22,6 +22,12 @@ internal sealed record Network
     /// <summary>Whether each shifts one predictor, beside a control of ten times the rows.</summary>
     public bool HasKnockouts { get; init; }
 
+    /// <summary>Whether a knockout cuts its predictor from its causes and confounders.</summary>
+    public bool AreKnockoutsHard { get; init; }
+
+    /// <summary>Whether each environment's label is the name of the predictor that it hits.</summary>
+    public bool AreKnockoutsNamed { get; init; }
+
     public double SpreadShift { get; init; } = 1;
 
     public double MeanShift { get; init; }
@@ -49,8 +55,8 @@ internal sealed record Network
 
     public int ClusterSize { get; init; } = 1;
 
-    /// <summary>A sample in arbitrary units, and the names of its target's causes.</summary>
-    public (Study Study, HashSet<string> Causes) Sample(int seed)
+    /// <summary>A sample in arbitrary units, and the effect of each of its target's causes.</summary>
+    public (Study Study, Dictionary<string, double> Effects) Sample(int seed)
     {
         var random = From(seed);
         int size = 1 + (Predictors ?? random.Next(30, 151)),
@@ -64,14 +70,19 @@ internal sealed record Network
         List<string> labels = [];
         for (int e = 0; e < environments; e++)
         {
-            bool IsHit(int j) =>
-                e > 0 && j != target && (HasKnockouts ? j == (e <= target ? e - 1 : e) : random.NextDouble() < share);
+            int knockedOut = e <= target ? e - 1 : e;
+            bool IsHit(int j) => e > 0 && j != target && (HasKnockouts ? j == knockedOut : random.NextDouble() < share);
+            bool IsCut(int j) => AreKnockoutsHard && j == knockedOut;
+            var remaining = Fill(size, j => IsCut(j) ? [] : parents[j]);
             var shifts = Fill(size, j => DrawShift(random, IsHit(j), j == target && e == environments - 1));
             foreach (double[] noise in Noises(random, HasKnockouts && e == 0 ? 10 * rows : rows, (2 * size) + 5))
             {
                 double Own(int j) =>
-                    noise[j]
-                    + Enumerable.Range(0, 3).Sum(k => loadings[j][k] * noise[(2 * size) + k])
+                    (
+                        IsCut(j)
+                            ? 0.3 * noise[j]
+                            : noise[j] + Enumerable.Range(0, 3).Sum(k => loadings[j][k] * noise[(2 * size) + k])
+                    )
                     + shifts[j].Mean
                     + (shifts[j].Spread * noise[size + j])
                     + (shifts[j].Shared[0] * noise[^1])
@@ -82,8 +93,12 @@ internal sealed record Network
                         (Own(j) * shifts[j].Scale * (j > target && parents[j].ContainsKey(target) ? EffectNoise : 1))
                         + shifts[j].Offset
                 );
-                table.Add([.. Settle(parents, own).Select(value => value + (MeasurementError * random.Normal()))]);
-                labels.Add($"site{e}");
+                table.Add([.. Settle(remaining, own).Select(value => value + (MeasurementError * random.Normal()))]);
+                labels.Add(
+                    !AreKnockoutsNamed ? $"site{e}"
+                    : e == 0 ? "control"
+                    : $"X{knockedOut}"
+                );
             }
         }
 
@@ -96,7 +111,11 @@ internal sealed record Network
         {
             Clusters = ClusterSize > 1 ? Fill(table.Count, row => $"{row / ClusterSize}") : null,
         };
-        return (Study.FromColumns(columns, "Y", labels, roles), [.. parents[target].Keys.Select(j => $"X{j}")]);
+        return (
+            Study.FromColumns(columns, "Y", labels, roles),
+            parents[target]
+                .ToDictionary(cause => $"X{cause.Key}", cause => cause.Value * units[target] / units[cause.Key])
+        );
     }
 
     /// <summary>With feedback, sweeps in the variables' order converge on the equilibrium.</summary>

@@ -4,6 +4,16 @@ namespace Evidence;
 
 internal static class SearchTables
 {
+    private static readonly Network Knockouts = new()
+    {
+        HasKnockouts = true,
+        Predictors = 20,
+        Environments = 21,
+        Rows = 40,
+        SpreadShift = 0,
+        MeanShift = 4,
+    };
+
     private static readonly (string Name, Network Network)[] Families =
     [
         ("0 to 6 causes", new()),
@@ -29,18 +39,10 @@ internal static class SearchTables
                 MeanShift = 1,
             }
         ),
-        (
-            "a knockout for each of 20 predictors",
-            new()
-            {
-                HasKnockouts = true,
-                Predictors = 20,
-                Environments = 21,
-                Rows = 40,
-                SpreadShift = 0,
-                MeanShift = 4,
-            }
-        ),
+        ("a knockout for each of 20 predictors", Knockouts),
+        ("the same, cutting each from its causes", Knockouts with { AreKnockoutsHard = true }),
+        ("the same, with labels that name them", Knockouts with { AreKnockoutsHard = true, AreKnockoutsNamed = true }),
+        ("a change in spread for each of 20 predictors", Knockouts with { Rows = 100, SpreadShift = 1, MeanShift = 0 }),
         ("weak shifts", new() { SpreadShift = 0.5 }),
         ("correlated shifts", new() { AreShiftsCorrelated = true }),
         ("strong confounding", new() { Confounding = 1.2 }),
@@ -83,33 +85,47 @@ internal static class SearchTables
 
     public static void Print(int firstSeed, int networks)
     {
-        Heading("The search", "Networks", "Exactly the causes", "A false claim", "Causes established");
+        Heading(
+            "The search",
+            "Networks",
+            "Exactly the causes",
+            "A false claim",
+            "Causes established",
+            "Coverage if established",
+            "Coverage if not"
+        );
         foreach (var (name, family) in Families)
         {
-            var outcomes = Repeat(
-                networks,
-                seed =>
-                {
-                    var (study, causes) = family.Sample(firstSeed + seed);
-                    var fit = study.Analyze(new() { Threads = 1 });
-                    string[] claimed =
-                    [
-                        .. fit.Coefficients.Where(row => row.Established == true).Select(row => row.Name),
-                    ];
-                    return (
-                        IsExact: causes.SetEquals(fit.Model.Inputs),
-                        IsFalse: !causes.IsSupersetOf(claimed),
-                        Found: claimed.Count(causes.Contains),
-                        causes.Count
-                    );
-                }
-            );
+            var outcomes = Repeat(networks, seed => Try(family, firstSeed + seed));
+            var chosen = outcomes.SelectMany(outcome => outcome.Chosen).ToLookup(row => row.IsEstablished);
+            string Coverage(bool isEstablished) =>
+                chosen[isEstablished].Count() < 20
+                    ? "–"
+                    : $"{Share(chosen[isEstablished].Select(row => row.Covers)).Value:f2}";
             Row(
                 name,
-                $"{Share(outcomes.Select(found => found.IsExact)).Value:f2}",
-                $"{Share(outcomes.Select(found => found.IsFalse)).Value:f2}",
-                $"{(double)outcomes.Sum(found => found.Found) / outcomes.Sum(found => found.Count):f2}"
+                $"{Share(outcomes.Select(outcome => outcome.IsExact)).Value:f2}",
+                $"{Share(outcomes.Select(outcome => outcome.Chosen.Any(row => row.IsEstablished && !row.IsCause))).Value:f2}",
+                $"{(double)chosen[true].Count(row => row.IsCause) / outcomes.Sum(outcome => outcome.Causes):f2}",
+                Coverage(true),
+                Coverage(false)
             );
         }
     }
+
+    private static Outcome Try(Network family, int seed)
+    {
+        var (study, effects) = family.Sample(seed);
+        var fit = study.Analyze(new() { Threads = 1 });
+        var chosen = fit.Model.Inputs.Select(name => new Choice(
+            effects.ContainsKey(name),
+            fit[name].Established == true,
+            fit[name].ShownSet!.Any(piece => piece.Contains(effects.GetValueOrDefault(name)))
+        ));
+        return new(effects.Keys.ToHashSet().SetEquals(fit.Model.Inputs), effects.Count, [.. chosen]);
+    }
+
+    private sealed record Choice(bool IsCause, bool IsEstablished, bool Covers);
+
+    private sealed record Outcome(bool IsExact, int Causes, Choice[] Chosen);
 }

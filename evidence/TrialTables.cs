@@ -60,15 +60,14 @@ internal static class TrialTables
 
     public static void Print()
     {
-        Heading("Trials and panels", "Design", "Coverage", "The test's size");
+        Heading("Trials and panels", "Design", "Coverage", "Overruled");
         foreach (var (name, draw) in Designs)
         {
             var fits = Repeat(Runs, seed => draw(From(seed)).Analyze(new() { Threads = 1 }));
-            var tests = fits.Select(fit => fit.SetAside?.InvarianceTest ?? fit.InvarianceTest).OfType<InvarianceTest>();
             Row(
                 name,
                 Share(fits.Select(fit => fit["X"].ShownSet!.Any(piece => piece.Contains(1)))).AsShare(),
-                Share(tests.Select(test => test.PValue < 0.05)).AsShare()
+                Share(fits.Select(fit => fit.IsOverruled())).AsShare()
             );
         }
     }

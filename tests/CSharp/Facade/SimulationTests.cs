@@ -99,8 +99,8 @@ public class SimulationTests
             var (study, causes) = new Network { Causes = 10, Predictors = 40 }.Sample(seed);
             var fit = study.Analyze(new() { Threads = 1 });
             return (
-                causes.SetEquals(fit.Model.Inputs),
-                fit.Coefficients.Any(row => row.Established == true && !causes.Contains(row.Name))
+                causes.Keys.ToHashSet().SetEquals(fit.Model.Inputs),
+                fit.Coefficients.Any(row => row.Established == true && !causes.ContainsKey(row.Name))
             );
         }
 
