@@ -1,17 +1,12 @@
+// The causal Dantzig of Rothenhäusler, Bühlmann and Meinshausen (arXiv:1706.06159), as the paper states it.
+// src/Library computes the same for large data, and properties hold that code against this.
 namespace CausalDantzig
 
-open System
-open System.Collections.Immutable
-open System.Threading
+open MathNet.Numerics.LinearAlgebra
+open MathNet.Numerics.LinearAlgebra.Double
 
 /// The count, mean and centred cross-product of some rows. They determine every point estimate.
 type Moments = internal { Count: int64; Mean: float[]; Cross: float[] }
-
-/// An environment's label and how many rows it has.
-type EnvironmentSize = { Label: string; Rows: int64 }
-
-/// Some rows of one environment, row after row.
-type RowBlock = { Environment: string; Values: ImmutableArray<float> }
 
 /// The one origin that is subtracted from every row of every environment.
 [<RequireQualifiedAccess>]
@@ -33,60 +28,55 @@ type ShiftOptions =
         Standardize: bool
     }
 
-/// A function applied to the target and the predictors before anything is fitted.
-[<RequireQualifiedAccess>]
-type Transform =
-    | Log
-    | Log1p
-    | Asinh
-
-/// An exogenous covariate. A text one lists its levels, and all but the first get a dummy.
-type Control = { Name: string; Levels: string list }
-
-/// A closed interval. Either end may be infinite.
-type Interval = { Lower: float; Upper: float }
-
-/// Why a result is in doubt. The code is stable; the message says what to try.
-type Warning = { Code: string; Message: string }
-
-/// The resources of a long call. No result depends on them.
-type Execution =
-    {
-        Threads: int
-        Cancellation: CancellationToken
-        /// Told the stage and the fraction of it that is done, or NaN, from any thread.
-        Progress: string -> float -> unit
-        /// Work that would need more memory than this is refused before it starts.
-        MemoryBytes: int64
-    }
-
-/// Every expected failure. `FitError.message` puts one into words.
-[<RequireQualifiedAccess>]
-type FitError =
-    | InvalidOption of option: string * problem: string
-    | UnknownName of kind: string * name: string * nearest: string option
-    | RepeatedName of kind: string * name: string
-    | LengthMismatch of what: string * expected: int * found: int
-    | InvalidValue of place: string * problem: string
-    | TooFewEnvironments of labels: string list
-    | EnvironmentTooSmall of label: string * rows: int64 * needed: int * purpose: string
-    | Infeasible of lambda: float * leastFeasible: float
-    | NotIdentified of reason: string
-    | SolverFailed of solver: string * reason: string
-    | RowsNeeded of purpose: string
-    | TooLarge of reason: string
-    | InvalidFile of name: string * problem: string
-
 [<RequireQualifiedAccess>]
 module ShiftOptions =
     /// The paper's advice: centre on the mean of the means, and scale the rows.
     let defaults: ShiftOptions = { Centering = Centering.Mean; Scale = true; Standardize = false }
 
+/// Each row holds the predictors x, and last the target y. The first environment is the baseline.
 [<RequireQualifiedAccess>]
-module Execution =
-    /// Every core, no cancellation, no progress and no memory limit.
-    let defaults: Execution =
-        { Threads = Environment.ProcessorCount
-          Cancellation = CancellationToken.None
-          Progress = fun _ _ -> ()
-          MemoryBytes = Int64.MaxValue }
+module internal Paper =
+    /// The mean m of an environment's rows z, and Σ (z − m)(z − m)ᵀ.
+    let moments (rows: float[][]) : Moments =
+        let z = DenseMatrix.OfRowArrays rows
+        let mean = z.ColumnSums() / float z.RowCount
+        let centred = z.MapIndexed(fun _ j value -> value - mean[j])
+
+        { Count = z.RowCount
+          Mean = mean.ToArray()
+          Cross = (centred.Transpose() * centred).ToRowMajorArray() }
+
+    /// The origin o (section 5.1).
+    let origin (centering: Centering) (environments: Moments[]) : float[] =
+        match centering with
+        | Centering.Mean -> environments |> Array.map _.Mean |> Array.transpose |> Array.map Array.average
+        | Centering.Baseline -> environments[0].Mean
+        | Centering.None -> Array.zeroCreate environments[0].Mean.Length
+
+    /// The Gram matrix S: the mean of (z − o)(z − o)ᵀ.
+    let gram (origin: float[]) (environment: Moments) : Matrix<float> =
+        let offset = DenseVector environment.Mean - DenseVector origin
+        let covariance = DenseMatrix(origin.Length, origin.Length, environment.Cross) / float environment.Count
+        covariance + offset.OuterProduct offset
+
+    /// The Gram shift G and Z (sections 3.1 and 3.2). Environment e gives the x-rows of S_e less the mean of the others' S.
+    /// Two environments need only the first of these blocks.
+    let gramShift (centering: Centering) (environments: Moments[]) : Matrix<float> * Vector<float> =
+        let grams = Array.map (gram (origin centering environments)) environments
+        let p = grams[0].RowCount - 1
+
+        let block (e: int) =
+            let others = Array.reduce (+) (Array.removeAt e grams) / float (grams.Length - 1)
+            (grams[e] - others).RemoveRow p
+
+        let blocks = Array.init (if grams.Length = 2 then 1 else grams.Length) block
+        let stacked = blocks |> Array.reduce (fun above below -> above.Stack below)
+        stacked.RemoveColumn p, stacked.Column p
+
+    /// ‖Z − Gβ‖∞. At the causal β it is zero but for sampling noise, since x (y − xβ) has one mean in every environment.
+    let discrepancy (g: Matrix<float>, z: Vector<float>) (beta: float[]) : float =
+        (z - g * DenseVector beta).InfinityNorm()
+
+    /// The causal Dantzig for two environments: β = G⁻¹Z. Its regularised form, the β of least ‖β‖₁ whose discrepancy is at
+    /// most λ, is in Library/Dantzig/LinearProgram.fs.
+    let estimate (g: Matrix<float>, z: Vector<float>) : float[] = g.Solve(z).ToArray()

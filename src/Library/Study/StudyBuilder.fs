@@ -71,24 +71,6 @@ type Study =
     override this.ToString() =
         $"Study of {this.Target} on {Text.names this.Predictors}; {Text.integer (Array.sum this.Data.Counts)} rows in the environments {Text.names this.Labels}"
 
-/// The values of a control, one for each row.
-[<RequireQualifiedAccess>]
-type ControlValues =
-    | Numbers of float[]
-    | Categories of string[]
-
-/// Named columns of equal length.
-type Observations =
-    {
-        Predictors: (string * float[]) list
-        Target: string * float[]
-        /// Each row's environment.
-        Environments: string[]
-        Controls: (string * ControlValues) list
-        /// Each row's cross-validation fold, if they are not to be dealt from a seed.
-        Folds: int[] option
-    }
-
 [<RequireQualifiedAccess>]
 module internal StudyBuilder =
     let controlWidth (control: Control) : int = max 1 (control.Levels.Length - 1)

@@ -1,0 +1,54 @@
+namespace CausalDantzig
+
+open System
+
+/// A function applied to the target and the predictors before anything is fitted.
+[<RequireQualifiedAccess>]
+type Transform =
+    | Log
+    | Log1p
+    | Asinh
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Transform =
+    /// The name that the command line and saved models use.
+    let name (transform: Transform) : string =
+        match transform with
+        | Transform.Log -> "log"
+        | Transform.Log1p -> "log1p"
+        | Transform.Asinh -> "asinh"
+
+    /// The transformed value, which is not finite outside the domain.
+    let apply (transform: Transform) (value: float) : float =
+        match transform with
+        | Transform.Log -> Math.Log value
+        | Transform.Log1p when abs value < 1e-4 -> value * (1.0 - value * (0.5 - value * (1.0 / 3.0 - value / 4.0)))
+        | Transform.Log1p -> Math.Log(1.0 + value)
+        | Transform.Asinh -> Math.Asinh value
+
+    let internal domainProblem (transform: Transform) (value: float) : string =
+        let bound = if transform.IsLog then "0" else "-1"
+        let remedy = if transform.IsLog && value > -1.0 then "Log1p" else "Asinh"
+
+        ($"{Text.number value} is outside the domain of {name transform}, which needs values above {bound}; "
+         + $"try `Transform = Transform.{remedy}`")
+
+    /// Transforms the first columns of each row in place. It stops at a value outside the domain, and gives its position.
+    let internal applyToRows
+        (transform: Transform)
+        (columns: int)
+        (width: int)
+        (cells: float[])
+        : (int * string) option =
+        let mutable fault = None
+
+        for start in 0..width .. cells.Length - 1 do
+            for k in start .. start + columns - 1 do
+                let mapped = apply transform cells[k]
+
+                if Double.IsFinite mapped then
+                    cells[k] <- mapped
+                elif fault.IsNone then
+                    fault <- Some(k, domainProblem transform cells[k])
+
+        fault
