@@ -6,7 +6,19 @@ open MathNet.Numerics.LinearAlgebra
 open MathNet.Numerics.LinearAlgebra.Double
 
 /// The count, mean and centred cross-product of some rows. They determine every point estimate.
-type Moments = internal { Count: int64; Mean: float[]; Cross: float[] }
+type Moments =
+    internal
+        {
+            Count: int64
+            /// Σ w and Σ w², over the rows' weights. Without weights both are the count.
+            Weight: float
+            SquaredWeight: float
+            Mean: float[]
+            Cross: float[]
+        }
+
+    /// n, the effective number of rows: (Σ w)² / Σ w².
+    member internal this.Size: float = if this.Count = 0L then 0.0 else this.Weight * (this.Weight / this.SquaredWeight)
 
 /// The one origin that is subtracted from every row of every environment.
 [<RequireQualifiedAccess>]
@@ -43,6 +55,8 @@ module internal Paper =
         let centred = z.MapIndexed(fun _ j value -> value - mean[j])
 
         { Count = z.RowCount
+          Weight = z.RowCount
+          SquaredWeight = z.RowCount
           Mean = mean.ToArray()
           Cross = (centred.Transpose() * centred).ToRowMajorArray() }
 
@@ -56,7 +70,7 @@ module internal Paper =
     /// The Gram matrix S: the mean of (z − o)(z − o)ᵀ.
     let gram (origin: float[]) (environment: Moments) : Matrix<float> =
         let offset = DenseVector environment.Mean - DenseVector origin
-        let covariance = DenseMatrix(origin.Length, origin.Length, environment.Cross) / float environment.Count
+        let covariance = DenseMatrix(origin.Length, origin.Length, environment.Cross) / environment.Weight
         covariance + offset.OuterProduct offset
 
     /// The Gram shift G and Z (sections 3.1 and 3.2). Environment e gives the x-rows of S_e less the mean of the others' S.

@@ -94,6 +94,12 @@ public static class WarningCodes
     /// <summary>The other controls determine a control, so it adds nothing.</summary>
     public const string ControlDropped = WarningCode.ControlDropped;
 
+    /// <summary>The other instruments and the controls determine an instrument, so it adds nothing.</summary>
+    public const string InstrumentDropped = WarningCode.InstrumentDropped;
+
+    /// <summary>An environment has fewer than 20 effective rows, though more real ones.</summary>
+    public const string UnevenWeights = WarningCode.UnevenWeights;
+
     /// <summary>Text or constant columns were left out.</summary>
     public const string ColumnsSkipped = WarningCode.ColumnsSkipped;
 

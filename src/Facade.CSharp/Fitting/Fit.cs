@@ -28,8 +28,15 @@ public sealed partial class Fit
     /// <summary>The column that the environments were read from, if they were read from a table.</summary>
     public string? EnvironmentColumn => Result.EnvironmentColumn?.Value;
 
-    /// <summary>The number of clusters, or zero.</summary>
-    public int Clusters => Result.Clusters;
+    /// <summary>The number of clusters, or zero. With two ways it is the smaller number.</summary>
+    public int Clusters => FitResultModule.clusters(Result);
+
+    /// <summary>Each way in which the rows were clustered. A control's levels may serve as one.</summary>
+    public IReadOnlyList<Clustering> Clusterings =>
+        field ??= Result.Clusterings.Map(way => new Clustering(way.Item1, way.Item2));
+
+    /// <summary>The name of the rows' weights, if they have any.</summary>
+    public string? Weights => Result.WeightColumn?.Value;
 
     /// <summary>For anchor regression and DRIG, the squared error on left-out environments for a grid of γ.</summary>
     public IReadOnlyList<ShiftRisk> ShiftRisks => field ??= Result.Risks?.Value.Item1.Map(ShiftRisk.From) ?? [];
@@ -83,19 +90,7 @@ public sealed partial class Fit
 
     /// <summary>The environments as they were fitted, with their residuals.</summary>
     public IReadOnlyList<EnvironmentFit> Environments =>
-        field ??= Inner
-            .Environments.Zip(
-                Result.InnerProductErrors.Concat(
-                    Enumerable.Repeat(Microsoft.FSharp.Collections.FSharpList<double>.Empty, Inner.Environments.Length)
-                ),
-                (e, errors) =>
-                    new EnvironmentFit(e.Label, e.Rows, e.ResidualMean, e.ResidualStdDev, e.InnerProducts.ToReadOnly())
-                    {
-                        InnerProductErrors = errors.ToReadOnly(),
-                    }
-            )
-            .ToList()
-            .AsReadOnly();
+        field ??= Inner.Environments.Select(EnvironmentOf).ToList().AsReadOnly();
 
     /// <summary>The rows that a reader dropped for missing values.</summary>
     public long RowsDropped => Inner.RowsDropped;
@@ -156,6 +151,13 @@ public sealed partial class Fit
 
     /// <summary>The summary, followed by any warnings.</summary>
     public override string ToString() => Summary() + Printing.warnings(Inner.Warnings);
+
+    private EnvironmentFit EnvironmentOf(Core.EnvironmentFit own, int e) =>
+        new(own.Label, own.Rows, own.ResidualMean, own.ResidualStdDev, own.InnerProducts.ToReadOnly())
+        {
+            InnerProductErrors = Result.InnerProductErrors.ElementAtOrDefault(e)?.ToReadOnly() ?? [],
+            EffectiveRows = Result.EffectiveRows.IsEmpty ? null : Result.EffectiveRows[e],
+        };
 }
 
 /// <summary>One predictor's row of the table. What does not apply is null.</summary>

@@ -27,6 +27,11 @@ public sealed record ProgressReport(string Stage, double Fraction);
 /// <param name="Rows">Its number of rows.</param>
 public sealed record EnvironmentSize(string Label, long Rows);
 
+/// <summary>One way in which the rows are clustered.</summary>
+/// <param name="Name">Its column, which is empty if it has no name.</param>
+/// <param name="Count">Its number of clusters.</param>
+public sealed record Clustering(string Name, int Count);
+
 /// <summary>Some rows of one environment.</summary>
 /// <param name="Environment">Its label.</param>
 /// <param name="Values">Row after row: the predictors, and then the target.</param>
@@ -53,8 +58,11 @@ public sealed record EnvironmentFit(
     /// <summary>The standard errors of the inner products, for independent normal rows.</summary>
     public IReadOnlyList<double> InnerProductErrors { get; init; } = [];
 
+    /// <summary>With weights, its effective number of rows: (Σ w)² / Σ w².</summary>
+    public double? EffectiveRows { get; init; }
+
     internal Interval? ResidualMeanInterval =>
-        FitResultModule.meanInterval(Rows, ResidualMean, ResidualStdDev)?.Value.ToFacade();
+        FitResultModule.meanInterval(EffectiveRows ?? Rows, ResidualMean, ResidualStdDev)?.Value.ToFacade();
 }
 
 /// <summary>One environment's part of the invariance test's statistic.</summary>

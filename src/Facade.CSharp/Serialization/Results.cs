@@ -35,7 +35,9 @@ public sealed partial class Fit
         IReadOnlyList<Rival>? rivals,
         SetAside? setAside,
         IReadOnlyList<string>? instruments,
-        string? environmentColumn
+        string? environmentColumn,
+        IReadOnlyList<Clustering>? clusterings,
+        string? weights
     )
         : this(
             new FitResult(
@@ -88,7 +90,11 @@ public sealed partial class Fit
                 options.ToSettings(),
                 steps.ToFSharp(),
                 unmoved.ToFSharp(),
-                clusters,
+                (clusterings ?? (clusters > 0 ? [new("", clusters)] : []))
+                    .Select(way => Tuple.Create(way.Name, way.Count))
+                    .ToFSharp(),
+                SomeUnlessNull(weights),
+                environments.Select(e => e.EffectiveRows).OfType<double>().ToFSharp(),
                 (folds == options.Folds ? default(int?) : folds).ToOption(),
                 SomeUnlessNull(Model.ToCore(model.Normalization)),
                 SomeUnlessNull(

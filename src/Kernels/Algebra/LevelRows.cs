@@ -2,60 +2,39 @@ using System.Runtime.CompilerServices;
 
 namespace CausalDantzig.Kernels;
 
-/// <summary>Moves values between rows and a table with a row for each level. Every row has the same number of levels.</summary>
+/// <summary>Moves values between rows and a table with a row for each level.</summary>
 internal static class LevelRows
 {
-    /// <summary>The codes in some columns, row after row, each counted from its own column's start.</summary>
+    /// <summary>One column's values, which are whole, as codes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int[] Levels(double[] rows, int width, int[] columns, int[] starts)
+    public static int[] Codes(double[] rows, int width, int column)
     {
-        var levels = GC.AllocateUninitializedArray<int>(rows.Length / width * columns.Length);
-        for (int k = 0; k < columns.Length; k++)
+        var codes = GC.AllocateUninitializedArray<int>(rows.Length / width);
+        for (int from = column, row = 0; row < codes.Length; from += width, row++)
         {
-            for (
-                int from = columns[k], to = k, start = starts[k];
-                to < levels.Length;
-                from += width, to += columns.Length
-            )
-            {
-                levels[to] = start + double.ConvertToIntegerNative<int>(rows[from]);
-            }
+            codes[row] = double.ConvertToIntegerNative<int>(rows[from]);
         }
 
-        return levels;
+        return codes;
     }
 
-    /// <summary>Adds each row to the sums of its levels, and its squares to those of the columns.</summary>
-    public static void AddToLevels(double[] rows, int width, int[] levels, double[] sums, double[] squares)
+    /// <summary>Adds each row to the table's row for its code.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddToLevels(double[] rows, int width, int[] codes, Span<double> table)
     {
-        int each = rows.Length == 0 ? 0 : levels.Length / (rows.Length / width);
-        for (int start = 0, at = 0; start < rows.Length; start += width, at += each)
+        for (int row = 0; row < codes.Length; row++)
         {
-            for (int j = 0; j < width; j++)
-            {
-                double value = rows[start + j];
-                squares[j] += value * value;
-                for (int k = at; k < at + each; k++)
-                {
-                    sums[(levels[k] * width) + j] += value;
-                }
-            }
+            Spans.AddScaled(1, rows.AsSpan(row * width, width), table[(codes[row] * width)..]);
         }
     }
 
-    /// <summary>Adds to each row the effects of its levels.</summary>
-    public static void AddFromLevels(double[] effects, int width, int[] levels, double[] rows)
+    /// <summary>Adds to each row a multiple of the table's row for its code.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddFromLevels(double factor, ReadOnlySpan<double> table, int width, int[] codes, double[] rows)
     {
-        int each = rows.Length == 0 ? 0 : levels.Length / (rows.Length / width);
-        for (int start = 0, at = 0; start < rows.Length; start += width, at += each)
+        for (int row = 0; row < codes.Length; row++)
         {
-            for (int k = at; k < at + each; k++)
-            {
-                for (int j = 0, first = levels[k] * width; j < width; j++)
-                {
-                    rows[start + j] += effects[first + j];
-                }
-            }
+            Spans.AddScaled(factor, table.Slice(codes[row] * width, width), rows.AsSpan(row * width));
         }
     }
 }

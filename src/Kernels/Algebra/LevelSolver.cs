@@ -1,13 +1,16 @@
+using System.Runtime.CompilerServices;
+
 namespace CausalDantzig.Kernels;
 
 /// <summary>
 /// Least squares on the dummies of several factors, which are never formed. It is the method of alternating
 /// projections, with conjugate gradients to speed it up.
 /// </summary>
-/// <param name="blocks">Row after row, each factor's level, numbered across all the factors. One factor needs none.</param>
-/// <param name="factors">The number of factors.</param>
-/// <param name="counts">The rows at each level.</param>
-internal sealed class LevelSolver(int[][] blocks, int factors, double[] counts)
+/// <param name="codes">For each factor, each row's code. One factor needs none.</param>
+/// <param name="weights">Each row's weight, if they have any.</param>
+/// <param name="starts">Where each factor's levels start among all the levels.</param>
+/// <param name="counts">The rows at each level, or their weight.</param>
+internal sealed class LevelSolver(int[][] codes, double[] weights, int[] starts, double[] counts)
 {
     private const double Tolerance = 1e-26;
     private const double Rounding = 1e-29;
@@ -24,7 +27,7 @@ internal sealed class LevelSolver(int[][] blocks, int factors, double[] counts)
             residual = [.. sums],
             step = Means(sums),
             image = new double[sums.Length];
-        if (factors == 1)
+        if (codes.Length == 1)
         {
             return step;
         }
@@ -36,7 +39,7 @@ internal sealed class LevelSolver(int[][] blocks, int factors, double[] counts)
         for (int round = 0; size > goal && round < (10 * sums.Length) + 100; round++)
         {
             Array.Clear(image);
-            Array.ForEach(blocks, levels => AddImage(levels, step, image));
+            AddImage(step, image);
             double curvature = Spans.Dot(step, image);
             if (curvature <= 1e-14 * size)
             {
@@ -74,20 +77,34 @@ internal sealed class LevelSolver(int[][] blocks, int factors, double[] counts)
         return means;
     }
 
-    private void AddImage(int[] levels, double[] vector, double[] image)
+    /// <summary>DᵀW D times a vector. A factor meets itself only on the diagonal, so only pairs of factors need the rows.</summary>
+    private void AddImage(double[] vector, double[] image)
     {
-        for (int start = 0; start < levels.Length; start += factors)
+        for (int level = 0; level < image.Length; level++)
         {
-            double fitted = 0;
-            for (int k = start; k < start + factors; k++)
-            {
-                fitted += vector[levels[k]];
-            }
+            image[level] += counts[level] * vector[level];
+        }
 
-            for (int k = start; k < start + factors; k++)
+        for (int a = 0; a < codes.Length; a++)
+        {
+            for (int b = 0; b < a; b++)
             {
-                image[levels[k]] += fitted;
+                AddPair(codes[a], starts[a], codes[b], starts[b], vector, image);
             }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddPair(int[] first, int firstStart, int[] second, int secondStart, double[] vector, double[] image)
+    {
+        double[] own = weights;
+        for (int row = 0; row < first.Length; row++)
+        {
+            int i = firstStart + first[row],
+                j = secondStart + second[row];
+            double weight = own.Length == 0 ? 1 : own[row];
+            image[i] += weight * vector[j];
+            image[j] += weight * vector[i];
         }
     }
 }

@@ -4,7 +4,7 @@ namespace CausalDantzig.Kernels;
 
 /// <summary>
 /// The sums and cross-products of many small sets of rows, called cells, about any centre. A cell keeps its rows or
-/// their moments, whichever take less room over all the cells.
+/// their moments, whichever take less room over all the cells. Rows may have weights.
 /// </summary>
 internal sealed class CellSums
 {
@@ -12,22 +12,21 @@ internal sealed class CellSums
     private const int BlockWidth = 24;
 
     private readonly int width;
-    private readonly long[] counts,
-        starts,
+    private readonly long[] starts,
         filled;
+    private readonly double[] totals;
     private readonly bool keepsRows;
 
     // A cell's rows; or its origin, its sum about that, and its cross-product about that.
     private readonly double[] values;
 
+    // The weights of the rows that are kept, if they have any.
+    private double[]? weights;
+
     public CellSums(int width, long[] counts, bool hasRows)
     {
-        (this.width, this.counts, starts, filled) = (
-            width,
-            counts,
-            new long[counts.Length + 1],
-            new long[counts.Length]
-        );
+        (this.width, starts, filled) = (width, new long[counts.Length + 1], new long[counts.Length]);
+        totals = hasRows ? new double[counts.Length] : Array.ConvertAll(counts, count => (double)count);
         keepsRows = hasRows && (long)counts.Length * (width + 2) > counts.Sum();
         for (int cell = 0; cell < counts.Length; cell++)
         {
@@ -37,40 +36,48 @@ internal sealed class CellSums
         values = LargeArray.Zeros(checked((int)starts[^1]));
     }
 
+    /// <summary>A cell's total weight, which without weights is its number of rows.</summary>
+    public double Weight(int cell) => totals[cell];
+
     public void SetMoments(int cell, double[] mean, double[] cross)
     {
         mean.CopyTo(Of(cell));
         cross.CopyTo(Of(cell)[(2 * width)..]);
     }
 
-    /// <summary>Adds each row to its cell.</summary>
+    /// <summary>Adds each row to its cell. There may be no weights.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(double[] rows, int[] cells)
+    public void Add(double[] rows, double[] rowWeights, int[] cells)
     {
         if (!keepsRows && width >= BlockWidth)
         {
-            AddByBlocks(rows, cells);
+            AddByBlocks(rows, rowWeights, cells);
             return;
         }
 
         var gap = new double[width];
+        weights ??= keepsRows && rowWeights.Length > 0 ? new double[values.Length / width] : null;
         for (int row = 0; row < cells.Length; row++)
         {
-            var own = Of(cells[row]);
+            int cell = cells[row];
+            var own = Of(cell);
             var read = rows.AsSpan(row * width, width);
+            double weight = rowWeights.Length == 0 ? 1 : rowWeights[row];
             if (keepsRows)
             {
-                read.CopyTo(own[((int)filled[cells[row]]++ * width)..]);
+                weights?[(starts[cell] / width) + filled[cell]] = weight;
+                totals[cell] += weight;
+                read.CopyTo(own[((int)filled[cell]++ * width)..]);
                 continue;
             }
 
-            Centre(cells[row], read, gap);
-            AddOuter(gap, gap, own[(2 * width)..]);
+            Centre(cell, read, weight, gap);
+            AddOuter(weight, gap, gap, own[(2 * width)..]);
         }
     }
 
     /// <summary>
-    /// With u a row less the centre: Σ u uᵀ, followed by one more row that holds Σ u.
+    /// With u a row less the centre, and w its weight: Σ w u uᵀ, followed by one more row that holds Σ w u.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Cross(int cell, double[] centre, double[] output)
@@ -83,18 +90,18 @@ internal sealed class CellSums
             Subtract(own[..width], centre, gap);
             own[(2 * width)..].CopyTo(output);
             own.Slice(width, width).CopyTo(sum);
-            AddOuter(gap, sum, output);
-            Spans.AddScaled(counts[cell], gap, sum);
-            AddOuter(sum, gap, output);
+            AddOuter(1, gap, sum, output);
+            Spans.AddScaled(totals[cell], gap, sum);
+            AddOuter(1, sum, gap, output);
             return;
         }
 
         Array.Clear(output);
-        for (; !own.IsEmpty; own = own[width..])
+        for (int row = 0; !own.IsEmpty; own = own[width..], row++)
         {
             Subtract(own[..width], centre, gap);
-            AddOuter(gap, gap, output);
-            Spans.AddScaled(1, gap, sum);
+            AddOuter(WeightOf(cell, row), gap, gap, output);
+            Spans.AddScaled(WeightOf(cell, row), gap, sum);
         }
     }
 
@@ -108,7 +115,7 @@ internal sealed class CellSums
         {
             Subtract(own[..width], centre, gap);
             double offset = Spans.Dot(gap, combination);
-            output[width] = Spans.Dot(own.Slice(width, width), combination) + (counts[cell] * offset);
+            output[width] = Spans.Dot(own.Slice(width, width), combination) + (totals[cell] * offset);
             for (int j = 0; j < width; j++)
             {
                 output[j] =
@@ -120,10 +127,10 @@ internal sealed class CellSums
             return;
         }
 
-        for (; !own.IsEmpty; own = own[width..])
+        for (int row = 0; !own.IsEmpty; own = own[width..], row++)
         {
             Subtract(own[..width], centre, gap);
-            double residual = Spans.Dot(gap, combination);
+            double residual = WeightOf(cell, row) * Spans.Dot(gap, combination);
             Spans.AddScaled(residual, gap, output);
             output[width] += residual;
         }
@@ -139,20 +146,28 @@ internal sealed class CellSums
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddOuter(ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> total)
+    private static void AddOuter(
+        double weight,
+        ReadOnlySpan<double> left,
+        ReadOnlySpan<double> right,
+        Span<double> total
+    )
     {
         for (int i = 0; i < left.Length; i++)
         {
-            Spans.AddScaled(left[i], right, total[(i * right.Length)..]);
+            Spans.AddScaled(weight * left[i], right, total[(i * right.Length)..]);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> Of(int cell) => values.AsSpan((int)starts[cell], (int)(starts[cell + 1] - starts[cell]));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double WeightOf(int cell, int row) => weights is null ? 1 : weights[(starts[cell] / width) + row];
+
     /// <summary>A cell's first row is its origin, so that a large offset costs no digits.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Centre(int cell, ReadOnlySpan<double> row, Span<double> gap)
+    private void Centre(int cell, ReadOnlySpan<double> row, double weight, Span<double> gap)
     {
         var own = Of(cell);
         if (filled[cell]++ == 0)
@@ -161,20 +176,24 @@ internal sealed class CellSums
         }
 
         Subtract(row, own, gap);
-        Spans.AddScaled(1, gap, own[width..]);
+        Spans.AddScaled(weight, gap, own[width..]);
+        totals[cell] += weight;
     }
 
-    private void AddByBlocks(double[] rows, int[] cells)
+    private void AddByBlocks(double[] rows, double[] rowWeights, int[] cells)
     {
         foreach (var same in Enumerable.Range(0, cells.Length).GroupBy(row => cells[row]))
         {
             var gaps = new double[same.Count() * width];
+            var weighted = new double[gaps.Length];
             foreach (var (k, row) in same.Index())
             {
-                Centre(same.Key, rows.AsSpan(row * width, width), gaps.AsSpan(k * width, width));
+                double weight = rowWeights.Length == 0 ? 1 : rowWeights[row];
+                Centre(same.Key, rows.AsSpan(row * width, width), weight, gaps.AsSpan(k * width, width));
+                Spans.AddScaled(weight, gaps.AsSpan(k * width, width), weighted.AsSpan(k * width));
             }
 
-            Spans.AddScaled(1, Products.SymmetricInner(gaps, gaps, width), Of(same.Key)[(2 * width)..]);
+            Spans.AddScaled(1, Products.SymmetricInner(gaps, weighted, width), Of(same.Key)[(2 * width)..]);
         }
     }
 }

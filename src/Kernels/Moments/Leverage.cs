@@ -6,11 +6,12 @@ internal static class Leverage
     private const int LeastSlab = 256;
 
     /// <summary>
-    /// Adds Σ (uᵀ form u) z zᵀ, where z is a row's first <paramref name="columns"/> values less their means, and u is z
-    /// with 1 for its last entry.
+    /// Adds Σ c (uᵀ form u) z zᵀ, where z is a row's first <paramref name="columns"/> values less their means, u is z
+    /// with 1 for its last entry, and c is the row's factor, or 1 if there are none.
     /// </summary>
     public static void AddWeightedCross(
         double[][] blocks,
+        double[] factors,
         int width,
         int columns,
         double[] mean,
@@ -38,6 +39,11 @@ internal static class Leverage
                 {
                     weights[row] += turned[at + row] * mapped[at + row];
                 }
+            }
+
+            for (int row = 0; row < depth && start + row < factors.Length; row++)
+            {
+                weights[row] *= factors[start + row];
             }
 
             Array.Clear(mapped);

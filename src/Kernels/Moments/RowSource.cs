@@ -1,14 +1,18 @@
 namespace CausalDantzig.Kernels;
 
-/// <summary>Row-major blocks read as one table, optionally through a map from each row to its scores.</summary>
+/// <summary>
+/// Row-major blocks read as one table, optionally through a map from each row to its scores. With weights w a row z is read
+/// as √w (z − origin, 1), whose plain second moments are the weighted ones.
+/// </summary>
 internal sealed class RowSource
 {
     private readonly double[][] blocks;
+    private readonly double[][]? weights;
     private readonly long[] starts;
     private readonly int inputWidth;
     private readonly ScoreMap? map;
 
-    public RowSource(double[][] blocks, int width, ScoreMap? map)
+    public RowSource(double[][] blocks, int width, ScoreMap? map, double[][]? weights = null)
     {
         (this.blocks, inputWidth, this.map) = (blocks, width, map);
         starts = new long[blocks.Length + 1];
@@ -16,13 +20,22 @@ internal sealed class RowSource
         {
             starts[i + 1] = starts[i] + (blocks[i].Length / width);
         }
+
+        Origin = weights is null ? [] : Read(0, 1, NewScratch(1)).ToArray();
+        this.weights = weights;
     }
 
     public long Count => starts[^1];
 
-    public int Width => map?.Width ?? inputWidth;
+    public int Width => MappedWidth + (weights is null ? 0 : 1);
 
-    public double[] NewScratch(int rows) => map is null ? [] : new double[Math.Min(rows, Count) * Width];
+    /// <summary>The first row, if there are weights.</summary>
+    public double[] Origin { get; }
+
+    private int MappedWidth => map?.Width ?? inputWidth;
+
+    public double[] NewScratch(int rows) =>
+        map is null && weights is null ? [] : new double[Math.Min(rows, Count) * Width];
 
     /// <summary>At least one and at most <paramref name="most"/> rows, from row <paramref name="start"/> on.</summary>
     public ReadOnlySpan<double> Read(long start, int most, double[] scratch)
@@ -35,18 +48,35 @@ internal sealed class RowSource
             (block, high) = starts[middle] <= start ? (middle, high) : (block, middle);
         }
 
-        int count = (int)Math.Min(most, starts[block + 1] - start);
-        var rows = new ReadOnlySpan<double>(
-            blocks[block],
-            (int)(start - starts[block]) * inputWidth,
-            count * inputWidth
-        );
-        if (map is null)
+        int count = (int)Math.Min(most, starts[block + 1] - start),
+            first = (int)(start - starts[block]);
+        var rows = new ReadOnlySpan<double>(blocks[block], first * inputWidth, count * inputWidth);
+        if (map is not null)
         {
-            return rows;
+            map.Apply(rows, scratch);
+            rows = scratch.AsSpan(0, count * MappedWidth);
         }
 
-        map.Apply(rows, scratch);
-        return scratch.AsSpan(0, count * Width);
+        return weights is null ? rows : Weigh(rows, weights[block].AsSpan(first, count), scratch);
+    }
+
+    /// <summary>From the end, since the rows may lie in the output already.</summary>
+    private Span<double> Weigh(ReadOnlySpan<double> rows, ReadOnlySpan<double> own, double[] output)
+    {
+        double[] origin = Origin;
+        int width = origin.Length;
+        for (int row = own.Length - 1; row >= 0; row--)
+        {
+            double root = Math.Sqrt(own[row]);
+            var from = rows.Slice(row * width, width);
+            var to = output.AsSpan(row * (width + 1), width + 1);
+            to[width] = root;
+            for (int j = width - 1; j >= 0; j--)
+            {
+                to[j] = root * (from[j] - origin[j]);
+            }
+        }
+
+        return output.AsSpan(0, own.Length * (width + 1));
     }
 }

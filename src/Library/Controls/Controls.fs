@@ -10,6 +10,35 @@ open CausalDantzig.Kernels
 let columns (study: Study) : int[] =
     [| StudyBuilder.variables study .. study.Data.Width - 1 |]
 
+/// The places of the text controls among the controls, and those of the numeric ones.
+let private places (isText: bool) (study: Study) =
+    let controls = Array.ofList study.Controls
+    where controls.Length (fun k -> controls[k].Levels.IsEmpty <> isText)
+
+/// The numeric controls' columns, before any dummies are formed.
+let numericColumns (study: Study) : int[] =
+    places false study |> Array.map ((+) (StudyBuilder.variables study))
+
+/// The text controls.
+let factors (study: Study) : Categorical[] =
+    places true study
+    |> Array.map (fun k ->
+        { Column = study.Controls[k].Name
+          LevelNames = Array.ofList study.Controls[k].Levels
+          Slot = Slot.control k })
+
+/// The study with each text control's codes in its slot.
+let withCodes (study: Study) : Study =
+    let texts, width, first = places true study, study.Data.Width, StudyBuilder.variables study
+
+    let code (block: Block) =
+        texts
+        |> Array.fold
+            (fun coded k -> Rows.withCodes (Slot.control k) (LevelRows.Codes(block.Cells, width, first + k)) coded)
+            block
+
+    if texts.Length = 0 then study else { study with Data = Data.withCodes (Seq.map code) study.Data }
+
 /// Up to this many dummies cost less than absorbing them, whose noise is one matrix for all the environments. Each
 /// environment holds their cross-product, which bounds them.
 let private fewDummies (study: Study) =
@@ -40,25 +69,24 @@ let private determined (study: Study) (cross: Matrix) =
 
     study.Controls |> List.map _.Name |> List.except needed
 
-let private requireLeftOver (study: Study) (isAbsorbed: int -> bool) =
-    Array.tryHead (where (StudyBuilder.variables study) isAbsorbed)
+let requireLeftOver (study: Study) (isAbsorbed: int -> bool) : Result<unit, FitError> =
+    Array.tryHead (where (study.Predictors.Length + 1) isAbsorbed)
     |> Option.map (fun j ->
         FitError.NotIdentified $"the controls determine '{Study.columnName study j}' exactly; remove one of them")
     |> refuse
+
+/// The moments of all the rows, by their weights. Many wide environments need not hold their rows for those.
+let pooledMoments (execution: Execution) (study: Study) : Result<LazyMoments, FitError> =
+    Study.lazyMoments
+        execution
+        (if study.Data.IsWeighted || Data.avoidsMoments study.Data then Study.asOne study else study)
+    |> Result.map LazyMoments.pool
 
 /// The study with residuals for its predictors and target, and the slopes: a row for each control column.
 /// The controls stay beside them, since standard errors must allow for the slopes being estimates.
 let private regress (execution: Execution) (study: Study) =
     result {
-        // Only the pooled moments are needed, which many wide environments must not hold all their rows for.
-        let whole =
-            if Data.avoidsMoments study.Data then
-                Data.regroup (Array.zeroCreate study.Labels.Length) study.Data
-            else
-                study.Data
-
-        let! parts = Study.lazyMoments execution { study with Data = whole }
-        let pooled = LazyMoments.pool parts
+        let! pooled = pooledMoments execution study
         let controls, width, adjusted = columns study, study.Data.Width, StudyBuilder.variables study
         let variances, count = LazyMoments.variances pooled, controls.Length
 
@@ -79,26 +107,39 @@ let private regress (execution: Execution) (study: Study) =
 
         do! requireLeftOver study isAbsorbed
 
+        // The inner loop runs over the controls or over the variables, whichever are more.
+        let byVariable = slopes.T.Values
+
         let subtract (cells: float[]) =
             for start in 0..width .. cells.Length - 1 do
-                for c in 0 .. count - 1 do
-                    Spans.AddScaled(
-                        -cells[start + controls[c]],
-                        ReadOnlySpan(slopes.Values, c * adjusted, adjusted),
-                        Span(cells, start, adjusted)
-                    )
+                if count > adjusted then
+                    for j in 0 .. adjusted - 1 do
+                        let fitted =
+                            Spans.Dot(
+                                ReadOnlySpan(byVariable, j * count, count),
+                                ReadOnlySpan(cells, start + adjusted, count)
+                            )
+
+                        cells[start + j] <- cells[start + j] - fitted
+                else
+                    for c in 0 .. count - 1 do
+                        Spans.AddScaled(
+                            -cells[start + controls[c]],
+                            ReadOnlySpan(slopes.Values, c * adjusted, adjusted),
+                            Span(cells, start, adjusted)
+                        )
 
         return
             { study with
                 Data = Data.mapCells subtract study.Data
                 Notes = study.Notes @ dropped (determined study cross) },
-            slopes
+            slopes,
+            None
     }
 
-/// The same without dummies, and without moments. The controls leave the columns, and the study keeps the projection on
-/// them. One of them must be text.
-let private subtractMeans (execution: Execution) (study: Study) =
-    let width, variables = study.Data.Width, StudyBuilder.variables study
+/// The same without dummies. The controls leave the columns, and the result is the projection on them too.
+let private absorb (execution: Execution) (study: Study) =
+    let width, variables, numeric = study.Data.Width, StudyBuilder.variables study, numericColumns study
 
     let columnsOf (block: Block) =
         Matrix(block.Cells.Length / variables, variables, block.Cells)
@@ -106,77 +147,47 @@ let private subtractMeans (execution: Execution) (study: Study) =
     let split (block: Block) =
         { block with
             Cells = Rows.pickColumns width [| 0 .. variables - 1 |] block.Cells
-            Covariates = Rows.pickColumns width (columns study) block.Cells }
+            Covariates = Rows.pickColumns width numeric block.Cells }
 
-    let keep = Data.keepIfFew execution study.Data
-
-    let blocks = keep (Seq.map split study.Data.Blocks.Value)
-    let effects = FixedEffects(execution, Array.ofList study.Controls, blocks)
+    let blocks = Data.keepIfFew execution (3 * width) study.Data (Seq.map split study.Data.Blocks.Value)
+    let effects = FixedEffects(execution, factors study, numeric.Length, blocks)
     let fit = effects.Fit(blocks, columnsOf)
-    let slopes, atZero = effects.AsSlopes fit
+    let atZero, texts, numbers = effects.AtZero fit, places true study, places false study
+
+    let slopesOf (k: int) =
+        match Array.IndexOf(texts, k) with
+        | -1 -> [| fit.ByNumber.Row(Array.IndexOf(numbers, k)) |]
+        | factor -> effects.Dummies(fit, factor)
 
     let subtract (block: Block) =
         let values, fitted = columnsOf block, effects.Fitted(fit, block)
-        let left = Matrix.init values.Rows variables (fun row j -> values[row, j] - fitted[row, j] + atZero[j])
-        { block with Cells = left.Values }
 
-    let project blocks columnsOf =
-        let fit = effects.Fit(blocks, columnsOf)
-        fun block -> effects.Fitted(fit, block)
-
-    { study with
-        Data = Data.withBlocks variables (keep (Seq.map subtract blocks)) study.Data
-        Absorbed = Some project
-        Notes = study.Notes @ dropped effects.Determined },
-    slopes
-
-/// The study less its controls, in memory that does not grow with the square of its columns.
-let streamedOut (execution: Execution) (study: Study) : Study =
-    let width, variables = study.Data.Width, StudyBuilder.variables study
-
-    // A text control of one level stands for the intercept.
-    let withIntercept (block: Block) =
         { block with
             Cells =
-                (Matrix.init (block.Cells.Length / width) (width + 1) (fun row j ->
-                    if j < width then block.Cells[row * width + j] else 0.0))
-                    .Values }
+                (Matrix.init values.Rows variables (fun row j -> values[row, j] - fitted[row, j] + atZero[j])).Values }
 
-    if width = variables then
-        study
-    elif study.Controls |> List.exists (fun control -> not control.Levels.IsEmpty) then
-        fst (subtractMeans execution study)
-    else
+    let determined =
+        [ for k in where numbers.Length (Array.get effects.IsDetermined) -> study.Controls[numbers[k]].Name ]
+
+    Ok(
         { study with
-            Controls = study.Controls @ [ { Name = ""; Levels = [ "" ] } ]
-            Data = Data.withBlocks (width + 1) (Seq.map withIntercept study.Data.Blocks.Value) study.Data }
-        |> subtractMeans execution
-        |> fst
+            Data = Data.withBlocks variables (Seq.map subtract blocks) study.Data
+            Notes = study.Notes @ dropped determined },
+        Matrix.ofRows variables (Array.collect slopesOf [| 0 .. study.Controls.Length - 1 |]),
+        Some effects
+    )
 
-let private absorb (execution: Execution) (study: Study) =
-    result {
-        let adjusted, slopes = subtractMeans execution study
-
-        let variancesOf sample =
-            Study.lazyMoments execution sample |> Result.map (LazyMoments.pool >> LazyMoments.variances)
-
-        let! before = variancesOf study
-        let! after = variancesOf adjusted
-        do! requireLeftOver study (fun j -> before[j] > 0.0 && after[j] < Tolerances.absorbed * before[j])
-        return adjusted, slopes
-    }
-
-let private separated (execution: Execution) (study: Study) (takeOut: Study -> Result<Study * Matrix, FitError>) =
+/// The study with the controls taken out of its variables, their slopes, and the projection on them if they were absorbed.
+/// A model without an intercept cannot absorb any.
+let partialOut
+    (execution: Execution)
+    (hasIntercept: bool)
+    (study: Study)
+    : Result<Study * Matrix * FixedEffects option, FitError> =
     let apart, back = ControlScales.separate execution study
-    takeOut apart |> Result.map (fun (adjusted, slopes) -> adjusted, back slopes)
 
-/// As `partialOut`, but never absorbing, for a model without an intercept.
-let withDummies (execution: Execution) (study: Study) : Result<Study * Matrix, FitError> =
-    if study.Controls.IsEmpty then
-        Ok(study, Matrix.zero 0 (study.Predictors.Length + 1))
+    if hasIntercept && absorbs study then
+        absorb execution apart
     else
-        separated execution study (StudyBuilder.withDummies >> regress execution)
-
-/// The study with the controls taken out of its predictors and target, and their slopes: a row for each dummy or number.
-let partialOut (execution: Execution) (study: Study) : Result<Study * Matrix, FitError> =
-    if absorbs study then separated execution study (absorb execution) else withDummies execution study
+        regress execution (StudyBuilder.withDummies apart)
+    |> Result.map (fun (residual, slopes, effects) -> residual, back slopes, effects)

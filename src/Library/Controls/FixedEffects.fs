@@ -7,102 +7,118 @@ open CausalDantzig.Kernels
 [<NoEquality; NoComparison>]
 type internal ControlFit =
     {
-        /// A row for each level of each text control.
+        /// A row for each level of each factor.
         ByLevel: Matrix
         /// A row for each numeric control.
         ByNumber: Matrix
     }
 
-/// Absorbs text controls by subtracting their means, with no dummies formed: the within transformation of fixed effects.
-/// The blocks hold the controls as their covariates. See docs/estimators.md, "Controls".
+/// Absorbs factors by subtracting their means, with no dummies formed: the within transformation of fixed effects. The blocks
+/// hold any numeric controls as their covariates. See docs/estimators.md, "Controls".
 [<Sealed>]
-type internal FixedEffects(execution: Execution, controls: Control[], given: Block seq) =
-    let texts, numbers =
-        where controls.Length (fun k -> not controls[k].Levels.IsEmpty),
-        where controls.Length (fun k -> controls[k].Levels.IsEmpty)
-
-    let starts = texts |> Array.scan (fun start k -> start + controls[k].Levels.Length) 0
+type internal FixedEffects(execution: Execution, factors: Categorical[], numbers: int, given: Block seq) =
+    let starts = factors |> Array.scan (fun start factor -> start + factor.LevelNames.Length) 0
     let levelCount = Array.last starts
 
-    let levelsOf (block: Block) =
-        LevelRows.Levels(block.Covariates, controls.Length, texts, starts)
-
-    let counts, centres, solver =
-        let counts, sums, all =
-            Array.zeroCreate<float> levelCount, Array.zeroCreate numbers.Length, ResizeArray<int[]>()
-
-        for block in given do
-            let levels = levelsOf block
-            all.Add(if texts.Length > 1 then levels else [||])
-
-            for level in levels do
-                counts[level] <- counts[level] + 1.0
-
-            Rows.pickColumns controls.Length numbers block.Covariates
-            |> Array.iteri (fun at value -> sums[at % numbers.Length] <- sums[at % numbers.Length] + value)
-
-        counts,
-        Vector.scale (float texts.Length / Array.sum counts) sums,
-        LevelSolver(all.ToArray(), texts.Length, counts)
+    /// The numeric controls are taken about their first row, so that a large offset costs no digits.
+    let origin = if numbers = 0 then [||] else Array.take numbers (Seq.head given).Covariates
 
     let numbersOf (block: Block) =
-        Matrix.init (block.Covariates.Length / controls.Length) numbers.Length (fun row k ->
-            block.Covariates[row * controls.Length + numbers[k]] - centres[k])
+        Matrix.init (block.Codes[factors[0].Slot].Length) numbers (fun row k ->
+            block.Covariates[row * numbers + k] - origin[k])
 
-    /// One pass: the centred columns' sums at each level, and their products with the numeric controls.
-    let measure (blocks: Block seq) (columnsOf: Block -> Matrix) =
-        let mutable sums = [||]
-        let mutable products = None
-        let mutable squares = [||]
-
-        for block in blocks do
-            execution.Cancellation.ThrowIfCancellationRequested()
-            let values, levels = columnsOf block, levelsOf block
-
-            let width, own =
+    let addToLevels (block: Block) (values: Matrix) (sums: float[]) =
+        for k, factor in Array.indexed factors do
+            LevelRows.AddToLevels(
+                values.Values,
                 values.Columns,
-                if numbers.Length = 0 then Matrix.zero 0 values.Columns else Matrix.inner (numbersOf block) values
+                block.Codes[factor.Slot],
+                sums.AsSpan(starts[k] * values.Columns)
+            )
 
-            sums <- if sums.Length = 0 then Array.zeroCreate (levelCount * width) else sums
+    /// One pass: some columns' weighted sums at each level, their products with the numeric controls, and their squares.
+    let measure (blocks: Block seq) (columnsOf: Block -> Matrix) =
+        let add (totals: (float[] * Matrix * float[]) option) (block: Block) =
+            execution.Cancellation.ThrowIfCancellationRequested()
+            let values = columnsOf block
+            let weighted, width = Rows.weighted block values, values.Columns
 
-            products <-
-                Some(
-                    match products with
-                    | Some earlier -> earlier +. own
-                    | None -> own
-                )
+            let sums, products, squares =
+                totals
+                |> Option.defaultWith (fun () ->
+                    Array.zeroCreate (levelCount * width), Matrix.zero numbers width, Array.zeroCreate width)
 
-            squares <- if squares.Length = 0 then Array.zeroCreate width else squares
+            addToLevels block weighted sums
 
-            LevelRows.AddToLevels(values.Values, width, levels, sums, squares)
+            for start in 0..width .. values.Values.Length - 1 do
+                for j in 0 .. width - 1 do
+                    squares[j] <- squares[j] + values.Values[start + j] * weighted.Values[start + j]
 
-        let raw = Matrix(levelCount, products.Value.Columns, sums)
+            Some(sums, (if numbers = 0 then products else products +. Matrix.inner (numbersOf block) weighted), squares)
 
-        raw -. Matrix.outer counts (Matrix.combine (Array.create levelCount (1.0 / Array.sum counts)) raw),
-        products.Value,
-        squares
+        let sums, products, squares = (Seq.fold add None blocks).Value
+        Matrix(levelCount, squares.Length, sums), products, squares
+
+    /// The first pass finds each level's weight, measures the numeric controls, and keeps what the solver needs of the rows.
+    let counts, solver, (numberSums, numberProducts, numberSquares) =
+        let counts, seen = Array.zeroCreate<float> levelCount, ResizeArray<int[][] * float[]>()
+
+        let note (block: Block) =
+            let codes = factors |> Array.map (fun factor -> block.Codes[factor.Slot])
+
+            addToLevels
+                block
+                (Rows.weighted block (Matrix(codes[0].Length, 1, Array.create codes[0].Length 1.0)))
+                counts
+
+            if factors.Length > 1 then
+                seen.Add(codes, block.Weights)
+
+        let measured =
+            if numbers = 0 then
+                Seq.iter note given
+                Matrix.zero levelCount 0, Matrix.zero 0 0, [||]
+            else
+                measure given (fun block ->
+                    note block
+                    numbersOf block)
+
+        let codes = factors |> Array.mapi (fun k _ -> Array.concat (seen |> Seq.map (fun (own, _) -> own[k])))
+        counts, LevelSolver(codes, Array.concat (Seq.map snd seen), starts, counts), measured
+
+    /// Every factor's levels hold all the weight.
+    let meansOf (sums: Matrix) =
+        Matrix.combine (Array.create levelCount (1.0 / Array.sum counts)) sums
+
+    let numberMeans = if numbers = 0 then [||] else meansOf numberSums
+
+    /// The sums and the products of columns, moved to those about the means.
+    let centred (sums: Matrix) (products: Matrix) =
+        let means = meansOf sums
+
+        sums -. Matrix.outer counts means,
+        products -. Array.sum counts / float factors.Length .* Matrix.outer numberMeans means
 
     let solve (sums: Matrix) (squares: float[]) =
         let columns = sums.T
 
-        (Matrix.ofRows
-            levelCount
-            (Jobs.run (Jobs.alone (texts.Length = 1) execution) "controls" columns.Rows (fun _ j ->
-                solver.Solve(columns.Row j, squares[j]))))
-            .T
+        let solved =
+            Jobs.run (Jobs.alone (factors.Length = 1) execution) "controls" columns.Rows (fun _ j ->
+                solver.Solve(columns.Row j, squares[j]))
+
+        (Matrix.ofRows levelCount solved).T
 
     /// The numeric controls' own fit on the levels, and the inverse cross-product of what that leaves of them.
     let numbersByLevel, inverse, isDetermined =
-        if numbers.Length = 0 then
+        if numbers = 0 then
             Matrix.zero levelCount 0, Matrix.zero 0 0, [||]
         else
-            let sums, products, squares = measure given numbersOf
-            let fitted = solve sums squares
+            let sums, products = centred numberSums numberProducts
+            let fitted = solve sums numberSquares
             let left = products -. Matrix.inner fitted sums
 
             let kept =
-                Array.init numbers.Length (fun k ->
-                    if left[k, k] > Tolerances.absorbed * products[k, k] then 1.0 else 0.0)
+                Array.init numbers (fun k -> if left[k, k] > Tolerances.absorbed * products[k, k] then 1.0 else 0.0)
 
             let cross = Matrix.rescale kept (0.5 .* (left +. left.T))
 
@@ -111,14 +127,18 @@ type internal FixedEffects(execution: Execution, controls: Control[], given: Blo
             Inverse.inOrder Tolerances.absorbed cross
             |> Array.map (fun (_, share) -> share <= Tolerances.absorbed)
 
-    /// The numeric controls that the levels and the earlier ones determine.
-    member _.Determined: string list =
-        [ for k in where numbers.Length (Array.get isDetermined) -> controls[numbers[k]].Name ]
+    member _.Factors: Categorical[] = factors
+    member _.Numbers: int = numbers
 
+    /// For each numeric control, whether the levels and the earlier ones determine it.
+    member _.IsDetermined: bool[] = isDetermined
+
+    /// One pass.
     member _.Fit(blocks: Block seq, columnsOf: Block -> Matrix) : ControlFit =
-        let sums, products, squares = measure blocks columnsOf
+        let raw, rawProducts, squares = measure blocks columnsOf
+        let sums, products = centred raw rawProducts
 
-        if numbers.Length = 0 then
+        if numbers = 0 then
             { ByLevel = solve sums squares; ByNumber = products }
         else
             let slopes = inverse *. (products -. Matrix.inner numbersByLevel sums)
@@ -126,30 +146,40 @@ type internal FixedEffects(execution: Execution, controls: Control[], given: Blo
 
     /// The fitted values of a block's rows, less the columns' means.
     member _.Fitted(fit: ControlFit, block: Block) : Matrix =
-        let levels, width = levelsOf block, fit.ByLevel.Columns
+        let rows, width = block.Codes[factors[0].Slot].Length, fit.ByLevel.Columns
 
         let values =
-            if numbers.Length = 0 then
-                Array.zeroCreate (levels.Length / texts.Length * width)
+            if numbers = 0 then
+                LargeArray.Zeros(rows * width)
             else
-                (numbersOf block *. fit.ByNumber).Values
+                (numbersOf block *. fit.ByNumber
+                 -. Matrix.outer (Array.create rows 1.0) (Matrix.combine numberMeans fit.ByNumber))
+                    .Values
 
-        LevelRows.AddFromLevels(fit.ByLevel.Values, width, levels, values)
-        Matrix(levels.Length / texts.Length, width, values)
+        for k, factor in Array.indexed factors do
+            LevelRows.AddFromLevels(
+                1.0,
+                ReadOnlySpan(fit.ByLevel.Values).Slice(starts[k] * width),
+                width,
+                block.Codes[factor.Slot],
+                values
+            )
 
-    /// The fit as dummies would give it: the slopes of each control in turn, and the fitted value where all are zero.
-    member _.AsSlopes(fit: ControlFit) : Matrix * float[] =
-        let firsts = Array.init texts.Length (fun t -> fit.ByLevel.Row starts[t])
+        Matrix(rows, width, values)
 
-        let rowsOf k =
-            match Array.tryFindIndex ((=) k) texts with
-            | Some t ->
-                Array.init (starts[t + 1] - starts[t] - 1) (fun level ->
-                    Vector.subtract (fit.ByLevel.Row(starts[t] + level + 1)) firsts[t])
-            | None -> [| fit.ByNumber.Row(Array.findIndex ((=) k) numbers) |]
+    /// One pass. The fitted values of some columns, less their means, for any block.
+    member this.Project(blocks: Block seq, columnsOf: Block -> Matrix) : Block -> Matrix =
+        let fit = this.Fit(blocks, columnsOf)
+        fun block -> this.Fitted(fit, block)
 
-        Matrix.ofRows fit.ByLevel.Columns (Array.collect rowsOf [| 0 .. controls.Length - 1 |]),
-        firsts
+    /// The fit as dummies would give it: the slopes of a factor's levels but the first.
+    member _.Dummies(fit: ControlFit, factor: int) : float[][] =
+        Array.init (factors[factor].LevelNames.Length - 1) (fun level ->
+            Vector.subtract (fit.ByLevel.Row(starts[factor] + level + 1)) (fit.ByLevel.Row starts[factor]))
+
+    /// The fitted value at each factor's first level, where the numeric controls are zero.
+    member _.AtZero(fit: ControlFit) : float[] =
+        Array.take factors.Length starts
         |> Array.fold
-            (fun sum first -> Vector.addScaled sum 1.0 first)
-            (Vector.scale -1.0 (Matrix.combine centres fit.ByNumber))
+            (fun sum start -> Vector.addScaled sum 1.0 (fit.ByLevel.Row start))
+            (Vector.scale -1.0 (Matrix.combine (Vector.addScaled origin 1.0 numberMeans) fit.ByNumber))

@@ -38,10 +38,9 @@ module GramShift =
     let internal adjusted (study: Study) : Result<Study * LazyMoments[], FitError> =
         result {
             do! Study.requireEnvironments "a Gram shift" study
-            let! study, _ = Panel.adjust Execution.defaults true study
-
-            let! parts = Study.lazyMoments Execution.defaults study
-            return study, Panel.restored study parts
+            let! sample = Adjusting.run Execution.defaults Adjustment.OnPooledRows study
+            let! parts = Study.lazyMoments Execution.defaults sample.Study
+            return sample.Study, Adjusted.restored sample parts
         }
 
     /// The Gram shift of a study, with any controls partialled out. For wide data it is never formed whole.

@@ -44,7 +44,7 @@ let private diagnose (problem: Problem) (conditions: MomentConditions) (combinat
 
 /// The same covariance, from the pass that also checks the shifts.
 let private infer (problem: Problem) (conditions: MomentConditions) (solution: Solution) =
-    if Data.hasUnits problem.Sample.Data then
+    if Noise.isMeasured problem.Sample.Noise then
         let noises, doubts = diagnose problem conditions [| MomentConditions.residual conditions solution.Effects |]
 
         { Inference.only (doubts @ Diagnostics.smallEnvironment 0 conditions) with
@@ -68,15 +68,15 @@ let private inferMinimax (problem: Problem) (shift: GramShift) (isOutnumbered: b
     | [||] -> Inference.only (snd (diagnose problem (conditionsOf problem) [||]) @ [ Warnings.minimax ])
     | columns -> Inference.only [ Warnings.notIdentified columns ]
 
-let requirements (settings: FitSettings) (study: Study) : Result<unit, FitError> =
+let requirements (settings: FitSettings) (sample: Adjusted) : Result<unit, FitError> =
     if settings.Basic.Intervals.IsWald then
-        if study.Labels.Length = 2 then Clusters.requireInEach 2 "standard errors" study else Ok()
+        if sample.Labels.Length = 2 then Adjusted.requireStandardErrors sample else Ok()
     else
         requireOption
-            (study.Labels.Length = 2)
+            (sample.Labels.Length = 2)
             "intervals robust"
             "needs `Method = Method.Hybrid`, `Method = Method.Gmm` or `Pool = true` when there are more than two environments"
-        |> Result.bind (fun () -> AndersonRubin.requirements (invariant settings.Basic) study)
+        |> Result.bind (fun () -> AndersonRubin.requirements (invariant settings.Basic) sample)
 
 let estimate (problem: Problem) : Result<Estimate, FitError> =
     let shift, conditions = Problem.shift problem, lazy (conditionsOf problem)

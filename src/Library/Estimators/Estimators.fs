@@ -33,7 +33,7 @@ type internal Estimator =
         /// Its errors on left-out environments for a grid of γ, and those of least squares.
         Risks: (Problem -> ShiftRisk list * ShiftRisk) option
         /// What it needs of the sizes of a study, which is checked before any work.
-        Requirements: FitSettings -> Study -> Result<unit, FitError>
+        Requirements: FitSettings -> Adjusted -> Result<unit, FitError>
         Estimate: Problem -> Result<Estimate, FitError>
         /// The point at which the residual's value is the intercept.
         Origin: Problem -> float[]
@@ -45,7 +45,7 @@ type internal Estimator =
 [<RequireQualifiedAccess>]
 module internal Estimators =
     let private centred (problem: Problem) =
-        Scaling.origin (Problem.options problem).Centering (Study.baselineIndex problem.Sample) problem.Parts
+        Scaling.origin (Problem.options problem).Centering (Study.baselineIndex problem.Sample.Study) problem.Parts
 
     /// These estimators have an intercept even if the Gram shift is not to have one.
     let private alwaysCentred (problem: Problem) =
@@ -54,7 +54,7 @@ module internal Estimators =
         else
             centred problem
 
-    let private pooledMean (problem: Problem) = (LazyMoments.pool problem.Parts).Means
+    let private pooledMean (problem: Problem) = LazyMoments.overallMean problem.Parts
 
     let private twoStep (name: string) (title: string) (invariant: Invariant) =
         { Name = name
@@ -146,7 +146,7 @@ module internal Estimators =
         | Method.Anchor -> shiftRobust "anchor" "Anchor regression" ShiftRobust.anchor false
         | Method.Drig ->
             { shiftRobust "drig" "DRIG" ShiftRobust.drig true with
-                Origin = fun problem -> problem.Parts[Study.baselineIndex problem.Sample].Means }
+                Origin = fun problem -> problem.Parts[Study.baselineIndex problem.Sample.Study].Means }
         | Method.Fuller ->
             { Name = "fuller"
               Title = fun _ -> "Fuller's estimator"
@@ -180,12 +180,15 @@ module internal Estimators =
 
     let ofSettings (settings: FitSettings) : Estimator = describe settings.Basic.Method
 
-    /// Checks and runs an estimator. A control's levels serve as its clusters where they should, and are enough for it.
+    /// Checks and runs an estimator. If a control's levels are too few to serve it as clusters, the rows are taken as independent.
     let run (estimator: Estimator) (problem: Problem) : Result<Estimate, FitError> =
-        let admitted (study: Study) =
-            estimator.Requirements problem.Settings study
-            |> Result.map (fun () -> { problem with Sample = study })
+        let unclustered (estimate: Estimate) =
+            { estimate with
+                Infer = estimate.Infer >> Result.map (fun inference -> { inference with Clusterings = Some [] }) }
 
-        match admitted (Panel.withLevelClusters problem.Sample) with
-        | Ok clustered -> estimator.Estimate clustered
-        | Error _ -> admitted problem.Sample |> Result.bind estimator.Estimate
+        match estimator.Requirements problem.Settings problem.Sample, Adjusted.withoutLevelClusters problem.Sample with
+        | Error _, Some sample ->
+            estimator.Requirements problem.Settings sample
+            |> Result.bind (fun () -> estimator.Estimate { problem with Sample = sample })
+            |> Result.map unclustered
+        | admitted, _ -> admitted |> Result.bind (fun () -> estimator.Estimate problem)

@@ -24,7 +24,7 @@ module Icp =
         let describe (part: Moments) =
             float part.Count,
             Vector.dot residual part.Mean,
-            max Tolerances.tiny (Matrix.quadratic (Moments.crossOver (float (part.Count - 1L)) part) residual)
+            max Tolerances.tiny (Matrix.quadratic (Moments.unbiasedSpread part) residual)
 
         let (n, mean, variance), (m, otherMean, otherVariance) = describe inside, describe outside
         let share = variance / n / (variance / n + otherVariance / m)
@@ -38,6 +38,7 @@ module Icp =
     let run (level: float) (study: Study) : Result<IcpResult, FitError> =
         result {
             do! Study.requireEnvironments "invariant causal prediction" study
+            do! Study.requirePlainDesign "invariant causal prediction" study
             let count = study.Predictors.Length
             do! Distributions.requireLevel level
 

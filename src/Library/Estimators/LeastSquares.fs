@@ -3,8 +3,8 @@
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.LeastSquares
 
-let requirements (_: FitSettings) (study: Study) : Result<unit, FitError> =
-    require (Array.sum study.Data.Counts >= int64 study.Predictors.Length + 2L) (fun () ->
+let requirements (_: FitSettings) (sample: Adjusted) : Result<unit, FitError> =
+    require (Array.sum sample.Data.Counts >= int64 sample.Predictors.Length + 2L) (fun () ->
         FitError.NotIdentified "least squares needs two more rows than predictors")
 
 /// The inverse of the predictors' part of a covariance, or an error that names those that are collinear.
@@ -21,7 +21,7 @@ let invert (names: string[]) (covariance: Matrix) : Result<Matrix, FitError> =
 
 /// The standard errors allow for unequal variances, which shifted environments always have.
 let private infer (problem: Problem) (conditions: MomentConditions) (inverse: Matrix) (beta: float[]) =
-    if Data.hasUnits problem.Sample.Data then
+    if Noise.isMeasured problem.Sample.Noise then
         let noises = ScoreNoise.measure problem.Execution [| MomentConditions.residual conditions beta |] conditions
 
         { Inference.only [] with Variance = Some(ScoreNoise.through [| inverse |] conditions noises[0]) }
@@ -31,14 +31,11 @@ let private infer (problem: Problem) (conditions: MomentConditions) (inverse: Ma
 let estimate (problem: Problem) : Result<Estimate, FitError> =
     result {
         do! Problem.requireMemory problem
-        let study = problem.Sample
-
-        let pooled = Study.asOne study
-
-        do! Clusters.requireInEach 2 "standard errors" pooled
+        let pooled = Adjusted.asOne problem.Sample
+        do! Adjusted.requireStandardErrors pooled
         let conditions = MomentConditions.create Invariant.Covariances pooled (pooled.Data.Moments problem.Execution)
         let covariance = Moments.spread conditions.Pooled
-        let! inverse = invert study.Predictors covariance
-        let beta = inverse *| covariance.Row study.Predictors.Length
+        let! inverse = invert pooled.Predictors covariance
+        let beta = inverse *| covariance.Row pooled.Predictors.Length
         return { Beta = beta; Infer = fun () -> Ok(infer problem conditions inverse beta) }
     }

@@ -27,7 +27,7 @@ module internal ShiftRobust =
 
     /// Both objectives need only the pooled moments, the cross-product within environments, and the baseline's moments.
     let anchor (pooled: Moments) (within: Matrix) (_: Moments) : ShiftObjective =
-        let own = 1.0 / float pooled.Count .* within
+        let own = 1.0 / pooled.Weight .* within
         { About = pooled.Mean; Base = own; Shift = Moments.spread pooled -. own }
 
     let drig (pooled: Moments) (_: Matrix) (baseline: Moments) : ShiftObjective =
@@ -41,7 +41,7 @@ module internal ShiftRobust =
         |> Array.map (Moments.select [| 0 .. problem.Sample.Predictors.Length |])
         |> Array.mapi (fun e part ->
             if comparesSpreads then
-                { part with Cross = Vector.scale (Study.inflation problem.Sample e) part.Cross }
+                { part with Cross = Vector.scale (Adjusted.inflation problem.Sample e) part.Cross }
             else
                 part)
 
@@ -84,15 +84,13 @@ module internal ShiftRobust =
             let! _ = LeastSquares.invert problem.Sample.Predictors (Moments.spread pooled)
 
             // What the environments, or the instruments, leave of the cross-product.
-            let! within =
+            let within =
                 if problem.Sample.Instruments.Length = 0 then
-                    Ok(Matrix.sum (Array.map Moments.cross parts))
+                    Matrix.sum (Array.map Moments.rawCross parts)
                 else
-                    Instruments.whitened problem
-                    |> Result.map (fun (_, reduced) ->
-                        Moments.cross pooled -. float pooled.Count .* Matrix.inner reduced reduced)
+                    pooled.Weight .* (Instruments.firstStage problem).Left
 
-            let solve, limit = solver (objectiveOf pooled within parts[Study.baselineIndex problem.Sample])
+            let solve, limit = solver (objectiveOf pooled within parts[Study.baselineIndex problem.Sample.Study])
 
             return!
                 match solve gamma with
@@ -117,13 +115,13 @@ module internal ShiftRobust =
         (keepsBaseline: bool)
         (problem: Problem)
         : ShiftRisk list * ShiftRisk =
-        let parts, baseline = variables keepsBaseline problem, Study.baselineIndex problem.Sample
-        let pooled, within = Moments.total parts, Matrix.sum (Array.map Moments.cross parts)
+        let parts, baseline = variables keepsBaseline problem, Study.baselineIndex problem.Sample.Study
+        let pooled, within = Moments.total parts, Matrix.sum (Array.map Moments.rawCross parts)
         let leftOut = where parts.Length (fun e -> not keepsBaseline || e <> baseline)
 
         let errors _ k =
             let held = parts[leftOut[k]]
-            let rest, restWithin = Moments.remove pooled held, within -. Moments.cross held
+            let rest, restWithin = Moments.remove pooled held, within -. Moments.rawCross held
 
             let risksOf (objective: ShiftObjective) =
                 let solve, seconds = fst (solver objective), about objective.About held

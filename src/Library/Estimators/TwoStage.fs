@@ -3,86 +3,90 @@
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.TwoStage
 
-let private instrumentCount (study: Study) =
-    if study.Instruments.Length > 0 then study.Instruments.Length else Study.meanConditions study
+let private instrumentCount (sample: Adjusted) =
+    if sample.Instruments.Length > 0 then sample.Instruments.Length else Adjusted.meanConditions sample
 
-let requirements (_: FitSettings) (study: Study) : Result<unit, FitError> =
+let requirements (_: FitSettings) (sample: Adjusted) : Result<unit, FitError> =
     result {
-        let count = study.Predictors.Length
-        do! Study.requireRows "two-stage least squares" study
+        let count, instruments = sample.Predictors.Length, instrumentCount sample
+        do! Study.requireRows "two-stage least squares" sample.Study
 
         do!
-            require
-                (instrumentCount study >= count && Array.sum study.Data.Counts > int64 (instrumentCount study + 1))
-                (fun () ->
-                    FitError.NotIdentified
-                        $"tsls needs as many instruments as predictors, and more rows; the {Study.shifters study} give {Text.count (instrumentCount study)} for {Text.count count}")
+            require (instruments >= count && Array.sum sample.Data.Counts > int64 (instruments + 1)) (fun () ->
+                FitError.NotIdentified
+                    $"tsls needs as many instruments as predictors, and more rows; the {Study.shifters sample.Study} give {Text.count instruments} for {Text.count count}")
 
-        return! Clusters.requireInEach 2 "standard errors" (Study.asOne study)
+        return! Adjusted.requireStandardErrors (Adjusted.asOne sample)
     }
 
-/// Each block's X̂. The environments are one more factor beside any that were absorbed, so they need no dummies either.
-let private firstStage (problem: Problem) (predictorsOf: Block -> Matrix) =
-    let study, width = problem.Sample, problem.Sample.Data.Width
+/// Each block with its X̂. The environments are one more factor beside any that were absorbed, so they need no dummies either.
+let private fittedBlocks (problem: Problem) (predictorsOf: Block -> Matrix) =
+    let sample, width = problem.Sample, problem.Sample.Data.Width
 
     // Instruments are already free of the controls, and the environments' dummies are not.
-    let numbers = if study.Instruments.Length > 0 then Instruments.columns study else Controls.columns study
-    let absorbed = if study.Instruments.Length = 0 && study.Absorbed.IsSome then Array.ofList study.Controls else [||]
+    let numeric = Array.append (Instruments.columns sample.Study) (Adjusted.controlColumns sample)
+    let environments = { Column = ""; LevelNames = sample.Labels; Slot = Slot.scratch }
 
-    let regressors: Control[] =
-        [| yield { Name = ""; Levels = List.ofArray study.Labels }
-           yield! absorbed
-           for _ in numbers -> { Name = ""; Levels = [] } |]
+    let factors, numbers =
+        match sample.Absorbed with
+        | Some absorbed -> Array.append [| environments |] absorbed.Factors, absorbed.Numbers
+        | None -> [| environments |], numeric.Length
 
     let extend (block: Block) =
-        let covariates =
-            Matrix.init (block.Cells.Length / width) regressors.Length (fun row k ->
-                if k = 0 then float block.Group
-                elif k <= absorbed.Length then block.Covariates[row * absorbed.Length + k - 1]
-                else block.Cells[row * width + numbers[k - 1 - absorbed.Length]])
+        { Rows.withCodes environments.Slot (Array.create (block.Cells.Length / width) block.Group) block with
+            Covariates = if sample.Absorbed.IsSome then block.Covariates else Rows.pickColumns width numeric block.Cells }
 
-        { block with Covariates = covariates.Values }
+    let blocks =
+        Data.keepIfFew problem.Execution (2 * width + numbers) sample.Data (Seq.map extend sample.Data.Blocks.Value)
 
-    let blocks = Data.keepIfFew problem.Execution study.Data (Seq.map extend study.Data.Blocks.Value)
-    let effects = FixedEffects(problem.Execution, regressors, blocks)
-    let fit = effects.Fit(blocks, predictorsOf)
-    blocks |> Seq.map (fun block -> block, effects.Fitted(fit, block))
+    let fitted = FixedEffects(problem.Execution, factors, numbers, blocks).Project(blocks, predictorsOf)
+    blocks |> Seq.map (fun block -> block, fitted block)
 
-/// Cragg and Donald's statistic, which for one predictor is the classical first-stage F.
-let private strength (study: Study) (explained: Matrix) (whole: Matrix) =
-    let share = (Eigen.relative explained whole).Eigenvalues[0]
-    let controls = study.Controls |> List.sumBy StudyBuilder.controlWidth
-    let df = max 1.0 (float (Array.sum study.Data.Counts) - float (instrumentCount study + controls + 1))
-    ConditionalTest.eigenvalue share * df / float (instrumentCount study - study.Predictors.Length + 1)
+/// Cragg and Donald's statistic for environments, which for one predictor is the classical first-stage F. Clusters and weights
+/// divide the rows by their design effect on the first stage's residual.
+let private environmentsStrength (problem: Problem) (weakest: Spectrum) (residuals: Block seq) =
+    let sample, instruments = problem.Sample, instrumentCount problem.Sample
+    let rows = (Moments.total sample.Data.Totals.Value).Size - float (instruments + 1)
+
+    let _, effect =
+        DesignEffects.measure problem.Execution sample.Noise [| 0 |] (Data.withBlocks 1 residuals sample.Data)
+
+    let df = max 1.0 (min (rows / effect) (rows - float sample.Loss.Parameters))
+
+    ConditionalTest.eigenvalue weakest.Eigenvalues[0] * df
+    / float (instruments - sample.Predictors.Length + 1)
 
 let estimate (problem: Problem) : Result<Estimate, FitError> =
     result {
         do! Problem.requireMemory problem
 
-        let study, count, pooled =
+        let sample, count, pooled =
             problem.Sample, problem.Sample.Predictors.Length, Moments.total (Problem.moments problem)
 
-        let width, whole = study.Data.Width, Matrix.leading count (Moments.cross pooled)
-        let! _ = LeastSquares.invert study.Predictors whole
-        do! if study.Instruments.Length > 0 then Instruments.whitened problem |> Result.map ignore else Ok()
+        let width, whole, shifters =
+            sample.Data.Width, Matrix.leading count (Moments.cross pooled), Study.shifters sample.Study
+
+        let! _ = LeastSquares.invert sample.Predictors whole
 
         let centred (columns: int) (block: Block) =
             Matrix.init (block.Cells.Length / width) columns (fun row j ->
                 block.Cells[row * width + j] - pooled.Mean[j])
 
-        let stages = firstStage problem (centred count)
+        let stages = fittedBlocks problem (centred count)
 
         let products =
-            stages
-            |> Seq.map (fun (block, fitted) -> Matrix.inner fitted (centred (count + 1) block))
-            |> Seq.reduce (+.)
+            Moments.rescaling pooled
+            .* (stages
+                |> Seq.map (fun (block, fitted) ->
+                    Matrix.inner (Rows.weighted block fitted) (centred (count + 1) block))
+                |> Seq.reduce (+.))
 
         let explained = (let part = Matrix.leading count products in 0.5 .* (part +. part.T))
+        let weakest = Eigen.relative explained whole
 
         do!
-            require ((Eigen.relative explained whole).Eigenvalues[0] > Tolerances.absorbed) (fun () ->
-                FitError.NotIdentified
-                    $"the {Study.shifters study} do not move the predictors' means independently of one another")
+            require (weakest.Eigenvalues[0] > Tolerances.absorbed) (fun () ->
+                FitError.NotIdentified $"the {shifters} do not move the predictors' means independently of one another")
 
         let inverse = Inverse.ofCovariance explained
         let beta = inverse *| Matrix.column count products
@@ -94,18 +98,24 @@ let estimate (problem: Problem) : Result<Estimate, FitError> =
                 Group = 0
                 Cells = (Matrix.init fitted.Rows count (fun row j -> fitted[row, j] * residuals[row])).Values }
 
+        let firstResiduals (block: Block, fitted: Matrix) =
+            { block with Cells = (centred count block -. fitted) *| weakest.Direction 0 }
+
         let infer () =
-            let _, middle = Units.sumWithCovariance problem.Execution (Study.asOne study) count (Seq.map terms stages)
+            let one = Adjusted.asOne sample
+            let _, middle = TermSums.measure problem.Execution one.Noise one.Data count (Seq.map terms stages)
 
-            let factor, found =
-                (if Clusters.exist study then 1.0 else 1.0 - 1.0 / float pooled.Count), strength study explained whole
-
-            let doubts = Diagnostics.ofStrength (Study.shifters study) study.Predictors found (instrumentCount study)
+            let strength =
+                if sample.Instruments.Length > 0 then
+                    Instruments.meansStrength problem.Execution (Instruments.firstStage problem)
+                else
+                    environmentsStrength problem weakest (Seq.map firstResiduals stages)
 
             Ok
-                { Inference.only doubts with
-                    Variance = Some(factor .* Matrix.sandwich inverse middle)
-                    Strength = Some found }
+                { Inference.only (Diagnostics.ofStrength shifters sample.Predictors strength (instrumentCount sample)) with
+                    Variance =
+                        Some(Noise.whitesFactor one.Noise one.Data .* Ways.combineBy (Matrix.sandwich inverse) middle)
+                    Strength = Some strength }
 
         return { Beta = beta; Infer = infer }
     }

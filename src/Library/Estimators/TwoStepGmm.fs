@@ -26,7 +26,7 @@ let private solve (conditions: MomentConditions) (residualVariance: float) (obje
               Objective = objective
               Statistic = max 0.0 (Matrix.quadratic objective.Form (Vector.residual beta)) }
     | Error columns ->
-        let names = Text.names (columns |> Array.map (Array.get conditions.Study.Predictors))
+        let names = Text.names (columns |> Array.map (Array.get conditions.Sample.Predictors))
 
         Error(
             FitError.NotIdentified
@@ -69,9 +69,9 @@ let private infer
         Test = test }
     |> AndersonRubin.extend problem (lazy conditions) step.Slopes
 
-let requirements (invariant: Invariant) (settings: FitSettings) (study: Study) : Result<unit, FitError> =
+let requirements (invariant: Invariant) (settings: FitSettings) (sample: Adjusted) : Result<unit, FitError> =
     result {
-        let count, environments = study.Predictors.Length, study.Labels.Length
+        let count, environments = sample.Predictors.Length, sample.Labels.Length
         let size = MomentConditions.countFor count invariant
 
         do!
@@ -80,21 +80,21 @@ let requirements (invariant: Invariant) (settings: FitSettings) (study: Study) :
                     $"iv needs more environments than predictors, and there are {Text.count environments} for {Text.count count}")
 
         do!
-            require (not invariant.IsMeans || Study.meanConditions study >= count) (fun () ->
+            require (not invariant.IsMeans || Adjusted.meanConditions sample >= count) (fun () ->
                 FitError.NotIdentified
-                    $"""the controls absorb the differences in means between the environments, and leave {Text.count (Study.meanConditions study)} for {Text.counted count "predictor"}""")
+                    $"""the controls absorb the differences in means between the environments, and leave {Text.count (Adjusted.meanConditions sample)} for {Text.counted count "predictor"}""")
 
-        do! ScoreNoise.requireUnits size study
-        return! if settings.Basic.Intervals.IsRobust then AndersonRubin.requirements invariant study else Ok()
+        do! ScoreNoise.requireUnits size sample
+        return! if settings.Basic.Intervals.IsRobust then AndersonRubin.requirements invariant sample else Ok()
     }
 
 /// The kinds of condition that the controls have left.
 let private surviving (invariant: Invariant) (problem: Problem) =
-    let study = problem.Sample
+    let sample = problem.Sample
 
-    match invariant, MomentConditions.haveSpreads study (Problem.moments problem) with
-    | Invariant.CovariancesAndMeans, true when Study.meanConditions study = 0 -> Ok Invariant.Covariances
-    | Invariant.CovariancesAndMeans, false when Study.meanConditions study >= study.Predictors.Length ->
+    match invariant, MomentConditions.haveSpreads sample (Problem.moments problem) with
+    | Invariant.CovariancesAndMeans, true when Adjusted.meanConditions sample = 0 -> Ok Invariant.Covariances
+    | Invariant.CovariancesAndMeans, false when Adjusted.meanConditions sample >= sample.Predictors.Length ->
         Ok Invariant.Means
     | (Invariant.Covariances | Invariant.CovariancesAndMeans), false ->
         Error(FitError.NotIdentified "the controls leave no difference in spreads between the environments")

@@ -65,19 +65,19 @@ let crossValidates (settings: FitSettings) : bool =
     || settings.Basic.Lambda |> Option.exists (fun rule -> not rule.IsFixed)
 
 /// Every check, taking it that any selection keeps the given predictors.
-let check (settings: FitSettings) (selected: int[]) (study: Study) : Result<unit, FitError> =
+let check (settings: FitSettings) (selected: int[]) (given: Adjusted) : Result<unit, FitError> =
     result {
         let options = settings.Basic
-        let! study = arrange settings study
-
+        let! study = arrange settings given.Study
+        let sample = Adjusted.rearranged study given
         do! if crossValidates settings then Folds.requirements options.Folds study else Ok()
-        do! if options.Stability.IsSome then Study.requireUnits "the bootstrap" study else Ok()
+        do! if options.Stability.IsSome then Resampling.requirements study else Ok()
 
         return!
             if options.Lambda.IsSome && not options.Refit then
                 Ok()
-            elif selects settings then
-                (Estimators.ofSettings settings).Requirements settings (Study.keep selected study)
             else
-                (Estimators.ofSettings settings).Requirements settings study
+                (Estimators.ofSettings settings).Requirements
+                    settings
+                    (if selects settings then Adjusted.keep selected sample else sample)
     }

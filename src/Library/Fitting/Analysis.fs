@@ -20,8 +20,17 @@ type Analysis internal (found: FitResult) =
     /// The predictors that the search found no environment to move, about which it can say nothing.
     member _.Unmoved: string list = found.Unmoved
 
-    /// The number of clusters, or zero.
-    member _.Clusters: int = found.Clusters
+    /// The number of clusters, or zero. With two ways it is the smaller number.
+    member _.Clusters: int = FitResult.clusters found
+
+    /// The name of each way of clustering, with its number of clusters. A control's levels may serve as one.
+    member _.Clusterings: (string * int) list = found.Clusterings
+
+    /// The name of the rows' weights, if they have any.
+    member _.Weights: string option = found.WeightColumn
+
+    /// With weights, each environment's effective number of rows: (Σ w)² / Σ w².
+    member _.EffectiveRows: float list = found.EffectiveRows
 
     /// How a reader scaled the rows, if it did. The model expects rows that are scaled alike.
     member _.Normalization: Normalization option = found.Normalization

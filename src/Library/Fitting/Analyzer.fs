@@ -76,7 +76,7 @@ let private fitBy (ruling: Ruling) (stage: Stage) =
 
 /// The result with what was set aside. It still shows the residuals of every environment.
 let private noteSetAside (aside: SetAside) (footing: Footing) (whole: Problem) (found: FitResult) =
-    let origin = (LazyMoments.pool (Array.map (Array.get whole.Parts) footing.Remaining)).Means
+    let origin = LazyMoments.overallMean (Array.map (Array.get whole.Parts) footing.Remaining)
     let beta = Sparse.ofDense [| for row in found.Fit.Coefficients -> row.Estimate |]
     let residuals, errors = Fitter.environments whole origin (Sparse.residual whole.Sample.Predictors.Length beta)
 
@@ -86,6 +86,7 @@ let private noteSetAside (aside: SetAside) (footing: Footing) (whole: Problem) (
                 Environments = residuals
                 Warnings = Warnings.setAside aside.InvarianceTest :: found.Fit.Warnings }
         InnerProductErrors = errors
+        EffectiveRows = Fitter.effectiveRows whole
         SetAside = Some aside }
 
 /// The answer on a footing. `wholeTest` gives the test of the same predictors with nothing set aside.
@@ -182,7 +183,13 @@ let run (execution: Execution) (given: FitSettings) (asRead: Study) : Result<Fit
                 { FitOptions.defaults with Level = given.Basic.Level; Stability = given.Basic.Stability }
 
         let! read = Study.withAnyBaseline given.Basic.Baseline asRead |> Result.map Environments.withDoubts
-        let call: Call = { Command = Command.Analyze; Given = given; On = read; Selected = [| 0 |] }
+
+        let call: Call =
+            { Command = Command.Analyze
+              Given = given
+              On = Adjusted.asRead execution read
+              Selected = [| 0 |] }
+
         let! study, preparation = Environments.prepare read |> Result.mapError (Advice.error call)
         let settings = Admission.analyzing given study
 

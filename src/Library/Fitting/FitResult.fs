@@ -44,7 +44,11 @@ type internal FitResult =
         Settings: FitSettings
         Steps: string list
         Unmoved: string list
-        Clusters: int
+        /// The name and the number of clusters of each way, the one with fewer first.
+        Clusterings: (string * int) list
+        WeightColumn: string option
+        /// For each environment, if the rows have weights.
+        EffectiveRows: float list
         /// The study's own, if it has any.
         OwnFolds: int option
         Normalization: Normalization option
@@ -73,7 +77,9 @@ module internal FitResult =
           Settings = FitSettings.ofOptions fit.Options
           Steps = []
           Unmoved = []
-          Clusters = 0
+          Clusterings = []
+          WeightColumn = None
+          EffectiveRows = []
           OwnFolds = None
           Normalization = None
           Risks = None
@@ -85,6 +91,10 @@ module internal FitResult =
           InnerProductErrors = []
           Instruments = []
           EnvironmentColumn = None }
+
+    /// The smaller number of clusters, or zero.
+    let clusters (found: FitResult) : int =
+        found.Clusterings |> List.tryHead |> Option.map snd |> Option.defaultValue 0
 
     /// The rows that the estimates come from.
     let rows (found: FitResult) : int64 =
@@ -112,5 +122,5 @@ module internal FitResult =
         found.Fit.Warnings |> List.exists (fun warning -> warning.Code = code)
 
     /// The 95% interval of an environment's mean residual, for independent rows.
-    let meanInterval (rows: int64) (mean: float) (stdDev: float) : Interval option =
-        if rows > 1L then Some(Coefficient.wald 0.95 mean (stdDev / sqrt (float (rows - 1L)))) else None
+    let meanInterval (rows: float) (mean: float) (stdDev: float) : Interval option =
+        if rows > 1.0 then Some(Coefficient.wald 0.95 mean (stdDev / sqrt (rows - 1.0))) else None

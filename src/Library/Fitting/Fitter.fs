@@ -1,8 +1,8 @@
 namespace CausalDantzig
 
-/// A call whose controls are taken out, with their slopes.
+/// A call with its adjusted study.
 [<NoEquality; NoComparison>]
-type internal Prepared = { Asked: Call; Problem: Problem; ControlSlopes: Matrix }
+type internal Prepared = { Asked: Call; Problem: Problem }
 
 /// Runs a fit, and gathers its estimates, inference and residuals. docs/estimators.md defines each method.
 [<RequireQualifiedAccess>]
@@ -30,7 +30,7 @@ module internal Fitter =
 
     /// Each environment's residuals, and the standard errors of their inner products.
     let environments (problem: Problem) (origin: float[]) (residual: Sparse) : EnvironmentFit list * float list list =
-        let study, parts = problem.Sample, problem.Parts
+        let study, parts = problem.Sample.Study, problem.Parts
         let pooled = LazyMoments.pool parts
 
         let variance (part: LazyMoments) =
@@ -56,7 +56,10 @@ module internal Fitter =
             List.init study.Predictors.Length errorOf)
         |> List.unzip
 
-    let private controlEffects (study: Study) (slopes: Matrix) (residual: Sparse) =
+    let effectiveRows (problem: Problem) : float list =
+        if problem.Sample.Study.WeightColumn.IsSome then [ for part in problem.Parts -> part.Size ] else []
+
+    let private controlEffects (sample: Adjusted) (residual: Sparse) =
         let split (effects: float list) (control: Control) =
             let own, rest = List.splitAt (StudyBuilder.controlWidth control) effects
 
@@ -64,12 +67,17 @@ module internal Fitter =
               Effects = if control.Levels.IsEmpty then own else List.truncate control.Levels.Length (0.0 :: own) },
             rest
 
-        study.Controls
-        |> List.mapFold split [ for row in Matrix.toRows slopes -> Sparse.dot residual row ]
+        sample.Study.Controls
+        |> List.mapFold split [ for row in Matrix.toRows sample.Slopes -> Sparse.dot residual row ]
         |> fst
 
     /// The predictors of two values whose spreads a named method has used.
-    let private misusedSpreads (settings: FitSettings) (study: Study) (chosen: Coefficient[]) (inference: Inference) =
+    let private misusedSpreads
+        (settings: FitSettings)
+        (sample: Adjusted)
+        (chosen: Coefficient[])
+        (inference: Inference)
+        =
         let usesSpreads = (Estimators.ofSettings settings).UsesSpreads && inference.Used <> Some Conditions.Means
 
         [| for row in chosen do
@@ -77,23 +85,24 @@ module internal Fitter =
                    usesSpreads
                    && not settings.SkipsTwoValued
                    && row.Estimate <> 0.0
-                   && study.TwoValued.Value.Contains row.Name
+                   && sample.TwoValued.Value.Contains row.Name
                then
                    row.Name |]
 
     let private doubts
         (call: Call)
-        (study: Study)
+        (sample: Adjusted)
         (chosen: Coefficient[])
         (inference: Inference)
         (checks: CrossCheck list)
         =
-        [ match (if study.Labels.Length > 1 then KnockoutLabels.ofTarget call.On else [||]) with
+        [ match (if sample.Labels.Length > 1 then KnockoutLabels.ofTarget call.On.Study else [||]) with
           | [||] -> ()
           | own -> Warnings.targetEnvironment (own |> Array.map (Array.get call.On.Labels))
-          if not study.HasTarget then
-              Warnings.targetAssumed study.Target
-          match misusedSpreads call.Given study chosen inference with
+          if not sample.Study.HasTarget then
+              Warnings.targetAssumed sample.Study.Target
+          yield! Diagnostics.unevenWeights sample
+          match misusedSpreads call.Given sample chosen inference with
           | [||] -> ()
           | columns -> Warnings.twoValued columns
           if CrossChecks.find Conditions.Means checks |> Option.exists CrossChecks.isUsable then
@@ -107,7 +116,7 @@ module internal Fitter =
               inference.Variance.IsSome
               && not (inference.Doubts |> List.exists (fun note -> note.NoteCode = WarningCode.FewClusters))
           then
-              yield! Diagnostics.fewClusters (Panel.withLevelClusters study) ]
+              yield! Diagnostics.fewClusters sample ]
 
     /// For each predictor that a search chose and cannot establish, the best set without it.
     let private rivals (problem: Problem) (beta: float[]) (inference: Inference) (search: Searched) =
@@ -125,8 +134,8 @@ module internal Fitter =
     /// The result of a prepared call, from what its steps found.
     let assemble (checks: CrossCheck list) (prepared: Prepared) (found: Findings) : Result<FitResult, FitError> =
         result {
-            let { Asked = call; Problem = problem; ControlSlopes = slopes } = prepared
-            let options, study = Problem.options problem, problem.Sample
+            let { Asked = call; Problem = problem } = prepared
+            let options, sample, study = Problem.options problem, problem.Sample, problem.Sample.Study
             let beta, hasChosen = Vector.pick found.Columns found.Coefficients, found.Columns.Length > 0
             let narrowed = lazy (Problem.keep found.Columns problem)
             let! inference = found.Inference()
@@ -154,6 +163,13 @@ module internal Fitter =
             let names (columns: int[]) =
                 [ for j in columns -> study.Predictors[j] ]
 
+            // A control's levels are clusters only to a variance.
+            let clusterings =
+                if inference.Variance.IsNone && study.Clusterings.IsEmpty then
+                    []
+                else
+                    defaultArg inference.Clusterings (Noise.clusterings sample.Noise)
+
             let fit: Fit =
                 { Options = options
                   Target = study.Target
@@ -177,9 +193,9 @@ module internal Fitter =
                       Transform = study.Transform
                       Intercept = intercept
                       Coefficients = List.init target (fun j -> study.Predictors[j], found.Coefficients[j])
-                      Controls = controlEffects study slopes residual }
+                      Controls = controlEffects sample residual }
                   Warnings =
-                    List.map (Advice.warning call) (doubts call study chosen inference checks) @ failures @ study.Notes }
+                    List.map (Advice.warning call) (doubts call sample chosen inference checks) @ failures @ study.Notes }
 
             return
                 { FitResult.ofFit fit with
@@ -190,8 +206,10 @@ module internal Fitter =
                     InnerProductErrors = errors
                     Instruments = List.ofArray study.Instruments
                     EnvironmentColumn = study.EnvironmentColumn
-                    Clusters = Clusters.count study
-                    OwnFolds = if study.FoldNames.Length > 0 then Some study.FoldNames.Length else None
+                    Clusterings = [ for way in clusterings -> way.Column, Noise.clusterCount study.Data way ]
+                    WeightColumn = study.WeightColumn
+                    EffectiveRows = effectiveRows problem
+                    OwnFolds = study.OwnFolds |> Option.map _.LevelNames.Length
                     Normalization = study.Scaled
                     Risks =
                         (Estimators.ofSettings problem.Settings).Risks
@@ -216,15 +234,31 @@ module internal Fitter =
             | Some(Preselect.Count count) -> max 1 (min count given.Predictors.Length)
             | _ -> if settings.Searches then 1 else given.Predictors.Length
 
-        let marked = TwoValued.mark execution (if command.IsAnalyze then given else Environments.withDoubts given)
-        let call: Call = { Command = command; Given = settings; On = marked; Selected = Array.init most id }
+        let doubted = if command.IsAnalyze then given else Environments.withDoubts given
+
+        let call: Call =
+            { Command = command
+              Given = settings
+              On = Adjusted.asRead execution doubted
+              Selected = Array.init most id }
 
         Jobs.threaded execution (fun () ->
             result {
-                let! arranged = Admission.arrange settings call.On
-                let marked = if settings.Basic.Pool then TwoValued.mark execution arranged else arranged
-                let! study, slopes = Panel.adjust execution (not settings.Basic.Centering.IsNone) marked
-                let! problem = Problem.create execution settings study
+                let! arranged = Admission.arrange settings doubted
+
+                let adjustment =
+                    if settings.Basic.Centering.IsNone then Adjustment.WithDummies else Adjustment.OnPooledRows
+
+                let! sample = Adjusting.run execution adjustment arranged
+                let study = sample.Study
+
+                do!
+                    if study.Data.IsWeighted then
+                        Study.requireSizes (Estimators.ofSettings settings).LeastRows "a fit" study
+                    else
+                        Ok()
+
+                let! problem = Problem.create execution settings sample
                 execution.Progress "fitting" nan
 
                 do!
@@ -233,8 +267,13 @@ module internal Fitter =
                         (fun () -> FitError.InvalidValue($"column '{study.Target}'", "the target is constant"))
 
                 // A remedy meets the same controls, and so the same loss.
-                let asked = if study.Labels = given.Labels then { call with On.Loss = study.Loss } else call
-                return { Asked = asked; Problem = problem; ControlSlopes = slopes }
+                let asked =
+                    if study.Labels = given.Labels then
+                        { call with On = { call.On with Loss = sample.Loss; TwoValued = sample.TwoValued } }
+                    else
+                        call
+
+                return { Asked = asked; Problem = problem }
             })
         |> Result.mapError (Advice.error call)
 

@@ -42,11 +42,11 @@ module internal MeansFirst =
         settings.PutsMeansFirst && meansSuffice fits && (ownObjection fits.Means).IsNone
 
     /// Where the answer comes from, and what can overrule it.
-    let rule (settings: FitSettings) (study: Study) (fits: KindFits) : Ruling =
+    let rule (settings: FitSettings) (sample: Adjusted) (fits: KindFits) : Ruling =
         let answer, objection =
             if not settings.PutsMeansFirst || settings.Searches || not (meansSuffice fits) then
                 settings.Conditions, ownObjection (KindFits.on settings.Conditions fits)
-            elif study.Instruments.Length > 0 then
+            elif sample.Instruments.Length > 0 then
                 Conditions.Means, ownObjection fits.Means
             else
                 Conditions.Means, ownObjection fits.Means |> Option.orElse (rejecting checkLevel fits.Both)
@@ -64,7 +64,7 @@ module internal MeansFirst =
         (left: Conditions)
         (lostEnvironments: bool)
         (settings: FitSettings)
-        (study: Study)
+        (sample: Adjusted)
         (fits: KindFits)
         : Ruling =
         let only (kind: Conditions) : Ruling =
@@ -76,9 +76,9 @@ module internal MeansFirst =
             KindFits.haveBothKinds fits
             && Result.exists boundsEveryEffect fits.Means
             && (ownObjection fits.Means).IsNone
-            && (not lostEnvironments || SettingAside.areEnoughForMeans study.Labels.Length study.Predictors.Length)
+            && (not lostEnvironments || SettingAside.areEnoughForMeans sample.Labels.Length sample.Predictors.Length)
 
-        match rule settings study fits with
+        match rule settings sample fits with
         | _ when left <> settings.Conditions -> only left
         | { Objection = Some _ } when settings.PutsMeansFirst && not settings.KeepsAll && meansFitAlone ->
             only Conditions.Means

@@ -51,7 +51,7 @@ module internal Procedure =
             Inference = found.Inference >> Result.map (afterSelection problem.Settings) }
 
     let private onColumns (columns: int[]) (problem: Problem) (step: Problem -> Result<Findings, FitError>) =
-        Problem.create problem.Execution problem.Settings (Study.keep columns problem.Sample)
+        Problem.create problem.Execution problem.Settings (Adjusted.keep columns problem.Sample)
         |> Result.bind step
         |> Result.map (among columns problem)
 
@@ -70,7 +70,7 @@ module internal Procedure =
 
     let private heldOut (problem: Problem) =
         Folds.heldOut problem.Execution (Problem.options problem).Seed (Problem.options problem).Folds problem.Sample
-        |> Result.map (Array.map (Panel.restored problem.Sample))
+        |> Result.map (Array.map (Array.map2 LazyMoments.asPartOf problem.Parts))
 
     let private penalise (rule: Lambda) (problem: Problem) (shift: GramShift) =
         let execution, solver = problem.Execution, (Problem.options problem).Solver
@@ -130,7 +130,7 @@ module internal Procedure =
         | None -> study.Baseline.IsSome || options.Baseline.IsSome
 
     let private preselect (rule: Preselect) (problem: Problem) =
-        let study, execution = problem.Sample, problem.Execution
+        let study, execution = problem.Sample.Study, problem.Execution
 
         let rowsOf (parts: LazyMoments[]) =
             if preselectsOnBaseline (Problem.options problem) study then

@@ -23,7 +23,7 @@ module internal Bootstrap =
                 options.Preselect
                 |> Option.map (fun rule -> if rule.IsCv then Preselect.Count found.Preselected.Value else rule) }
 
-    let private refit (execution: Execution) (settings: FitSettings) (sample: Study) =
+    let private refit (execution: Execution) (settings: FitSettings) (sample: Adjusted) =
         let run settings =
             Problem.create execution settings sample |> Result.bind Procedure.run
 
@@ -36,9 +36,9 @@ module internal Bootstrap =
 
     let stability (rounds: int) (found: Findings) (problem: Problem) : Result<Stability[] * Warning list, FitError> =
         result {
-            let study, execution = problem.Sample, problem.Execution
+            let study, execution = problem.Sample.Study, problem.Execution
             let working = min rounds (min execution.Threads System.Environment.ProcessorCount)
-            do! Study.requireUnits "the bootstrap" study
+            do! Resampling.requirements study
 
             do!
                 Data.requireMemory
@@ -47,7 +47,7 @@ module internal Bootstrap =
                     (if study.Data.Blocks.IsSome then float (2 + working) * Data.rowCells study.Data else 0.0)
 
             let settings = FitSettings.withOptions (settle found) problem.Settings
-            let sample = Resampling.ofStudy settings.Basic.Seed study
+            let sample = Resampling.ofAdjusted settings.Basic.Seed problem.Sample
 
             let outcomes =
                 Jobs.run { execution with Threads = working } "stability" rounds (fun inner round ->

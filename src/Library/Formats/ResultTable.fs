@@ -38,7 +38,7 @@ module ResultTable =
                   if Judgement.isEstablished found row = Some false then
                       row.Name ]
           Rows = FitResult.rows found
-          Clusters = found.Clusters
+          Clusters = FitResult.clusters found
           Instruments = found.Instruments
           Controls = found.Fit.Model.Controls |> List.map _.Control.Name
           Strength = found.Strength

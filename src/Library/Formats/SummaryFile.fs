@@ -79,7 +79,7 @@ let private momentsOf (count: int) (rows: float) (numbers: float[]) =
         count + i * count - i * (i - 1) / 2 + j - i
 
     let cross = Matrix.init count count (fun i j -> rows * numbers[at (min i j) (max i j)])
-    { Count = int64 rows; Mean = Array.take count numbers; Cross = cross.Values }
+    Moments.unweighted (int64 rows) (Array.take count numbers) cross.Values
 
 /// The moments without a variance that rounding made negative, or None if they are impossible. Rounding is judged by each
 /// column's size in the whole part, since a query takes its differences between the buckets.

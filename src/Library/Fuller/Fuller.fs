@@ -48,7 +48,7 @@ let private covariance
     Array.init count (fun j -> max Tolerances.tie (variance[j, j] / nominal[j, j] * float system.Count / noise))
 
 let private infer (problem: Problem) (system: FullerSystem) (forms: FullerForms) (beta: float[]) (inverse: Matrix) =
-    let study, d, count = problem.Sample, float system.Count, beta.Length
+    let study, d, count = problem.Sample.Study, float system.Count, beta.Length
     let pencil = ConditionalTest.pencil forms.Disagreement forms.Noise system.Count
 
     let variance, inflations =
@@ -71,22 +71,29 @@ let private infer (problem: Problem) (system: FullerSystem) (forms: FullerForms)
         where count (fun j ->
             System.Double.IsInfinity sets[j].Head.Lower || System.Double.IsInfinity sets[j].Head.Upper)
 
+    // The disagreement over its noise in the predictors' weakest combination, for each degree of freedom that it has.
+    let strength =
+        match system.OwnStrength with
+        | Some measure -> measure problem.Execution
+        | None -> ConditionalTest.eigenvalue (spectrum count forms).Eigenvalues[0] * d / (d - float count + 1.0)
+
     { Variance = Some variance
       Test = test
       Sets = Some sets
       SetPValues = Some pValues
       Used = Some system.KindsUsed
-      // The disagreement over its noise in the predictors' weakest combination, for each degree of freedom that it has.
-      Strength = Some(ConditionalTest.eigenvalue (spectrum count forms).Eigenvalues[0] * d / (d - float count + 1.0))
+      Strength = Some strength
+      Clusterings = None
       Doubts =
         [ yield! Warnings.rejection test
           if unbounded.Length > 0 then
               Warnings.unbounded (Study.shifters study) (unbounded |> Array.map (Array.get study.Predictors))
-          if not (Data.hasUnits study.Data) then
+          if not (Noise.isMeasured problem.Sample.Noise) then
               Warnings.normalAssumed ] }
 
-let requirements (settings: FitSettings) (study: Study) : Result<unit, FitError> =
+let requirements (settings: FitSettings) (sample: Adjusted) : Result<unit, FitError> =
     result {
+        let study = sample.Study
         let count, rows = study.Predictors.Length, Array.sum study.Data.Counts
 
         do!
@@ -95,18 +102,18 @@ let requirements (settings: FitSettings) (study: Study) : Result<unit, FitError>
              else
                  FullerConditions.requirements)
                 settings
-                study
+                sample
 
         do!
             require (rows > int64 (count + study.Labels.Length + study.Instruments.Length)) (fun () ->
                 FitError.NotIdentified $"{Text.integer rows} rows are too few for {Text.count count} predictors")
 
-        return! Clusters.requireInEach 2 "standard errors" study
+        return! Adjusted.requireStandardErrors sample
     }
 
 let estimate (problem: Problem) : Result<Estimate, FitError> =
     result {
-        let study, count = problem.Sample, problem.Sample.Predictors.Length
+        let study, count = problem.Sample.Study, problem.Sample.Predictors.Length
         do! Data.requireMemory problem.Execution "Fuller's estimator" (16.0 * Data.momentCells study.Data)
 
         let! system =

@@ -50,42 +50,50 @@ module internal FullerConditions =
 
     /// For each condition in use, the factor that turns a sum of centred scores into an unbiased measure of its noise.
     let factors (conditions: FullerConditions) (e: int) : float[] =
-        let n, mean = float conditions.Scores.Groups[e].Count, conditions.Within.Rows - 1
+        let n, mean = conditions.Scores.Groups[e].Size, conditions.Within.Rows - 1
 
         conditions.InUse
         |> Array.map (fun row -> if row < mean then sqrt (n / (n - 2.0)) / (n - 1.0) else 1.0 / sqrt (n * (n - 1.0)))
 
     /// The predictors whose spreads the settings allow.
-    let offeringSpreads (settings: FitSettings) (study: Study) : int[] =
-        where study.Predictors.Length (fun j ->
+    let offeringSpreads (settings: FitSettings) (sample: Adjusted) : int[] =
+        where sample.Predictors.Length (fun j ->
             not settings.Conditions.IsMeans
-            && not (settings.SkipsTwoValued && study.TwoValued.Value.Contains study.Predictors[j]))
+            && not (settings.SkipsTwoValued && sample.TwoValued.Value.Contains sample.Predictors[j]))
 
-    let tooFew (settings: FitSettings) (study: Study) (restrictions: int) : FitError =
-        let skipped = if settings.SkipsTwoValued && not settings.Conditions.IsMeans then TwoValued.among study else [||]
+    let tooFew (settings: FitSettings) (sample: Adjusted) (restrictions: int) : FitError =
+        let skipped =
+            if settings.SkipsTwoValued && not settings.Conditions.IsMeans then
+                Adjusted.twoValuedPredictors sample
+            else
+                [||]
 
         FitError.NotIdentified(
-            $"""the {Study.shifters study} give {Text.counted restrictions "condition"} for {Text.counted study.Predictors.Length "predictor"}"""
-            + (if study.Loss.AbsorbedMeans.Length = 0 || settings.Conditions.IsSpreads then
+            $"""the {Study.shifters sample.Study} give {Text.counted restrictions "condition"} for {Text.counted sample.Predictors.Length "predictor"}"""
+            + (if sample.Loss.AbsorbedMeans.Length = 0 || settings.Conditions.IsSpreads then
                    ""
                else
                    ", since the controls absorb differences in means")
+            + (if sample.Study.Controls.IsEmpty || not settings.Conditions.IsSpreads then
+                   ""
+               else
+                   ", since the controls may leave no difference in spreads")
             + (if skipped.Length = 0 then
                    ""
                else
-                   $". Only the means of {Text.names skipped} can be used, since each has two values or is constant in an environment. Give as `Controls` the columns that the {Study.shifters study} do not move")
+                   $". Only the means of {Text.names skipped} can be used, since each has two values or is constant in an environment. Give as `Controls` the columns that the {Study.shifters sample.Study} do not move")
         )
 
-    let private requireEnough (settings: FitSettings) (study: Study) (spreads: int) =
+    let private requireEnough (settings: FitSettings) (sample: Adjusted) (spreads: int) =
         let restrictions =
-            (study.Labels.Length - 1) * spreads
-            + (if settings.Conditions.IsSpreads then 0 else Study.meanConditions study)
+            (sample.Labels.Length - 1) * spreads
+            + (if settings.Conditions.IsSpreads then 0 else Adjusted.meanConditions sample)
 
-        require (restrictions >= study.Predictors.Length) (fun () -> tooFew settings study restrictions)
+        require (restrictions >= sample.Predictors.Length) (fun () -> tooFew settings sample restrictions)
 
     /// Whether there can be enough conditions, as far as the study's sizes tell.
-    let requirements (settings: FitSettings) (study: Study) : Result<unit, FitError> =
-        requireEnough settings study (offeringSpreads settings study).Length
+    let requirements (settings: FitSettings) (sample: Adjusted) : Result<unit, FitError> =
+        requireEnough settings sample (offeringSpreads settings sample).Length
 
     /// A column that is constant within environments, alone or in a combination, has no covariance to offer.
     [<TailCall>]
@@ -115,30 +123,30 @@ module internal FullerConditions =
                     $"no environment moves {listed constant}, since all rows have one value; leave it out"
             )
 
-    let create (settings: FitSettings) (study: Study) (parts: Moments[]) : Result<FullerConditions, FitError> =
+    let create (settings: FitSettings) (sample: Adjusted) (parts: Moments[]) : Result<FullerConditions, FitError> =
         result {
             let scores, count =
-                MomentConditions.create Invariant.CovariancesAndMeans study parts, study.Predictors.Length
+                MomentConditions.create Invariant.CovariancesAndMeans sample parts, sample.Predictors.Length
 
-            let rows = float scores.Pooled.Count
+            let rows = MomentConditions.rows scores
 
             let within, overall =
                 rows / (rows - float parts.Length) .* MomentConditions.within (count + 1) scores,
                 Moments.spread scores.Pooled
 
-            do! requireRegular study scores.Pooled
+            do! requireRegular sample.Study scores.Pooled
 
             let spreads =
-                offeringSpreads settings study
+                offeringSpreads settings sample
                 |> Array.filter (fun j -> within[j, j] > Tolerances.exactFit * overall[j, j])
-                |> if MomentConditions.haveSpreads study parts then varying within else Array.take 0
+                |> if MomentConditions.haveSpreads sample parts then varying within else Array.take 0
 
-            do! requireEnough settings study spreads.Length
-            let usesMeans = not settings.Conditions.IsSpreads && Study.meanConditions study > 0
+            do! requireEnough settings sample spreads.Length
+            let usesMeans = not settings.Conditions.IsSpreads && Adjusted.meanConditions sample > 0
             let inUse = if usesMeans then Array.append spreads [| count |] else spreads
 
             let levels e (all: Matrix) =
-                let unbiased = float parts[e].Count / float (parts[e].Count - 1L)
+                let unbiased = parts[e].Size / (parts[e].Size - 1.0)
 
                 Matrix.init inUse.Length all.Columns (fun k j ->
                     all[inUse[k], j] * (if inUse[k] < count then unbiased else 1.0))
@@ -148,5 +156,5 @@ module internal FullerConditions =
                   InUse = inUse
                   Levels = Array.mapi levels scores.Rows
                   Within = within
-                  Absorbed = if usesMeans then study.Loss.AbsorbedMeans else [||] }
+                  Absorbed = if usesMeans then sample.Loss.AbsorbedMeans else [||] }
         }

@@ -14,7 +14,7 @@ let private sandwich
     let slots = Array.init (count + 1) (fun row -> System.Array.BinarySearch(conditions.InUse, row))
 
     let influence e (own: Matrix) =
-        let n, factors, pull = float scores.Groups[e].Count, FullerConditions.factors conditions e, own *. loading
+        let n, factors, pull = scores.Groups[e].Size, FullerConditions.factors conditions e, own *. loading
 
         Matrix.init count (count + 1) (fun j row ->
             if slots[row] < 0 then 0.0 else pull[slots[row], j] * factors[slots[row]] * sqrt (n * (n - 1.0)))
@@ -41,6 +41,7 @@ let create (problem: Problem) : Result<FullerSystem, FitError> =
         { Count = FullerConditions.restrictions conditions
           KindsUsed = FullerConditions.kinds conditions
           WithinSpread = conditions.Within
+          OwnStrength = None
           FirstForms = fun execution -> forms execution conditions (FullerNoise.firstWeights conditions)
           SecondForms =
             fun execution beta ->

@@ -36,34 +36,67 @@ let private form (conditions: FullerConditions) (pooling: Matrix) (e: int) (weig
 let private ofPredictors (spread: Matrix) =
     Matrix.init spread.Rows spread.Rows (fun i j -> if i < spread.Rows - 1 then spread[i, j] else 0.0)
 
+/// Σ c (u zᵀ − S)ᵀ F (u zᵀ − S) over the rows, where c is the weight of a row's noise, u is z with 1 for its last entry, S is
+/// the mean of u zᵀ, and F the environment's form. Only Σ c (uᵀ F u) z zᵀ needs the rows, and not if F is of the mean alone.
 let private ofRows (execution: Execution) (conditions: FullerConditions) (weights: Matrix[]) (pooling: Matrix) =
-    let data, groups, size = conditions.Scores.Study.Data, conditions.Scores.Groups, conditions.Within.Rows
+    let data, groups, size = conditions.Scores.Sample.Data, conditions.Scores.Groups, conditions.Within.Rows
+    let forms, noisy = Array.mapi (form conditions pooling) weights, data.NoiseMoments execution
+    let gaps = Array.init groups.Length (fun e -> Array.take size (Vector.subtract noisy[e].Mean groups[e].Mean))
 
-    let forms = Array.mapi (form conditions pooling) weights
+    // Σ c z zᵀ
+    let seconds e =
+        Matrix.leading size (Moments.rawCross noisy[e]) +. noisy[e].Weight .* Matrix.outer gaps[e] gaps[e]
 
-    let total = Array.zeroCreate (size * size)
+    let uncentred =
+        if conditions.InUse = [| size - 1 |] then
+            Matrix.sumOf groups.Length (fun e -> forms[e][size - 1, size - 1] .* seconds e)
+        else
+            let total = Array.zeroCreate (size * size)
 
-    let add e batch =
-        Leverage.AddWeightedCross(batch, data.Width, size, groups[e].Mean, forms[e].Values, total)
+            let add e (batch: Block[]) =
+                let factors = batch |> Array.collect _.Weights
 
-    Rows.inBatches execution "sampling noise" data.Width data.Counts add data.Blocks.Value
+                Leverage.AddWeightedCross(
+                    batch |> Array.map _.Cells,
+                    factors,
+                    data.Width,
+                    size,
+                    groups[e].Mean,
+                    forms[e].Values,
+                    total
+                )
 
-    let ofMeans e =
-        1.0 / float groups[e].Count
-        .* Matrix.within (ofPredictors (Matrix.leading size (Moments.cross groups[e]))) forms[e]
+            Rows.inBatches execution "sampling noise" data.Width data.Counts add (Data.noiseBlocks data)
+            Matrix(size, size, total)
 
-    Matrix(size, size, total) -. Matrix.sumOf groups.Length ofMeans
+    // With T = Σ c u zᵀ, centring takes off Tᵀ F S + Sᵀ F T − (Σ c) Sᵀ F S. The caller makes the result symmetric.
+    let centring e =
+        let mean, second = ofPredictors (Matrix.leading size (Moments.spread groups[e])), seconds e
 
-let private ofClusters (execution: Execution) (conditions: FullerConditions) (weights: Matrix[]) (pooling: Matrix) =
-    let study, groups, size = conditions.Scores.Study, conditions.Scores.Groups, conditions.Within.Rows
-    let cells, fill, width = study.Data.Layout.Value, Units.ofCell execution study groups, study.Data.Width
+        let sums =
+            Matrix.init size size (fun i j -> if i < size - 1 then second[i, j] else noisy[e].Weight * gaps[e][j])
+
+        Matrix.inner (2.0 .* sums -. noisy[e].Weight .* mean) (forms[e] *. mean)
+
+    uncentred -. Matrix.sumOf groups.Length centring
+
+let private ofClusters
+    (execution: Execution)
+    (clustering: Categorical)
+    (conditions: FullerConditions)
+    (weights: Matrix[])
+    (pooling: Matrix)
+    =
+    let data, groups, size = conditions.Scores.Sample.Data, conditions.Scores.Groups, conditions.Within.Rows
+    let cells, fill, width = data.Layout clustering, UnitScores.ofCell execution clustering data groups, data.Width
     let count, bounds = conditions.InUse.Length, Cells.starts cells
     let sources = conditions.InUse |> Array.map (fun row -> width * (if row < size - 1 then row else width))
 
     let factors =
-        Units.corrections study
+        UnitScores.corrections clustering data
         |> Array.mapi (fun e correction ->
-            rawFactors conditions e |> Vector.scale (correction * sqrt (1.0 - 1.0 / float groups[e].Count)))
+            rawFactors conditions e
+            |> Vector.scale (correction * Moments.rescaling groups[e] * sqrt (1.0 - 1.0 / groups[e].Size)))
 
     let ofShare (first: int, last: int) =
         let buffer rows = Array.zeroCreate<float>(rows * size)
@@ -116,9 +149,9 @@ let private ofNormalRows (conditions: FullerConditions) (weights: Matrix[]) (poo
     let size, groups = conditions.Within.Rows, conditions.Scores.Groups
 
     Matrix.sumOf groups.Length (fun e ->
-        let n = float groups[e].Count
+        let n = groups[e].Size
         let form = form conditions pooling e weights[e]
-        let spread = Matrix.leading size (Moments.crossOver (n - 1.0) groups[e])
+        let spread = Matrix.leading size (Moments.unbiasedSpread groups[e])
         let trace = Vector.dot (Matrix.leading (size - 1) form).Values (Matrix.leading (size - 1) spread).Values
 
         (n - 1.0)
@@ -126,23 +159,19 @@ let private ofNormalRows (conditions: FullerConditions) (weights: Matrix[]) (poo
 
 /// B, for the weights W_e and T = (Σ L_eᵀ W_e L_e)⁻¹.
 let expected (execution: Execution) (conditions: FullerConditions) (weights: Matrix[]) (pooling: Matrix) : Matrix =
-    let study = conditions.Scores.Study
+    conditions.Scores.Sample.Noise
+    |> Ways.combineBy (fun units ->
+        let noise =
+            match units with
+            | Units.Clusters clustering -> ofClusters execution clustering conditions weights pooling
+            | Units.Rows -> ofRows execution conditions weights pooling
+            | Units.Normal -> ofNormalRows conditions weights pooling
 
-    let noise =
-        if Clusters.exist study then ofClusters execution conditions weights pooling
-        elif study.Data.Blocks.IsSome then ofRows execution conditions weights pooling
-        else ofNormalRows conditions weights pooling
-
-    0.5 .* (noise +. noise.T)
+        0.5 .* (noise +. noise.T))
 
 /// The scores' noise at a residual.
 let ofScores (execution: Execution) (conditions: FullerConditions) (beta: float[]) : ScoreNoise =
-    let residual = MomentConditions.residual conditions.Scores beta
-
-    if Data.hasUnits conditions.Scores.Study.Data then
-        (ScoreNoise.measure execution [| residual |] conditions.Scores)[0]
-    else
-        ScoreNoise.normal residual conditions.Scores
+    (ScoreNoise.measure execution [| MomentConditions.residual conditions.Scores beta |] conditions.Scores)[0]
 
 /// One block for the covariances and one for the mean, cut to the conditions in use.
 let private blocks (conditions: FullerConditions) (ofSpreads: int -> int -> float) (ofMean: float) =
@@ -161,8 +190,7 @@ let firstWeights (conditions: FullerConditions) : Matrix[] =
     |> Array.map (fun part ->
         Matrix.rescale
             (conditions.InUse
-             |> Array.map (fun row ->
-                 sqrt (float part.Count - (if row < conditions.Within.Rows - 1 then 1.0 else 0.0))))
+             |> Array.map (fun row -> sqrt (part.Size - (if row < conditions.Within.Rows - 1 then 1.0 else 0.0))))
             shared)
 
 /// The second step's W_e. Each Ω_e is the measured noise, shrunk towards that of normal rows, which is first brought
@@ -171,20 +199,20 @@ let secondWeights (execution: Execution) (conditions: FullerConditions) (beta: f
     let groups, within, inUse, count = conditions.Scores.Groups, conditions.Within, conditions.InUse, beta.Length
 
     let products, execution =
-        within *| Vector.residual beta, Jobs.alone (Data.rowCells conditions.Scores.Study.Data < 1e5) execution
+        within *| Vector.residual beta, Jobs.alone (Data.rowCells conditions.Scores.Sample.Data < 1e5) execution
 
     let variance = Vector.dot products (Vector.residual beta)
 
     let measured =
         ScoreNoise.own conditions.Scores (ofScores execution conditions beta)
         |> Array.mapi (fun e noise ->
-            float (groups[e].Count - 1L)
+            (groups[e].Size - 1.0)
             .* Matrix.rescale (FullerConditions.factors conditions e) (Matrix.pick inUse inUse noise))
 
     let normal =
         groups
         |> Array.map (fun part ->
-            let n, cross = float part.Count, Moments.cross part
+            let n, cross = part.Size, Moments.cross part
             let share = (n - 1.0) / (n + float count + 1.0)
 
             let spread i j =
@@ -210,8 +238,8 @@ let secondWeights (execution: Execution) (conditions: FullerConditions) (beta: f
         inUse
         |> Array.map (fun row -> sqrt (max Tolerances.exactFit (if row < count then ofSpreads else ofMean)))
 
-    let units = Clusters.units conditions.Scores.Study
+    let units = Noise.units conditions.Scores.Sample.Noise conditions.Scores.Sample.Data
 
     Jobs.run execution "weights" groups.Length (fun _ e ->
-        let trust = trust (float units[e]) (FullerConditions.restrictions conditions)
+        let trust = trust units[e] (FullerConditions.restrictions conditions)
         Inverse.ofCovariance (trust .* measured[e] +. (1.0 - trust) .* Matrix.rescale levels normal[e]))

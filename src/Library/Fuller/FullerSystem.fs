@@ -23,6 +23,8 @@ type internal FullerSystem =
         KindsUsed: Conditions
         /// The covariance of x and y within the environments.
         WithinSpread: Matrix
+        /// The conditions' strength, if it is not to come from Q and B.
+        OwnStrength: (Execution -> float) option
         FirstForms: Execution -> FullerForms
         /// Weighted by the noise at a first estimate.
         SecondForms: Execution -> float[] -> FullerForms

@@ -87,9 +87,9 @@ let private profile
             else
                 [ start; fst tried[0] ] |> List.distinct |> List.map (polish statistic axes) |> List.fold min least
 
-let requirements (invariant: Invariant) (study: Study) : Result<unit, FitError> =
+let requirements (invariant: Invariant) (sample: Adjusted) : Result<unit, FitError> =
     result {
-        let count = study.Predictors.Length
+        let count = sample.Predictors.Length
 
         do!
             requireOption
@@ -97,7 +97,7 @@ let requirements (invariant: Invariant) (study: Study) : Result<unit, FitError> 
                 "intervals robust"
                 $"takes at most {Text.count mostPredictors} predictors; choose some with `Predictors`"
 
-        return! ScoreNoise.requireUnits (MomentConditions.countFor count invariant) study
+        return! ScoreNoise.requireUnits (MomentConditions.countFor count invariant) sample
     }
 
 /// Each coefficient's set, as intervals in order.
@@ -159,11 +159,7 @@ let extend
         Data.requireMemory
             problem.Execution
             "the robust sets"
-            ((if Clusters.span problem.Sample || problem.Sample.Absorbed.IsSome then
-                  3.0 * square groups
-              else
-                  groups + 20.0)
-             * square scores)
+            ((if ScoreNoise.isJoint problem.Sample then 3.0 * square groups else groups + 20.0) * square scores)
         |> Result.map (fun () ->
             let sets = sets problem.Execution (Problem.options problem).Level conditions.Value beta inference.Variance
             let isUnexplained = Array.exists List.isEmpty sets && (Warnings.rejection inference.Test).IsEmpty

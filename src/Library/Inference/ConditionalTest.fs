@@ -13,7 +13,7 @@ open MathNet.Numerics.RootFinding
 type Pencil = { Shares: float[]; Directions: Matrix; Restrictions: int }
 
 /// Stands for the infinite eigenvalue of a direction without noise.
-let private largestEigenvalue = 1e12
+let largestEigenvalue: float = 1e12
 
 let pencil (disagreement: Matrix) (noise: Matrix) (restrictions: int) : Pencil =
     let whitener = Eigen.whitener (disagreement +. noise)

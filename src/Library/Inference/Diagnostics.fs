@@ -41,7 +41,7 @@ let private weakShift (conditions: MomentConditions) (within: Matrix) (objective
 
         [ Warnings.weakShift
               "environments"
-              (Array.map (Array.get conditions.Study.Predictors) columns)
+              (Array.map (Array.get conditions.Sample.Predictors) columns)
               (max 0.0 statistics[0] / df)
               needed ]
 
@@ -53,7 +53,7 @@ let ofStrength (shifters: string) (columns: string[]) (strength: float) (instrum
 /// Compares the precision of the fit with that of one that uses the means too. The residual's variance cancels.
 let private meanShiftUnused (conditions: MomentConditions) (within: Matrix) (plain: GmmObjective) =
     let plainOf invariant =
-        GmmObjective.plain (MomentConditions.create invariant conditions.Study conditions.Groups)
+        GmmObjective.plain (MomentConditions.create invariant conditions.Sample conditions.Groups)
 
     let variances (objective: GmmObjective) =
         Matrix.leading within.Rows objective.Form |> Inverse.ofCovariance |> Matrix.diagonal
@@ -76,7 +76,7 @@ let private meanShiftUnused (conditions: MomentConditions) (within: Matrix) (pla
         if narrowing >= wastedNarrowing then [ Warnings.meanShiftUnused narrowing remedies ] else []
 
     match conditions.Invariant with
-    | _ when Study.meanConditions conditions.Study = 0 -> []
+    | _ when Adjusted.meanConditions conditions.Sample = 0 -> []
     | Invariant.InnerProducts Centering.Mean ->
         check [ Remedy.Analyze; Remedy.UseMethod Method.Hybrid; Remedy.CentreOnBaseline ]
     | Invariant.InnerProducts _
@@ -84,28 +84,47 @@ let private meanShiftUnused (conditions: MomentConditions) (within: Matrix) (pla
     | Invariant.Means
     | Invariant.CovariancesAndMeans -> []
 
+/// Below this many rows in an environment, no method's intervals can be trusted.
+let private leastRows = 20
+
 let smallEnvironment (rowsPerCondition: int) (conditions: MomentConditions) : Note list =
-    let study, size = conditions.Study, MomentConditions.size conditions
-    let counts, advised = study.Data.Counts, max 20 (rowsPerCondition * size)
+    let sample, size = conditions.Sample, MomentConditions.size conditions
+    let counts, advised = sample.Data.Counts, max leastRows (rowsPerCondition * size)
     let smallest = Array.findIndex ((=) (Array.min counts)) counts
 
-    let clusters, wanted =
-        if Clusters.span study then
-            int64 (Clusters.count study), size * counts.Length
-        else
-            Array.min (Clusters.units study), size
-
     [ if counts[smallest] < int64 advised then
-          Warnings.smallEnvironment study.Labels[smallest] counts[smallest] advised
-      if Clusters.exist study && rowsPerCondition > 0 && clusters < int64 (clustersPerCondition * wanted) then
-          Warnings.fewClusters clusters (clustersPerCondition * wanted) [ Remedy.Analyze ] ]
+          Warnings.smallEnvironment sample.Labels[smallest] counts[smallest] advised
+      for all in Option.toList (Noise.clusters sample.Noise sample.Data) do
+          let clusters, wanted =
+              if Noise.isJoint sample.Noise sample.Data then
+                  all, clustersPerCondition * size * counts.Length
+              else
+                  int (Array.min (Noise.units sample.Noise sample.Data)), clustersPerCondition * size
+
+          if rowsPerCondition > 0 && clusters < wanted then
+              Warnings.fewClusters clusters wanted [ Remedy.Analyze ] ]
 
 /// Whatever the method, a cluster-robust variance needs some dozens of clusters, and several in each environment.
-let fewClusters (study: Study) : Note list =
-    [ if Clusters.exist study && Clusters.count study < 30 then
-          Warnings.fewClusters (int64 (Clusters.count study)) 30 []
-      elif Clusters.exist study && Array.min (Clusters.units study) < 5L then
-          Warnings.fewClusters (Array.min (Clusters.units study)) 5 [ Remedy.Pool ] ]
+let fewClusters (sample: Adjusted) : Note list =
+    [ for all in Option.toList (Noise.clusters sample.Noise sample.Data) do
+          let fewest = int (Array.min (Noise.units sample.Noise sample.Data))
+
+          if all < 30 then
+              Warnings.fewClusters all 30 []
+          elif fewest < 5 then
+              Warnings.fewClusters fewest 5 [ Remedy.Pool ] ]
+
+/// The environments that only their weights make small.
+let unevenWeights (sample: Adjusted) : Note list =
+    let sizes = Data.sizes sample.Data
+
+    match where sizes.Length (fun e -> sizes[e] < float leastRows && sizes[e] < float sample.Data.Counts[e] - 0.5) with
+    | [||] -> []
+    | few ->
+        [ Warnings.unevenWeights
+              (few |> Array.map (Array.get sample.Labels))
+              (Array.min (Vector.pick few sizes))
+              leastRows ]
 
 /// One pass for both needs: the noise of each given combination, and the warnings about the shifts.
 let withNoise
@@ -121,7 +140,7 @@ let withNoise
         Eigen.whitened (Matrix.leading within.Rows objective.Form) whitener
 
     let noises, objective =
-        if Result.isOk (ScoreNoise.requireUnits (MomentConditions.size conditions) conditions.Study) then
+        if Result.isOk (ScoreNoise.requireUnits (MomentConditions.size conditions) conditions.Sample) then
             let weakest = MomentConditions.direction conditions ((spectrum plain).Direction 0)
             let noises = ScoreNoise.measure execution (Array.append combinations [| weakest |]) conditions
             Array.take combinations.Length noises, GmmObjective.create Noiseless.Enforce (Array.last noises) conditions

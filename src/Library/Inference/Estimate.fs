@@ -13,9 +13,9 @@ type InvarianceTest =
         Disagreements: Disagreement list
     }
 
-/// What an estimator is given: a study whose controls are partialled out, with its environments' moments.
+/// What an estimator is given: an adjusted study, with its environments' moments.
 [<NoEquality; NoComparison>]
-type internal Problem = { Execution: Execution; Settings: FitSettings; Sample: Study; Parts: LazyMoments[] }
+type internal Problem = { Execution: Execution; Settings: FitSettings; Sample: Adjusted; Parts: LazyMoments[] }
 
 /// What is known of an estimate's uncertainty.
 [<NoEquality; NoComparison>]
@@ -31,6 +31,8 @@ type internal Inference =
         /// Like a first-stage F.
         Strength: float option
         Doubts: Note list
+        /// The clusterings that the noise came from, if it is not the sample's.
+        Clusterings: Categorical list option
     }
 
 /// Coefficients, and their inference as a function. A bootstrap never calls it, and so spares its passes over the rows.
@@ -46,7 +48,8 @@ module internal Inference =
           SetPValues = None
           Used = None
           Strength = None
-          Doubts = doubts }
+          Doubts = doubts
+          Clusterings = None }
 
     /// The test, unless it has no degrees of freedom.
     let test (labels: string[]) (statistic: float) (df: int) (contributions: float[]) : InvarianceTest option =
@@ -77,20 +80,24 @@ module internal Problem =
         { Centering = options.Centering; Scale = options.Scale; Standardize = options.Standardize }
 
     let shift (problem: Problem) : GramShift =
-        GramShift.create (shiftOptions problem.Settings.Basic) problem.Sample problem.Parts
+        GramShift.create (shiftOptions problem.Settings.Basic) problem.Sample.Study problem.Parts
 
-    let create (execution: Execution) (settings: FitSettings) (study: Study) : Result<Problem, FitError> =
-        Study.lazyMoments execution study
+    let create (execution: Execution) (settings: FitSettings) (sample: Adjusted) : Result<Problem, FitError> =
+        Study.lazyMoments execution sample.Study
         |> Result.map (fun parts ->
-            { Execution = execution; Settings = settings; Sample = study; Parts = Panel.restored study parts })
+            { Execution = execution
+              Settings = settings
+              Sample = sample
+              Parts = Adjusted.restored sample parts })
 
-    /// The problem of some predictors.
+    /// The problem of some predictors. Their few columns are kept for the passes to come.
     let keep (columns: int[]) (problem: Problem) : Problem =
         if columns.Length = problem.Sample.Predictors.Length then
             problem
         else
-            let study = Study.keep columns problem.Sample
+            let narrow = Adjusted.keep columns problem.Sample
+            let sample = { narrow with Study = { narrow.Study with Data = Data.kept problem.Execution narrow.Data } }
 
             { problem with
-                Sample = study
-                Parts = Panel.restored study (Data.lazyMoments problem.Execution study.Data) }
+                Sample = sample
+                Parts = Adjusted.restored sample (Data.lazyMoments problem.Execution sample.Data) }

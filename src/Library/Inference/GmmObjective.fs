@@ -49,33 +49,35 @@ module internal GmmObjective =
         Matrix.rescale factors weight,
         Matrix.init nulls.Rows nulls.Columns (fun k i -> nulls[k, i] * factors[i] * sqrt (max typical[i] variances[i]))
 
-    let private share (conditions: MomentConditions) (e: int) =
-        float conditions.Groups[e].Count / float conditions.Pooled.Count
-
     let private controlRows (conditions: MomentConditions) =
         Matrix.pick
-            (Controls.columns conditions.Study)
-            [| 0 .. conditions.Study.Data.Width - 1 |]
+            (Adjusted.controlColumns conditions.Sample)
+            [| 0 .. conditions.Sample.Data.Width - 1 |]
             (Moments.spread conditions.Pooled)
 
     /// The controls add one condition for all environments: the pooled residual is uncorrelated with them.
     /// Taken given the other conditions, it is one more independent term, so the cost stays linear in K.
     let private controlTerm (conditions: MomentConditions) (weights: Matrix[]) (noises: Matrix[]) =
-        let size, count = MomentConditions.size conditions, (Controls.columns conditions.Study).Length
+        let size, count = MomentConditions.size conditions, (Adjusted.controlColumns conditions.Sample).Length
 
         let mean (term: int -> Matrix) =
-            Matrix.sumOf noises.Length (fun e -> share conditions e .* term e)
+            Matrix.sumOf noises.Length (fun e -> MomentConditions.share conditions e .* term e)
+
+        let noiseOfMean (term: int -> Matrix) =
+            mean (fun e -> MomentConditions.share conditions e / conditions.Groups[e].Size .* term e)
 
         let across e =
             Matrix.block (size, 0) (count, size) noises[e]
 
         let slopes = Array.init noises.Length (fun e -> across e *. weights[e])
-        let own = mean (fun e -> Matrix.block (size, size) (count, count) noises[e])
-        let weight, _ = weigh Noiseless.Enforce (Matrix.diagonal own) (own -. mean (fun e -> slopes[e] *. (across e).T))
+        let own = noiseOfMean (fun e -> Matrix.block (size, size) (count, count) noises[e])
+
+        let weight, _ =
+            weigh Noiseless.Enforce (Matrix.diagonal own) (own -. noiseOfMean (fun e -> slopes[e] *. (across e).T))
 
         { Conditions = controlRows conditions -. mean (fun e -> slopes[e] *. conditions.Rows[e])
           Loading = Some(-1.0 .* mean (Array.get slopes))
-          Weight = float conditions.Pooled.Count .* weight }
+          Weight = weight }
 
     /// A term for each environment, one for any controls, and the directions without noise.
     let private separateTerms (noiseless: Noiseless) (noises: Matrix[]) (conditions: MomentConditions) =
@@ -95,7 +97,7 @@ module internal GmmObjective =
         [| for e in 0 .. noises.Length - 1 do
                { Conditions = conditions.Rows[e]
                  Loading = None
-                 Weight = float conditions.Groups[e].Count .* weights[e] }
+                 Weight = conditions.Groups[e].Size .* weights[e] }
            if noises[0].Rows > size then
                controlTerm conditions weights noises |],
         Matrix.stack nulls
@@ -110,9 +112,12 @@ module internal GmmObjective =
             Matrix.init all noise.Rows (fun row column ->
                 let e, entry = column / stride, column % stride
 
-                if entry >= size then (if row = own + entry - size then share conditions e else 0.0)
-                elif row = e * size + entry then 1.0
-                else 0.0)
+                if entry >= size then
+                    (if row = own + entry - size then MomentConditions.share conditions e else 0.0)
+                elif row = e * size + entry then
+                    1.0
+                else
+                    0.0)
 
         let gathered = if stride = size then noise else Matrix.sandwich gather noise
 
@@ -144,19 +149,19 @@ module internal GmmObjective =
             MomentConditions.size conditions, MomentConditions.predictors conditions + 1, conditions.Groups.Length
 
         let terms, nulls =
-            match noise with
-            | ScoreNoise.Separate noises -> separateTerms noiseless noises conditions
-            | ScoreNoise.Joint joint -> jointTerm noiseless joint conditions
-            | ScoreNoise.Clustered(cells, errors) when Cells.span cells ->
-                jointTerm noiseless (ScoreNoise.joint conditions cells errors) conditions
-            | ScoreNoise.Projected(_, through) ->
-                jointTerm noiseless (through (ProjectedNoise.stacking conditions)) conditions
-            | ScoreNoise.Clustered _ -> separateTerms noiseless (ScoreNoise.own conditions noise) conditions
+            match conditions, noise with
+            | ScoreNoise.Apart noises -> separateTerms noiseless noises conditions
+            | ScoreNoise.Together joint -> jointTerm noiseless joint conditions
 
         let total (part: ObjectiveTerm -> Matrix) =
             Matrix.sumOf terms.Length (fun k -> part terms[k])
 
-        let variance, unweighed = Inverse.splitCovariance (total (fun term -> load term (load term term.Weight).T))
+        // Lᵀ W L, the curvature in θ.
+        let curvature (term: ObjectiveTerm) =
+            let weighted = load term term.Weight
+            load term weighted.T
+
+        let variance, unweighed = Inverse.splitCovariance (total curvature)
         let theta = Matrix.inner variance (total (fun term -> load term (Matrix.inner term.Weight term.Conditions)))
         // Subtracting θ before squaring keeps the digits that a large weight would cancel.
         let whole = total (fun term -> Matrix.within (gap theta term) term.Weight)
@@ -178,7 +183,7 @@ module internal GmmObjective =
         // A pattern of means that the controls absorb has no noise, and may have been left out on that ground already.
         let absorbed =
             if conditions.Invariant.IsMeans || conditions.Invariant.IsCovariancesAndMeans then
-                max 0 (conditions.Study.Loss.AbsorbedMeans.Length - (if noiseless.IsIgnore then nulls.Rows else 0))
+                max 0 (conditions.Sample.Loss.AbsorbedMeans.Length - (if noiseless.IsIgnore then nulls.Rows else 0))
             else
                 0
 

@@ -16,6 +16,10 @@ type internal RandomStream(seed: int, path: int64 list) =
     let mutable state =
         (int64 seed :: path) |> List.fold (fun state part -> mix (state + Increment + uint64 part)) 0UL
 
+    /// A hash of a number and a text, which is the same in every run.
+    static member Hash(start: uint64, text: string) : uint64 =
+        Seq.fold (fun state (letter: char) -> mix (state + Increment + uint64 letter)) (mix (start + Increment)) text
+
     override _.NextDouble() =
         state <- state + Increment
         float (mix state >>> 11) / 9007199254740992.0

@@ -19,12 +19,24 @@ module internal Cells =
 
     let private key (cluster: int) (group: int) = int64 cluster * stride + int64 group
 
-    /// One pass. The cells of a cluster stand together.
-    let count (blocks: Block seq) : Cell[] =
+    /// Up to this many pairs of a cluster and a group, a table of them all is faster than a dictionary.
+    let private mostInTable = 8_000_000L
+
+    let private countInTable (groups: int) (clustering: Categorical) (blocks: Block seq) =
+        let sizes = Array.zeroCreate<int64>(groups * clustering.LevelNames.Length)
+
+        for block in blocks do
+            for cluster in block.Codes[clustering.Slot] do
+                sizes[cluster * groups + block.Group] <- sizes[cluster * groups + block.Group] + 1L
+
+        where sizes.Length (fun k -> sizes[k] > 0L)
+        |> Array.map (fun k -> { Cluster = k / groups; InGroup = k % groups; RowCount = sizes[k] })
+
+    let private countByKey (clustering: Categorical) (blocks: Block seq) =
         let sizes = Dictionary<int64, int64>()
 
         for block in blocks do
-            for cluster in block.Clusters do
+            for cluster in block.Codes[clustering.Slot] do
                 let mutable exists = false
                 let size = &CollectionsMarshal.GetValueRefOrAddDefault(sizes, key cluster block.Group, &exists)
                 size <- size + 1L
@@ -35,6 +47,13 @@ module internal Cells =
         Array.init keys.Length (fun k ->
             { Cluster = int (keys[k] / stride); InGroup = int (keys[k] % stride); RowCount = counts[k] })
 
+    /// One pass. The cells of a cluster stand together.
+    let count (groups: int) (clustering: Categorical) (blocks: Block seq) : Cell[] =
+        if int64 groups * int64 clustering.LevelNames.Length <= mostInTable then
+            countInTable groups clustering blocks
+        else
+            countByKey clustering blocks
+
     /// Where each cluster's cells start, and where the last one's end.
     let starts (cells: Cell[]) : int[] =
         Array.append
@@ -42,7 +61,7 @@ module internal Cells =
             [| cells.Length |]
 
     /// The position of each row's cell.
-    let locator (cells: Cell[]) : Block -> int[] =
+    let locator (clustering: Categorical) (cells: Cell[]) : Block -> int[] =
         let groups, bounds = cells |> Array.map _.InGroup, starts cells
         let ranks = Array.zeroCreate ((Array.last cells).Cluster + 1)
 
@@ -50,7 +69,7 @@ module internal Cells =
             ranks[cells[bounds[rank]].Cluster] <- rank
 
         fun block ->
-            block.Clusters
+            block.Codes[clustering.Slot]
             |> Array.map (fun cluster ->
                 let first = bounds[ranks[cluster]]
 
@@ -61,21 +80,27 @@ module internal Cells =
                 ))
 
     /// The blocks again, with a cell's position as the group.
-    let cut (width: int) (cells: Cell[]) (blocks: Block seq) : Block seq =
-        let locate = locator cells
+    let cut (width: int) (clustering: Categorical) (cells: Cell[]) (blocks: Block seq) : Block seq =
+        let locate = locator clustering cells
 
         blocks
         |> Seq.collect (fun block ->
             Rows.positions (locate block)
-            |> Array.map (fun (cell, rows) -> Rows.block cell (Rows.pick width rows block.Cells)))
+            |> Array.map (fun (cell, rows) -> { Rows.pickOfBlock width rows block with Group = cell }))
 
     /// One pass.
-    let sumsOfRows (execution: Execution) (width: int) (cells: Cell[]) (blocks: Block seq) : CellSums =
-        let sums, locate = CellSums(width, cells |> Array.map _.RowCount, hasRows = true), locator cells
+    let sumsOfRows
+        (execution: Execution)
+        (width: int)
+        (clustering: Categorical)
+        (cells: Cell[])
+        (blocks: Block seq)
+        : CellSums =
+        let sums, locate = CellSums(width, cells |> Array.map _.RowCount, hasRows = true), locator clustering cells
 
         for block in blocks do
             execution.Cancellation.ThrowIfCancellationRequested()
-            sums.Add(block.Cells, locate block)
+            sums.Add(block.Cells, block.Weights, locate block)
 
         sums
 

@@ -1,7 +1,11 @@
 namespace CausalDantzig
 
-
+open System.Collections.Concurrent
 open CausalDantzig.Kernels
+
+/// Rows as a sparse file has them. Each is its entries, less the row of offsets for its level if there are any.
+[<NoEquality; NoComparison>]
+type internal SparseRows = { Entries: SparseBlock seq; Offsets: Matrix option }
 
 /// Rows in groups, and their sufficient statistics. The blocks may come from a file, so each walk over them is a pass,
 /// and all else waits until it is asked for.
@@ -11,14 +15,19 @@ type internal Data =
         Width: int
         Counts: int64[]
         Blocks: Block seq option
-        /// The same rows without their zeros, while they are as a sparse file has them.
-        SparseBlocks: SparseBlock seq option
+        /// The same rows without their zeros, if they can be had so.
+        Sparse: SparseRows option
         /// In the place of rows, if there are none.
         Buckets: Bucket[]
+        IsWeighted: bool
+        /// Each group's weights, as moments of no columns.
+        Totals: Lazy<Moments[]>
         Moments: Execution -> Moments[]
-        /// Of clustered rows, or of the buckets.
-        Layout: Lazy<Cell[]>
-        CellSums: Execution -> CellSums
+        /// The moments under `Weights.ofNoise`.
+        NoiseMoments: Execution -> Moments[]
+        /// The cells of a clustering, or of the buckets.
+        Layout: Categorical -> Cell[]
+        CellSums: Categorical -> Execution -> CellSums
     }
 
 [<RequireQualifiedAccess>]
@@ -28,46 +37,91 @@ module internal Data =
 
     let private smallMomentCells = 32_000_000.0
 
-    let accumulate (execution: Execution) (stage: string) (maps: ScoreMap[][]) (data: Data) : Moments[][] =
-        Rows.accumulate execution stage maps data.Width data.Counts data.Blocks.Value
+    /// As many as a reader keeps in memory by default.
+    let private mostKeptCells = 25_000_000.0
+
+    /// Computes once for each factor.
+    let private byFactor (compute: Categorical -> 'T) : Categorical -> 'T =
+        let known = ConcurrentDictionary<int, Lazy<'T>>(1, 1)
+        fun factor -> known.GetOrAdd(factor.Slot, lazy (compute factor)).Value
+
+    let private counted (counts: int64[]) =
+        lazy (counts |> Array.map (fun count -> Moments.unweighted count [||] [||]))
 
     let ofMoments (moments: Moments[]) : Data =
         { Width = moments[0].Mean.Length
           Counts = moments |> Array.map _.Count
           Blocks = None
-          SparseBlocks = None
+          Sparse = None
           Buckets = [||]
+          IsWeighted = moments |> Array.exists (fun part -> part.SquaredWeight <> float part.Count)
+          Totals = lazy moments
           Moments = fun _ -> moments
-          Layout = lazy [||]
-          CellSums = fun _ -> CellSums(0, [||], false) }
+          NoiseMoments = fun _ -> moments
+          Layout = fun _ -> [||]
+          CellSums = fun _ _ -> CellSums(0, [||], false) }
 
     /// Every group from 0 on must have a bucket.
     let ofBuckets (given: Bucket[]) : Data =
         let buckets = Cells.merge given
         let groups = buckets |> Array.groupBy _.Place.InGroup |> Array.sortBy fst
+        let cells, sums = buckets |> Array.map _.Place, once (fun _ -> Cells.sumsOfBuckets buckets)
 
         { ofMoments (groups |> Array.map (snd >> Array.map _.Sums >> Moments.total)) with
             Buckets = buckets
-            Layout = lazy (buckets |> Array.map _.Place)
-            CellSums = once (fun _ -> Cells.sumsOfBuckets buckets) }
+            Layout = fun _ -> cells
+            CellSums = fun _ -> sums }
 
-    let ofBlocks (width: int) (counts: int64[]) (blocks: Block seq) : Data =
-        let layout = lazy (Cells.count blocks)
-
-        { Width = width
-          Counts = counts
-          Blocks = Some blocks
-          SparseBlocks = None
-          Buckets = [||]
-          Moments = once (fun execution -> Rows.moments execution width counts blocks)
-          Layout = layout
-          CellSums = once (fun execution -> Cells.sumsOfRows execution width layout.Value blocks) }
-
-    /// The same groups and clusters with other values.
+    /// The same groups, weights and clusters with other values.
     let withBlocks (width: int) (blocks: Block seq) (data: Data) : Data =
-        { ofBlocks width data.Counts blocks with
-            Layout = data.Layout
-            CellSums = once (fun execution -> Cells.sumsOfRows execution width data.Layout.Value blocks) }
+        let momentsOf (blocks: Block seq) =
+            once (fun execution -> Rows.moments execution width data.Counts blocks)
+
+        let moments, ofNoise =
+            momentsOf blocks, blocks |> Seq.map (fun block -> Weights.ofNoise data.Totals.Value block)
+
+        let sumsOf (clustering: Categorical) =
+            once (fun execution -> Cells.sumsOfRows execution width clustering (data.Layout clustering) blocks)
+
+        { data with
+            Width = width
+            Blocks = Some blocks
+            Sparse = None
+            Moments = moments
+            NoiseMoments = if data.IsWeighted then momentsOf ofNoise else moments
+            CellSums = byFactor sumsOf }
+
+    let ofAnyBlocks (isWeighted: bool) (width: int) (counts: int64[]) (blocks: Block seq) : Data =
+        { ofMoments (counted counts).Value with
+            IsWeighted = isWeighted
+            Totals = if isWeighted then lazy (Weights.totals counts blocks) else counted counts
+            Layout = byFactor (fun clustering -> Cells.count counts.Length clustering blocks) }
+        |> withBlocks width blocks
+
+    /// Of rows without weights.
+    let ofBlocks (width: int) (counts: int64[]) (blocks: Block seq) : Data = ofAnyBlocks false width counts blocks
+
+    /// Other rows of the same kind.
+    let withRows (counts: int64[]) (blocks: Block seq) (data: Data) : Data =
+        ofAnyBlocks data.IsWeighted data.Width counts blocks
+
+    /// The same rows with more codes, which leave their moments as they are.
+    let withCodes (code: Block seq -> Block seq) (data: Data) : Data =
+        { withRows data.Counts (code data.Blocks.Value) data with
+            Sparse = data.Sparse
+            Totals = data.Totals
+            Moments = data.Moments
+            NoiseMoments = data.NoiseMoments }
+
+    /// Each group's effective number of rows.
+    let sizes (data: Data) : float[] = data.Totals.Value |> Array.map _.Size
+
+    /// The blocks with the weights of their rows' noise, if they have weights.
+    let noiseBlocks (data: Data) : Block seq =
+        if data.IsWeighted then
+            Seq.map (Weights.ofNoise data.Totals.Value) data.Blocks.Value
+        else
+            data.Blocks.Value
 
     /// Whether there are rows or buckets, from which to measure sampling noise.
     let hasUnits (data: Data) : bool =
@@ -79,9 +133,27 @@ module internal Data =
     let rowCells (data: Data) : float =
         float (Array.sum data.Counts) * float data.Width
 
-    /// Blocks that derive from the data. If the rows are few they are kept, since each pass would compute them again.
-    let keepIfFew (execution: Execution) (data: Data) (blocks: Block seq) : Block seq =
-        if rowCells data < min 1e7 (float execution.MemoryBytes / 100.0) then Array.ofSeq blocks else blocks
+    /// Blocks of so many values for each of the data's rows. If those are few, the first pass keeps them for the others.
+    let keepIfFew (execution: Execution) (width: int) (data: Data) (blocks: Block seq) : Block seq =
+        if
+            float (Array.sum data.Counts) * float width
+            <= min mostKeptCells (float execution.MemoryBytes / 100.0)
+        then
+            let kept = once (fun _ -> Array.ofSeq blocks)
+            Seq.delay (fun () -> kept execution)
+        else
+            blocks
+
+    /// The same data, with its rows kept if they are few.
+    let kept (execution: Execution) (data: Data) : Data =
+        match data.Blocks with
+        | Some blocks ->
+            let same = withBlocks data.Width (keepIfFew execution data.Width data blocks) data
+
+            { same with
+                Moments = data.Moments
+                NoiseMoments = if data.IsWeighted then same.NoiseMoments else data.Moments }
+        | None -> data
 
     /// Whether the rows take less room than their moments would.
     let isWide (data: Data) : bool =
@@ -93,29 +165,37 @@ module internal Data =
 
     /// New data whose moments follow from the old, unless the rows are the cheaper way to them.
     let private derive
-        width
-        counts
-        (mapBlock: Block -> Block option)
+        (ofRows: Block seq -> Data)
         (mapBucket: Bucket -> Bucket option)
         (mapMoments: Moments[] -> Moments[])
         (data: Data)
         =
         match data.Blocks with
-        | Some blocks when isWide data -> ofBlocks width counts (Seq.choose mapBlock blocks)
+        | Some blocks when isWide data -> ofRows blocks
         | Some blocks ->
-            { ofBlocks width counts (Seq.choose mapBlock blocks) with
-                Moments = once (data.Moments >> mapMoments) }
+            let derived, moments = ofRows blocks, once (data.Moments >> mapMoments)
+
+            { derived with
+                Moments = moments
+                NoiseMoments = if data.IsWeighted then derived.NoiseMoments else moments }
         | None when data.Buckets.Length > 0 -> ofBuckets (Array.choose mapBucket data.Buckets)
         | None -> ofMoments (mapMoments (data.Moments Execution.defaults))
 
     let select (columns: int[]) (data: Data) : Data =
         let pick block =
-            Some { block with Cells = Rows.pickColumns data.Width columns block.Cells }
+            { block with Cells = Rows.pickColumns data.Width columns block.Cells }
 
         let pickSums bucket =
             Some { bucket with Sums = Moments.select columns bucket.Sums }
 
-        derive columns.Length data.Counts pick pickSums (Array.map (Moments.select columns)) data
+        if columns = [| 0 .. data.Width - 1 |] then
+            data
+        else
+            data
+            |> derive
+                (fun blocks -> withBlocks columns.Length (Seq.map pick blocks) data)
+                pickSums
+                (Array.map (Moments.select columns))
 
     /// Sends group e to groups[e], or drops it if that is negative.
     let regroup (groups: int[]) (data: Data) : Data =
@@ -125,6 +205,7 @@ module internal Data =
             members[groups[e]].Add e
 
         let members = members |> Array.map _.ToArray()
+        let counts = members |> Array.map (Array.sumBy (Array.get data.Counts))
 
         let move block =
             if groups[block.Group] < 0 then None else Some { block with Group = groups[block.Group] }
@@ -134,10 +215,15 @@ module internal Data =
             if group < 0 then None else Some { bucket with Place.InGroup = group }
 
         let merge (moments: Moments[]) =
-            members |> Array.map (Array.map (Array.get moments) >> Array.reduce Moments.join)
+            members |> Array.map (Array.map (Array.get moments) >> Moments.total)
 
-        { derive data.Width (members |> Array.map (Array.sumBy (Array.get data.Counts))) move moveBucket merge data with
-            SparseBlocks = data.SparseBlocks |> Option.map (Seq.map (SparseBlock.regroup groups)) }
+        let ofRows blocks =
+            { withRows counts (Seq.choose move blocks) data with Totals = lazy (merge data.Totals.Value) }
+
+        { derive ofRows moveBucket merge data with
+            Sparse =
+                data.Sparse
+                |> Option.map (fun rows -> { rows with Entries = Seq.map (SparseBlock.regroup groups) rows.Entries }) }
 
     /// Replaces each row by a function of it, which overwrites a copy of the block. For buckets it must be linear.
     let mapCells (change: float[] -> unit) (data: Data) : Data =
@@ -156,16 +242,12 @@ module internal Data =
         | None -> ofBuckets (data.Buckets |> Array.map (fun bucket -> { bucket with Sums = mapSums bucket.Sums }))
 
     /// Every group's blocks, in memory.
-    let collect (data: Data) : float[][][] =
+    let collect (data: Data) : Block[][] =
         Rows.collect data.Counts.Length data.Blocks.Value
-
-    let ofGroups (width: int) (groups: float[][]) : Data =
-        Array.mapi Rows.block groups
-        |> ofBlocks width (groups |> Array.map (fun cells -> int64 (cells.Length / width)))
 
     let lazyMoments (execution: Execution) (data: Data) : LazyMoments[] =
         if avoidsMoments data then
-            collect data |> Array.map (LazyMoments.ofRows data.Width)
+            collect data |> Array.map (Rows.lazyMoments data.Width)
         else
             data.Moments execution |> Array.map LazyMoments.ofMoments
 

@@ -7,7 +7,10 @@ open CausalDantzig.Kernels
 /// a training set or a table without a few of its rows costs no p × p matrix of its own.
 type internal LazyMoments =
     {
+        /// n, the effective number of rows, to which the cross-product is scaled.
         Size: float
+        /// The rows' total weight.
+        Weight: float
         Means: float[]
         /// The cross-product's diagonal.
         Squares: float[]
@@ -18,33 +21,60 @@ type internal LazyMoments =
 [<RequireQualifiedAccess>]
 module internal LazyMoments =
     let ofMoments (moments: Moments) : LazyMoments =
-        let width = moments.Mean.Length
+        let width, factor = moments.Mean.Length, Moments.rescaling moments
 
-        { Size = float moments.Count
+        { Size = moments.Size
+          Weight = moments.Weight
           Means = moments.Mean
-          Squares = Array.init width (fun j -> moments.Cross[j * width + j])
-          Products = Gram.OfMatrix(width, moments.Cross) }
+          Squares = Array.init width (fun j -> factor * moments.Cross[j * width + j])
+          Products = Gram.OfMatrix(width, moments.Cross).Times factor }
 
-    let ofRows (width: int) (blocks: float[][]) : LazyMoments =
+    /// There may be no weights.
+    let ofWeightedRows (width: int) (blocks: float[][]) (weights: float[]) : LazyMoments =
         let centred = Array.concat blocks
         let count = centred.Length / width
+
+        let weightOf row =
+            if weights.Length = 0 then 1.0 else weights[row]
+
+        let total = if weights.Length = 0 then float count else Array.sum weights
+        let rescaling = if weights.Length = 0 then 1.0 else total / Vector.dot weights weights
         let first = Array.sub centred 0 width
         let offset = Array.zeroCreate<float> width
         let squares = Array.zeroCreate<float> width
 
-        for start in 0..width .. centred.Length - 1 do
-            Spans.AddScaled(-1.0, ReadOnlySpan first, Span(centred, start, width))
-            Spans.AddScaled(1.0 / float count, ReadOnlySpan(centred, start, width), Span offset)
+        for row in 0 .. count - 1 do
+            Spans.AddScaled(-1.0, ReadOnlySpan first, Span(centred, row * width, width))
+            Spans.AddScaled(weightOf row / total, ReadOnlySpan(centred, row * width, width), Span offset)
 
-        for start in 0..width .. centred.Length - 1 do
+        for row in 0 .. count - 1 do
+            let start, root = row * width, sqrt (rescaling * weightOf row)
+
             for j in 0 .. width - 1 do
-                centred[start + j] <- centred[start + j] - offset[j]
+                centred[start + j] <- root * (centred[start + j] - offset[j])
                 squares[j] <- squares[j] + square centred[start + j]
 
-        { Size = float count
+        { Size = rescaling * total
+          Weight = total
           Means = Array.init width (fun j -> first[j] + offset[j])
           Squares = squares
           Products = Gram.OfFactor(width, centred) }
+
+    let ofRows (width: int) (blocks: float[][]) : LazyMoments = ofWeightedRows width blocks [||]
+
+    /// The same means, with the cross-product times a factor.
+    let inflate (factor: float) (summary: LazyMoments) : LazyMoments =
+        if factor = 1.0 then
+            summary
+        else
+            { summary with
+                Squares = Vector.scale factor summary.Squares
+                Products = summary.Products.Times factor }
+
+    /// Some rows on the scale of all the rows that they are among, so that they can be taken from those.
+    let asPartOf (whole: LazyMoments) (part: LazyMoments) : LazyMoments =
+        let size = part.Weight * (whole.Size / whole.Weight)
+        { inflate (size / part.Size) part with Size = size }
 
     /// The mean of (row − origin)(row − origin)ᵀ.
     let about (origin: float[]) (summary: LazyMoments) : Gram =
@@ -64,6 +94,12 @@ module internal LazyMoments =
 
         origin
 
+    /// The mean of all the rows, by their weights.
+    let overallMean (parts: LazyMoments[]) : float[] =
+        let weight = parts |> Array.sumBy _.Weight
+        origin (parts |> Array.map (fun part -> part.Weight / weight)) parts
+
+    /// Each part counts by its size, so the result's weights are the parts' v.
     let pool (parts: LazyMoments[]) : LazyMoments =
         let size = parts |> Array.sumBy _.Size
         let means = origin (parts |> Array.map (fun part -> part.Size / size)) parts
@@ -74,6 +110,7 @@ module internal LazyMoments =
                 squares[j] <- squares[j] + part.Squares[j] + part.Size * square (part.Means[j] - means[j])
 
         { Size = size
+          Weight = size
           Means = means
           Squares = squares
           Products = Gram.Sum(parts |> Array.map (fun part -> (about means part).Times part.Size)) }
@@ -94,18 +131,10 @@ module internal LazyMoments =
         let between = Gram.OfFactor(gap.Length, gap).Times(-weight)
 
         { Size = size
+          Weight = whole.Weight - part.Weight
           Means = means
           Squares = squares
           Products = Gram.Sum [| whole.Products; part.Products.Times -1.0; between |] }
-
-    /// The same means, with the cross-product times a factor.
-    let inflate (factor: float) (summary: LazyMoments) : LazyMoments =
-        if factor = 1.0 then
-            summary
-        else
-            { summary with
-                Squares = Vector.scale factor summary.Squares
-                Products = summary.Products.Times factor }
 
     let times (vector: Sparse) (matrix: Gram) : float[] =
         let product = Array.zeroCreate matrix.Size

@@ -8,14 +8,41 @@ open CausalDantzig.Kernels
 
 let internal newCross (width: int) : float[] = LargeArray.Allocate(width * width)
 
+let internal unweighted (count: int64) (mean: float[]) (cross: float[]) : Moments =
+    { Count = count; Weight = float count; SquaredWeight = float count; Mean = mean; Cross = cross }
+
 /// The moments take over the given array.
 let internal ofSourceInto (cross: float[]) (execution: Execution) (source: RowSource) : Moments =
     let mean = Array.zeroCreate source.Width
     MomentKernel.Compute(source, mean, cross, execution.Threads, execution.Cancellation)
-    { Count = source.Count; Mean = mean; Cross = cross }
+    unweighted source.Count mean cross
 
 let internal ofSource (execution: Execution) (source: RowSource) : Moments =
     ofSourceInto (newCross source.Width) execution source
+
+/// The moments of blocks of rows, or of their scores under a map. Each block has its rows' weights.
+let internal ofWeighted
+    (execution: Execution)
+    (map: ScoreMap)
+    (width: int)
+    (blocks: float[][])
+    (weights: float[][])
+    : Moments =
+    let source = RowSource(blocks, width, map, weights)
+    let rooted, last = ofSource execution source, source.Width - 1
+
+    // Σ w u uᵀ, for u = (z − origin, 1).
+    let second i j =
+        rooted.Cross[i * source.Width + j] + rooted.Weight * rooted.Mean[i] * rooted.Mean[j]
+
+    let weight = second last last
+    let gap = Array.init last (fun j -> second last j / weight)
+
+    { Count = source.Count
+      Weight = weight
+      SquaredWeight = weights |> Array.sumBy (fun own -> Vector.dot own own)
+      Mean = Vector.addScaled source.Origin 1.0 gap
+      Cross = (Matrix.init last last (fun i j -> second i j - weight * (gap[i] * gap[j]))).Values }
 
 let private requireTable (what: string) (width: int) (rows: float[][]) =
     let check i (row: float[]) =
@@ -57,27 +84,37 @@ let create (count: int64) (mean: float[]) (covariance: float[][]) : Result<Momen
                 (fun () ->
                     FitError.InvalidValue("the covariance", "it must be symmetric, with correlations between -1 and 1"))
 
-        return
-            { Count = count
-              Mean = Array.copy mean
-              Cross = Vector.scale (float count) (Array.concat covariance) }
+        return unweighted count (Array.copy mean) (Vector.scale (float count) (Array.concat covariance))
     }
 
-/// The number of rows.
+/// The number of rows, whatever their weights.
 let count (moments: Moments) : int64 = moments.Count
 
 /// The mean of each column.
 let mean (moments: Moments) : float[] = Array.copy moments.Mean
 
-let internal cross (moments: Moments) : Matrix =
+/// The factor that takes the rows' weights w to v, for which Σ v = Σ v² = n. Every formula for n rows then holds for them.
+let internal rescaling (moments: Moments) : float =
+    if moments.Count = 0L then 1.0 else moments.Weight / moments.SquaredWeight
+
+/// Σ w (z − m)(z − m)ᵀ, which adds up over sets of rows.
+let internal rawCross (moments: Moments) : Matrix =
     Matrix(moments.Mean.Length, moments.Mean.Length, moments.Cross)
 
-let internal crossOver (divisor: float) (moments: Moments) : Matrix =
+/// Σ v (z − m)(z − m)ᵀ, which is n times the covariance.
+let internal cross (moments: Moments) : Matrix =
+    if rescaling moments = 1.0 then rawCross moments else rescaling moments .* rawCross moments
+
+let private crossOver (divisor: float) (moments: Moments) =
     let width = moments.Mean.Length
     Matrix.init width width (fun i j -> moments.Cross[i * width + j] / divisor)
 
-/// The covariance, with the count as its divisor.
-let internal spread (moments: Moments) : Matrix = crossOver (float moments.Count) moments
+/// The covariance, with divisor n.
+let internal spread (moments: Moments) : Matrix = crossOver moments.Weight moments
+
+/// The covariance, with divisor n − 1.
+let internal unbiasedSpread (moments: Moments) : Matrix =
+    crossOver ((moments.Size - 1.0) / rescaling moments) moments
 
 /// The covariance, with the count as its divisor.
 let covariance (moments: Moments) : float[][] = Matrix.toRows (spread moments)
@@ -85,16 +122,20 @@ let covariance (moments: Moments) : float[][] = Matrix.toRows (spread moments)
 /// The rows of `right` joined to those of `left`, or taken from them if the sign is −1.
 let private update (sign: int64) (left: Moments) (right: Moments) =
     let width = left.Mean.Length
-    let count = left.Count + sign * right.Count
-    let share = float (sign * right.Count) / float count
+    let weight = left.Weight + float sign * right.Weight
+    let share = float sign * right.Weight / weight
     let gap = Array.init width (fun j -> right.Mean[j] - left.Mean[j])
     let cross = Array.copy left.Cross
     Spans.AddScaled(float sign, ReadOnlySpan right.Cross, Span cross)
 
     for i in 0 .. width - 1 do
-        Spans.AddScaled(float left.Count * share * gap[i], ReadOnlySpan gap, Span(cross, i * width, width))
+        Spans.AddScaled(left.Weight * share * gap[i], ReadOnlySpan gap, Span(cross, i * width, width))
 
-    { Count = count; Mean = Array.init width (fun j -> left.Mean[j] + share * gap[j]); Cross = cross }
+    { Count = left.Count + sign * right.Count
+      Weight = weight
+      SquaredWeight = left.SquaredWeight + float sign * right.SquaredWeight
+      Mean = Array.init width (fun j -> left.Mean[j] + share * gap[j])
+      Cross = cross }
 
 let internal join (left: Moments) (right: Moments) : Moments = update 1L left right
 
@@ -116,6 +157,6 @@ let subtract (whole: Moments) (part: Moments) : Result<Moments, FitError> =
     }
 
 let internal select (columns: int[]) (moments: Moments) : Moments =
-    { Count = moments.Count
-      Mean = Vector.pick columns moments.Mean
-      Cross = (Matrix.pick columns columns (cross moments)).Values }
+    { moments with
+        Mean = Vector.pick columns moments.Mean
+        Cross = (Matrix.pick columns columns (rawCross moments)).Values }

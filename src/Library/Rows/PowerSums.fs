@@ -4,49 +4,69 @@ open CausalDantzig.Kernels
 
 /// Each column's sums of first, second and third powers over some rows. All the groups of one pass share an origin.
 [<NoEquality; NoComparison>]
-type internal PowerSums = { Summed: float; Firsts: float[]; Seconds: float[]; Thirds: float[] }
+type internal PowerSums = { Size: float; Firsts: float[]; Seconds: float[]; Thirds: float[] }
 
 [<RequireQualifiedAccess>]
 module internal PowerSums =
     /// A group's rows among so many sparse blocks are added together, while its sums are in the cache.
     let private blocksAtOnce = 30
 
-    let private addEntries (own: PowerSums) (block: SparseBlock, row: int) =
+    /// An entry x changes the powers of its row from those of −offset to those of x − offset.
+    let private addEntries (offsets: Matrix option) (own: PowerSums) (block: SparseBlock, row: int) =
+        let table, start =
+            match offsets with
+            | Some offsets -> offsets.Values, block.RowLevels[row] * offsets.Columns
+            | None -> [||], 0
+
         for k in block.Bounds[row] .. block.Bounds[row + 1] - 1 do
             let j, value = block.EntryColumns[k], block.EntryValues[k]
+            let zero = if table.Length = 0 then 0.0 else -table[start + j]
+            let shifted = value + zero
             own.Firsts[j] <- own.Firsts[j] + value
-            own.Seconds[j] <- own.Seconds[j] + value * value
-            own.Thirds[j] <- own.Thirds[j] + value * value * value
+            own.Seconds[j] <- own.Seconds[j] + value * (shifted + zero)
+            own.Thirds[j] <- own.Thirds[j] + value * (shifted * shifted + shifted * zero + zero * zero)
 
-    /// One pass. The origin is the first row, so that a large offset costs no digits, or for sparse rows zero.
-    let ofData (execution: Execution) (data: Data) : PowerSums[] =
-        let zeros () = Array.zeroCreate data.Width
+    /// The powers that so many rows would have if all their entries were zero.
+    let private addZeros (own: PowerSums) (rows: float) (offsets: float[]) =
+        for j in 0 .. offsets.Length - 1 do
+            let first = -rows * offsets[j]
+            own.Firsts[j] <- own.Firsts[j] + first
+            own.Seconds[j] <- own.Seconds[j] - first * offsets[j]
+            own.Thirds[j] <- own.Thirds[j] + first * offsets[j] * offsets[j]
 
-        let sums =
-            data.Counts
-            |> Array.map (fun count ->
-                { Summed = float count; Firsts = zeros (); Seconds = zeros (); Thirds = zeros () })
+    let private addSparse (execution: Execution) (data: Data) (rows: SparseRows) (sums: PowerSums[]) =
+        let atLevels =
+            sums
+            |> Array.map (fun _ -> Array.zeroCreate<float>(if rows.Offsets.IsSome then rows.Offsets.Value.Rows else 0))
 
-        let mutable origin = [||]
-        let mutable seen = 0.0
+        let mutable seen = 0
 
-        for batch in Seq.chunkBySize blocksAtOnce (defaultArg data.SparseBlocks Seq.empty) do
+        for batch in Seq.chunkBySize blocksAtOnce rows.Entries do
             let groups =
                 [| for block in batch do
                        for row in where block.RowGroups.Length (fun row -> block.RowGroups[row] >= 0) -> block, row |]
                 |> Array.groupBy (fun (block, row) -> block.RowGroups[row])
 
-            Workers.For(
-                groups.Length,
-                execution.Threads,
-                execution.Cancellation,
-                fun k -> Array.iter (addEntries sums[fst groups[k]]) (snd groups[k])
-            )
+            let addGroup (e: int, members: (SparseBlock * int)[]) =
+                for block, row in members do
+                    addEntries rows.Offsets sums[e] (block, row)
 
-            seen <- seen + float data.Width * float (groups |> Array.sumBy (snd >> Array.length))
-            execution.Progress "summing" (seen / Data.rowCells data)
+                    if rows.Offsets.IsSome then
+                        atLevels[e][block.RowLevels[row]] <- atLevels[e][block.RowLevels[row]] + 1.0
 
-        for block in (if data.SparseBlocks.IsSome then Seq.empty else data.Blocks.Value) do
+            Workers.For(groups.Length, execution.Threads, execution.Cancellation, fun k -> addGroup groups[k])
+            seen <- seen + (groups |> Array.sumBy (snd >> Array.length))
+            execution.Progress "summing" (float seen / float (Array.sum data.Counts))
+
+        for e, counts in Array.indexed atLevels do
+            for level in where counts.Length (fun level -> counts[level] > 0.0) do
+                addZeros sums[e] counts[level] (rows.Offsets.Value.Row level)
+
+    let private addDense (execution: Execution) (data: Data) (sums: PowerSums[]) =
+        let mutable origin = [||]
+        let mutable seen = 0.0
+
+        for block in data.Blocks.Value do
             execution.Cancellation.ThrowIfCancellationRequested()
             origin <- if origin.Length = 0 then Array.take data.Width block.Cells else origin
             let own = sums[block.Group]
@@ -63,20 +83,32 @@ module internal PowerSums =
             seen <- seen + float block.Cells.Length
             execution.Progress "summing" (seen / Data.rowCells data)
 
+    /// One pass. The origin is the first row, so that a large offset costs no digits, or for sparse rows zero.
+    let ofData (execution: Execution) (data: Data) : PowerSums[] =
+        let zeros () = Array.zeroCreate data.Width
+
+        let sums =
+            data.Counts
+            |> Array.map (fun count -> { Size = float count; Firsts = zeros (); Seconds = zeros (); Thirds = zeros () })
+
+        match data.Sparse with
+        | Some rows -> addSparse execution data rows sums
+        | None -> addDense execution data sums
+
         sums
 
     /// The rows of both, or with a sign of −1 those of the first without the second.
     let join (sign: float) (left: PowerSums) (right: PowerSums) : PowerSums =
-        { Summed = left.Summed + sign * right.Summed
+        { Size = left.Size + sign * right.Size
           Firsts = Vector.addScaled left.Firsts sign right.Firsts
           Seconds = Vector.addScaled left.Seconds sign right.Seconds
           Thirds = Vector.addScaled left.Thirds sign right.Thirds }
 
     /// A column's difference in means.
     let gap (left: PowerSums) (right: PowerSums) (j: int) : float =
-        left.Firsts[j] / left.Summed - right.Firsts[j] / right.Summed
+        left.Firsts[j] / left.Size - right.Firsts[j] / right.Size
 
     /// A column's sum of squares about its mean.
     let squares (part: PowerSums) (j: int) : float =
-        let left = part.Seconds[j] - square part.Firsts[j] / part.Summed
+        let left = part.Seconds[j] - square part.Firsts[j] / part.Size
         if left > Tolerances.cancellation * part.Seconds[j] then left else 0.0

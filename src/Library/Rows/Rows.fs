@@ -3,20 +3,50 @@ namespace CausalDantzig
 open System
 open CausalDantzig.Kernels
 
-/// Rows of one group, row after row, with each one's fold and cluster if the user gave any.
+/// Rows of one group, with all that is known of each.
 type internal Block =
     {
         Group: int
+        /// Row after row.
         Cells: float[]
-        Folds: int[]
-        Clusters: int[]
-        /// Row after row, the controls that were absorbed.
+        /// Empty if the rows have none.
+        Weights: float[]
+        /// For each slot, each row's level of the factor there. A slot that no factor uses is empty.
+        Codes: int[][]
+        /// Row after row, the numeric controls that left the cells.
         Covariates: float[]
     }
 
+/// A column of labels, such as folds, clusters or a text control. Blocks hold each row's place among its levels.
+[<NoEquality; NoComparison>]
+type internal Categorical = { Column: string; LevelNames: string[]; Slot: int }
+
+/// Where a block holds each factor's codes.
+[<RequireQualifiedAccess>]
+module internal Slot =
+    let folds = 0
+    let clustering (way: int) : int = 1 + way
+    let crossedClusters = 3
+
+    /// For one step's own use.
+    let scratch = 4
+
+    /// The environments of a screen, while they are pooled.
+    let labels = 5
+
+    let control (position: int) : int = 6 + position
+
 /// Rows without their zeros. Row k has the entries from `Bounds[k]` up to the next bound, and is left out if its group is −1.
 [<NoEquality; NoComparison>]
-type internal SparseBlock = { RowGroups: int[]; Bounds: int[]; EntryColumns: int[]; EntryValues: float[] }
+type internal SparseBlock =
+    {
+        RowGroups: int[]
+        /// Each row's level of the one text control, if there is one.
+        RowLevels: int[]
+        Bounds: int[]
+        EntryColumns: int[]
+        EntryValues: float[]
+    }
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal SparseBlock =
@@ -29,7 +59,32 @@ module internal Rows =
     let private batchCells = 2_000_000L
 
     let block (group: int) (cells: float[]) : Block =
-        { Group = group; Cells = cells; Folds = [||]; Clusters = [||]; Covariates = [||] }
+        { Group = group; Cells = cells; Weights = [||]; Codes = [||]; Covariates = [||] }
+
+    let withCodes (slot: int) (codes: int[]) (block: Block) : Block =
+        let slots = max (slot + 1) block.Codes.Length
+
+        { block with
+            Codes =
+                Array.init slots (fun k -> if k = slot then codes else defaultArg (Array.tryItem k block.Codes) [||]) }
+
+    /// Each block with its own part of codes that are in the order of a pass.
+    let withAllCodes (slot: int) (codes: int[]) (width: int) (blocks: Block seq) : Block seq =
+        seq {
+            let mutable start = 0
+
+            for block in blocks do
+                let count = block.Cells.Length / width
+                withCodes slot (Array.sub codes start count) block
+                start <- start + count
+        }
+
+    /// Some values of a block's rows, each times its row's weight.
+    let weighted (block: Block) (values: Matrix) : Matrix =
+        if block.Weights.Length = 0 then
+            values
+        else
+            Matrix.init values.Rows values.Columns (fun row j -> block.Weights[row] * values[row, j])
 
     let pickColumns (width: int) (columns: int[]) (cells: float[]) : float[] =
         let picked = LargeArray.Allocate(cells.Length / width * columns.Length)
@@ -47,14 +102,24 @@ module internal Rows =
 
     /// Some of a block's rows, with all that it knows of them.
     let pickOfBlock (width: int) (rows: int[]) (block: Block) : Block =
-        let labels (all: int[]) =
-            if all.Length = 0 then all else Array.map (Array.get all) rows
+        let inline some (all: 'T[]) =
+            if all.Length = 0 then all else Array.init rows.Length (fun k -> all[rows[k]])
 
         { block with
             Cells = pick width rows block.Cells
-            Folds = labels block.Folds
-            Clusters = labels block.Clusters
+            Weights = some block.Weights
+            Codes = Array.map some block.Codes
             Covariates = pick (block.Covariates.Length / (block.Cells.Length / width)) rows block.Covariates }
+
+    /// Blocks of one group as one.
+    let concat (blocks: Block[]) : Block =
+        { blocks[0] with
+            Cells = blocks |> Array.collect _.Cells
+            Weights = blocks |> Array.collect _.Weights
+            Codes =
+                blocks[0].Codes
+                |> Array.mapi (fun slot _ -> blocks |> Array.collect (fun block -> block.Codes[slot]))
+            Covariates = blocks |> Array.collect _.Covariates }
 
     /// The positions that hold each key, in the order in which the keys are first met.
     let positions (keys: int[]) : (int * int[])[] =
@@ -66,10 +131,10 @@ module internal Rows =
         (stage: string)
         (width: int)
         (counts: int64[])
-        (take: int -> float[][] -> unit)
+        (take: int -> Block[] -> unit)
         (blocks: Block seq)
         : unit =
-        let pending = Array.init counts.Length (fun _ -> ResizeArray<float[]>())
+        let pending = Array.init counts.Length (fun _ -> ResizeArray<Block>())
         let limit, allCells = max batchCells (4L * int64 width * int64 width), float (Array.sum counts) * float width
         let waiting, seen = ref 0L, ref 0L
 
@@ -79,8 +144,8 @@ module internal Rows =
                     execution.Cancellation.ThrowIfCancellationRequested()
                     take group (pending[group].ToArray())
 
-                    for cells in pending[group] do
-                        seen.Value <- seen.Value + cells.LongLength
+                    for block in pending[group] do
+                        seen.Value <- seen.Value + block.Cells.LongLength
 
                     execution.Progress stage (float seen.Value / allCells)
                     pending[group].Clear()
@@ -89,7 +154,7 @@ module internal Rows =
 
         for block in blocks do
             execution.Cancellation.ThrowIfCancellationRequested()
-            pending[block.Group].Add block.Cells
+            pending[block.Group].Add block
             waiting.Value <- waiting.Value + block.Cells.LongLength
 
             if waiting.Value >= limit then
@@ -106,14 +171,20 @@ module internal Rows =
         (counts: int64[])
         (blocks: Block seq)
         : Moments[][] =
-        let empty = { Count = 0L; Mean = Array.zeroCreate width; Cross = [||] }
+        let empty = Moments.unweighted 0L (Array.zeroCreate width) [||]
         let totals = maps |> Array.map (fun _ -> Array.create counts.Length empty)
 
-        let add group batch =
-            for k in 0 .. maps.Length - 1 do
-                let part, earlier =
-                    Moments.ofSource execution (RowSource(batch, width, maps[k][group])), totals[k][group]
+        let add group (batch: Block[]) =
+            let cells, weights = batch |> Array.map _.Cells, batch |> Array.map _.Weights
 
+            for k in 0 .. maps.Length - 1 do
+                let part =
+                    if weights[0].Length = 0 then
+                        Moments.ofSource execution (RowSource(cells, width, maps[k][group]))
+                    else
+                        Moments.ofWeighted execution (maps[k][group]) width cells weights
+
+                let earlier = totals[k][group]
                 totals[k][group] <- if earlier.Count = 0L then part else Moments.join part earlier
 
         inBatches execution stage width counts add blocks
@@ -144,10 +215,13 @@ module internal Rows =
         means
 
     /// Every group's blocks, in memory.
-    let collect (groups: int) (blocks: Block seq) : float[][][] =
+    let collect (groups: int) (blocks: Block seq) : Block[][] =
         let found = Array.init groups (fun _ -> ResizeArray())
 
         for block in blocks do
-            found[block.Group].Add block.Cells
+            found[block.Group].Add block
 
         found |> Array.map _.ToArray()
+
+    let lazyMoments (width: int) (blocks: Block[]) : LazyMoments =
+        LazyMoments.ofWeightedRows width (blocks |> Array.map _.Cells) (blocks |> Array.collect _.Weights)

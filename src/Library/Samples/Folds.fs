@@ -21,10 +21,10 @@ let private deal (seed: int) (folds: int) (group: int) (first: int64) (count: in
     dealt
 
 /// Each cluster's fold. The deal goes on from one stratum to the next, which balances the environments.
-let private dealClusters (seed: int) (folds: int) (study: Study) =
-    let dealt, cells = Array.zeroCreate study.ClusterNames.Length, study.Data.Layout.Value
+let private dealClusters (seed: int) (folds: int) (data: Data) (clustering: Categorical) =
+    let dealt, cells = Array.zeroCreate clustering.LevelNames.Length, data.Layout clustering
 
-    Clusters.strata study
+    Strata.ofClusters clustering data
     |> Array.mapi (fun k stratum ->
         RandomStream(seed, [ Purpose.folds; int64 k ]).Permutation stratum.Length
         |> Array.map (Array.get stratum))
@@ -34,27 +34,31 @@ let private dealClusters (seed: int) (folds: int) (study: Study) =
     dealt
 
 /// The blocks again, with fold f of environment e as group f · K + e.
-let private cut (seed: int) (folds: int) (study: Study) =
+let private cut (seed: int) (folds: int) (sample: Adjusted) =
     seq {
-        let data = study.Data
-        let seen, ofCluster = Array.zeroCreate<int64> data.Counts.Length, lazy (dealClusters seed folds study)
+        let data, clustering = sample.Data, Adjusted.givenClustering sample
+
+        let seen, ofCluster =
+            Array.zeroCreate<int64> data.Counts.Length, lazy (dealClusters seed folds data clustering.Value)
 
         for block in data.Blocks.Value do
             let count = block.Cells.Length / data.Width
 
             let assigned =
-                if block.Folds.Length > 0 then block.Folds
-                elif Clusters.exist study then block.Clusters |> Array.map (Array.get ofCluster.Value)
-                else deal seed folds block.Group seen[block.Group] count
+                match sample.Study.OwnFolds, clustering with
+                | Some own, _ -> block.Codes[own.Slot]
+                | None, Some clusters -> block.Codes[clusters.Slot] |> Array.map (Array.get ofCluster.Value)
+                | None, None -> deal seed folds block.Group seen[block.Group] count
 
             seen[block.Group] <- seen[block.Group] + int64 count
 
             for fold, rows in Rows.positions assigned do
-                Rows.block (fold * seen.Length + block.Group) (Rows.pick data.Width rows block.Cells)
+                { Rows.pickOfBlock data.Width rows { block with Codes = [||]; Covariates = [||] } with
+                    Group = fold * seen.Length + block.Group }
     }
 
 let private ofBuckets (seed: int) (folds: int) (study: Study) =
-    let ofCluster, groups = dealClusters seed folds study, study.Labels.Length
+    let ofCluster, groups = dealClusters seed folds study.Data study.Clusterings.Head, study.Labels.Length
 
     let parts =
         study.Data.Buckets
@@ -65,53 +69,57 @@ let private ofBuckets (seed: int) (folds: int) (study: Study) =
         (folds * groups)
         (parts.TryFind >> Option.map (Array.map _.Sums >> Moments.total >> LazyMoments.ofMoments))
 
-let private ofRows (execution: Execution) (seed: int) (folds: int) (study: Study) =
+let private ofRows (execution: Execution) (seed: int) (folds: int) (sample: Adjusted) =
+    let study = sample.Study
     let groups, width = study.Labels.Length, study.Data.Width
     let counts = Array.init (folds * groups) (fun g -> 1L + (study.Data.Counts[g % groups] - 1L) / int64 folds)
-    let data = Data.ofBlocks width counts (cut seed folds study)
+    let data = Data.withRows counts (cut seed folds sample) study.Data
 
     Data.requireMemory execution "the folds" (2.0 * min (Data.momentCells data) (Data.rowCells data))
     |> Result.map (fun () ->
         if Data.isWide data then
             Data.collect data
-            |> Array.map (fun rows -> if rows.Length = 0 then None else Some(LazyMoments.ofRows width rows))
+            |> Array.map (fun rows -> if rows.Length = 0 then None else Some(Rows.lazyMoments width rows))
         else
             data.Moments execution
             |> Array.map (fun part -> if part.Count = 0L then None else Some(LazyMoments.ofMoments part)))
 
 let countOf (dealt: int) (study: Study) : int =
-    if study.FoldNames.Length > 0 then study.FoldNames.Length else dealt
+    study.OwnFolds |> Option.map _.LevelNames.Length |> Option.defaultValue dealt
 
 let requirements (dealt: int) (study: Study) : Result<unit, FitError> =
     result {
-        let folds = countOf dealt study
+        let folds, areOwn = countOf dealt study, study.OwnFolds.IsSome
         do! Study.requireUnits "cross-validation" study
+        do! requireOption (folds >= 2) (if areOwn then "fold-column" else "folds") "must give at least two folds"
+        do! requireOption (folds <= most) "folds" $"must be at most {Text.count most}"
 
         do!
-            requireOption
-                (folds >= 2)
-                (if study.FoldNames.Length > 0 then "fold-column" else "folds")
-                "must give at least two folds"
+            if areOwn then
+                Ok()
+            else
+                Noise.requireInEach folds "so many `Folds`" (Noise.asGiven study.Clusterings study.Data) study
 
-        do! requireOption (folds <= most) "folds" $"must be at most {Text.count most}"
-        do! if study.FoldNames.Length > 0 then Ok() else Clusters.requireInEach folds "so many `Folds`" study
         return! Study.requireSizes folds $"cross-validation with {Text.count folds} folds" study
     }
 
-/// For each fold, the moments of its rows in each environment.
-let heldOut (execution: Execution) (seed: int) (dealt: int) (study: Study) : Result<LazyMoments[][], FitError> =
+/// For each fold, the moments of its rows in each environment, with the covariances restored after the controls.
+let heldOut (execution: Execution) (seed: int) (dealt: int) (sample: Adjusted) : Result<LazyMoments[][], FitError> =
     result {
+        let study = sample.Study
         let folds, groups = countOf dealt study, study.Labels.Length
         do! requirements dealt study
 
         let! parts =
             if study.Data.Blocks.IsSome then
-                ofRows execution seed folds study
+                ofRows execution seed folds sample
             else
                 Ok(ofBuckets seed folds study)
 
         let name fold =
-            if study.FoldNames.Length > 0 then study.FoldNames[fold] else Text.count (fold + 1)
+            match study.OwnFolds with
+            | Some own -> own.LevelNames[fold]
+            | None -> Text.count (fold + 1)
 
         return!
             match parts |> Array.tryFindIndex Option.isNone with
@@ -122,5 +130,5 @@ let heldOut (execution: Execution) (seed: int) (dealt: int) (study: Study) : Res
                         $"environment '{study.Labels[g % groups]}' has no rows, and every fold needs some of each"
                     )
                 )
-            | None -> Ok(parts |> Array.choose id |> Array.chunkBySize groups)
+            | None -> Ok(parts |> Array.choose id |> Array.chunkBySize groups |> Array.map (Adjusted.restored sample))
     }

@@ -18,13 +18,12 @@ let private drawClusters (seed: int) (round: int) (strata: int[][][]) =
     |> Array.mapi (fun cluster -> Array.map (fun position -> cluster, position))
     |> Array.concat
 
-let private ofClusters (seed: int) (study: Study) =
-    let data, strata = study.Data, Clusters.strata study
-    let cells = data.Layout.Value
+let private ofClusters (seed: int) (clustering: Categorical) (data: Data) =
+    let cells, strata = data.Layout clustering, Strata.ofClusters clustering data
 
     let rowsOf =
         data.Blocks
-        |> Option.map (Cells.cut data.Width cells >> Rows.collect cells.Length >> Array.map Array.concat)
+        |> Option.map (Cells.cut data.Width clustering cells >> Rows.collect cells.Length >> Array.map Rows.concat)
 
     fun round ->
         let drawn = drawClusters seed round strata
@@ -36,11 +35,13 @@ let private ofClusters (seed: int) (study: Study) =
         let sample () =
             match rowsOf with
             | Some rows ->
-                drawn
-                |> Array.map (fun (cluster, k) ->
-                    { Rows.block cells[k].InGroup rows[k] with
-                        Clusters = Array.create (int cells[k].RowCount) cluster })
-                |> Data.ofBlocks data.Width counts
+                let block (cluster, k) =
+                    Rows.withCodes
+                        clustering.Slot
+                        (Array.create (int cells[k].RowCount) cluster)
+                        { rows[k] with Group = cells[k].InGroup }
+
+                Data.withRows counts (Array.map block drawn) data
             | None ->
                 drawn
                 |> Array.map (fun (cluster, k) -> { data.Buckets[k] with Place.Cluster = cluster })
@@ -48,23 +49,41 @@ let private ofClusters (seed: int) (study: Study) =
 
         require (Array.min counts >= 2L) (fun () ->
             FitError.InvalidValue("the bootstrap", "a sample of the clusters left an environment empty"))
-        |> Result.map (fun () -> { study with Data = sample (); FoldNames = [||]; Absorbed = None })
+        |> Result.map sample
 
-let private ofRows (seed: int) (study: Study) =
-    let width, groups = study.Data.Width, Data.collect study.Data |> Array.map Array.concat
+let private ofRows (seed: int) (data: Data) =
+    let groups =
+        Data.collect data
+        |> Array.map (fun blocks -> { Rows.concat blocks with Codes = [||]; Covariates = [||] })
 
     fun round ->
         let drawn =
             groups
-            |> Array.mapi (fun group cells -> Rows.pick width (rows seed round group (cells.Length / width)) cells)
+            |> Array.mapi (fun e block -> Rows.pickOfBlock data.Width (rows seed round e (int data.Counts[e])) block)
 
-        Ok
-            { study with
-                Data = Data.ofGroups width drawn
-                FoldNames = [||]
-                Absorbed = None
-                Loss.LevelClusters = [||] }
+        Ok(Data.withRows data.Counts drawn data)
 
-/// Reads the rows into memory, and gives the sample of any round. Clusters are drawn whole.
-let ofStudy (seed: int) (study: Study) : int -> Result<Study, FitError> =
-    if Clusters.exist study then ofClusters seed study else ofRows seed study
+/// Reads the rows into memory, and gives the sample of any round. Any clusters are drawn whole.
+let ofData (seed: int) (clustering: Categorical option) (data: Data) : int -> Result<Data, FitError> =
+    match clustering with
+    | Some clusters -> ofClusters seed clusters data
+    | None -> ofRows seed data
+
+let requirements (study: Study) : Result<unit, FitError> =
+    Study.requireUnits "the bootstrap" study
+    |> Result.bind (fun () ->
+        requireOption
+            (study.Clusterings.Length < 2)
+            "stability"
+            "cannot resample clusters in two ways; give one `Cluster`")
+
+/// The same of an adjusted study, whose controls are not fitted again.
+let ofAdjusted (seed: int) (sample: Adjusted) : int -> Result<Adjusted, FitError> =
+    let clustering = Adjusted.givenClustering sample
+
+    ofData seed clustering sample.Data
+    >> Result.map (fun data ->
+        { sample with
+            Study = { sample.Study with Data = data; OwnFolds = None }
+            Absorbed = None
+            Noise = Noise.asGiven (Option.toList clustering) data })

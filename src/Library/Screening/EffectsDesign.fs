@@ -9,6 +9,8 @@ type internal EffectsDesign =
         ControlLabels: string[]
         /// The columns that each group hits.
         OwnGenes: int[][]
+        /// For each group, what the controls add to the 1/n + 1/n₀ of its difference from the baseline.
+        AddedByControls: float[]
         /// The columns to test.
         Measured: int[]
     }
@@ -37,10 +39,11 @@ module internal EffectsDesign =
 
             do!
                 requireOption
-                    (not (Clusters.exist given))
+                    given.Clusterings.IsEmpty
                     "effects"
                     "tests independent rows, and cannot allow for `Cluster`"
 
+            do! Study.requirePlainDesign "total effects" given
             let! study = Study.withAnyBaseline settings.Options.Baseline given
             let! measured = ScreenDesign.targets settings study
             let hits, labels = KnockoutLabels.resolve study, study.Labels
@@ -77,15 +80,17 @@ module internal EffectsDesign =
                 Array.append (controls |> Array.map (fun e -> labels[e], [| e |])) named, Array.zeroCreate labels.Length
 
             members |> Array.iteri (fun group (_, same) -> same |> Array.iter (fun e -> groups[e] <- group))
-            let adjusted = Controls.streamedOut execution study
+            let grouped = { study with Labels = Array.map fst members; Data = Data.regroup groups study.Data }
+            let withControlsJoined = Array.init members.Length (fun group -> max 0 (group + 1 - controls.Length))
+            let! sample = Adjusting.run execution (Adjustment.WithinLabels withControlsJoined) grouped
+            let firstOf = dict [ for name, same in members -> name, same[0] ]
 
             return
                 { Grouped =
-                    { adjusted with
-                        Labels = Array.map fst members
-                        Data = Data.regroup groups adjusted.Data
-                        Notes = ScreenDesign.baselineDoubts study hits baseline @ adjusted.Notes }
+                    { sample.Study with Notes = ScreenDesign.baselineDoubts study hits baseline @ sample.Study.Notes }
                   ControlLabels = Array.map (Array.get labels) controls
-                  OwnGenes = members |> Array.map (fun (_, same) -> hits[same[0]].Genes)
+                  OwnGenes = sample.Labels |> Array.map (fun name -> hits[firstOf[name]].Genes)
+                  AddedByControls =
+                    if study.Controls.IsEmpty then Array.zeroCreate members.Length else sample.Loss.AddedVariance
                   Measured = measured }
         }

@@ -30,11 +30,11 @@ let rounds
     (given: ScreenDesign)
     : Result<ScreenRound, FitError> =
     let design = ScreenDesign.byGene given
-    let study, sample = design.Prepared, lazy (Resampling.ofStudy settings.Options.Seed design.Prepared)
+    let study, sample = design.Prepared, lazy (Resampling.ofData settings.Options.Seed None design.Prepared.Data)
 
     let runRound inner round targets =
-        (if round = 0 then Ok study else sample.Value round)
-        |> Result.bind (KnockoutShifts.create inner design.Hits)
+        (if round = 0 then Ok study.Data else sample.Value round)
+        |> Result.bind (KnockoutShifts.create inner design)
         |> Result.map (fun shifts ->
             let weights, score =
                 KnockoutEvidence.weights inner settings.Scoring shifts, KnockoutTarget.score settings.Scoring shifts

@@ -80,8 +80,9 @@ module internal KnockoutShifts =
 
         hitting
 
-    let create (execution: Execution) (hits: Knockout[]) (study: Study) : Result<KnockoutShifts, FitError> =
-        let data = study.Data
+    /// The data are the design's own, or a bootstrap sample of them.
+    let create (execution: Execution) (design: ScreenDesign) (data: Data) : Result<KnockoutShifts, FitError> =
+        let study, hits = design.Prepared, design.Hits
         let width, counts = data.Width, Array.map float data.Counts
         let df = Array.sum counts - float counts.Length
         let weight = if df > 0.0 then min df mostWithinRows / df else 1.0
@@ -91,7 +92,7 @@ module internal KnockoutShifts =
             Array.zeroCreate counts.Length,
             Array.zeroCreate width
 
-        let errors = Array.init (counts.Length - 1) (fun e -> sqrt (1.0 / counts[e + 1] + 1.0 / counts[0]))
+        let errors = Array.tail (ScreenDesign.differenceErrors design data.Counts)
 
         let differences =
             lazy

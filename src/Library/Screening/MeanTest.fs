@@ -5,9 +5,10 @@ module internal CausalDantzig.MeanTest
 
 let leastRows = 10.0
 
-/// The standard error of a column's difference if the labels were dealt at random, and the difference's skewness.
-let noise (own: PowerSums) (baseline: PowerSums) (j: int) : struct (float * float) =
-    let rows, share = own.Summed + baseline.Summed, 1.0 / own.Summed + 1.0 / baseline.Summed
+/// The standard error of a column's difference if the labels were dealt at random, and the difference's skewness. The
+/// controls add to its variance for rows of variance one.
+let noise (added: float) (own: PowerSums) (baseline: PowerSums) (j: int) : struct (float * float) =
+    let rows, share = own.Size + baseline.Size, 1.0 / own.Size + 1.0 / baseline.Size + added
     let mean, second = (own.Firsts[j] + baseline.Firsts[j]) / rows, (own.Seconds[j] + baseline.Seconds[j]) / rows
     let variance = second - mean * mean
     let third = (own.Thirds[j] + baseline.Thirds[j]) / rows - 3.0 * mean * second + 2.0 * mean * mean * mean
@@ -15,13 +16,13 @@ let noise (own: PowerSums) (baseline: PowerSums) (j: int) : struct (float * floa
 
     if variance > 1e3 * Tolerances.cancellation * second then
         struct (sqrt (spread * rows / (rows - 1.0)),
-                third * (1.0 / square own.Summed - 1.0 / square baseline.Summed) / (spread * sqrt spread))
+                third * (1.0 / square own.Size - 1.0 / square baseline.Size) / (spread * sqrt spread))
     else
         struct (0.0, 0.0)
 
 /// Twice the larger of the normal tail and, on the long side, that of a gamma variable with the same skewness.
-let pValue (own: PowerSums) (baseline: PowerSums) (j: int) : float =
-    let struct (error, skewness) = noise own baseline j
+let pValue (added: float) (own: PowerSums) (baseline: PowerSums) (j: int) : float =
+    let struct (error, skewness) = noise added own baseline j
     let z = if error > 0.0 then PowerSums.gap own baseline j / error else 0.0
 
     let longTail =

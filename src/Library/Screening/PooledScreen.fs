@@ -4,7 +4,15 @@ open CausalDantzig.Kernels
 
 
 /// The rows of a screen: the baseline's, and all the others' with the columns that each one knocks out.
-type internal ScreenRows = { Names: string[]; Cells: float[][]; KnockedOut: int[][] }
+[<NoEquality; NoComparison>]
+type internal ScreenRows =
+    {
+        Names: string[]
+        Cells: float[][]
+        KnockedOut: int[][]
+        /// Any clustering, with each row's cluster in each of the two.
+        Clustered: (Categorical * int[][]) option
+    }
 
 /// What ranks a screen's causes.
 [<RequireQualifiedAccess>]
@@ -22,27 +30,54 @@ module internal PooledScreen =
     let private rowsOf (design: ScreenDesign) =
         let study = design.Prepared
         let groups, largest = Data.collect study.Data, Array.zeroCreate study.Data.Width
-        let cells = [| Array.concat groups[0]; LargeArray.Concat(Array.concat groups[1..]) |]
+        let sides = [| groups[0]; Array.concat groups[1..] |]
+        let cells = sides |> Array.map (Array.map _.Cells >> LargeArray.Concat)
         cells |> Array.iter (fun part -> Rows.raiseToLargest part largest)
 
         Study.requireRange (Array.get largest) study
         |> Result.map (fun () ->
             { Names = ScreenDesign.variables study
               Cells = cells
+              Clustered =
+                List.tryHead study.Clusterings
+                |> Option.map (fun clustering ->
+                    clustering, sides |> Array.map (Array.collect (fun block -> block.Codes[clustering.Slot])))
               KnockedOut =
                 Array.concat
                     [ for e in 1 .. groups.Length - 1 -> Array.create (int study.Data.Counts[e]) design.Hits[e].Genes ] })
 
+    /// The rows that a round draws on each side, with their clusters in the sample.
+    let private draw
+        (seed: int)
+        (round: int)
+        (rows: ScreenRows)
+        : Result<int[][] * (Categorical * int[][]) option, FitError> =
+        let counts = rows.Cells |> Array.map (fun cells -> cells.Length / rows.Names.Length)
+
+        match rows.Clustered with
+        | None -> Ok(Array.mapi (Resampling.rows seed round) counts, None)
+        | Some(clustering, codes) ->
+            let numbered side =
+                Rows.block side (Array.init counts[side] float) |> Rows.withCodes clustering.Slot codes[side]
+
+            Resampling.ofData
+                seed
+                (Some clustering)
+                (Data.ofBlocks 1 (Array.map int64 counts) [| numbered 0; numbered 1 |])
+                round
+            |> Result.map (fun sample ->
+                let sides = Data.collect sample |> Array.map Rows.concat
+
+                sides |> Array.map (_.Cells >> Array.map int),
+                Some(clustering, sides |> Array.map (fun side -> side.Codes[clustering.Slot])))
+
     let private resample (seed: int) (round: int) (rows: ScreenRows) =
-        let width = rows.Names.Length
-
-        let drawn =
-            rows.Cells
-            |> Array.mapi (fun group cells -> Resampling.rows seed round group (cells.Length / width))
-
-        { rows with
-            Cells = Array.map2 (Rows.pick width) drawn rows.Cells
-            KnockedOut = drawn[1] |> Array.map (Array.get rows.KnockedOut) }
+        draw seed round rows
+        |> Result.map (fun (drawn, clustered) ->
+            { rows with
+                Cells = Array.map2 (Rows.pick rows.Names.Length) drawn rows.Cells
+                KnockedOut = drawn[1] |> Array.map (Array.get rows.KnockedOut)
+                Clustered = clustered })
 
     let private isOwn (rows: ScreenRows) (target: int) (row: int) =
         System.Array.IndexOf<int>(rows.KnockedOut[row], target) >= 0
@@ -65,10 +100,16 @@ module internal PooledScreen =
 
         let kept = [| Array.init stores[0].Rows id; where stores[1].Rows (fun row -> not (isOwn rows target row)) |]
 
+        let blocksOf (side: int) =
+            let blocks = stores[side].Gather(kept[side], picked) |> Seq.map (Rows.block side)
+
+            match rows.Clustered with
+            | Some(clustering, codes) ->
+                Rows.withAllCodes clustering.Slot (Array.map (Array.get codes[side]) kept[side]) picked.Length blocks
+            | None -> blocks
+
         let data =
-            [| for group in 0..1 do
-                   for cells in stores[group].Gather(kept[group], picked) -> Rows.block group cells |]
-            |> Data.ofBlocks picked.Length (kept |> Array.map _.LongLength)
+            Data.ofBlocks picked.Length (kept |> Array.map _.LongLength) (Array.ofSeq (Seq.collect blocksOf [ 0; 1 ]))
 
         result {
             let! study =
@@ -85,7 +126,11 @@ module internal PooledScreen =
                     Scale = options.Scale
                     Standardize = options.Standardize }
 
-            let! problem = Problem.create execution (FitSettings.ofOptions basic) study
+            let sample =
+                Adjusted.asRead execution { study with Clusterings = Option.toList rows.Clustered |> List.map fst }
+
+            do! Adjusted.requireStandardErrors sample
+            let! problem = Problem.create execution (FitSettings.ofOptions basic) sample
 
             match ClosedForm.trySolve (Problem.shift problem) with
             | None ->
@@ -192,8 +237,7 @@ module internal PooledScreen =
                             closedForm inner options rows stores.Value target selected.Indices
             }
 
-        fun execution round some ->
-            let rows = if round = 0 then all else resample options.Seed round all
+        let run execution round (some: int[]) (rows: ScreenRows) =
             let summaries = groupsFor options.Mode rows |> Array.mapi (summarise execution)
             let stores = lazy (rows.Cells |> Array.map (fun cells -> ColumnStore(cells, width)))
 
@@ -201,7 +245,11 @@ module internal PooledScreen =
                 fit rows stores summaries inner some[job]
                 |> Result.map (if round = 0 then id else onlySelected)
                 |> Result.mapError FitError.message)
-            |> fun outcomes -> Ok(outcomes, [])
+
+        fun execution round some ->
+            match (if round = 0 then Ok all else resample options.Seed round all) with
+            | Ok rows -> Ok(run execution round some rows, [])
+            | Error error -> Ok(Array.create some.Length (Error(FitError.message error)), [])
 
     let rounds
         (execution: Execution)

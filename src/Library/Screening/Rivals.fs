@@ -37,7 +37,7 @@ let meanDifferences (execution: Execution) (isCause: bool[]) (given: ScreenDesig
         let gaps = sums |> Array.map (fun part -> Array.init data.Width (fun j -> PowerSums.gap part sums[0] j))
 
         let shifts =
-            Array.init counts.Length (fun e -> Vector.scale (1.0 / sqrt (1.0 / counts[e] + 1.0 / counts[0])) gaps[e])
+            Array.map2 (fun error -> Vector.scale (1.0 / error)) (ScreenDesign.differenceErrors design data.Counts) gaps
 
         let within = Array.init data.Width (fun j -> sums |> Array.sumBy (fun part -> PowerSums.squares part j))
         let noise = KnockoutShifts.noise execution (Array.tail shifts) within (Array.sum counts - float counts.Length)

@@ -15,11 +15,15 @@ type internal Labelling =
 /// A study made ready for a screen: no controls, the baseline first, and each environment with what it knocks out.
 [<NoEquality; NoComparison>]
 type internal ScreenDesign =
-    { Prepared: Study
-      Hits: Knockout[]
-      TargetColumns: int[]
-      Labelling: Labelling
-      Remarks: Warning list }
+    {
+        Prepared: Study
+        Hits: Knockout[]
+        /// For each environment, what the controls add to the 1/n + 1/n₀ of its difference from the baseline.
+        AddedVariances: float[]
+        TargetColumns: int[]
+        Labelling: Labelling
+        Remarks: Warning list
+    }
 
 /// See docs/screens.md, "Labels".
 [<RequireQualifiedAccess>]
@@ -50,15 +54,19 @@ module internal ScreenDesign =
                     Labels = members |> Array.map (fun same -> study.Labels[same[0]])
                     Baseline = Some 0
                     Data = Data.regroup groups study.Data }
-            Hits = members |> Array.map (fun same -> design.Hits[same[0]]) }
+            Hits = members |> Array.map (fun same -> design.Hits[same[0]])
+            AddedVariances = members |> Array.map (fun same -> design.AddedVariances[same[0]]) }
+
+    let private geneKeys (design: ScreenDesign) =
+        design.Hits |> Array.mapi (fun e hit -> if e > 0 && geneOf hit >= 0 then -1 - geneOf hit else e)
 
     /// The guides against one gene become one environment.
     let byGene (design: ScreenDesign) : ScreenDesign =
-        design
-        |> regroup (
-            design.Hits
-            |> Array.mapi (fun e hit -> Some(if e > 0 && geneOf hit >= 0 then -1 - geneOf hit else e))
-        )
+        regroup (Array.map Some (geneKeys design)) design
+
+    /// The standard error of each environment's difference from the baseline, for rows of variance one.
+    let differenceErrors (design: ScreenDesign) (counts: int64[]) : float[] =
+        Array.mapi (fun e count -> sqrt (1.0 / float count + 1.0 / float counts[0] + design.AddedVariances[e])) counts
 
     let baselineDoubts (study: Study) (hits: Knockout[]) (baseline: int) : Warning list =
         [ if hits[baseline].Genes.Length > 0 then
@@ -94,6 +102,8 @@ module internal ScreenDesign =
                   $"""A knocked-out column is named by {Text.counted labelling.Matched "label"}, and this mode pools the knockouts. """
                   + (if ignored.Mode = usual.Mode then "`Knockouts = true`" else "In its place, `Knockouts = true`")
                   + " uses that, and usually ranks far better." }
+          if settings.UsesKnockouts && not study.Clusterings.IsEmpty then
+              Warnings.optionIgnored "Cluster" "the knockout screen takes the rows as independent"
           for option, isSet in
               [ "Centering", ignored.Centering <> usual.Centering
                 "Scale", not ignored.Scale
@@ -108,6 +118,7 @@ module internal ScreenDesign =
             do! ScreenSettings.validate settings
             do! Study.requireEnvironments "a screen" given
             do! Study.requireRows "a screen" given
+            do! Study.requirePlainDesign "a screen" given
             let! study = Study.withAnyBaseline settings.Options.Baseline given
 
             let! targets = targets settings study
@@ -146,6 +157,7 @@ module internal ScreenDesign =
             let design =
                 { Prepared = study
                   Hits = hits
+                  AddedVariances = Array.zeroCreate hits.Length
                   TargetColumns = targets
                   Labelling = labelling
                   Remarks = remarks settings study hits baseline unmatched labelling @ study.Notes }
@@ -162,17 +174,79 @@ module internal ScreenDesign =
             return { design with Prepared.Labels = Array.updateAt 0 study.Labels[baseline] design.Prepared.Labels }
         }
 
-    /// The design with any controls regressed out.
-    let prepare (execution: Execution) (settings: ScreenSettings) (study: Study) : Result<ScreenDesign, FitError> =
-        result {
-            let! design = create settings study
-            let! adjusted, _ = Controls.partialOut execution design.Prepared
+    /// The design of the given environments alone, with their adjusted rows.
+    let private ofAdjusted (labels: string[]) (data: Data) (sample: Adjusted) (design: ScreenDesign) =
+        let before, clusterings = design.Prepared, Noise.clusterings sample.Noise
+        let places = before.Labels |> Array.mapi (fun e label -> label, e) |> dict
 
-            let data =
-                if study.Controls.IsEmpty then
-                    adjusted.Data
+        { design with
+            Prepared = { before with Labels = labels; Controls = []; Data = data; Clusterings = clusterings }
+            Hits = labels |> Array.map (fun label -> design.Hits[places[label]])
+            AddedVariances =
+                if sample.Loss.AddedVariance.Length = 0 then
+                    Array.zeroCreate labels.Length
                 else
-                    Data.select [| 0 .. study.Predictors.Length |] adjusted.Data
+                    sample.Loss.AddedVariance
+            Remarks = design.Remarks @ List.skip before.Notes.Length sample.Study.Notes }
 
-            return { design with Prepared = { adjusted with Controls = []; Data = data; ClusterNames = [||] } }
-        }
+    /// Whether the controls are numbers that differ little between the labels, as a cell's depth does and its batch need not.
+    /// Σ n_e ΔᵀW⁻¹Δ is their spread between the labels and the baseline, over that within labels.
+    let private areControlsAlike (given: Study) (sample: Adjusted) =
+        given.Controls |> List.forall _.Levels.IsEmpty
+        && sample.Labels.Length = given.Labels.Length
+        && Vector.dot (Array.map float given.Data.Counts) sample.Loss.AddedVariance < 0.5
+
+    /// Each knockout is compared with the baseline, so the controls are fitted within the knockouts. Numbers that are much
+    /// alike in all of them take little of a knockout's effect, and are fitted on all rows as one.
+    let private withinKnockouts (execution: Execution) (design: ScreenDesign) =
+        let _, genes = StudyBuilder.encode (geneKeys design |> Array.map Text.count)
+        let study = { design.Prepared with Clusterings = [] }
+
+        let within (labels: int[]) =
+            Adjusting.run execution (Adjustment.WithinLabels labels) study
+
+        within genes
+        |> Result.bind (fun sample ->
+            if areControlsAlike study sample then within (Array.zeroCreate genes.Length) else Ok sample)
+        |> Result.map (fun sample -> ofAdjusted sample.Labels sample.Data sample design)
+
+    /// The pooled modes compare the baseline with all other rows, so the controls are taken out as for a fit of those two. Each
+    /// row then gets its label back, and each of the two the covariance that it would have without the controls' loss.
+    let private pooled (execution: Execution) (design: ScreenDesign) =
+        let study, width = design.Prepared, design.Prepared.Predictors.Length + 1
+
+        let remember (block: Block) =
+            Rows.withCodes Slot.labels (Array.create (block.Cells.Length / study.Data.Width) block.Group) block
+
+        Study.pool { study with Data = Data.withCodes (Seq.map remember) study.Data }
+        |> Adjusting.run execution Adjustment.OnPooledRows
+        |> Result.map (fun sample ->
+            let variables = Data.select [| 0 .. width - 1 |] sample.Data
+            let means = lazy (Rows.means width variables.Counts variables.Blocks.Value)
+
+            let restore (block: Block) =
+                let stretch = sqrt (Adjusted.inflation sample block.Group)
+
+                let stretched (mean: float[]) =
+                    block.Cells |> Array.mapi (fun at value -> mean[at % width] + stretch * (value - mean[at % width]))
+
+                { block with
+                    Group = block.Codes[Slot.labels][0]
+                    Cells = if stretch = 1.0 then block.Cells else stretched means.Value[block.Group] }
+
+            let blocks, counts = Seq.map restore variables.Blocks.Value, Array.zeroCreate study.Labels.Length
+
+            for block in sample.Data.Blocks.Value do
+                counts[block.Codes[Slot.labels][0]] <-
+                    counts[block.Codes[Slot.labels][0]] + block.Codes[Slot.labels].LongLength
+
+            ofAdjusted study.Labels (Data.ofBlocks width counts blocks) sample design
+            |> regroup (counts |> Array.mapi (fun e count -> if count > 0L then Some e else None)))
+
+    /// The design with any controls taken out.
+    let prepare (execution: Execution) (settings: ScreenSettings) (study: Study) : Result<ScreenDesign, FitError> =
+        create settings study
+        |> Result.bind (fun design ->
+            if study.Controls.IsEmpty then Ok design
+            elif settings.UsesKnockouts then withinKnockouts execution design
+            else pooled execution design)

@@ -56,16 +56,18 @@ module Shard =
             (if usesKnockouts then
                  study.Data.Blocks.Value |> Seq.collect (fun block -> [ [| float block.Group |]; block.Cells ])
              else
-                 Seq.concat (Data.collect study.Data)) do
+                 Seq.concat (Data.collect study.Data) |> Seq.map _.Cells) do
             hash.AppendData(MemoryMarshal.AsBytes(ReadOnlySpan cells))
 
         Convert.ToHexStringLower(hash.GetHashAndReset())
 
     let private roles (study: Study) =
-        if study.Controls.IsEmpty then
+        if study.Controls.IsEmpty && study.Clusterings.IsEmpty then
             ""
         else
             [ for control in study.Controls -> String.Join("\n", control.Name :: control.Levels) ]
+            @ [ for clustering in study.Clusterings ->
+                    String.Join("\n", Array.append [| "clusters" |] clustering.LevelNames) ]
             |> String.concat "\u0000"
             |> System.Text.Encoding.UTF8.GetBytes
             |> SHA256.HashData
@@ -119,7 +121,7 @@ module Shard =
             let! outcomes, notes =
                 ScreenEngine.run execution settings ScreenEstimator.Dantzig isApart (jobs shard) design
 
-            return { shard with Outcomes = outcomes; Notes = notes @ shard.Notes }
+            return { shard with Outcomes = outcomes; Notes = notes @ design.Remarks }
         }
 
     /// Runs shard `index` of `count`, counting from 1.

@@ -77,12 +77,9 @@ type TotalEffects
 module TotalEffects =
     let private discoveryLevel = 0.1
 
-    /// The p-values in order with their q-values, and those of each contrast in the order of its genes.
-    let private test (execution: Execution) (contrasts: (PowerSums * PowerSums * int[])[]) =
-        let pValues =
-            Jobs.run execution "testing" contrasts.Length (fun _ k ->
-                let own, baseline, genes = contrasts[k]
-                genes |> Array.map (MeanTest.pValue own baseline))
+    /// The p-values in order with their q-values, and those of each test, given by its p-value for a gene, in the order of its genes.
+    let private test (execution: Execution) (contrasts: ((int -> float) * int[])[]) =
+        let pValues = Jobs.run execution "testing" contrasts.Length (fun _ k -> contrasts[k] ||> Array.map)
 
         let sorted = Kernels.RadixSort.Ascending(Array.concat pValues)
         sorted, MeanTest.qValues sorted, pValues
@@ -91,14 +88,13 @@ module TotalEffects =
         int64 (qValues |> Array.tryFindIndex (fun q -> q >= discoveryLevel) |> Option.defaultValue qValues.Length)
 
     let private checkControls (execution: Execution) (genes: int[]) (all: PowerSums) (controls: PowerSums[]) =
-        let testable =
-            controls |> Array.filter (fun own -> min own.Summed (all.Summed - own.Summed) >= MeanTest.leastRows)
+        let testable = controls |> Array.filter (fun own -> min own.Size (all.Size - own.Size) >= MeanTest.leastRows)
 
         // With two controls, the second test would repeat the first.
         let contrasts =
             testable
             |> Array.truncate (if controls.Length = 2 then 1 else controls.Length)
-            |> Array.map (fun own -> own, PowerSums.join -1.0 all own, genes)
+            |> Array.map (fun own -> MeanTest.pValue 0.0 own (PowerSums.join -1.0 all own), genes)
 
         let sorted, qValues, _ = test execution contrasts
 
@@ -130,24 +126,26 @@ module TotalEffects =
 
         let tested, untested =
             [| controls.Length .. sums.Length - 1 |]
-            |> Array.partition (fun e -> min sums[e].Summed baseline.Summed >= MeanTest.leastRows)
+            |> Array.partition (fun e -> min sums[e].Size baseline.Size >= MeanTest.leastRows)
 
-        let contrasts = tested |> Array.map (fun e -> sums[e], baseline, genesOf e)
+        let contrasts =
+            tested |> Array.map (fun e -> MeanTest.pValue design.AddedByControls[e] sums[e] baseline, genesOf e)
+
         let sorted, qValues, pValues = test execution contrasts
         let bar = if sorted.Length = 0 then 0.0 else sorted[min top sorted.Length - 1]
 
         let size (e: int, j: int) =
-            let struct (error, _) = MeanTest.noise sums[e] baseline j
+            let struct (error, _) = MeanTest.noise design.AddedByControls[e] sums[e] baseline j
             abs (PowerSums.gap sums[e] baseline j) / max Tolerances.tiny error
 
         let effect (p: float option) (e: int, j: int) =
-            let struct (error, _) = MeanTest.noise sums[e] baseline j
+            let struct (error, _) = MeanTest.noise design.AddedByControls[e] sums[e] baseline j
             let q = p |> Option.map (fun p -> qValues[System.Array.BinarySearch(sorted, p)])
             TotalEffect(design.Grouped.Labels[e], names[j], PowerSums.gap sums[e] baseline j, error, p, q)
 
         let within (isListed: float -> bool) =
             seq {
-                for k, (_, _, genes) in Array.indexed contrasts do
+                for k, (_, genes) in Array.indexed contrasts do
                     for slot in where genes.Length (fun slot -> isListed (pValues[k][slot])) ->
                         pValues[k][slot], (tested[k], genes[slot])
             }
@@ -199,7 +197,7 @@ module TotalEffects =
 
             do!
                 design.Grouped
-                |> Study.requireRange (fun j -> sums |> Array.sumBy (fun part -> sqrt (part.Seconds[j] / part.Summed)))
+                |> Study.requireRange (fun j -> sums |> Array.sumBy (fun part -> sqrt (part.Seconds[j] / part.Size)))
 
             return ofSums execution (defaultArg settings.Top ScreenSettings.usualTop) design sums
         }

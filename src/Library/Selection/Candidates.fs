@@ -16,7 +16,7 @@ type internal Candidates =
         Correlation: Matrix
         /// The columns whose spreads can be compared. The target's can only if all can.
         Smooth: int[]
-        /// How many times clusters multiply the noise of the spreads, and of the means.
+        /// How many times clusters and weights multiply the noise of the spreads, and of the means.
         DesignEffects: float * float
         /// The differences in means that the controls absorb.
         MeansLost: int
@@ -36,9 +36,14 @@ module internal Candidates =
     let private entering = 5.0
 
     /// Forward selection on the pooled rows. It reads one row of the cross-product for each predictor that enters.
-    let propose (blur: float) (study: Study) (parts: LazyMoments[]) : int[] =
-        let pooled, target = LazyMoments.pool parts, study.Predictors.Length
-        let clusters = if Clusters.exist study then int64 (Clusters.count study) / clustersForEach else most
+    let propose (blur: float) (sample: Adjusted) (parts: LazyMoments[]) : int[] =
+        let pooled, target = LazyMoments.pool parts, sample.Predictors.Length
+
+        let clusters =
+            Noise.clusters sample.Noise sample.Data
+            |> Option.map (fun count -> int64 count / clustersForEach)
+            |> Option.defaultValue most
+
         let room = int (max 1L (min most (min (int64 pooled.Size / rowsForEach) clusters)))
         let squares = Vector.scale pooled.Size (LazyMoments.variances pooled)
         let left = squares |> Array.mapi (fun j own -> if j < target then (1.0 + blur) * own else own)
@@ -71,7 +76,7 @@ module internal Candidates =
         chosen.ToArray()
 
     let create (blur: float) (problem: Problem) (positions: int[]) : Candidates =
-        let study, parts = problem.Sample, problem.Parts
+        let sample, study, parts = problem.Sample, problem.Sample.Study, problem.Parts
         let columns, pooled = Array.append positions [| study.Predictors.Length |], LazyMoments.pool parts
         let factors = Vector.inverseRoots (Vector.pick columns (LazyMoments.variances pooled))
 
@@ -79,8 +84,8 @@ module internal Candidates =
             1.0 / divisor .* Matrix.rescale factors (LazyMoments.among columns part.Products)
 
         let names = Array.append study.Predictors [| study.Target |]
-        let smooth = where columns.Length (fun k -> not (study.TwoValued.Value.Contains names[columns[k]]))
-        let narrow = lazy (Study.keep positions study)
+        let smooth = where columns.Length (fun k -> not (sample.TwoValued.Value.Contains names[columns[k]]))
+        let narrow = lazy (Adjusted.keep positions sample)
 
         { Positions = positions
           Sizes = parts |> Array.map _.Size
@@ -99,8 +104,8 @@ module internal Candidates =
                 smooth
             else
                 smooth |> Array.filter ((<>) positions.Length)
-          DesignEffects = Units.designEffects problem.Execution columns (Panel.withLevelClusters study)
-          MeansLost = study.Loss.AbsorbedMeans.Length
+          DesignEffects = DesignEffects.measure problem.Execution sample.Noise columns sample.Data
+          MeansLost = sample.Loss.AbsorbedMeans.Length
           Blur = blur }
 
     /// A covariance of the candidates and the target, with the blur added to each candidate's variance.

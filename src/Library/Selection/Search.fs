@@ -105,7 +105,7 @@ module internal Search =
 
     let private attempt (blur: float) (leeway: Leeway) (problem: Problem) =
         let count, kinds = problem.Sample.Predictors.Length, problem.Settings.Conditions
-        let proposed = Candidates.propose blur (Panel.withLevelClusters problem.Sample) problem.Parts
+        let proposed = Candidates.propose blur problem.Sample problem.Parts
         let candidates = Candidates.create blur problem proposed
         let whole, isMovedAlone = everywhere candidates kinds, Candidates.isMovedAlone kinds candidates problem.Parts
         let movable = moved isMovedAlone candidates whole
@@ -160,9 +160,9 @@ module internal Search =
         let fit () =
             result {
                 let dropped = Array.except search.Footing.Remaining [| 0 .. problem.Parts.Length - 1 |]
-                let chosen = Study.keep search.Found problem.Sample
-                let! study = if dropped.Length = 0 then Ok chosen else Study.without dropped chosen
-                let! narrowed = Problem.create problem.Execution settings study
+                let chosen = (Problem.keep search.Found problem).Sample
+                let! sample = if dropped.Length = 0 then Ok chosen else Adjusted.without dropped chosen
+                let! narrowed = Problem.create problem.Execution settings sample
                 let! estimate = Estimators.run (Estimators.ofSettings settings) narrowed
                 let! inference = estimate.Infer()
                 return estimate.Beta, inference

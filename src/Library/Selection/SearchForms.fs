@@ -33,6 +33,9 @@ module internal SearchForms =
     /// Leaving out causes, or adding a noisy column, hides a misfit in a larger residual. These weigh that growth.
     let private choosingWeight, testingWeight = 6.0, 2.0
 
+    /// How far below its limit the test tries κ: from a thousandth to ten million, in even steps of the logarithm.
+    let private distances = MathNet.Numerics.Generate.LogSpaced(120, -3.0, 7.0)
+
     let create (candidates: Candidates) (kept: int[]) (kinds: Conditions) : SearchForms =
         let sizes, size, smooth = Vector.pick kept candidates.Sizes, candidates.Correlation.Rows, candidates.Smooth
         let shares, (ofSpreads, ofMeans) = Vector.scale (1.0 / Array.sum sizes) sizes, candidates.DesignEffects
@@ -137,8 +140,8 @@ module internal SearchForms =
         let roots, pulls, products = found.Eigenvalues, axes *| ofGaps, axes *| ofSpread
         let highest = Array.fold min (forms.Freedom + slack) roots
 
-        let lossAt (step: int) =
-            let kappa = highest - 1e-3 * 1e10 ** (float step / 119.0)
+        let lossAt (distance: float) =
+            let kappa = highest - distance
             let beta = Array.init roots.Length (fun k -> (pulls[k] - kappa * products[k]) / (roots[k] - kappa))
 
             let variance =
@@ -152,4 +155,4 @@ module internal SearchForms =
 
             bent forms 1.0 (left / variance) + testingWeight * square (log (max 1.0 (variance / floor)))
 
-        Array.min (Array.init 120 lossAt)
+        Array.min (Array.map lossAt distances)

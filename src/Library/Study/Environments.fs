@@ -21,7 +21,7 @@ let private withoutTarget (study: Study) =
             [ $"Left out the environment {named own study}, whose label names the target: none may act on the target itself." ])
 
 let private poolSmall (study: Study) =
-    let counts = study.Data.Counts
+    let counts = Data.sizes study.Data |> Array.map int64
     let small, large = Array.partition (fun e -> counts[e] < enoughRows) [| 0 .. counts.Length - 1 |]
     let rows = small |> Array.sumBy (Array.get counts)
 
@@ -71,6 +71,17 @@ let withDoubts (study: Study) : Study =
     else
         study
 
+/// One heavy row can outweigh all the others that it was pooled with.
+let private withoutOutweighed (study: Study) =
+    let sizes = Data.sizes study.Data
+
+    match where sizes.Length (fun e -> sizes[e] < float leastRows) with
+    | [||] -> Ok(study, [])
+    | few ->
+        Study.without few study
+        |> Result.map (fun rest ->
+            rest, [ $"Left out the environment {named few study}, whose weight lies on too few rows." ])
+
 let prepare (study: Study) : Result<Study * string list, FitError> =
     if study.Labels.Length = 1 then
         Ok(study, [])
@@ -78,5 +89,6 @@ let prepare (study: Study) : Result<Study * string list, FitError> =
         result {
             let! study, leftOut = withoutTarget study
             let! study, pooled = poolSmall study
-            return study, leftOut @ pooled
+            let! study, outweighed = withoutOutweighed study
+            return study, leftOut @ pooled @ outweighed
         }

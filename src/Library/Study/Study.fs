@@ -4,60 +4,30 @@ module CausalDantzig.Study
 open System
 open System.Collections.Generic
 
-/// With a number of instruments, which stand first among the controls, one environment is enough.
-let internal build
-    (instruments: int option)
-    (clusters: string[] option)
-    (observations: Observations)
-    : Result<Study, FitError> =
-    result {
-        let rows = observations.Environments.Length
-        let! controls = observations.Controls |> List.map StudyBuilder.expand |> Array.ofList |> sequence
-
-        let columns =
-            [| yield! observations.Predictors
-               observations.Target
-               for control, values in controls do
-                   control.Name, values |]
-
-        let! _ =
-            columns
-            |> Array.map (fun (name, values) -> requireLength $"column '{name}'" rows values.Length)
-            |> sequence
-
-        do! requireLength "the folds" rows (observations.Folds |> Option.map Array.length |> Option.defaultValue rows)
-        do! StudyBuilder.requireLabels "the environments" observations.Environments
-        let labels, groups = StudyBuilder.encode observations.Environments
-        let foldNames, folds = defaultArg observations.Folds [||] |> Array.map Text.count |> StudyBuilder.encode
-
-        do! requireLength "the clusters" rows (clusters |> Option.map Array.length |> Option.defaultValue rows)
-        do! StudyBuilder.requireLabels "the clusters" (defaultArg clusters [||])
-        let clusterNames, members = StudyBuilder.encode (defaultArg clusters [||])
-
-        let! data =
-            StudyBuilder.ofCells (Array.map fst columns) groups folds members (fun row column ->
-                (snd columns[column])[row])
-
-        let predictors = [| for name, _ in observations.Predictors -> name |]
-
-        let! study =
-            (if instruments.IsSome then StudyBuilder.ofAnyEnvironments else StudyBuilder.study)
-                predictors
-                (fst observations.Target)
-                [ for control, _ in controls -> control ]
-                labels
-                data
-            |> Result.bind (StudyBuilder.withInstruments (defaultArg instruments 0))
-
-        return { study with FoldNames = foldNames; ClusterNames = clusterNames }
-    }
-
 /// A study of named columns, with any controls and folds. The arrays are copied.
-let ofObservations (observations: Observations) : Result<Study, FitError> = build None None observations
+let ofObservations (observations: Observations) : Result<Study, FitError> =
+    ColumnStudy.ofAllRows Design.plain observations
 
 /// As `ofObservations`, with each row's cluster. Rows of one cluster need not be independent, nor in one environment.
 let ofClustered (clusters: string[]) (observations: Observations) : Result<Study, FitError> =
-    build None (Some clusters) observations
+    ColumnStudy.ofAllRows (Design.withClusters "" clusters Design.plain) observations
+
+/// <summary>
+/// A study with weights, clusters or instruments. As in a table, a row with a NaN or a blank label is dropped and counted.
+/// </summary>
+/// <example><code>observations |> Study.ofDesign (Design.plain |> Design.withWeights "w" weights)</code></example>
+let ofDesign (design: Design) (observations: Observations) : Result<Study, FitError> =
+    ColumnStudy.ofCompleteRows design observations
+
+/// A study of named columns, with numeric instruments in the place of environments. For controls or clusters, use `ofDesign`.
+let ofInstruments
+    (predictors: (string * float[]) list)
+    (target: string * float[])
+    (instruments: (string * float[]) list)
+    : Result<Study, FitError> =
+    ofDesign
+        (Design.withInstruments instruments Design.plain)
+        { Predictors = predictors; Target = target; Environments = [||]; Controls = []; Folds = None }
 
 /// A study of named columns and each row's environment. The arrays are copied.
 let ofColumns
@@ -161,12 +131,7 @@ let ofBlocks (predictors: string list) (target: string) (blocks: RowBlock seq) :
     | Some error -> Error error
     | None ->
         filled
-        |> Seq.map (fun block ->
-            { Group = groups[block.Environment]
-              Cells = cellsOf block
-              Folds = [||]
-              Clusters = [||]
-              Covariates = [||] })
+        |> Seq.map (fun block -> Rows.block groups[block.Environment] (cellsOf block))
         |> Data.ofBlocks names.Length (counts.ToArray())
         |> StudyBuilder.study (Array.ofList predictors) target [] (Array.ofSeq groups.Keys)
 
@@ -223,7 +188,6 @@ let internal asOne (study: Study) : Study =
     else
         { study with
             Labels = [| "pooled" |]
-            Loss = ControlLoss.None
             Data = Data.regroup (Array.zeroCreate study.Labels.Length) study.Data }
 
 /// What moves the predictors, in a word.
@@ -246,14 +210,6 @@ let select (names: string list) (study: Study) : Result<Study, FitError> =
         do! requireOption (columns.Length > 0) "predictors" "names no column"
         return keep columns study
     }
-
-/// The factor that restores an environment's covariances after the controls.
-let internal inflation (study: Study) (e: int) : float =
-    if study.Loss.Inflation.Length = 0 then 1.0 else study.Loss.Inflation[e]
-
-/// The number of conditions on means: one for each environment but the first, less those that the controls absorb.
-let internal meanConditions (study: Study) : int =
-    max 0 (study.Labels.Length - 1 - study.Loss.AbsorbedMeans.Length)
 
 let internal requireEnvironments (purpose: string) (study: Study) : Result<unit, FitError> =
     requireOption
@@ -286,8 +242,6 @@ let internal without (dropped: int[]) (study: Study) : Result<Study, FitError> =
         { study with
             Labels = labels
             Baseline = study.Baseline |> Option.map (Array.get groups) |> Option.filter (fun e -> e >= 0)
-            Loss.Inflation = (if study.Loss.Inflation.Length = 0 then [||] else Vector.pick kept study.Loss.Inflation)
-            Loss.AbsorbedMeans = Inverse.independent (study.Loss.AbsorbedMeans |> Array.map (Vector.pick kept))
             Data = Data.regroup groups study.Data })
 
 /// The same study without the named environments.
@@ -303,9 +257,24 @@ let withKnockoutMap (pairs: (string * string) list) (study: Study) : Study =
 let withExactLabels (study: Study) : Study = { study with Matching.IsExact = true }
 
 let internal requireSizes (needed: int) (purpose: string) (study: Study) : Result<unit, FitError> =
-    match study.Data.Counts |> Array.tryFindIndex (fun count -> count < int64 needed) with
-    | Some e -> Error(FitError.EnvironmentTooSmall(study.Labels[e], study.Data.Counts[e], needed, purpose))
-    | None -> Ok()
+    let sizes = Data.sizes study.Data
+
+    let why =
+        if study.Data.IsWeighted then
+            purpose + ". Those are effective rows, which uneven weights make fewer"
+        else
+            purpose
+
+    sizes
+    |> Array.tryFindIndex (fun size -> size < float needed)
+    |> Option.map (fun e -> FitError.EnvironmentTooSmall(study.Labels[e], int64 sizes[e], needed, why))
+    |> refuse
+
+/// Refuses weights and clusters in two ways, for work that has no form with them.
+let internal requirePlainDesign (purpose: string) (study: Study) : Result<unit, FitError> =
+    requireOption study.WeightColumn.IsNone "weights" $"cannot be used for {purpose}"
+    |> Result.bind (fun () ->
+        requireOption (study.Clusterings.Length < 2) "cluster" $"takes only one column for {purpose}")
 
 let internal columnName (study: Study) (column: int) : string =
     let controls =

@@ -13,22 +13,6 @@ type internal LabelRule =
         OtherColumns: string[]
     }
 
-/// Regresses some values of each row on the controls, in one pass, and gives the fitted values less their mean.
-type internal Projection = Block seq -> (Block -> Matrix) -> Block -> Matrix
-
-/// What taking out the controls did to the environments. See docs/estimators.md, "Fixed effects".
-type internal ControlLoss =
-    {
-        /// For each environment, the factor that restores its covariances; empty if they all shrank alike.
-        Inflation: float[]
-        /// The patterns over the environments, besides a constant, in which no difference in means is left.
-        AbsorbedMeans: float[][]
-        /// The levels that the blocks hold as clusters, for standard errors where the user gave none.
-        LevelClusters: string[]
-    }
-
-    static member None: ControlLoss = { Inflation = [||]; AbsorbedMeans = [||]; LevelClusters = [||] }
-
 /// The predictors, the target and any controls, observed in several environments.
 [<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type Study =
@@ -48,19 +32,16 @@ type Study =
             /// Set only if the user named it.
             Baseline: int option
             Transform: Transform option
-            /// The labels of the user's own folds, if there are any.
-            FoldNames: string[]
-            /// The labels of the clusters, if the rows have any.
-            ClusterNames: string[]
+            /// The user's own folds, if there are any.
+            OwnFolds: Categorical option
+            /// None, one or two ways in which the rows are clustered.
+            Clusterings: Categorical list
+            /// The name of the rows' weights, if they were given any.
+            WeightColumn: string option
             Matching: LabelRule
             /// False if the last column only stands in for one, as in a study for a screen.
             HasTarget: bool
             Scaled: Normalization option
-            /// Set once controls of many levels have been taken out, and left out of the columns.
-            Absorbed: Projection option
-            Loss: ControlLoss
-            /// The variables whose spreads mislead, judged on the values as they were read. A fit sets it.
-            TwoValued: Lazy<Set<string>>
             RowsDropped: int64
             Notes: Warning list
         }
@@ -115,13 +96,11 @@ module internal StudyBuilder =
                   Data = data
                   Baseline = None
                   Transform = None
-                  FoldNames = [||]
-                  ClusterNames = [||]
+                  OwnFolds = None
+                  Clusterings = []
+                  WeightColumn = None
                   HasTarget = true
                   Scaled = None
-                  Absorbed = None
-                  Loss = ControlLoss.None
-                  TwoValued = lazy Set.empty
                   Matching = { KnockoutMap = []; IsExact = false; OtherColumns = [||] }
                   RowsDropped = 0L
                   Notes = [] }
@@ -212,12 +191,13 @@ module internal StudyBuilder =
         | Some row -> Error(FitError.InvalidValue($"row {Text.count (row + 1)} of {what}", "the label is null"))
         | None -> Ok()
 
-    /// Sorts the rows by group and checks them. `cell row column` reads the caller's arrays, which are not kept.
+    /// Sorts the rows by group and checks them. `cell row column` reads the caller's arrays, which are not kept. There may be
+    /// no weights, and no codes in a slot.
     let ofCells
         (names: string[])
         (groups: int[])
-        (folds: int[])
-        (clusters: int[])
+        (weights: float[])
+        (codes: int[][])
         (cell: int -> int -> float)
         : Result<Data, FitError> =
         let width = names.Length
@@ -239,14 +219,17 @@ module internal StudyBuilder =
                     { Group = group
                       Cells = cells
                       Covariates = [||]
-                      Folds = if folds.Length = 0 then folds else rows |> Array.map (Array.get folds)
-                      Clusters = if clusters.Length = 0 then clusters else rows |> Array.map (Array.get clusters) }
+                      Weights = if weights.Length = 0 then weights else Vector.pick rows weights
+                      Codes =
+                        codes |> Array.map (fun all -> if all.Length = 0 then all else Array.map (Array.get all) rows) }
 
         members
         |> Array.mapi (fun group rows -> rows.ToArray() |> Array.chunkBySize rowsPerBlock |> Array.map (block group))
         |> Array.concat
         |> sequence
-        |> Result.map (Data.ofBlocks width (members |> Array.map (fun rows -> int64 rows.Count)))
+        |> Result.map (
+            Data.ofAnyBlocks (weights.Length > 0) width (members |> Array.map (fun rows -> int64 rows.Count))
+        )
 
     /// A control and its column, which for text holds each row's place among the levels.
     let expand (name: string, values: ControlValues) : Result<Control * float[], FitError> =

@@ -15,8 +15,10 @@ type internal TableContent =
         /// The same rows, if the file has them without their zeros.
         SparseRows: SparseBlock seq option
         Applied: Transform option
-        FoldLabels: string[]
-        ClusterLabels: string[]
+        FoldFactor: Categorical option
+        ClusterFactors: Categorical[]
+        /// The weights' column, and whether the blocks hold them. They do not if all are equal.
+        Weighting: (string * bool) option
         UnusedColumns: string[]
         NamesTarget: bool
         Normalized: Normalization option
@@ -32,8 +34,12 @@ module internal TableStudy =
     let create (table: TableContent) : Result<Study, FitError> =
         let last = table.Variables.Length - 1
 
-        { Data.ofBlocks (table.Variables.Length + table.ControlColumns.Length) table.RowCounts table.Rows with
-            SparseBlocks = table.SparseRows }
+        { Data.ofAnyBlocks
+              (Option.exists snd table.Weighting)
+              (table.Variables.Length + table.ControlColumns.Length)
+              table.RowCounts
+              table.Rows with
+            Sparse = table.SparseRows |> Option.map (fun entries -> { Entries = entries; Offsets = None }) }
         |> (if table.InstrumentCount.IsSome then StudyBuilder.ofAnyEnvironments else StudyBuilder.study)
             table.Variables[.. last - 1]
             table.Variables[last]
@@ -44,8 +50,9 @@ module internal TableStudy =
             { study with
                 EnvironmentColumn = table.EnvironmentColumn
                 Transform = table.Applied
-                FoldNames = table.FoldLabels
-                ClusterNames = table.ClusterLabels
+                OwnFolds = table.FoldFactor
+                Clusterings = List.ofArray table.ClusterFactors
+                WeightColumn = Option.map fst table.Weighting
                 HasTarget = table.NamesTarget
                 Scaled = table.Normalized
                 Matching.OtherColumns = table.UnusedColumns

@@ -47,7 +47,8 @@ let private constantBeside (instrument: int) (count: int) (width: int) (blocks: 
     let sides = seen.Values
     where count (fun j -> sides |> Seq.exists (fun values -> not (System.Double.IsNaN values[j])))
 
-let private find (execution: Execution) (study: Study) =
+/// The variables, judged on the values as they were read.
+let find (execution: Execution) (study: Study) : Set<string> =
     match Study.lazyMoments execution study with
     | Error _ -> Set.empty
     | Ok parts ->
@@ -68,10 +69,3 @@ let private find (execution: Execution) (study: Study) =
         where count (fun j -> hasTwoValues j || variances |> Array.exists (fun own -> own[j] = 0.0))
         |> Array.map (Array.get (Array.append study.Predictors [| study.Target |]))
         |> Set.ofArray
-
-/// The study with a note of them, which is only worked out if it is needed.
-let mark (execution: Execution) (study: Study) : Study =
-    { study with TwoValued = lazy (find execution study) }
-
-let among (study: Study) : string[] =
-    Array.filter study.TwoValued.Value.Contains study.Predictors

@@ -175,16 +175,18 @@ module Summarizing =
     let ofStudy (buckets: int) (study: Study) : Result<Summary, FitError> =
         result {
             do! Study.requireRows "a summary" study
+            do! Study.requirePlainDesign "a summary" study
             do! if study.Instruments.Length > 0 then Study.requireEnvironments "a summary" study else Ok()
             do! requireOption (study.Controls |> List.forall _.Levels.IsEmpty) "controls" "must be numbers in a summary"
             let controls = [| for control in study.Controls -> control.Name |]
-            let bucketing = if Clusters.exist study then Bucketing.ByCluster("", buckets) else Bucketing.Dealt buckets
+            let clustering = List.tryHead study.Clusterings
+            let bucketing = if clustering.IsSome then Bucketing.ByCluster("", buckets) else Bucketing.Dealt buckets
 
             let batch (block: Block) =
                 { InEnvironment = study.Labels[block.Group]
                   RowValues = block.Cells
-                  KeyNames = study.ClusterNames
-                  KeyCodes = block.Clusters }
+                  KeyNames = clustering |> Option.map _.LevelNames |> Option.defaultValue [||]
+                  KeyCodes = clustering |> Option.map (fun own -> block.Codes[own.Slot]) |> Option.defaultValue [||] }
 
             let columns = Array.concat [ study.Predictors; [| study.Target |]; controls ]
 

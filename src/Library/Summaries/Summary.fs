@@ -68,7 +68,7 @@ module Summary =
     let private dropped (summary: Summary) =
         match summary.Pieces |> Array.sumBy _.Lost with
         | 0L -> []
-        | count -> [ Incomplete.note count "when the summary was made, in any of its columns" ]
+        | count -> [ ColumnStudy.dropped count "when the summary was made, in any of its columns" ]
 
     /// What was left out, and whether any bucket is so small that it shows its rows.
     let warnings (summary: Summary) : Warning list =
@@ -239,7 +239,7 @@ module Summary =
             return
                 { study with
                     Transform = summary.Transformed
-                    ClusterNames = clusterNames
+                    Clusterings = [ { Column = ""; LevelNames = clusterNames; Slot = Slot.clustering 0 } ]
                     Matching.OtherColumns = names
                     RowsDropped = summary.Pieces |> Array.sumBy _.Lost
                     Notes =

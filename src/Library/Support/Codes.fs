@@ -94,6 +94,12 @@ module WarningCode =
     let ControlDropped = "control-dropped"
 
     [<Literal>]
+    let InstrumentDropped = "instrument-dropped"
+
+    [<Literal>]
+    let UnevenWeights = "uneven-weights"
+
+    [<Literal>]
     let ColumnsSkipped = "columns-skipped"
 
     [<Literal>]

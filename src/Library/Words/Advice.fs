@@ -9,7 +9,7 @@ type internal Command =
 
 /// A call as the user made it, with the predictors that it selected or, failing that, might select.
 [<NoEquality; NoComparison>]
-type internal Call = { Command: Command; Given: FitSettings; On: Study; Selected: int[] }
+type internal Call = { Command: Command; Given: FitSettings; On: Adjusted; Selected: int[] }
 
 /// Puts remedies into words, keeping those that the call can take and does not use yet.
 [<RequireQualifiedAccess>]
@@ -18,7 +18,7 @@ module internal Advice =
 
     /// The settings after a remedy, unless it would change nothing.
     let private apply (call: Call) (remedy: Remedy) : FitSettings option =
-        let options, study = call.Given.Basic, call.On
+        let options, study = call.Given.Basic, call.On.Study
 
         let change (isNew: bool) (changed: FitOptions) =
             if isNew then Some { call.Given with Basic = changed } else None
@@ -48,8 +48,7 @@ module internal Advice =
         | Remedy.PreselectOnPooled ->
             change (Procedure.preselectsOnBaseline options study) { options with PreselectOn = Some PreselectOn.Pooled }
         | Remedy.Stability -> change options.Stability.IsNone { options with Stability = Some stabilitySamples }
-        | Remedy.Folds count ->
-            change (count < options.Folds && study.FoldNames.Length = 0) { options with Folds = count }
+        | Remedy.Folds count -> change (count < options.Folds && study.OwnFolds.IsNone) { options with Folds = count }
         | Remedy.Transform -> change (study.Transform.IsNone && study.Data.Blocks.IsSome) options
         | Remedy.Other _ -> Some call.Given
 
@@ -79,14 +78,18 @@ module internal Advice =
         match remedy with
         | Remedy.Other _ -> true
         | Remedy.Exclude labels ->
-            Study.excludeEnvironments (List.ofArray labels) call.On
+            Names.findAll "environment" call.On.Labels labels
+            |> Result.bind (fun dropped -> Adjusted.without dropped call.On)
             |> Result.bind (Admission.check call.Given call.Selected)
             |> Result.isOk
         | Remedy.Analyze ->
             not call.Command.IsAnalyze
-            && Environments.prepare call.On
+            && Environments.prepare call.On.Study
                |> Result.bind (fun (study, _) ->
-                   Admission.check (Admission.analyzing FitSettings.defaults study) [| 0 |] study)
+                   Admission.check
+                       (Admission.analyzing FitSettings.defaults study)
+                       [| 0 |]
+                       (Adjusted.rearranged study call.On))
                |> Result.isOk
         | Remedy.MeansAlone
         | Remedy.Stability
@@ -107,10 +110,15 @@ module internal Advice =
 
     /// Whether the call is refused only because its clusters are too few.
     let private lacksClusters (call: Call) =
-        let admits study =
-            Result.isOk (Admission.check call.Given call.Selected study)
+        let admits sample =
+            Result.isOk (Admission.check call.Given call.Selected sample)
 
-        Clusters.exist call.On && not (admits call.On) && admits { call.On with ClusterNames = [||] }
+        not call.On.Study.Clusterings.IsEmpty
+        && not (admits call.On)
+        && admits
+            { call.On with
+                Study = { call.On.Study with Clusterings = [] }
+                Noise = Noise.unclustered call.On.Data }
 
     let private withRemedies (call: Call) (error: FitError) =
         let options, rows = call.Given.Basic, Array.min call.On.Data.Counts
@@ -155,7 +163,7 @@ module internal Advice =
     /// Rows that a reader dropped may be what the fit lacks, and so may environments that are a measurement.
     let error (call: Call) (error: FitError) : FitError =
         let dropped =
-            call.On.Notes
+            call.On.Study.Notes
             |> List.filter (fun note ->
                 note.Code = WarningCode.RowsDropped || note.Code = WarningCode.NumericEnvironment)
             |> List.map (fun note ->

@@ -57,6 +57,10 @@ let title (fit: Fit) : string =
        elif fit.Options.Preselect.IsSome then ", after Lasso preselection"
        else "")
 
+/// "40 (firm) and 12 (year)"
+let internal clusterings (ways: (string * int) list) : string =
+    Text.each [ for name, count in ways -> Text.count count + (if name = "" then "" else $" ({Text.names [ name ]})") ]
+
 let private setting (found: FitResult) =
     let fit = found.Fit
 
@@ -76,8 +80,10 @@ let private setting (found: FitResult) =
           "Controls: " + Text.names [ for effect in fit.Model.Controls -> effect.Control.Name ]
       if fit.RowsDropped > 0L then
           "Rows dropped: " + Text.integer fit.RowsDropped
-      if found.Clusters > 0 then
-          "Clusters: " + Text.count found.Clusters ]
+      for column in Option.toList found.WeightColumn do
+          $"Weights: {Text.names [ column ]} ({Text.integer (int64 (round (List.sum found.EffectiveRows)))} effective rows)"
+      if not found.Clusterings.IsEmpty then
+          "Clusters: " + clusterings found.Clusterings ]
 
 let internal testLine (statistic: float, df: int, pValue: float) : string =
     let reading = if pValue < Warnings.rejectionLevel then "rejects the model" else "does not reject the model"

@@ -28,14 +28,14 @@ let private conditions (asked: FitSettings) (isVouched: bool) (found: FitResult)
 
 /// The steps after the environments were prepared. `isVouched` is whether the labels let the means answer without the spreads.
 let ofAnalysis (whole: Problem) (isVouched: bool) (found: FitResult) : string list =
-    let study = whole.Sample
+    let sample = whole.Sample
 
     [ if whole.Settings.Searches then
-          search study
+          search sample.Study
       yield! conditions whole.Settings isVouched found
-      match Model.inputs found.Fit.Model |> List.filter study.TwoValued.Value.Contains with
+      match Model.inputs found.Fit.Model |> List.filter sample.TwoValued.Value.Contains with
       | columns when not columns.IsEmpty && not whole.Settings.Conditions.IsMeans ->
           $"Used only the mean of {Text.names columns}, which has two values or is constant in an environment."
       | _ -> ()
-      if Clusters.exist (Panel.withLevelClusters study) && not (Clusters.exist study) then
-          "Took the levels of the finest control as clusters, since each has few rows." ]
+      if sample.Study.Clusterings.IsEmpty && not found.Clusterings.IsEmpty then
+          $"Took the levels of {Text.names (List.map fst found.Clusterings)} as clusters, since each has few rows." ]

@@ -37,11 +37,17 @@ let normalAssumed: Note =
         "This study holds only moments, so the sets and the test assume normal rows. With heavy tails the sets are too short."
         [ Remedy.Other "the rows, or a summary of them" ]
 
-let fewClusters (count: int64) (advised: int) (remedies: Remedy list) : Note =
+let fewClusters (count: int) (advised: int) (remedies: Remedy list) : Note =
     note
         WarningCode.FewClusters
-        $"The noise is measured from as few as {Text.integer count} clusters, and this fit wants about {Text.count advised}. Intervals may be too short, and a test may reject too often."
+        $"The noise is measured from as few as {Text.count count} clusters, and this fit wants about {Text.count advised}. Intervals may be too short, and a test may reject too often."
         (remedies @ [ Remedy.Other "more clusters" ])
+
+let unevenWeights (labels: string[]) (fewest: float) (advised: int) : Note =
+    note
+        WarningCode.UnevenWeights
+        $"A few rows carry most of the weight in {Text.names labels}, which leaves as few as {Text.digits 2 fewest} effective rows where {Text.count advised} are wanted. Intervals may be too short."
+        [ Remedy.Other "trimming the largest weights"; Remedy.Other "merging small environments" ]
 
 let targetEnvironment (labels: string[]) : Note =
     note

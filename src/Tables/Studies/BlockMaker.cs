@@ -51,7 +51,7 @@ internal sealed class BlockMaker(Selection selection)
             }
 
             int[] Codes(int? label) => label is { } k ? Pick(places[k], chunk.Labels[k].Codes, own) : [];
-            blocks.Add(new Block(group, cells, Codes(plan.FoldLabel), Codes(plan.ClusterLabel), []));
+            blocks.Add(new Block(group, cells, [], [Codes(plan.FoldLabel), Codes(plan.ClusterLabel)], []));
         }
 
         if (blocks.Count > 0 && blocks[0].Cells != chunk.Numbers)
@@ -73,7 +73,7 @@ internal sealed class BlockMaker(Selection selection)
                 .. Make(table, chunk)
                     .SelectMany(
                         block => block.Cells.Chunk(all.Length),
-                        (block, row) => new SparseBlock([block.Group], [0, row.Length], all, row)
+                        (block, row) => new SparseBlock([block.Group], [], [0, row.Length], all, row)
                     ),
             ];
         }
@@ -89,6 +89,7 @@ internal sealed class BlockMaker(Selection selection)
         [
             new(
                 [.. Enumerable.Range(0, chunk.Rows).Select(GroupOf)],
+                [],
                 Array.ConvertAll(sparse.Starts, start => (int)(start - sparse.Starts[0])),
                 sparse.Genes,
                 sparse.Values

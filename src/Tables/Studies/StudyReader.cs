@@ -137,7 +137,7 @@ internal sealed class StudyReader
     }
 
     private static IEnumerable<Block> Renumber(IEnumerable<Block> blocks, int[] groups) =>
-        blocks.Select(block => new Block(groups[block.Group], block.Cells, block.Folds, block.Clusters, []));
+        blocks.Select(block => new Block(groups[block.Group], block.Cells, block.Weights, block.Codes, []));
 
     private static IEnumerable<Block> Flatten(IEnumerable<Block[]> parts)
     {
@@ -249,7 +249,9 @@ internal sealed class StudyReader
         detail += selection.Survey.MissingEnvironment is { } code
             ? $"; the label {Origin.Quote(code)} counted as missing, which `Missing` can change"
             : "";
-        notes.InsertRange(0, dropped > 0 ? [Incomplete.note(dropped, detail)] : []);
+        notes.InsertRange(0, dropped > 0 ? [ColumnStudy.dropped(dropped, detail)] : []);
+        Categorical Factor(int label, int slot) =>
+            new(plan.LabelName(label), [.. selection.Survey.Levels[label].Names], slot);
         var content = new TableContent(
             variables: names,
             controlColumns: selection.Controls,
@@ -259,8 +261,9 @@ internal sealed class StudyReader
             rows: Renumber(rows, groups),
             sparseRows: SomeUnlessNull(entries?.Select(block => SparseBlockModule.regroup(groups, block))),
             applied: SomeUnlessNull(plan.Roles.Transform?.ToCore()),
-            foldLabels: plan.FoldLabel is { } fold ? [.. selection.Survey.Levels[fold].Names] : [],
-            clusterLabels: plan.ClusterLabel is { } cluster ? [.. selection.Survey.Levels[cluster].Names] : [],
+            foldFactor: SomeUnlessNull(plan.FoldLabel is { } fold ? Factor(fold, Slot.folds) : null),
+            clusterFactors: plan.ClusterLabel is { } cluster ? [Factor(cluster, Slot.clustering(0))] : [],
+            weighting: null,
             unusedColumns:
             [
                 .. plan.Schema.Names.Except(names).Except(plan.Labels.Select(column => plan.Schema.Names[column])),

@@ -106,7 +106,14 @@ let absorbed =
                   // As a sum of millions of rows is, that of each year is off in its eleventh digit.
                   sums[levels[at]] <- sums[levels[at]] + value * (1.0 + 1e-11 * float (at % 2))
 
-              let solved = Kernels.LevelSolver([| levels |], 2, counts).Solve(sums, Array.sumBy square (fitted truth))
+              let codes =
+                  levels
+                  |> Array.chunkBySize 2
+                  |> Array.map (fun pair -> [| pair[0]; pair[1] - 300 |])
+                  |> Array.transpose
+
+              let solver = Kernels.LevelSolver(codes, [||], [| 0; 300 |], counts)
+              let solved = solver.Solve(sums, Array.sumBy square (fitted truth))
               close 1e-8 (fitted truth) (fitted solved)
           }
 

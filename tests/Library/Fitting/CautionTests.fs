@@ -41,7 +41,7 @@ let cautions =
                   [ "act on Y itself",
                     fit defaults (relabel (fun _ label -> if label = "2" then "Y" else label) example)
                     "cannot be trusted", fit defaults (relabel (fun row _ -> string (row % 2)) example)
-                    "so little data", fit defaults (observe 1 [ 15; 15 ] (Presets.chain 2 9.0))
+                    "so little data", fit defaults (observe 1 [ 19; 400 ] (Presets.chain 2 9.0))
                     "so little data", clustered (fun row _ -> string (row / 100)) ]
 
               for words, doubtful in cases do
@@ -116,7 +116,7 @@ let cautions =
           }
 
           test "a mean residual's interval is the 95% one" {
-              let interval = (FitResult.meanInterval 101L 1.0 10.0).Value
+              let interval = (FitResult.meanInterval 101.0 1.0 10.0).Value
               close 1e-6 [ 1.0 - 1.959964; 1.0 + 1.959964 ] [ interval.Lower; interval.Upper ]
           }
 

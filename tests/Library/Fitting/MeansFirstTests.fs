@@ -116,7 +116,7 @@ let meansFirst =
 
               let data = arms 1.0 0.0 2.0
               let arm = data.Environments |> Array.map (fun label -> if label = "b" then 1.0 else 0.0)
-              let instrumented = Study.build (Some 1) None { data with Controls = [ "arm", ControlValues.Numbers arm ] }
+              let instrumented = Study.ofInstruments data.Predictors data.Target [ "arm", arm ]
               let found = Result.bind Analysis.run instrumented |> ok
               Expect.equal (outcome found) ("effects", Conditions.Means, None) "with an instrument"
               Expect.stringEnds found.Verdict.Message "This assumes that arm affects Y only through X." "the assumption"
@@ -174,7 +174,9 @@ let meansFirst =
               let follow (data: Observations) =
                   let problem =
                       Study.ofObservations data
-                      |> Result.bind (Problem.create Execution.defaults FitSettings.defaults)
+                      |> Result.bind (
+                          Adjusted.asRead Execution.defaults >> Problem.create Execution.defaults FitSettings.defaults
+                      )
                       |> ok
 
                   let candidates = Candidates.create 0.0 problem [| 0 .. data.Predictors.Length - 1 |]
@@ -203,7 +205,9 @@ let meansFirst =
           test "an established predictor is 3.29 standard errors from zero" {
               let search =
                   (Study.ofObservations (sample "network")
-                   |> Result.bind (Problem.create Execution.defaults FitSettings.defaults)
+                   |> Result.bind (
+                       Adjusted.asRead Execution.defaults >> Problem.create Execution.defaults FitSettings.defaults
+                   )
                    |> ok)
                   |> Search.run Leeway.None
 

@@ -100,14 +100,14 @@ let clusters =
                   round (part.Means[0] * part.Size / rowsEach)
 
               let folds =
-                  Folds.heldOut Execution.defaults 1 5 study
+                  Folds.heldOut Execution.defaults 1 5 (Adjusted.asRead Execution.defaults study)
                   |> ok
                   |> Array.map (Array.map members >> Array.distinct >> Array.exactlyOne >> int64)
 
               Expect.equal (Array.reduce (|||) folds, Array.sum folds) ((1L <<< 40) - 1L, (1L <<< 40) - 1L) "the folds"
-              let drawn = Resampling.ofStudy 1 study 0 |> ok
+              let drawn = (Resampling.ofAdjusted 1 (Adjusted.asRead Execution.defaults study) 0 |> ok).Study
               let totals = Study.moments drawn |> List.map (LazyMoments.ofMoments >> members) |> List.distinct
-              Expect.equal (totals.Length, Clusters.count drawn) (1, 40) "the sample"
+              Expect.equal (totals.Length, Noise.clusterCount drawn.Data drawn.Clusterings.Head) (1, 40) "the sample"
               Expect.notEqual (int64 totals.Head) ((1L <<< 40) - 1L) "the draw"
           }
 

@@ -81,7 +81,14 @@ let searches =
           test "copies of a row within its cluster count once" {
               let rows = Array.init (20 * network.Environments.Length) (fun k -> k / 20)
               let copied = Study.ofClustered (Array.map string rows) (rowsOf rows network) |> ok
-              let ofSpreads, ofMeans = Units.designEffects Execution.defaults [| 0; 1; 40 |] copied
+
+              let ofSpreads, ofMeans =
+                  DesignEffects.measure
+                      Execution.defaults
+                      (Noise.asGiven copied.Clusterings copied.Data)
+                      [| 0; 1; 40 |]
+                      copied.Data
+
               close 0.01 [ 20.0; 20.0 ] [ ofSpreads; ofMeans ]
               let found = Analysis.run copied |> ok
               Expect.equal (chosen found, List.sort found.Established) (causes, causes) "the causes"

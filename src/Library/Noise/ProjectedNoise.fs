@@ -6,17 +6,17 @@ module internal CausalDantzig.ProjectedNoise
 
 /// A block's rows about a centre, cut to the conditions, with one for the mean's.
 let private about (conditions: MomentConditions) (centre: float[]) (block: Block) =
-    let width = conditions.Study.Data.Width
+    let width = conditions.Sample.Data.Width
     let covariances = if conditions.Invariant.IsMeans then 0 else MomentConditions.predictors conditions
-    let inflation = Study.inflation conditions.Study block.Group
+    let inflation = Adjusted.inflation conditions.Sample block.Group
 
     Matrix.init (block.Cells.Length / width) (MomentConditions.size conditions) (fun row j ->
         if j < covariances then inflation * (block.Cells[row * width + j] - centre[j]) else 1.0)
 
 /// Each row's instruments for Σ A_e h_e, projected on the controls. An estimated origin moves with every row.
-let private projected (project: Projection) (influences: Matrix[]) (conditions: MomentConditions) =
-    let study, groups = conditions.Study, conditions.Groups
-    let scaled = influences |> Array.mapi (fun e influence -> 1.0 / float groups[e].Count .* influence.T)
+let private projected (effects: FixedEffects) (influences: Matrix[]) (conditions: MomentConditions) =
+    let study, groups = conditions.Sample.Study, conditions.Groups
+    let scaled = influences |> Array.mapi (fun e influence -> 1.0 / groups[e].Weight .* influence.T)
 
     let instruments =
         match conditions.Invariant with
@@ -33,30 +33,29 @@ let private projected (project: Projection) (influences: Matrix[]) (conditions: 
                 let own = about conditions origin block
 
                 own *. scaled[block.Group]
-                -. Matrix.outer
-                    (Array.create own.Rows (weights[block.Group] / float groups[block.Group].Count))
-                    pull.Values
+                -. Matrix.outer (Array.create own.Rows (weights[block.Group] / groups[block.Group].Weight)) pull.Values
         | _ -> fun block -> about conditions groups[block.Group].Mean block *. scaled[block.Group]
 
-    scaled, project study.Data.Blocks.Value instruments
-
+    scaled, effects.Project(study.Data.Blocks.Value, instruments)
 
 /// The joint covariance of Σ A_e h_e at each of the combinations, one after the other, in two passes.
 let through
     (execution: Execution)
-    (project: Projection)
+    (effects: FixedEffects)
     (combinations: float[][])
     (conditions: MomentConditions)
     (influences: Matrix[])
-    : Matrix =
-    let width, size, centres = conditions.Study.Data.Width, influences[0].Rows, MomentConditions.centres conditions
-    let scaled, fitted = projected project influences conditions
+    : Ways<Matrix> =
+    let width, size, centres = conditions.Sample.Data.Width, influences[0].Rows, MomentConditions.centres conditions
+    let scaled, fitted = projected effects influences conditions
 
     let terms (block: Block) =
         let own, shared, rows =
             about conditions centres[block.Group] block *. scaled[block.Group], fitted block, block.Cells.Length / width
 
-        let cells = Array.zeroCreate (rows * size * combinations.Length)
+        // The instruments are for the rows' own weights w, and the sum is taken with v.
+        let cells, toOwnWeights =
+            Array.zeroCreate (rows * size * combinations.Length), 1.0 / Moments.rescaling conditions.Groups[block.Group]
 
         for k in 0 .. combinations.Length - 1 do
             let residuals = Matrix(rows, width, block.Cells) *| combinations[k]
@@ -67,12 +66,13 @@ let through
             for row in 0 .. rows - 1 do
                 for j in 0 .. size - 1 do
                     cells[(row * combinations.Length + k) * size + j] <-
-                        (residuals[row] - centre) * own[row, j] + (pooled - residuals[row]) * shared[row, j]
+                        toOwnWeights
+                        * ((residuals[row] - centre) * own[row, j] + (pooled - residuals[row]) * shared[row, j])
 
         { block with Cells = cells }
 
-    Seq.map terms conditions.Study.Data.Blocks.Value
-    |> Units.sumWithCovariance execution conditions.Study (size * combinations.Length)
+    Seq.map terms conditions.Sample.Data.Blocks.Value
+    |> TermSums.measure execution conditions.Sample.Noise conditions.Sample.Data (size * combinations.Length)
     |> snd
 
 /// The influences that give all the environments' conditions, one after the other.
@@ -81,9 +81,9 @@ let stacking (conditions: MomentConditions) : Matrix[] =
     Array.init groups (fun e -> Matrix.init (groups * size) size (fun row j -> if row = e * size + j then 1.0 else 0.0))
 
 /// What the estimated effects add to the first step's noise, which takes the residual to have variance one.
-let ofEffects (project: Projection) (conditions: MomentConditions) : Matrix =
-    let _, fitted = projected project (stacking conditions) conditions
+let ofEffects (effects: FixedEffects) (conditions: MomentConditions) : Matrix =
+    let _, fitted = projected effects (stacking conditions) conditions
 
-    conditions.Study.Data.Blocks.Value
-    |> Seq.map (fitted >> fun part -> Matrix.inner part part)
+    conditions.Sample.Data.Blocks.Value
+    |> Seq.map (fun block -> let part = Rows.weighted block (fitted block) in Matrix.inner part part)
     |> Seq.reduce (+.)
