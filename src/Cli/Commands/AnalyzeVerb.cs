@@ -11,11 +11,7 @@ internal sealed class AnalyzeVerb()
             DataFlags.KnockoutMap,
             DataFlags.Summary,
             DataFlags.Cluster,
-            FitFlags.Conditions,
-            FitFlags.KeepAll,
-            FitFlags.Level,
-            FitFlags.Stability,
-            FitFlags.Seed,
+            .. FitFlags.Of("analyze"),
             .. OutputFlags.Result,
             OutputFlags.Save,
             .. DataFlags.Reading,
@@ -24,15 +20,9 @@ internal sealed class AnalyzeVerb()
 {
     public override void Run(Call call)
     {
-        var usual = new AnalyzeOptions();
-        var options = new AnalyzeOptions
+        var options = Flags.ToAnalyzeOptions(call.Value) with
         {
             Baseline = DataFlags.Baseline.In(call),
-            Conditions = FitFlags.Conditions.In(call) ?? usual.Conditions,
-            KeepAll = call.Has(FitFlags.KeepAll),
-            Level = FitFlags.Level.In(call) ?? usual.Level,
-            Stability = FitFlags.Stability.In(call),
-            Seed = FitFlags.Seed.In(call) ?? usual.Seed,
             Threads = DataFlags.Threads.In(call),
         };
         options.Validate();

@@ -12,7 +12,10 @@ internal sealed class CompareVerb()
             .. DataFlags.Roles,
             DataFlags.KnockoutMap,
             DataFlags.Summary,
-            .. FitFlags.Tuning,
+            DataFlags.Cluster,
+            .. FitFlags.Of("compare"),
+            DataFlags.FoldColumn,
+            FitFlags.Solver,
             .. OutputFlags.Result,
             .. DataFlags.Reading,
         ]

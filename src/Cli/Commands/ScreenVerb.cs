@@ -214,7 +214,7 @@ internal sealed class ScreenVerb : Verb
 
     private static ScreenOptions Options(Call call)
     {
-        var usual = new ScreenOptions();
+        var (usual, shared) = (new ScreenOptions(), FitFlags.Read(call, FitFlags.Shift));
         var options = new ScreenOptions
         {
             Baseline = DataFlags.Baseline.In(call),
@@ -225,10 +225,10 @@ internal sealed class ScreenVerb : Verb
             Score = Score.In(call) ?? usual.Score,
             Top = Top.In(call),
             Bootstrap = Bootstrap.In(call),
-            Seed = FitFlags.Seed.In(call) ?? usual.Seed,
-            Centering = FitFlags.Center.In(call) ?? usual.Centering,
-            Scale = !call.Has(FitFlags.NoScale),
-            Standardize = call.Has(FitFlags.Standardize),
+            Seed = shared.Seed,
+            Centering = shared.Centering,
+            Scale = shared.Scale,
+            Standardize = shared.Standardize,
             Threads = DataFlags.Threads.In(call),
         };
         options.Validate();

@@ -38,12 +38,22 @@ internal sealed class SimulateVerb : Verb
         : base(
             "simulate",
             "Write a seeded sample of one of the paper's models as CSV.",
-            [Name, Rows, Size, Sigma, Knockouts, KnockoutRows, FitFlags.Seed, OutputFlags.Output, OutputFlags.Edges]
+            [
+                Name,
+                Rows,
+                Size,
+                Sigma,
+                Knockouts,
+                KnockoutRows,
+                .. FitFlags.Named("--seed"),
+                OutputFlags.Output,
+                OutputFlags.Edges,
+            ]
         ) { }
 
     public override void Run(Call call)
     {
-        int seed = FitFlags.Seed.In(call) ?? new FitOptions().Seed,
+        int seed = FitFlags.Read(call, FitFlags.Named("--seed")).Seed,
             rows = Rows.In(call)!.Value;
         var sem = Model(call, seed);
         var outputs = new Outputs(call, []);

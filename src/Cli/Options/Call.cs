@@ -55,6 +55,9 @@ internal sealed class Call
     /// <summary>Null if the option is absent, or this command lacks it.</summary>
     public string[]? Tokens(Parameter parameter) => values.GetValueOrDefault(parameter.Name);
 
+    /// <summary>An option's last value, which is empty for a flag and null if it is absent.</summary>
+    public string? Value(string name) => values.TryGetValue(name, out var tokens) ? tokens.LastOrDefault("") : null;
+
     public bool Has(Parameter parameter) => values.ContainsKey(parameter.Name);
 
     public void RequireAny(Parameter parameter, params Parameter[] companions)

@@ -178,7 +178,9 @@ internal static class DataFlags
         {
             Target = Target.In(call),
             Environment = Environment.In(call),
-            Instruments = Instruments.In(call) ?? (FitFlags.Method.In(call) == Method.Ols ? [] : null),
+            Instruments =
+                Instruments.In(call)
+                ?? (FitFlags.Read(call, FitFlags.Named("--method")).Method == Method.Ols ? [] : null),
             Predictors = Predictors.In(call),
             Exclude = Exclude.In(call),
             Controls = Controls.In(call),

@@ -1,4 +1,4 @@
-using System.Text.Json;
+using System.Text;
 
 namespace CausalDantzig.Cli;
 
@@ -37,15 +37,7 @@ internal static class Failure
     {
         try
         {
-            using var json = new Utf8JsonWriter(output);
-            json.WriteStartObject();
-            json.WriteStartObject("error");
-            json.WriteString("code", code);
-            json.WriteString("message", message);
-            json.WriteEndObject();
-            json.WriteEndObject();
-            json.Flush();
-            output.WriteByte((byte)'\n');
+            output.Write(Encoding.UTF8.GetBytes(ResultJson.OfError(code, message)));
         }
         catch (IOException)
         {

@@ -329,12 +329,13 @@ public sealed partial class Study
         options ??= new();
         return new(
             ComparisonModule
-                .ofSettings(
-                    Interop.ToExecution(options.Threads, progress, cancellationToken),
-                    options.ToSettings(),
-                    Inner
-                )
+                .results(Interop.ToExecution(options.Threads, progress, cancellationToken), options.ToSettings(), Inner)
                 .OrThrow()
+                .Map(pair => new MethodResult(
+                    (Method)pair.Item1.Tag,
+                    pair.Item2.IsOk ? new Fit(pair.Item2.ResultValue) : null,
+                    pair.Item2.IsOk ? null : FitErrorModule.message(pair.Item2.ErrorValue)
+                ))
         );
     }
 

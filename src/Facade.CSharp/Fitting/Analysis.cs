@@ -35,8 +35,23 @@ public sealed record AnalyzeOptions
     /// <inheritdoc cref="FitOptions.Validate"/>
     public void Validate() => (ToFitOptions() with { Search = true }).Validate();
 
-    internal FitSettings ToSettings() =>
-        ToFitOptions().ToSettings(KeepAll, putsMeansFirst: Conditions == Conditions.MeansFirst);
+    internal static AnalyzeOptions From(FitSettings settings) =>
+        new()
+        {
+            Conditions = settings.PutsMeansFirst ? Conditions.MeansFirst : (Conditions)settings.Conditions.Tag,
+            KeepAll = settings.KeepsAll,
+            Level = settings.Basic.Level,
+            Stability = settings.Basic.Stability.OrNull(),
+            Seed = settings.Basic.Seed,
+        };
+
+    internal FitSettings ToSettings()
+    {
+        var settings = FitSettingsModule.withKeepAll(KeepAll, FitSettingsModule.ofOptions(ToFitOptions().ToCore()));
+        return Conditions == Conditions.MeansFirst
+            ? settings
+            : FitSettingsModule.withConditions(Conditions.ToCore(), settings);
+    }
 
     private FitOptions ToFitOptions() =>
         new()

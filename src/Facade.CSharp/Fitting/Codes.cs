@@ -156,4 +156,7 @@ public static class WarningCodes
 
     /// <summary>A validation had nothing to find.</summary>
     public const string NoTruePairs = WarningCode.NoTruePairs;
+
+    /// <summary>Only in F#'s record of a fit, which has no other place to name the weights.</summary>
+    public const string Weighted = WarningCode.Weighted;
 }

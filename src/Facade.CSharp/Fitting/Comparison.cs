@@ -39,7 +39,7 @@ public sealed class Comparison
     /// <summary>The summary, followed by any warnings.</summary>
     public override string ToString() => Summary() + Printing.warnings(Warnings.ToCore());
 
-    private FSharpList<Tuple<Core.Method, FitOutcome>> Outcomes() =>
+    internal FSharpList<Tuple<Core.Method, FitOutcome>> Outcomes() =>
         Fits.Select(each =>
                 Tuple.Create(
                     each.Method.ToCore(),

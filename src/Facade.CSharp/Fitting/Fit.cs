@@ -8,7 +8,7 @@ public sealed partial class Fit
     private Func<string, int>? locate;
 
     internal Fit(Core.Fit released)
-        : this(Provenance.resultOf(released)) { }
+        : this(FitRecord.recall(released)) { }
 
     internal Fit(FitResult result, FitOptions? options = null) =>
         (Result, Options) = (result, options ?? FitOptions.From(result.Settings));
@@ -121,7 +121,7 @@ public sealed partial class Fit
             : null;
 
     /// <summary>What predicts, gives residuals and is saved.</summary>
-    public Model Model => field ??= new(Inner.Model, Result.Normalization?.Value);
+    public Model Model => field ??= new(Inner.Model);
 
     /// <summary>The reasons to doubt this fit.</summary>
     public IReadOnlyList<Warning> Warnings => field ??= Inner.Warnings.ToWarnings();

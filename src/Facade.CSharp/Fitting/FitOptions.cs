@@ -85,10 +85,11 @@ public sealed record FitOptions
             Gamma = settings.Gamma,
         };
 
-    internal FitSettings ToSettings(bool keepAll = false, bool putsMeansFirst = false)
+    internal FitSettings ToSettings()
     {
         Interop.Require(Conditions != Conditions.MeansFirst, "conditions", "can put the means first only in `Analyze`");
-        return new(ToCore(), Conditions.ToCore(), putsMeansFirst, Search, Gamma, skipsTwoValued: false, keepAll);
+        var settings = FitSettingsModule.withConditions(Conditions.ToCore(), FitSettingsModule.ofOptions(ToCore()));
+        return FitSettingsModule.withGamma(Gamma, FitSettingsModule.withSearch(Search, settings));
     }
 
     internal static FitOptions From(Core.FitOptions options) =>

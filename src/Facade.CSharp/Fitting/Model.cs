@@ -18,14 +18,7 @@ public sealed partial class Model
 {
     private readonly Core.Normalization? normalization;
 
-    internal Model(Core.Model released)
-        : this(released, Provenance.normalizationOf(released)?.Value) { }
-
-    internal Model(Core.Model inner, Core.Normalization? normalization) =>
-        (Inner, this.normalization) = (inner, normalization);
-
-    private Model(Tuple<Microsoft.FSharp.Core.FSharpOption<Core.Normalization>, Core.Model> saved)
-        : this(saved.Item2, saved.Item1?.Value) { }
+    internal Model(Core.Model inner) => (Inner, normalization) = (inner, ModelModule.normalization(inner)?.Value);
 
     /// <summary>How the rows were scaled before the fit, which a prediction repeats.</summary>
     public Normalization? Normalization =>
@@ -38,7 +31,7 @@ public sealed partial class Model
     public string Target => Inner.Target;
 
     /// <summary>What is applied to the predictors and the target.</summary>
-    public Transform? Transform => (Transform?)Inner.Transform?.Value.Tag;
+    public Transform? Transform => (Transform?)TransformModule.ofValues(Inner.Transform)?.Value.Tag;
 
     /// <summary>The prediction when every input is zero.</summary>
     public double Intercept => Inner.Intercept;
@@ -63,13 +56,14 @@ public sealed partial class Model
     /// <summary>Reads a model that this or any earlier release saved.</summary>
     /// <exception cref="InvalidFileException">The file is damaged, or of a newer format.</exception>
     public static Model Load(string path) =>
-        new(ModelFile.ofJsonWith(path, File.ReadAllText(RealPath.Of(path))).OrThrow());
+        new(ModelFile.ofJsonWith(path, File.ReadAllText(RealPath.Of(path))).OrThrow().Item2);
 
     /// <summary>Reads the text of a saved model.</summary>
-    public static Model FromJson(string json) => new(ModelFile.ofJsonWith("the model", Guard.NotNull(json)).OrThrow());
+    public static Model FromJson(string json) =>
+        new(ModelFile.ofJsonWith("the model", Guard.NotNull(json)).OrThrow().Item2);
 
     /// <summary>The model as versioned JSON.</summary>
-    public string ToJson() => ModelFile.toJsonWith(Interop.SomeUnlessNull(normalization), Inner);
+    public string ToJson() => ModelFile.toJson(Inner);
 
     /// <summary>Writes the JSON, so that the file appears whole or not at all.</summary>
     public void Save(string path) => AtomicFile.WriteText(path, ToJson());

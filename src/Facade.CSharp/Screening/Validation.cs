@@ -34,33 +34,32 @@ public sealed record RankingScore(string Name, double AveragePrecision, IReadOnl
 /// <summary>How a screen's ranking fares against a truth, beside its rivals and chance.</summary>
 public sealed partial class Validation
 {
-    private readonly Scorecard card;
     private readonly Core.Validation inner;
 
-    internal Validation(Scorecard card) => (this.card, inner) = (card, card.Validation);
+    internal Validation(Scorecard card) => (Card, inner) = (card, card.Validation);
 
     internal Validation(Core.Validation inner)
         : this(new Scorecard(inner, [], null, null)) { }
 
     /// <summary>Whether the screen beat chance and its rivals, in plain words.</summary>
-    public string Verdict => card.Verdict;
+    public string Verdict => Card.Verdict;
 
     /// <summary>The screen's, followed by those of the rivals that could be run.</summary>
     public IReadOnlyList<RankingScore> Scores =>
-        field ??= card.Scores.Map(score => new RankingScore(
+        field ??= Card.Scores.Map(score => new RankingScore(
             score.Name,
             score.AveragePrecision,
             [.. Enumerable.Range(1, Math.Min(score.Length, Curve.Count)).Select(top => score.Hits(top).Value)]
         ));
 
     /// <summary>The mean average precision of random rankings.</summary>
-    public double Chance => card.Chance;
+    public double Chance => Card.Chance;
 
     /// <summary>The chance that a random ranking scores as well as the screen.</summary>
-    public double? PValue => card.PValue.OrNull();
+    public double? PValue => Card.PValue.OrNull();
 
     /// <summary>The screen that was scored, if it is that of all the rows.</summary>
-    public Ranking? Ranking => field ??= card.Ranking is null ? null : new(card.Ranking.Value);
+    public Ranking? Ranking => field ??= Card.Ranking is null ? null : new(Card.Ranking.Value);
 
     /// <summary>The hits of the ranking of that name among its best so many, if it is that long.</summary>
     public int? Hits(string name, int top) =>
@@ -89,8 +88,10 @@ public sealed partial class Validation
     /// <summary>The reasons to doubt this validation.</summary>
     public IReadOnlyList<Warning> Warnings => field ??= inner.Warnings.ToWarnings();
 
+    internal Scorecard Card { get; }
+
     /// <summary>The rule, and the curve at round numbers of pairs.</summary>
-    public string Summary() => Printing.scorecard(card);
+    public string Summary() => Printing.scorecard(Card);
 
     /// <summary>The summary, followed by any warnings.</summary>
     public override string ToString() => Summary() + Printing.warnings(inner.Warnings);

@@ -1,8 +1,3 @@
-using System.Text;
-using System.Text.Encodings.Web;
-using System.Text.Json;
-using System.Text.Json.Serialization.Metadata;
-
 namespace CausalDantzig.CSharp;
 
 /// <summary>
@@ -11,12 +6,11 @@ namespace CausalDantzig.CSharp;
 public static class ResultJson
 {
     /// <summary>Writes a fit.</summary>
-    public static void Write(Stream stream, Fit fit) =>
-        Write(stream, FitDocument.Of(Guard.NotNull(fit)), Documents.Default.FitDocument);
+    public static void Write(Stream stream, Fit fit) => Json.write(Guard.NotNull(stream), Value(fit));
 
     /// <summary>Writes a comparison.</summary>
     public static void Write(Stream stream, Comparison comparison) =>
-        Write(stream, ComparisonDocument.Of(Guard.NotNull(comparison)), Documents.Default.ComparisonDocument);
+        Json.write(Guard.NotNull(stream), Value(comparison));
 
     /// <summary>Writes a screen, with its validation if there is one, and any warnings of the caller's own.</summary>
     public static void Write(
@@ -24,65 +18,42 @@ public static class ResultJson
         Ranking ranking,
         Validation? validation = null,
         IEnumerable<Warning>? warnings = null
-    ) =>
-        Write(
-            stream,
-            ScreenDocument.Of(Guard.NotNull(ranking), validation, warnings ?? []),
-            Documents.Default.ScreenDocument
-        );
+    ) => Json.write(Guard.NotNull(stream), Value(ranking, validation, warnings));
 
     /// <summary>Writes total effects.</summary>
     public static void WriteEffects(Stream stream, TotalEffects effects) =>
-        Write(
-            stream,
-            new EffectsDocument(
-                Guard.NotNull(effects).ControlCheck,
-                effects.Baseline,
-                effects.Tests,
-                effects.Discoveries,
-                effects.Effects,
-                Documents.Spelled(effects.Warnings)
-            ),
-            Documents.Default.EffectsDocument
-        );
+        Json.write(Guard.NotNull(stream), ScreenFile.ofEffects(Guard.NotNull(effects).Inner));
 
     /// <summary>Writes a validation.</summary>
     public static void Write(Stream stream, Validation validation) =>
-        Write(stream, ValidationDocument.Of(Guard.NotNull(validation)), Documents.Default.ValidationDocument);
+        Json.write(Guard.NotNull(stream), Value(validation));
 
     /// <summary>The text of a fit.</summary>
-    public static string Of(Fit fit) => Capture(stream => Write(stream, fit));
+    public static string Of(Fit fit) => Json.indented(Value(fit));
 
     /// <summary>The text of a comparison.</summary>
-    public static string Of(Comparison comparison) => Capture(stream => Write(stream, comparison));
+    public static string Of(Comparison comparison) => Json.indented(Value(comparison));
 
     /// <summary>The text of a screen, with its validation if there is one.</summary>
     public static string Of(Ranking ranking, Validation? validation = null) =>
-        Capture(stream => Write(stream, ranking, validation));
+        Json.indented(Value(ranking, validation, null));
 
     /// <summary>The text of a validation.</summary>
-    public static string Of(Validation validation) => Capture(stream => Write(stream, validation));
+    public static string Of(Validation validation) => Json.indented(Value(validation));
 
-    private static string Capture(Action<Stream> write)
-    {
-        var stream = new MemoryStream();
-        write(stream);
-        return Encoding.UTF8.GetString(stream.GetBuffer(), 0, (int)stream.Length);
-    }
+    internal static string OfError(string code, string message) => Json.compact(ResultFile.error(code, message)) + "\n";
 
-    private static void Write<T>(Stream stream, T document, JsonTypeInfo<T> type)
-    {
-        var options = new JsonWriterOptions
-        {
-            Indented = true,
-            NewLine = "\n",
-            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-        };
-        using (var writer = new Utf8JsonWriter(Guard.NotNull(stream), options))
-        {
-            JsonSerializer.Serialize(writer, document, type);
-        }
+    private static Json.Value Value(Fit fit) => ResultFile.ofFit(Guard.NotNull(fit).Result);
 
-        stream.WriteByte((byte)'\n');
-    }
+    private static Json.Value Value(Comparison comparison) =>
+        ResultFile.ofComparison(Guard.NotNull(comparison).Outcomes());
+
+    private static Json.Value Value(Validation validation) => ScreenFile.ofValidation(Guard.NotNull(validation).Card);
+
+    private static Json.Value Value(Ranking ranking, Validation? validation, IEnumerable<Warning>? warnings) =>
+        ScreenFile.ofRanking(
+            Guard.NotNull(ranking).Inner,
+            Interop.SomeUnlessNull(validation?.Card),
+            (warnings ?? []).ToCore()
+        );
 }

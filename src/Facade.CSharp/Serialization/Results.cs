@@ -96,7 +96,6 @@ public sealed partial class Fit
                 SomeUnlessNull(weights),
                 environments.Select(e => e.EffectiveRows).OfType<double>().ToFSharp(),
                 (folds == options.Folds ? default(int?) : folds).ToOption(),
-                SomeUnlessNull(Model.ToCore(model.Normalization)),
                 SomeUnlessNull(
                     leastSquaresRisk is null
                         ? null
@@ -182,7 +181,12 @@ public sealed partial class Model
             new Core.Model(
                 method.ToCore(),
                 target,
-                SomeUnlessNull(transform?.ToCore()),
+                TransformModule.after(
+                    SomeUnlessNull<Core.Normalization>(
+                        normalization is var (total, columns) ? new(total, columns.ToFSharp()) : null
+                    ),
+                    SomeUnlessNull(transform?.ToCore())
+                ),
                 intercept,
                 coefficients.ToPairs(),
                 controls
@@ -191,12 +195,8 @@ public sealed partial class Model
                         control.Effects.ToFSharp()
                     ))
                     .ToFSharp()
-            ),
-            ToCore(normalization)
+            )
         ) { }
-
-    internal static Core.Normalization? ToCore(Normalization? normalization) =>
-        normalization is var (total, columns) ? new(total, columns.ToFSharp()) : null;
 }
 
 public sealed partial class Screen

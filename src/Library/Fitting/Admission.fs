@@ -3,15 +3,11 @@
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.Admission
 
-/// Whether a step chooses the predictors before the estimator sees them.
-let selects (settings: FitSettings) : bool =
-    settings.Basic.Lambda.IsSome || settings.Basic.Preselect.IsSome || settings.Searches
-
 /// Least squares needs neither environments nor instruments, and some methods can do with instruments.
 let private requireShifts (settings: FitSettings) (study: Study) =
     let estimator = Estimators.ofSettings settings
 
-    if selects settings then
+    if settings.Selects then
         Study.requireEnvironments "choosing predictors" study
     elif estimator.Meaning.IsAssociations || (estimator.TakesInstruments && study.Instruments.Length > 0) then
         Ok()
@@ -47,22 +43,16 @@ let analyzing (given: FitSettings) (study: Study) : FitSettings =
         study.Labels.Length > 1
         && (count > mostUnsearched || Array.sum study.Data.Counts < rowsPerPredictor * int64 count)
 
-    { FitSettings.defaults with
+    { given with
         Basic =
             { FitOptions.defaults with
                 Method = Method.Fuller
                 Level = given.Basic.Level
                 Seed = given.Basic.Seed
                 Stability = if searches then given.Basic.Stability else None }
-        Conditions = given.Conditions
-        PutsMeansFirst = given.PutsMeansFirst
+        Gamma = FitSettings.defaults.Gamma
         Searches = searches
-        KeepsAll = given.KeepsAll
         SkipsTwoValued = true }
-
-let crossValidates (settings: FitSettings) : bool =
-    settings.Basic.Preselect = Some Preselect.Cv
-    || settings.Basic.Lambda |> Option.exists (fun rule -> not rule.IsFixed)
 
 /// Every check, taking it that any selection keeps the given predictors.
 let check (settings: FitSettings) (selected: int[]) (given: Adjusted) : Result<unit, FitError> =
@@ -70,7 +60,7 @@ let check (settings: FitSettings) (selected: int[]) (given: Adjusted) : Result<u
         let options = settings.Basic
         let! study = arrange settings given.Study
         let sample = Adjusted.rearranged study given
-        do! if crossValidates settings then Folds.requirements options.Folds study else Ok()
+        do! if settings.CrossValidates then Folds.requirements options.Folds study else Ok()
         do! if options.Stability.IsSome then Resampling.requirements study else Ok()
 
         return!
@@ -79,5 +69,5 @@ let check (settings: FitSettings) (selected: int[]) (given: Adjusted) : Result<u
             else
                 (Estimators.ofSettings settings).Requirements
                     settings
-                    (if selects settings then Adjusted.keep selected sample else sample)
+                    (if settings.Selects then Adjusted.keep selected sample else sample)
     }

@@ -3,7 +3,7 @@ namespace CausalDantzig
 /// A fit, with all that was found on the way to it.
 [<Sealed; StructuredFormatDisplay("{Display}")>]
 type Analysis internal (found: FitResult) =
-    let fit = Provenance.releaseFit found
+    let fit = FitRecord.release found
 
     /// The estimates, their sets, the test and the warnings.
     member _.Fit: Fit = fit
@@ -33,7 +33,7 @@ type Analysis internal (found: FitResult) =
     member _.EffectiveRows: float list = found.EffectiveRows
 
     /// How a reader scaled the rows, if it did. The model expects rows that are scaled alike.
-    member _.Normalization: Normalization option = found.Normalization
+    member _.Normalization: Normalization option = Model.normalization fit.Model
 
     /// For anchor regression and DRIG, the squared error on left-out environments for a grid of γ.
     member _.ShiftRisks: ShiftRisk list = found.Risks |> Option.map fst |> Option.defaultValue []
@@ -72,8 +72,7 @@ module Analysis =
     let ofSettings (execution: Execution) (settings: FitSettings) (study: Study) : Result<Analysis, FitError> =
         Fitter.run execution settings study |> Result.map Analysis
 
-    /// As `run`. Of the settings it follows the conditions, whether to keep all, the level, and the samples for stability
-    /// with their seed. It warns of any other that was changed.
+    /// As `run`. It follows the settings that the command `analyze` offers, and warns of any other that was changed.
     let runWithSettings (execution: Execution) (given: FitSettings) (study: Study) : Result<Analysis, FitError> =
         Analyzer.run execution given study |> Result.map Analysis
 

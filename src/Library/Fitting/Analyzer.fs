@@ -126,12 +126,7 @@ let private searched (start: Start) =
         stageOn search.Footing (Some search) start
         |> Result.bind (fun stage -> conclude start search.Footing (wholeTest stage) stage)
 
-    let leeway =
-        if settings.KeepsAll then Leeway.None
-        elif settings.PutsMeansFirst then Leeway.SetAsideOrStartOnMeans
-        else Leeway.SetAside
-
-    let search = Search.run leeway whole
+    let search = Search.run (MeansFirst.leeway settings) whole
 
     match answer search with
     | Error _ when search.Footing <> everything start -> answer (Search.run Leeway.None whole)
@@ -147,7 +142,7 @@ let private unsearched (start: Start) =
 
     let footing =
         if
-            settings.KeepsAll
+            (MeansFirst.leeway settings).IsNone
             || whole.Parts.Length = 1
             || (MeansFirst.rule settings whole.Sample fits).Objection.IsNone
         then
@@ -177,10 +172,8 @@ let private sparesTarget (read: Study) (pooled: Study) : string -> bool =
 
 let run (execution: Execution) (given: FitSettings) (asRead: Study) : Result<FitResult, FitError> =
     result {
-        do!
-            FitOptions.check
-                true
-                { FitOptions.defaults with Level = given.Basic.Level; Stability = given.Basic.Stability }
+        let followed = { FitOptions.defaults with Level = given.Basic.Level; Stability = given.Basic.Stability }
+        do! FitSettings.validate { FitSettings.defaults with Basic = followed; Searches = true }
 
         let! read = Study.withAnyBaseline given.Basic.Baseline asRead |> Result.map Environments.withDoubts
 

@@ -6,8 +6,11 @@ type Comparison = { Fits: (Method * Result<Fit, FitError>) list }
 
 [<RequireQualifiedAccess>]
 module Comparison =
-    /// Fits the main estimators with the same settings. It fails only if all of them do.
-    let ofSettings (execution: Execution) (settings: FitSettings) (study: Study) : Result<Comparison, FitError> =
+    let internal results
+        (execution: Execution)
+        (settings: FitSettings)
+        (study: Study)
+        : Result<(Method * Result<FitResult, FitError>) list, FitError> =
         let fit (method: Method) =
             let intervals =
                 if (Estimators.describe method).HasRobustSets then settings.Basic.Intervals else Intervals.Wald
@@ -31,10 +34,13 @@ module Comparison =
                 |> List.map FitResult.usage
                 |> OptionTable.ignored settings
 
-            Ok
-                { Fits =
-                    [ for method, outcome in fits ->
-                          method, outcome |> Result.map (FitResult.warn ignored >> Provenance.releaseFit) ] }
+            Ok [ for method, outcome in fits -> method, Result.map (FitResult.warn ignored) outcome ]
+
+    /// Fits the main estimators with the same settings. It fails only if all of them do.
+    let ofSettings (execution: Execution) (settings: FitSettings) (study: Study) : Result<Comparison, FitError> =
+        results execution settings study
+        |> Result.map (fun fits ->
+            { Fits = [ for method, outcome in fits -> method, Result.map FitRecord.release outcome ] })
 
     /// As `ofSettings`, for the options that `FitOptions` holds.
     let runWith (execution: Execution) (options: FitOptions) (study: Study) : Result<Comparison, FitError> =
@@ -47,7 +53,7 @@ module Comparison =
     /// Each method's result, or in words why it has none.
     let internal outcomes (comparison: Comparison) : (Method * Result<FitResult, string>) list =
         [ for method, outcome in comparison.Fits ->
-              method, outcome |> Result.map Provenance.resultOf |> Result.mapError FitError.message ]
+              method, outcome |> Result.map FitRecord.recall |> Result.mapError FitError.message ]
 
     let internal warningsOf (outcomes: (Method * Result<FitResult, string>) list) : Warning list =
         [ for method, outcome in outcomes do

@@ -51,7 +51,6 @@ type internal FitResult =
         EffectiveRows: float list
         /// The study's own, if it has any.
         OwnFolds: int option
-        Normalization: Normalization option
         /// On left-out environments: those of the method for a grid of γ, and that of least squares.
         Risks: (ShiftRisk list * ShiftRisk) option
         /// The kinds of condition that Fuller's estimator used.
@@ -81,7 +80,6 @@ module internal FitResult =
           WeightColumn = None
           EffectiveRows = []
           OwnFolds = None
-          Normalization = None
           Risks = None
           Used = None
           Strength = None

@@ -190,7 +190,7 @@ module internal Fitter =
                   Model =
                     { Method = options.Method
                       Target = study.Target
-                      Transform = study.Transform
+                      Transform = Transform.after study.Scaled study.Transform
                       Intercept = intercept
                       Coefficients = List.init target (fun j -> study.Predictors[j], found.Coefficients[j])
                       Controls = controlEffects sample residual }
@@ -210,7 +210,6 @@ module internal Fitter =
                     WeightColumn = study.WeightColumn
                     EffectiveRows = effectiveRows problem
                     OwnFolds = study.OwnFolds |> Option.map _.LevelNames.Length
-                    Normalization = study.Scaled
                     Risks =
                         (Estimators.ofSettings problem.Settings).Risks
                         |> Option.filter (fun _ -> hasChosen && study.Labels.Length > 1)

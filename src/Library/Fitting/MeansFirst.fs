@@ -37,6 +37,12 @@ module internal MeansFirst =
 
     let private ownObjection (fit: Result<Solved, FitError>) = rejecting Warnings.rejectionLevel fit
 
+    /// What may be left out where the model does not fit with it.
+    let leeway (settings: FitSettings) : Leeway =
+        if settings.KeepsAll then Leeway.None
+        elif settings.PutsMeansFirst then Leeway.SetAsideOrStartOnMeans
+        else Leeway.SetAside
+
     /// Means that suffice and pass their own test are never set aside.
     let meansAreSafe (settings: FitSettings) (fits: KindFits) : bool =
         settings.PutsMeansFirst && meansSuffice fits && (ownObjection fits.Means).IsNone
@@ -80,6 +86,6 @@ module internal MeansFirst =
 
         match rule settings sample fits with
         | _ when left <> settings.Conditions -> only left
-        | { Objection = Some _ } when settings.PutsMeansFirst && not settings.KeepsAll && meansFitAlone ->
+        | { Objection = Some _ } when (leeway settings).IsSetAsideOrStartOnMeans && meansFitAlone ->
             only Conditions.Means
         | ruling -> ruling

@@ -23,6 +23,12 @@ module Model =
               if value <> 0.0 then
                   name ]
 
+    /// How a reader scaled the rows, if it did. `predict` expects rows that `Normalization.apply` has scaled alike.
+    let normalization (model: Model) : Normalization option =
+        match model.Transform with
+        | Some(Transform.Normalized(total, columns, _)) -> Some(Normalization(total, columns))
+        | _ -> None
+
     let private column (columns: (string * 'T) list) : string -> Result<'T, FitError> =
         let names, values = columns |> Array.ofList |> Array.unzip
         let locate = Names.index names
@@ -78,7 +84,7 @@ module Model =
 
         [| for name, slope in model.Coefficients do
                if slope <> 0.0 then
-                   number name |> Result.bind (mapRows name rows (scaled model.Transform slope))
+                   number name |> Result.bind (mapRows name rows (scaled (Transform.ofValues model.Transform) slope))
            for effect in model.Controls do
                let name = effect.Control.Name
 
@@ -99,7 +105,9 @@ module Model =
         result {
             let! observed =
                 column numbers model.Target
-                |> Result.bind (mapRows model.Target (rowCount numbers categories) (scaled model.Transform 1.0))
+                |> Result.bind (
+                    mapRows model.Target (rowCount numbers categories) (scaled (Transform.ofValues model.Transform) 1.0)
+                )
 
             let! predicted = predict numbers categories model
             return Array.map2 (-) observed predicted

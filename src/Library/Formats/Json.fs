@@ -1,23 +1,89 @@
-/// What the saved formats share: building JSON, and reading it so that any flaw becomes one clear error.
+/// The one writer of JSON, and a reader that makes any flaw one clear error.
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.Json
 
 open System
+open System.IO
+open System.Text.Encodings.Web
 open System.Text.Json
-open System.Text.Json.Nodes
 
-let record (fields: (string * JsonNode) list) : JsonNode = JsonObject(dict fields)
+/// A list is enumerated only as it is written, so that millions of edges need no copy.
+[<NoEquality; NoComparison>]
+type Value =
+    | Null
+    | Words of string
+    | Number of float
+    | Whole of int64
+    | Flag of bool
+    | Items of Value seq
+    | Fields of (string * Value) list
 
-let list (write: 'T -> JsonNode) (items: 'T seq) : JsonNode =
-    JsonArray([| for item in items -> write item |])
+let record (fields: (string * Value) list) : Value = Fields fields
+let list (write: 'T -> Value) (items: 'T seq) : Value = Items(Seq.map write items)
 
-let optional (write: 'T -> JsonNode) (value: 'T option) : JsonNode =
-    value |> Option.map write |> Option.toObj
+let optional (write: 'T -> Value) (value: 'T option) : Value =
+    value |> Option.map write |> Option.defaultValue Null
 
-let text (value: string) : JsonNode = JsonValue.Create value
-let number (value: float) : JsonNode = JsonValue.Create value
-let integer (value: int) : JsonNode = JsonValue.Create value
-let flag (value: bool) : JsonNode = JsonValue.Create value
+let text (value: string) : Value = Words value
+
+/// What is not finite becomes null.
+let number (value: float) : Value =
+    if Double.IsFinite value then Number(value + 0.0) else Null
+
+let integer (value: int) : Value = Whole(int64 value)
+let flag (value: bool) : Value = Flag value
+
+/// A field that is left out if there is no value.
+let ifAny (name: string) (write: 'T -> Value) (value: 'T option) : (string * Value) list =
+    [ for some in Option.toList value -> name, write some ]
+
+let rec private put (writer: Utf8JsonWriter) (value: Value) : unit =
+    match value with
+    | Null -> writer.WriteNullValue()
+    | Words text -> writer.WriteStringValue text
+    | Number number -> writer.WriteNumberValue number
+    | Whole number -> writer.WriteNumberValue number
+    | Flag isSo -> writer.WriteBooleanValue isSo
+    | Items items ->
+        writer.WriteStartArray()
+
+        for item in items do
+            put writer item
+
+            if writer.BytesPending > 65536 then
+                writer.Flush()
+
+        writer.WriteEndArray()
+    | Fields fields ->
+        writer.WriteStartObject()
+
+        for name, field in fields do
+            writer.WritePropertyName name
+            put writer field
+
+        writer.WriteEndObject()
+
+let private writeWith (options: JsonWriterOptions) (stream: Stream) (value: Value) =
+    use writer = new Utf8JsonWriter(stream, options)
+    put writer value
+
+let private captured (write: Stream -> unit) =
+    use stream = new MemoryStream()
+    write stream
+    System.Text.Encoding.UTF8.GetString(stream.GetBuffer(), 0, int stream.Length)
+
+/// Writes indented JSON, and a line feed.
+let write (stream: Stream) (value: Value) : unit =
+    let encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping
+    writeWith (JsonWriterOptions(Indented = true, NewLine = "\n", Encoder = encoder)) stream value
+    stream.WriteByte '\n'B
+
+let indented (value: Value) : string =
+    captured (fun stream -> write stream value)
+
+/// One line of ASCII, without a line feed.
+let compact (value: Value) : string =
+    captured (fun stream -> writeWith (JsonWriterOptions()) stream value)
 
 let damaged (problem: string) : 'T = raise (JsonException problem)
 
@@ -56,7 +122,7 @@ let readChoice (name: 'T -> string) (choices: 'T list) (element: JsonElement) : 
     |> Option.defaultWith (fun () -> damaged $"'{readText element}' is unknown")
 
 /// The fields that open every saved file.
-let heading (kind: string) (version: int) : (string * JsonNode) list =
+let heading (kind: string) (version: int) : (string * Value) list =
     [ "format", text $"causal-dantzig-{kind}"; "version", integer version ]
 
 /// Reads some JSON. The reader may give a problem in words, or raise one through `damaged`.

@@ -6,6 +6,8 @@ open System.Text.Json
 
 /// As `toJson`, for a model of rows that may have been normalised. That takes format version 2.
 let toJsonWith (normalization: Normalization option) (model: Model) : string =
+    let normalization = normalization |> Option.orElse (Model.normalization model)
+
     let coefficient (name, value) =
         Json.record [ "name", Json.text name; "estimate", Json.number value ]
 
@@ -15,24 +17,21 @@ let toJsonWith (normalization: Normalization option) (model: Model) : string =
               "levels", Json.list Json.text effect.Control.Levels
               "effects", Json.list Json.number effect.Effects ]
 
-    let root =
-        Json.record
-            [ yield! Json.heading "model" (if normalization.IsSome then 2 else 1)
-              for scaled in Option.toList normalization do
-                  "normalization",
-                  Json.record [ "total", Json.number scaled.Total; "columns", Json.list Json.text scaled.Columns ]
-              "method", Json.text (Method.name model.Method)
-              "target", Json.text model.Target
-              "transform", Json.optional (Transform.name >> Json.text) model.Transform
-              "intercept", Json.number model.Intercept
-              "coefficients", Json.list coefficient model.Coefficients
-              "controls", Json.list control model.Controls ]
-
-    root.ToJsonString(JsonSerializerOptions(WriteIndented = true, NewLine = "\n")) + "\n"
+    Json.record
+        [ yield! Json.heading "model" (if normalization.IsSome then 2 else 1)
+          for scaled in Option.toList normalization do
+              "normalization",
+              Json.record [ "total", Json.number scaled.Total; "columns", Json.list Json.text scaled.Columns ]
+          "method", Json.text (Method.name model.Method)
+          "target", Json.text model.Target
+          "transform", Json.optional (Transform.name >> Json.text) (Transform.ofValues model.Transform)
+          "intercept", Json.number model.Intercept
+          "coefficients", Json.list coefficient model.Coefficients
+          "controls", Json.list control model.Controls ]
+    |> Json.indented
 
 /// The model as JSON, with every number in full, and with the normalisation of the rows that it was fitted to.
-let toJson (model: Model) : string =
-    toJsonWith (Provenance.normalizationOf model) model
+let toJson (model: Model) : string = toJsonWith None model
 
 let private readControl (element: JsonElement) =
     let name, levels =
@@ -50,7 +49,7 @@ let private readVersion1 (root: JsonElement) : Model =
         Json.field "name" Json.readText item, Json.field "estimate" Json.readNumber item
 
     let coefficients = root |> Json.field "coefficients" (Json.readList readCoefficient)
-    let readTransform = Json.readChoice Transform.name [ Transform.Log; Transform.Log1p; Transform.Asinh ]
+    let readTransform = Json.readChoice Transform.name Transform.all
 
     if Result.isError (Names.requireDistinct "column" (List.map fst coefficients)) then
         Json.damaged "a predictor is repeated"
@@ -69,12 +68,15 @@ let private readVersion2 (root: JsonElement) =
             Json.field "columns" (Json.readList Json.readText) element
         )
 
-    Some(Json.field "normalization" read root), readVersion1 root
+    let model = readVersion1 root
+
+    { model with
+        Transform = Transform.after (Some(Json.field "normalization" read root)) model.Transform }
 
 /// Reads a model of this or any earlier format version, with its normalisation if it has one. The name is for messages.
 let ofJsonWith (name: string) (json: string) : Result<Normalization option * Model, FitError> =
-    Json.readVersioned "model" [ (fun root -> None, readVersion1 root); readVersion2 ] name json
-    |> Result.map (fun (normalization, model) -> normalization, Provenance.releaseModel normalization model)
+    Json.readVersioned "model" [ readVersion1; readVersion2 ] name json
+    |> Result.map (fun model -> Model.normalization model, model)
 
 /// Reads a model without a normalisation. The name is for messages.
 let ofJson (name: string) (json: string) : Result<Model, FitError> =

@@ -28,23 +28,6 @@ type internal TableColumn =
 /// Results side by side, as a paper shows them. See docs/models-and-reports.md, "Tables".
 [<RequireQualifiedAccess>]
 module ResultTable =
-    let private ofResult (found: FitResult) : TableColumn =
-        { Method = Method.name found.Fit.Options.Method
-          Target = found.Fit.Target
-          Level = found.Fit.Options.Level
-          Coefficients = found.Fit.Coefficients
-          NotEstablished =
-            [ for row in found.Fit.Coefficients do
-                  if Judgement.isEstablished found row = Some false then
-                      row.Name ]
-          Rows = FitResult.rows found
-          Clusters = FitResult.clusters found
-          Instruments = found.Instruments
-          Controls = found.Fit.Model.Controls |> List.map _.Control.Name
-          Strength = found.Strength
-          TestPValue = found.Fit.InvarianceTest |> Option.map _.PValue
-          Verdict = Judgement.code found }
-
     let private readCoefficient (row: JsonElement) : Coefficient =
         let number name =
             Json.laterField name Json.readNumber row
@@ -158,19 +141,31 @@ module ResultTable =
 
         (if format.IsLatex then Markup.latex else Markup.markdown) heading (parts |> List.filter (List.isEmpty >> not))
 
-    let internal ofResults (format: TableFormat) (results: FitResult list) : string =
-        render format (List.map ofResult results)
-
-    /// A column for each fit, with its standard errors in parentheses and its sets in brackets.
-    let ofFits (format: TableFormat) (fits: Fit list) : string =
-        ofResults format (List.map Provenance.resultOf fits)
-
-    /// The same from results that the tool saved as JSON, each with a name for messages. A comparison gives several columns.
-    let ofSaved (format: TableFormat) (saved: (string * string) list) : Result<string, FitError> =
+    let private columnsOf (name: string) (json: string) =
         let read (root: JsonElement) =
             Json.laterField "fits" (Json.readList readColumn) root
             |> Option.defaultWith (fun () -> [ readColumn root ])
 
-        [| for name, json in saved -> Json.read "result of analyze, fit or compare" (read >> Ok) name json |]
+        Json.read "result of analyze, fit or compare" (read >> Ok) name json
+
+    /// By way of their JSON, so that a result gives one table whether or not it was saved.
+    let internal ofResults (format: TableFormat) (results: FitResult list) : string =
+        results
+        |> List.collect (fun found ->
+            use document = JsonDocument.Parse(Json.compact (ResultFile.ofFit found))
+            [ readColumn document.RootElement ])
+        |> render format
+
+    /// A column for each analysis, with its standard errors in parentheses and its sets in brackets.
+    let ofAnalyses (format: TableFormat) (analyses: Analysis list) : string =
+        ofResults format (analyses |> List.map _.Result)
+
+    /// The same for records, which hold no instruments, clusters or strength.
+    let ofFits (format: TableFormat) (fits: Fit list) : string =
+        ofResults format (List.map FitRecord.recall fits)
+
+    /// The same from results that the tool saved as JSON, each with a name for messages. A comparison gives several columns.
+    let ofSaved (format: TableFormat) (saved: (string * string) list) : Result<string, FitError> =
+        [| for name, json in saved -> columnsOf name json |]
         |> sequence
         |> Result.map (List.concat >> render format)

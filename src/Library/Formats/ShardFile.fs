@@ -75,12 +75,9 @@ let toJson (shard: Shard) : string =
               |> Json.list (fun note -> Json.record [ "code", Json.text note.Code; "message", Json.text note.Message ])
               "jobs", Json.list (writeJob shard.Asked.UsesKnockouts) shard.Outcomes ]
 
-    (Json.record (
-        Json.heading "shard" (if shard.Asked.Scoring.IsCombined then 3 else 2)
-        @ [ "sha256", Json.text (checksum (content.ToJsonString())); "content", content ]
-    ))
-        .ToJsonString()
-    + "\n"
+    let heading = Json.heading "shard" (if shard.Asked.Scoring.IsCombined then 3 else 2)
+    let sha256 = Json.text (checksum (Json.compact content))
+    Json.compact (Json.record (heading @ [ "sha256", sha256; "content", content ])) + "\n"
 
 let private readOptions (element: JsonElement) : ScreenOptions =
     let optional name read =

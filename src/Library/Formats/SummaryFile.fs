@@ -189,9 +189,7 @@ let internal ofTable (name: string) (names: string[]) (rows: (string[] * float[]
 
         let labels = fst rows[0]
 
-        let transform =
-            [ Transform.Log; Transform.Log1p; Transform.Asinh ]
-            |> List.tryFind (fun transform -> Transform.name transform = labels[1])
+        let transform = Transform.all |> List.tryFind (fun transform -> Transform.name transform = labels[1])
 
         do!
             require

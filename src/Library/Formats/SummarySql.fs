@@ -34,7 +34,7 @@ module SummaryQuery =
 
     /// Transforms every column but the named controls.
     let withTransform (transform: Transform) (controls: string list) (query: SummaryQuery) : SummaryQuery =
-        { query with Mapped = Some transform; Unmapped = controls }
+        { query with Mapped = Transform.ofValues (Some transform); Unmapped = controls }
 
     let private partsOf (table: string) =
         let whole =
@@ -89,7 +89,7 @@ module SummaryQuery =
         | _ when List.contains name query.Unmapped -> column
         | Some Transform.Log -> words.Logarithm column
         | Some Transform.Log1p -> words.Logarithm $"1 + {column}"
-        | Some Transform.Asinh -> $"ASINH({column})"
+        | Some _ -> $"ASINH({column})"
         | None -> column
 
     /// The bucket of a complete row. Numbering the rows would take one thread, and a hash of their values would put

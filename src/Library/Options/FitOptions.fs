@@ -124,3 +124,36 @@ type FitSettings =
             SkipsTwoValued: bool
             KeepsAll: bool
         }
+
+    static member internal Defaults: FitSettings =
+        { Basic =
+            { Method = Method.Dantzig
+              Baseline = None
+              Pool = false
+              Centering = ShiftOptions.defaults.Centering
+              Scale = ShiftOptions.defaults.Scale
+              Standardize = ShiftOptions.defaults.Standardize
+              Lambda = None
+              Folds = 10
+              Seed = 1
+              Solver = Solver.Path
+              Preselect = None
+              PreselectOn = None
+              Refit = false
+              RefitThreshold = 0.1
+              Stability = None
+              Level = 0.95
+              Intervals = Intervals.Wald }
+          Conditions = Conditions.Both
+          PutsMeansFirst = true
+          Searches = false
+          Gamma = 5.0
+          SkipsTwoValued = false
+          KeepsAll = false }
+
+    /// Whether a step chooses the predictors before the estimator sees them.
+    member internal this.Selects: bool = this.Basic.Lambda.IsSome || this.Basic.Preselect.IsSome || this.Searches
+
+    member internal this.CrossValidates: bool =
+        this.Basic.Preselect = Some Preselect.Cv
+        || this.Basic.Lambda |> Option.exists (fun rule -> not rule.IsFixed)

@@ -5,7 +5,7 @@ namespace CausalDantzig
 module Fit =
     /// Fits a study, with the given threads, cancellation and progress.
     let runWith (execution: Execution) (options: FitOptions) (study: Study) : Result<Fit, FitError> =
-        Fitter.run execution (FitSettings.ofOptions options) study |> Result.map Provenance.releaseFit
+        Fitter.run execution (FitSettings.ofOptions options) study |> Result.map FitRecord.release
 
     /// <summary>Fits a study.</summary>
     /// <example><code>study |> Fit.run { FitOptions.defaults with Method = Method.Hybrid }</code></example>

@@ -8,23 +8,40 @@ type Transform =
     | Log
     | Log1p
     | Asinh
+    /// Only in a model: a reader scaled the columns of each row to a total, and then applied any other transform.
+    | Normalized of total: float * columns: string list * next: Transform option
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Transform =
     /// The name that the command line and saved models use.
-    let name (transform: Transform) : string =
+    let rec name (transform: Transform) : string =
         match transform with
         | Transform.Log -> "log"
         | Transform.Log1p -> "log1p"
         | Transform.Asinh -> "asinh"
+        | Transform.Normalized(next = next) -> next |> Option.map name |> Option.defaultValue "none"
 
     /// The transformed value, which is not finite outside the domain.
-    let apply (transform: Transform) (value: float) : float =
+    let rec apply (transform: Transform) (value: float) : float =
         match transform with
         | Transform.Log -> Math.Log value
         | Transform.Log1p when abs value < 1e-4 -> value * (1.0 - value * (0.5 - value * (1.0 / 3.0 - value / 4.0)))
         | Transform.Log1p -> Math.Log(1.0 + value)
         | Transform.Asinh -> Math.Asinh value
+        | Transform.Normalized(next = next) -> Option.foldBack apply next value
+
+    let internal all: Transform list = [ Transform.Log; Transform.Log1p; Transform.Asinh ]
+
+    /// What is applied to each value on its own, after any normalisation.
+    let internal ofValues (transform: Transform option) : Transform option =
+        match transform with
+        | Some(Transform.Normalized(next = next)) -> next
+        | plain -> plain
+
+    let internal after (normalization: Normalization option) (transform: Transform option) : Transform option =
+        normalization
+        |> Option.map (fun scaled -> Transform.Normalized(scaled.Total, scaled.Columns, ofValues transform))
+        |> Option.orElse transform
 
     let internal domainProblem (transform: Transform) (value: float) : string =
         let bound = if transform.IsLog then "0" else "-1"

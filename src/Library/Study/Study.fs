@@ -297,6 +297,13 @@ let transform (transform: Transform) (study: Study) : Result<Study, FitError> =
 
     result {
         do! requireRows "a transform" study
+
+        do!
+            requireOption
+                (not transform.IsNormalized)
+                "transform"
+                "cannot normalise rows; a reader does, with `Normalize`"
+
         do! requireOption study.Transform.IsNone "transform" "was already applied to this study"
         do! study.Data.Blocks.Value |> Seq.tryPick outside |> refuse
         let change = Transform.applyToRows transform (last + 1) width >> ignore

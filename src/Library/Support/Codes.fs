@@ -155,3 +155,6 @@ module WarningCode =
 
     [<Literal>]
     let NoTruePairs = "no-true-pairs"
+
+    [<Literal>]
+    let Weighted = "weighted"

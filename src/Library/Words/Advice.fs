@@ -1,12 +1,5 @@
 namespace CausalDantzig
 
-/// The function or command that was called, which limits the options that a user can add.
-[<RequireQualifiedAccess>]
-type internal Command =
-    | Fit
-    | Compare
-    | Analyze
-
 /// A call as the user made it, with the predictors that it selected or, failing that, might select.
 [<NoEquality; NoComparison>]
 type internal Call = { Command: Command; Given: FitSettings; On: Adjusted; Selected: int[] }

@@ -65,7 +65,7 @@ let private setting (found: FitResult) =
     let fit = found.Fit
 
     let transformed =
-        fit.Model.Transform
+        Transform.ofValues fit.Model.Transform
         |> optional (fun transform -> $" ({Transform.name transform} of the target and the predictors)")
 
     [ "Target: " + Text.names [ fit.Target ] + transformed
@@ -81,7 +81,11 @@ let private setting (found: FitResult) =
       if fit.RowsDropped > 0L then
           "Rows dropped: " + Text.integer fit.RowsDropped
       for column in Option.toList found.WeightColumn do
-          $"Weights: {Text.names [ column ]} ({Text.integer (int64 (round (List.sum found.EffectiveRows)))} effective rows)"
+          let rows = Text.integer (int64 (round (List.sum found.EffectiveRows)))
+
+          "Weights: "
+          + Text.names [ column ]
+          + (if found.EffectiveRows.IsEmpty then "" else $" ({rows} effective rows)")
       if not found.Clusterings.IsEmpty then
           "Clusters: " + clusterings found.Clusterings ]
 
@@ -250,8 +254,8 @@ let internal ofResult (found: FitResult) : string =
           Text.wrap "  " ("- " + Text.visible step) ]
     |> String.concat "\n"
 
-/// The summary of a fit, led by its verdict.
-let fit (fit: Fit) : string = ofResult (Provenance.resultOf fit)
+/// The summary of a fit, led by its verdict. A record holds no steps, instruments or clusters; `analysis` shows those too.
+let fit (fit: Fit) : string = ofResult (FitRecord.recall fit)
 
 /// The summary of an analysis: its verdict, its table and its steps.
 let analysis (analysis: Analysis) : string = ofResult analysis.Result
@@ -259,7 +263,7 @@ let analysis (analysis: Analysis) : string = ofResult analysis.Result
 /// An analysis with its warnings, or else the reason that there is none.
 let outcome (outcome: Result<Analysis, FitError>) : string =
     match outcome with
-    | Ok found -> analysis found + warnings found.Fit.Warnings
+    | Ok found -> analysis found + warnings found.Result.Fit.Warnings
     | Error error -> FitError.message error
 
 let internal ofOutcomes (outcomes: (Method * Result<FitResult, string>) list) : string =

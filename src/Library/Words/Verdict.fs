@@ -23,7 +23,7 @@ module Verdict =
     let private named (name: string) = Text.names [ name ]
 
     let internal onScale (fit: Fit) (name: string) : string =
-        match fit.Model.Transform with
+        match Transform.ofValues fit.Model.Transform with
         | Some transform -> $"{Transform.name transform}({named name})"
         | None -> named name
 
@@ -35,7 +35,7 @@ module Verdict =
         if names.Length <= mostNames then Text.each (List.map named names) else word
 
     let private shifters (found: FitResult) =
-        if found.Instruments.IsEmpty then "environments" else "instruments"
+        if found.Fit.Environments.Length > 1 then "environments" else "instruments"
 
     /// "rain affects sales only through price": the assumption that no test can confirm.
     let private exclusion (found: FitResult) =
@@ -45,7 +45,7 @@ module Verdict =
             match found.Instruments, found.EnvironmentColumn with
             | [ only ], _
             | [], Some only -> named only + " affects"
-            | [], None -> "the environments affect"
+            | [], None -> $"the {shifters found} affect"
             | several, _ -> namesOr "the instruments" several + " affect"
 
         $"""{subject} {named fit.Target} only through {namesOr "the predictors" (fit.Coefficients |> List.map _.Name)}"""
@@ -125,7 +125,7 @@ module Verdict =
             "These are associations, which confounders can produce, and not causal effects."
         elif estimator.UsesSpreads && found.Used <> Some Conditions.Means then
             let alike =
-                if found.Instruments.IsEmpty then
+                if found.Fit.Environments.Length > 1 then
                     "is the same in every environment"
                 else
                     "does not vary with the instruments"
@@ -210,5 +210,5 @@ module Verdict =
     let internal ofResult (found: FitResult) : Verdict =
         Verdict(Judgement.code found, parts found)
 
-    /// The verdict on any fit.
-    let ofFit (fit: Fit) : Verdict = ofResult (Provenance.resultOf fit)
+    /// The verdict on any fit. Its code is that of the analysis that the record came from, whose words name more.
+    let ofFit (fit: Fit) : Verdict = ofResult (FitRecord.recall fit)

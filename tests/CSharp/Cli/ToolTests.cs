@@ -17,8 +17,8 @@ public sealed class ToolTests : IDisposable
         var json = Tool(["fit", .. Example, "--format", "json"]).Json;
         var first = json.GetProperty("coefficients")[0];
         Assert.Equal(
-            "method target rowsDropped environments coefficients intercept level lambda discrepancy "
-                + "invarianceTest crossValidation warnings verdict controls setAside",
+            "method level target transform rowsDropped environments controls verdict coefficients intercept lambda "
+                + "discrepancy invarianceTest crossValidation setAside warnings",
             string.Join(' ', json.EnumerateObject().Select(field => field.Name))
         );
         Assert.Equal(

@@ -131,7 +131,10 @@ public class FacadeTests
         static void SameCases<TEnum>(Type union)
             where TEnum : struct, Enum =>
             Assert.Equal(
-                Microsoft.FSharp.Reflection.FSharpType.GetUnionCases(union, null).Select(each => each.Name),
+                Microsoft
+                    .FSharp.Reflection.FSharpType.GetUnionCases(union, null)
+                    .Where(each => each.GetFields() is [])
+                    .Select(each => each.Name),
                 Enum.GetNames<TEnum>()
             );
 

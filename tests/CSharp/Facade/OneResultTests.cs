@@ -43,7 +43,7 @@ public sealed class OneResultTests : IDisposable
             fit => Assert.Equal((true, 40), (fit.Options.Search, fit.Clusters))
         );
         Assert.Contains("Clusters: 40", comparison.Summary());
-        Assert.Matches(@"search</td>\s*<td>yes[\s\S]*conditions</td>\s*<td>spreads", Report.Html(comparison));
+        Assert.Matches(@"conditions</td>\s*<td>spreads[\s\S]*search</td>\s*<td>yes", Report.Html(comparison));
         Assert.DoesNotContain("<td>seed", Report.Html(comparison));
     }
 

@@ -101,6 +101,59 @@ let meansFirst =
               Expect.stringEnds kept.Fit.Warnings.Head.Message "Try `Conditions = Conditions.Means`." "the advice"
           }
 
+          test "a record and any copy of it have the verdict of their analysis" {
+              let shifted bad =
+                  simulate [ for e in 0..6 -> $"site {e}" ] 500 [ "X" ] (fun e normal ->
+                      let hidden = normal ()
+                      let x = float e + hidden + normal ()
+                      [| x; x + hidden + normal () + (if e = bad then 3.0 else 0.0) |])
+
+              // Only X0 is moved, so its effect Y and Y's effect X1 are alike invariant.
+              let twins =
+                  simulate [ "a"; "b" ] 1000 [ for j in 0..11 -> $"X{j}" ] (fun e normal ->
+                      let x = float (1 + 2 * e) * normal ()
+                      let y = x + normal ()
+                      Array.concat [ [| x; y + normal () |]; Array.init 10 (fun _ -> normal ()); [| y |] ])
+
+              let analyses =
+                  [ analyse (arms 1.0 2.0 0.0)
+                    analyse (arms 1.0 0.0 2.0)
+                    analyse (shifted 3)
+                    analyse (knockouts [ for e in 0..12 -> $"e{e}" ])
+                    analyse twins ]
+
+              Expect.containsAll
+                  [ for found in analyses -> found.Verdict.Code ]
+                  [ "effects"; "conditional"; "partial" ]
+                  "the cases"
+
+              Expect.isTrue (analyses |> List.exists (fun found -> not found.Rivals.IsEmpty)) "a case with rivals"
+
+              for found in analyses do
+                  let fit = found.Fit
+
+                  let copy =
+                      { fit with
+                          Model = { fit.Model with Intercept = fit.Intercept }
+                          Warnings = List.map id fit.Warnings }
+
+                  Expect.equal (Verdict.ofFit copy).Code found.Verdict.Code "the code"
+                  Expect.equal (Printing.fit copy) (Printing.fit fit) "the text"
+                  Expect.equal (Judgement.established (FitRecord.recall copy)) found.Established "what is established"
+          }
+
+          test "most environments always stay, even where only a few agree" {
+              let found =
+                  simulate [ for e in 0..8 -> $"site {e}" ] 500 [ "X" ] (fun e normal ->
+                      let hidden = normal ()
+                      let x = float e + hidden + (1.0 + 0.3 * float e) * normal ()
+                      [| x; x + hidden + normal () + [| 0.0; 5.0; 0.0; -3.0; 0.0; 9.0; -7.0; 0.0; 2.0 |][e] |])
+                  |> analyseWith (given Conditions.Means)
+
+              Expect.equal found.Verdict.Code "rejected" "the verdict"
+              Expect.isLessThan (Option.toList found.SetAside |> List.collect _.Environments).Length 5 "those set aside"
+          }
+
           test "the spreads overrule the means at 1% with environments, and never with instruments" {
               let pValue (data: Observations) =
                   (fuller Conditions.Both data).InvarianceTest.Value.PValue

@@ -3,6 +3,7 @@ module Tests.ModelTests
 open System
 open CausalDantzig
 open Expecto
+open FsCheck.FSharp
 
 let private model =
     { Method = Method.Hybrid
@@ -47,6 +48,20 @@ let tests =
 
               close 1e-9 y (Model.predict data.Predictors [ "batch", batch ] fit.Model |> ok)
           }
+
+          property 30 "equal models behave alike, also of normalised rows" (Gen.choose (1, 1000)) (fun total ->
+              let saved = ModelFile.toJsonWith (Some(Normalization(float total, [ "dose"; "Y" ]))) model
+              let _, scaled = ModelFile.ofJsonWith "it" saved |> ok
+              let copy = { scaled with Coefficients = [ for name, value in scaled.Coefficients -> name, value ] }
+              Expect.notEqual scaled model "the model without its normalisation"
+              Expect.equal (ModelFile.toJson copy) saved "the file"
+              Expect.equal (Model.normalization copy).Value.Total (float total) "the total"
+
+              // The doses are a quarter of their rows' totals.
+              let rows = [ "age", [| 0.0 |]; "Y", [| 6.0 |]; "dose", [| 2.0 |] ]
+              let normalised = Normalization.apply (Model.normalization copy).Value rows |> ok
+              let predicted = Model.predict normalised [ "batch", [| "a" |] ] copy |> ok
+              close 1e-13 [ 0.1 + 2.0 * log (float total / 4.0) ] predicted)
 
           test "JSON keeps every digit" {
               let exact = { model with Intercept = 1.0 / 3.0; Target = "\"Größe\"\n" }

@@ -1,5 +1,5 @@
 /// Messages name an option as the libraries do, between backticks: `Method = Method.Hybrid`.
-/// This adapter spells them for the tool, whose flags are the options' keys. Nothing in the library uses it.
+/// This spells them for the tool, whose flags are the options' keys.
 [<RequireQualifiedAccess>]
 module CausalDantzig.Spelling
 
@@ -10,16 +10,15 @@ let private others =
     ("Bootstrap BucketColumn Buckets Categorical Cluster Columns Controls Decimal Delimiter Effects Encoding Environment "
      + "ExactLabels Exclude ExcludeEnvironments FoldColumn GeneNames Instruments KnockoutMap Knockouts LambdaRatio Layer Missing Normalize "
      + "Predictors Samples Score ScreenShard Sheet StrongEffect.StdErrors Target Targets Threads Top Transform Transpose "
-     + "ValidateOnEdges sizes")
+     + "ValidateOnEdges Weights sizes")
         .Split
         ' '
 
 let private tryFlagOf (name: string) =
     match name with
     | "Analyze" -> Some "the command analyze"
-    | "Scale" -> Some "--no-scale"
-    | _ when Array.contains name others || OptionTable.has name -> Some("--" + OptionNames.key name)
-    | _ -> None
+    | _ when Array.contains name others -> Some("--" + OptionNames.key name)
+    | _ -> OptionTable.tryFlag name
 
 let private forShell (word: string) =
     if word |> Seq.forall (fun letter -> Char.IsLetterOrDigit letter || "-_.,+:/".Contains letter) then
