@@ -57,6 +57,47 @@ public sealed class FeaturePairTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData("")]
+    [InlineData("--lambda-ratio 0.3")]
+    [InlineData("--effects")]
+    public void AScreensPairGivesItsTwinsEdges(string mode)
+    {
+        string[] tables = [Write("raw.csv", isScaled: false), Write("scaled.csv", isScaled: true)];
+        string[] features = [.. Features.Except(["summary", "search", "instrument"])];
+        foreach (var (index, first) in features.Index())
+        {
+            foreach (string second in features[index..])
+            {
+                string[] pair = [first, second];
+                var run = Call($"screen {mode}", tables[0], pair, isTwin: false, "X1,X2,X3,Y");
+                if (pair.Intersect(["cluster", "weights", "two-way"]).Any())
+                {
+                    run.Refused(2, "screen has no option");
+                    continue;
+                }
+
+                var twin = Call(
+                    $"screen {mode}",
+                    tables[pair.Contains("normalize") ? 1 : 0],
+                    pair,
+                    isTwin: true,
+                    "X1,X2,X3,Y"
+                );
+                var error = Record.Exception(() => Close(Edges(twin), Edges(run), 1e-6));
+                Assert.True(error is null && Edges(run).Length > 2, $"{first} with {second}: {error?.Message}");
+            }
+        }
+    }
+
+    private static double[] Edges(Run run) =>
+        [
+            .. (run.Json.TryGetProperty("edges", out var edges) ? edges : run.Json.GetProperty("effects"))
+                .EnumerateArray()
+                .Select(edge => edge.GetProperty("estimate").GetDouble())
+                .Order(),
+        ];
+
     /// <summary>The exit code and the words with which a pair must be refused, if it must.</summary>
     private static (int, string)? Refusal(string command, string[] pair) =>
         (pair.Contains("instrument"), pair.Contains("summary"), command.Split(' ')[^1]) switch
@@ -96,7 +137,8 @@ public sealed class FeaturePairTests : IDisposable
     {
         string dummies = string.Join(',', Enumerable.Range(1, Levels - 1).Select(level => $"d{level}"));
         List<string> controls = [];
-        string options = $"{string.Join(' ', command.Split(' ')[1..])} --target Y --predictors {predictors}";
+        string options = $"{string.Join(' ', command.Split(' ')[1..])} --predictors {predictors}";
+        options += command.StartsWith("screen", StringComparison.Ordinal) ? "" : " --target Y";
         foreach (string feature in pair.Distinct())
         {
             options += (feature, isTwin) switch

@@ -72,6 +72,8 @@ public sealed class InstrumentTests : IDisposable
                 && fit["B"].ShownInterval is { Lower: > -2.5 and < -2, Upper: > -2 and < -1.5 },
             fit.ToString()
         );
+        string[] groups = [.. w.Select((_, row) => $"g{row / 100}")];
+        Assert.Equal(200, Study.FromInstruments(columns, "Y", ["w"], new() { Clusters = groups }).Analyze().Clusters);
         Assert.Equal(["ols", "spreads"], fit.CrossChecks.Select(check => check.Name));
         Assert.Throws<NotIdentifiedException>(() => study.Fit(new() { Method = Method.Tsls }));
         Assert.All(

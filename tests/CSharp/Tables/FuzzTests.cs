@@ -35,7 +35,11 @@ public class FuzzTests
     [InlineData("Files/small-xlwt.xls")]
     [InlineData("Files/small-openpyxl.xlsx")]
     public void Tables(string name) =>
-        Fuzz(_ => File.ReadAllBytes(Fixture(name)), bytes => Fit(bytes, new() { Sheet = "data" }));
+        Fuzz(
+            _ => File.ReadAllBytes(Fixture(name)),
+            bytes => Fit(bytes, new() { Sheet = "data" }),
+            name.EndsWith(".xlsx", StringComparison.Ordinal)
+        );
 
     [Fact]
     public void RowsThatLookLikeComments() =>
@@ -72,7 +76,7 @@ public class FuzzTests
     public void GzipGivesTheSameTableOrNone()
     {
         byte[] plain = File.ReadAllBytes(Fixture("Files/small.csv"));
-        Fuzz(_ => Dialect.Gzip(plain), bytes => Same(Read(plain), Read(bytes)));
+        Fuzz(_ => Dialect.Gzip(plain), bytes => Same(Read(plain), Read(bytes)), hasChecksum: true);
     }
 
     [Theory]
@@ -106,12 +110,16 @@ public class FuzzTests
         );
     }
 
-    internal static void Fuzz(Func<int, byte[]> original, Action<byte[]> use)
+    internal static void Fuzz(Func<int, byte[]> original, Action<byte[]> use, bool hasChecksum = false)
     {
+        use(original(1));
         int accepted = 0;
         for (int seed = 1; seed <= Runs; seed++)
         {
-            byte[] bytes = Mutate([.. original(seed)], new Random(seed));
+            byte[] bytes =
+                seed % 3 == 0
+                    ? ChangeDigit([.. original(seed)], new Random(seed))
+                    : Mutate([.. original(seed)], new Random(seed));
             long before = GC.GetAllocatedBytesForCurrentThread();
             var error = Record.Exception(() => use(bytes));
             Assert.True(error is null or CausalDantzigException, $"Seed {seed}: {error}");
@@ -121,11 +129,19 @@ public class FuzzTests
         }
 
         // A reader that refused everything, or noticed nothing, would pass the rest.
-        Assert.InRange(accepted, 1, Runs - 1);
+        Assert.InRange(accepted, hasChecksum ? 0 : Runs / 5, Runs - (Runs / 10));
     }
 
     private static void Fit(byte[] bytes, ReadOptions options) =>
         Assert.All(Read(bytes, options: options).Fit().Estimates(), value => Assert.True(double.IsFinite(value)));
+
+    /// <summary>A harmless change, in most places.</summary>
+    private static byte[] ChangeDigit(byte[] bytes, Random random)
+    {
+        int[] digits = [.. Enumerable.Range(0, bytes.Length).Where(at => char.IsAsciiDigit((char)bytes[at]))];
+        bytes[digits.Length > 0 ? digits[random.Next(digits.Length)] : 0] = (byte)random.Next('1', '9' + 1);
+        return bytes;
+    }
 
     private static byte[] Mutate(List<byte> bytes, Random random)
     {

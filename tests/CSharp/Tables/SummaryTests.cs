@@ -153,6 +153,23 @@ public sealed class SummaryTests : IDisposable
         Query(["a", new('é', 30)]).Refused(2, "63 bytes");
     }
 
+    /// <summary>Spark's own logarithm gives null there, which would drop the row unseen.</summary>
+    [Fact]
+    public void SparksQueryFailsOutsideTheDomainOfALogarithm() =>
+        Assert.Matches(
+            @"COALESCE\(LN\(v1\), RAISE_ERROR\(",
+            Summary.Sql(
+                "t",
+                SqlDialect.Spark,
+                new()
+                {
+                    Environment = "env",
+                    Columns = ["X1", "Y"],
+                    Transform = Transform.Log,
+                }
+            )
+        );
+
     [Theory]
     [InlineData(SqlDialect.DuckDb)]
     [InlineData(SqlDialect.Postgres)]

@@ -82,6 +82,61 @@ let totalEffects =
               Expect.isEmpty (codesOf [ "batch", ControlValues.Numbers batches ]) "with it"
           }
 
+          test "q-values are Benjamini and Hochberg's, and never fall as the p-values rise" {
+              let random = System.Random 4
+              let labels = Array.init 400 (fun row -> if row < 200 then "control" else $"K{row % 4}")
+              let found = (studyOf [ for j in 1..25 -> $"G{j}", sparseCounts random 400 ] labels |> effects).Effects
+              let stepped = found |> List.mapi (fun rank effect -> effect.PValue.Value * 100.0 / float (rank + 1))
+              let expected = List.scanBack min stepped 1.0 |> List.take 100
+              Expect.notEqual expected stepped "the steps, which are not monotone themselves"
+              close 1e-12 expected [ for effect in found -> effect.QValue.Value ]
+          }
+
+          test "a knockout's effect stays its own where knockouts sit in different batches" {
+              // P lowers A by 2 and shares its batch with Q, which does nothing. R has the other batch.
+              let random = System.Random 6
+              let labels = Array.init 1200 (fun row -> [| "control"; "P"; "Q"; "control"; "R"; "R" |].[row % 6])
+              let batches = Array.init 1200 (fun row -> row % 6 / 3)
+
+              let gene name effect =
+                  name, Array.init 1200 (fun row -> 3.0 * float batches[row] + effect labels[row] + random.NextDouble())
+
+              let a, b = gene "A" (fun label -> if label = "P" then -2.0 else 0.0), gene "B" (fun _ -> 0.0)
+
+              let found =
+                  { Predictors = [ a ]
+                    Target = b
+                    Environments = labels
+                    Controls = [ "batch", ControlValues.Categories(Array.map string batches) ]
+                    Folds = None }
+                  |> Study.ofObservations
+                  |> ok
+                  |> effects
+
+              // Least squares on the labels' and the batch's dummies.
+              let design =
+                  Array.init 1200 (fun row ->
+                      [| for label in [ "P"; "Q"; "R" ] do
+                             if labels[row] = label then 1.0 else 0.0
+                         float batches[row] |])
+
+              let slopes = MathNet.Numerics.Fit.MultiDim(design, snd a, true)
+
+              close
+                  1e-9
+                  slopes[1..3]
+                  [ for effect in found.Effects |> List.sortBy _.Label do
+                        if effect.Gene = "A" then
+                            effect.Estimate ]
+
+              Expect.equal
+                  [ for effect in found.Effects do
+                        if effect.QValue.Value < 0.001 then
+                            effect.Label + effect.Gene ]
+                  [ "PA" ]
+                  "the findings"
+          }
+
           test "a control is tested against the others, and not against itself too" {
               // The gap is 2.2 standard errors from the other control, and 1.3 from both together.
               let values = Array.init 150 (fun row -> 2.0 * float (row % 2) + (if row / 50 = 1 then 0.45 else 0.0))

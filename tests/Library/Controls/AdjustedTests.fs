@@ -1,0 +1,110 @@
+module Tests.AdjustedTests
+
+open System
+open CausalDantzig
+open Expecto
+open MathNet.Numerics.Distributions
+open MathNet.Numerics.LinearAlgebra
+
+let private text name (codes: int[]) =
+    name, ControlValues.Categories(Array.map string codes)
+
+let private adjust observations =
+    Study.ofObservations observations
+    |> ok
+    |> Adjusting.run Execution.defaults Adjustment.OnPooledRows
+    |> ok
+
+/// Noise of variance 1, with the given controls.
+let private noise (environments: int[]) controls =
+    let random = Random 3
+
+    let draws () =
+        Array.init environments.Length (fun _ -> Normal.Sample(random, 0.0, 1.0))
+
+    { Predictors = [ "X", draws () ]
+      Target = "Y", draws ()
+      Environments = environments |> Array.map (fun e -> $"e{e}")
+      Controls = controls
+      Folds = None }
+
+let private dummies (codes: int[]) =
+    [ for level in Array.distinct codes -> codes |> Array.map (fun code -> if code = level then 1.0 else 0.0) ]
+
+[<Tests>]
+let adjusted =
+    testList
+        "adjusted studies"
+        [ test "the loss to two absorbed controls is that of their projection" {
+              // The first environment has small firms, and few rows for each worker.
+              let random, environments = Random 1, Array.init 720 (fun row -> row / 360)
+              let workers = Array.init 720 (fun row -> if row < 360 then row / 6 else 100 + row / 12)
+              let firms = Array.init 720 (fun row -> if row < 360 then row % 90 else random.Next 12)
+              let sample = adjust (noise environments [ text "worker" workers; text "firm" firms ])
+              let design = CreateMatrix.DenseOfColumnArrays(dummies workers @ dummies firms)
+              let residual = CreateMatrix.DenseIdentity<float> 720 - design * design.PseudoInverse()
+
+              for e in 0..1 do
+                  let own = residual.SubMatrix(360 * e, 360, 360 * e, 360)
+                  let left = (own.Trace() - own.RowSums().Sum() / 360.0) / 359.0
+                  between (0.97, 1.03) $"The restored variance of {e}" (left * Adjusted.inflation sample e)
+          }
+
+          test "folds get back the variance that fixed effects took" {
+              let environments = Array.init 8000 (fun row -> row / 4000)
+              let firms = Array.init 8000 (fun row -> if row < 4000 then row / 2 else 4000 + row / 40)
+              let sample = adjust (noise environments [ text "firm" firms ])
+
+              for fold in Folds.heldOut Execution.defaults 1 2 sample |> ok do
+                  let variances = fold |> Array.map (fun part -> (LazyMoments.variances part)[0])
+                  between (0.85, 1.15) "The ratio of the variances" (variances[0] / variances[1])
+          }
+
+          test "the search takes a control's levels for clusters, as if they were named" {
+              // Each firm has its own trend, so its rows depend on each other even without its mean.
+              let analyse seed =
+                  let random = Random seed
+                  let normal () = Normal.Sample(random, 0.0, 1.0)
+                  let trends = Array.init 40 (fun _ -> Array.init 13 (fun _ -> normal ()))
+                  let firms, periods = Array.init 640 (fun row -> row / 16), Array.init 640 (fun row -> row % 16 / 8)
+
+                  let column j =
+                      Array.init 640 (fun row ->
+                          float periods[row] * (3.0 * trends[firms[row]][j] + float (j % 2)) + normal ())
+
+                  let columns = Array.init 13 column
+
+                  let observations =
+                      { Predictors = [ for j in 0..11 -> $"X{j}", columns[j] ]
+                        Target = "Y", Array.map2 (fun own x -> 0.3 * own + x) columns[12] columns[1]
+                        Environments = Array.map string periods
+                        Controls = [ text "firm" firms ]
+                        Folds = None }
+
+                  [ for study in
+                        [ Study.ofObservations observations; Study.ofClustered (Array.map string firms) observations ] ->
+                        let found = study |> ok |> Analysis.run |> ok
+                        found.Verdict.Code, Model.inputs found.Fit.Model, found.Established, found.Unmoved ]
+
+              for seed in 1..4 do
+                  let outcomes = analyse seed
+                  Expect.equal outcomes[0] outcomes[1] $"seed {seed}"
+          }
+
+          test "a pooled screen gives the fit's estimate with a control, and its error with clusters" {
+              let data = observe 2 [ 300; 300 ] (Presets.instrument 0.0 2.0)
+              let plates = Array.init 600 (fun row -> if row < 300 then row / 2 else 300 + row / 10)
+
+              let study =
+                  Study.ofClustered (Array.map string plates) { data with Controls = [ text "plate" plates ] } |> ok
+
+              let fit = Fit.run defaults study |> ok
+
+              let edge =
+                  (Ranking.run (ScreenSettings.ofOptions { ScreenOptions.defaults with Targets = Some [ "Y" ] }) study
+                   |> ok)
+                      .Edges.Head
+
+              close 1e-8 (Fit.estimates fit) [ edge.Estimate.Value ]
+              close 0.02 [ 1.0 ] [ edge.StdError.Value / (stdErrors fit).Head ]
+          } ]
