@@ -18,6 +18,9 @@ internal static class Program
             case ["trials"]:
                 TrialTables.Print();
                 return 0;
+            case ["designs"]:
+                DesignTables.Print();
+                return 0;
             case ["search", var firstSeed, var networks]:
                 SearchTables.Print(int.Parse(firstSeed), int.Parse(networks));
                 return 0;
@@ -26,7 +29,7 @@ internal static class Program
                 return 0;
             default:
                 Console.Error.WriteLine(
-                    "Usage: dotnet run --project evidence -- paper FOLDER_FOR_FIGURES | inference | trials | instruments | knockouts | search FIRST_SEED NETWORKS"
+                    "Usage: dotnet run --project evidence -- paper FOLDER_FOR_FIGURES | inference | trials | designs | instruments | knockouts | search FIRST_SEED NETWORKS"
                 );
                 return 2;
         }

@@ -133,7 +133,8 @@ internal static class Pages
                 string.Join(", ", fit.Environments.Select(environment => $"{environment.Label} ({environment.Rows})"))
             ),
             ("instruments", fit.Instruments.Count > 0 ? string.Join(", ", fit.Instruments) : null),
-            ("clusters", fit.Clusters > 0 ? fit.Clusters : null),
+            ("weights", fit.Weights),
+            ("clusters", fit.Clusters > 0 ? Printing.clusterings(fit.Result.Clusterings) : null),
             (
                 "controls",
                 fit.Model.Controls.Count == 0

@@ -96,8 +96,14 @@ public sealed record TableRoles
     /// <summary>The column of cross-validation folds.</summary>
     public string? FoldColumn { get; init; }
 
-    /// <summary>The column whose equal labels mark rows that are not independent, such as those of one subject.</summary>
+    /// <summary>
+    /// The column whose equal labels mark rows that are not independent, such as those of one subject. "firm,year" clusters
+    /// in two ways, unless one column has that whole name.
+    /// </summary>
     public string? Cluster { get; init; }
+
+    /// <summary>The column that says how much each row counts. A row whose weight is zero or missing is dropped.</summary>
+    public string? Weights { get; init; }
 
     /// <summary>Environments whose rows are left out unread.</summary>
     public IReadOnlyList<string>? ExcludeEnvironments { get; init; }

@@ -11,6 +11,7 @@ internal sealed class AnalyzeVerb()
             DataFlags.KnockoutMap,
             DataFlags.Summary,
             DataFlags.Cluster,
+            DataFlags.Weights,
             .. FitFlags.Of("analyze"),
             .. OutputFlags.Result,
             OutputFlags.Save,

@@ -13,6 +13,7 @@ internal sealed class CompareVerb()
             DataFlags.KnockoutMap,
             DataFlags.Summary,
             DataFlags.Cluster,
+            DataFlags.Weights,
             .. FitFlags.Of("compare"),
             DataFlags.FoldColumn,
             FitFlags.Solver,

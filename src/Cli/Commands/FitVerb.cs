@@ -13,6 +13,7 @@ internal sealed class FitVerb()
             DataFlags.KnockoutMap,
             DataFlags.Summary,
             DataFlags.Cluster,
+            DataFlags.Weights,
             .. FitFlags.Of("fit"),
             DataFlags.FoldColumn,
             FitFlags.Solver,

@@ -11,7 +11,7 @@ internal sealed class SummarizeVerb()
             DataFlags.Exclude,
             Buckets,
             BucketColumn,
-            DataFlags.Cluster,
+            Cluster,
             DataFlags.Transform,
             Controls,
             Sql,
@@ -21,6 +21,11 @@ internal sealed class SummarizeVerb()
         ]
     )
 {
+    private static readonly Word Cluster = new(
+        "--cluster",
+        "COLUMN",
+        "Rows with one label are not independent, and stay in one bucket."
+    );
     private static readonly Operand Files = new(
         DataFlags.Files.Name,
         "The tables, unless --sql is given.",
@@ -57,7 +62,7 @@ internal sealed class SummarizeVerb()
             Exclude = DataFlags.Exclude.In(call),
             Buckets = Buckets.In(call),
             BucketColumn = BucketColumn.In(call),
-            Cluster = DataFlags.Cluster.In(call),
+            Cluster = Cluster.In(call),
             Transform = DataFlags.Transform.In(call),
             Controls = Controls.In(call),
         };

@@ -42,8 +42,13 @@ internal static class DataFlags
     public static readonly NameList ExcludeEnvironments = new("--exclude-env", "Environments to leave out.");
     public static readonly Word Cluster = new(
         "--cluster",
+        "COLUMN|A,B",
+        "Rows with one label are not independent, as those of one subject are not. Two columns cluster in two ways."
+    );
+    public static readonly Word Weights = new(
+        "--weights",
         "COLUMN",
-        "Rows with one label are not independent, as those of one subject are not."
+        "How much each row counts. A row of weight zero is dropped."
     );
     public static readonly Word FoldColumn = new("--fold-column", "COLUMN", "Take the folds from a column.");
     public static readonly Choice<Transform> Transform = new(
@@ -188,6 +193,7 @@ internal static class DataFlags
             Normalize = call.Has(Normalize),
             FoldColumn = FoldColumn.In(call),
             Cluster = Cluster.In(call),
+            Weights = Weights.In(call),
             ExcludeEnvironments = ExcludeEnvironments.In(call),
             Transform = Transform.In(call),
             ExactLabels = call.Has(ExactLabels),

@@ -61,26 +61,7 @@ internal sealed class NameList(string name, string help, bool mayBeEmpty = false
 
     public List<string>? In(Call call)
     {
-        List<string> names = [];
-        foreach (string list in call.Tokens(this) ?? [])
-        {
-            bool isQuoted = false;
-            for (int start = 0, end = 0; end <= list.Length; end++)
-            {
-                isQuoted ^= end < list.Length && list[end] == '"';
-                if (end == list.Length || (list[end] == ',' && !isQuoted))
-                {
-                    string item = list[start..end].Trim();
-                    names.AddRange(
-                        item is ['"', .. var inner, '"'] ? [inner.Replace("\"\"", "\"", StringComparison.Ordinal)]
-                        : item == "" ? []
-                        : [item]
-                    );
-                    start = end + 1;
-                }
-            }
-        }
-
+        List<string> names = [.. (call.Tokens(this) ?? []).SelectMany(NameLists.Split)];
         return !IsIn(call) ? null
             : names.Count > 0 || mayBeEmpty ? names
             : throw new UsageException($"{Name} names no column.");

@@ -76,7 +76,7 @@ public sealed partial class Model
         IEnumerable<KeyValuePair<string, string?[]>>? textControls = null
     ) => ModelModule.predict(Scaled(columns), textControls.ToPairs(), Inner).OrThrow();
 
-    /// <summary>A prediction for each of your own records, described as for <see cref="Study.FromRecords"/>. A null gives NaN.</summary>
+    /// <summary>A prediction for each of your own records, described as for <c>Study.FromRecords</c>. A null gives NaN.</summary>
     /// <param name="records">A record for each row.</param>
     /// <param name="predictors">The name of each predictor and numeric control, and its value in a record.</param>
     /// <param name="textControls">The same for controls with levels.</param>

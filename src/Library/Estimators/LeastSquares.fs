@@ -24,7 +24,15 @@ let private infer (problem: Problem) (conditions: MomentConditions) (inverse: Ma
     if Noise.isMeasured problem.Sample.Noise then
         let noises = ScoreNoise.measure problem.Execution [| MomentConditions.residual conditions beta |] conditions
 
-        { Inference.only [] with Variance = Some(ScoreNoise.through [| inverse |] conditions noises[0]) }
+        // Weighted errors are White's, as fixest's are. Unweighted ones have a factor n / (n − 1).
+        let factor =
+            if problem.Sample.Data.IsWeighted then
+                Noise.whitesFactor problem.Sample.Noise problem.Sample.Data
+            else
+                1.0
+
+        { Inference.only [] with
+            Variance = Some(factor .* ScoreNoise.through [| inverse |] conditions noises[0]) }
     else
         Inference.only [ Warnings.momentsOnly ]
 

@@ -18,7 +18,8 @@ type internal TableColumn =
       Coefficients: Coefficient list
       NotEstablished: string list
       Rows: int64
-      Clusters: int
+      Clusterings: (string * int) list
+      Weights: string option
       Instruments: string list
       Controls: string list
       Strength: float option
@@ -64,13 +65,20 @@ module ResultTable =
             Some(Json.field "name" Json.readText row)
             |> Option.filter (fun _ -> Json.laterField "established" _.GetBoolean() row = Some false)
 
+        let clustering (way: JsonElement) =
+            Json.field "name" Json.readText way, Json.field "count" Json.readInteger way
+
         { Method = Json.field "method" Json.readText fit
           Target = Json.field "target" Json.readText fit
           Level = Json.field "level" Json.readNumber fit
           Coefficients = Json.field "coefficients" (Json.readList readCoefficient) fit
           NotEstablished = List.choose id (listed "coefficients" notEstablished)
           Rows = List.sum (listed "environments" rowsOf)
-          Clusters = defaultArg (Json.laterField "clusters" Json.readInteger fit) 0
+          Clusterings =
+            Json.laterField "clusterings" (Json.readList clustering) fit
+            |> Option.defaultValue
+                [ for count in Option.toList (Json.laterField "clusters" Json.readInteger fit) -> "", count ]
+          Weights = Json.laterField "weights" Json.readText fit
           Instruments = listed "instruments" Json.readText
           Controls = listed "controls" (Json.field "name" Json.readText)
           Strength = inner "strength" "used" Json.readNumber
@@ -116,7 +124,8 @@ module ResultTable =
         let line (label: string) (cell: TableColumn -> string) = label :: List.map cell columns
 
         [ line "Rows" (_.Rows >> Text.integer)
-          line "Clusters" (fun column -> if column.Clusters > 0 then Text.count column.Clusters else "")
+          line "Weights" (_.Weights >> TextTable.optional id)
+          line "Clusters" (_.Clusterings >> Printing.clusterings)
           line "Instruments" (_.Instruments >> Text.names)
           line "Controls" (_.Controls >> Text.names)
           line "Confidence" (_.Level >> Text.percent)

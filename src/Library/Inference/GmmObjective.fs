@@ -129,7 +129,10 @@ module internal GmmObjective =
 
         let weight, nulls = weigh noiseless (Array.init all typical) gathered
 
-        [| { Conditions = Matrix.stack (Array.append conditions.Rows [| controlRows conditions |])
+        let stacked = Matrix.stack (Array.append conditions.Rows [| controlRows conditions |])
+        let columns = if stride = size then MomentConditions.predictors conditions + 1 else stacked.Columns
+
+        [| { Conditions = Matrix.block (0, 0) (all, columns) stacked
              Loading = Some(Matrix.init all size (fun row i -> if row < own && row % size = i then 1.0 else 0.0))
              Weight = weight } |],
         nulls

@@ -8,7 +8,8 @@ open CausalDantzig.Kernels
 type internal ScoreNoise =
     /// The environments are independent. Each matrix is the covariance of the mean times the number of rows.
     | Separate of Matrix[]
-    /// They are not. The matrix is the covariance of all their means, one environment after the other.
+    /// They are not. The matrix is the covariance of all their means, one environment after the other. Without entries
+    /// for the controls it already allows for them.
     | Joint of Matrix
     /// Each cell's part of the error in its environment's mean, as a row. The clusters are independent.
     | Clustered of cells: Cell[] * errors: Matrix
@@ -121,6 +122,29 @@ module internal ScoreNoise =
                 | i, j -> if i = j then variance else 0.0)
             |> Matrix.rescale (MomentConditions.inflations conditions entries e))
 
+    /// Beside each A_e, the influence that the controls' products have on Σ A_e h_e through the estimated slopes.
+    let private withControls (influences: Matrix[]) (conditions: MomentConditions) =
+        let controls, rows = Adjusted.controlColumns conditions.Sample, [| 0 .. MomentConditions.size conditions - 1 |]
+
+        let derivative =
+            Matrix.sumOf influences.Length (fun e -> influences[e] *. Matrix.pick rows controls conditions.Rows[e])
+
+        let throughSlopes =
+            derivative
+            *. Inverse.ofCovariance (Matrix.pick controls controls (Moments.spread conditions.Pooled))
+
+        influences
+        |> Array.mapi (fun e own -> Matrix.join [| own; -(MomentConditions.share conditions e) .* throughSlopes |])
+
+    /// The joint noise of one way or two. The controls go before two ways are combined, since that is not linear.
+    let private combineJoint (conditions: MomentConditions) (ways: Ways<Matrix>) =
+        if ways.IsTwo && (Adjusted.controlColumns conditions.Sample).Length > 0 then
+            Ways.combineBy
+                (Matrix.sandwich (Matrix.join (withControls (ProjectedNoise.stacking conditions) conditions)))
+                ways
+        else
+            Ways.combine ways
+
     /// Each environment's own noise, as in `Separate`.
     // It is only as deep as the cases are nested.
     // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
@@ -132,7 +156,9 @@ module internal ScoreNoise =
         | ScoreNoise.Projected(unadjusted, _) -> own conditions unadjusted.Value
         | ScoreNoise.TwoWay ways ->
             let parts = Ways.map (own conditions) ways
-            Array.init conditions.Groups.Length (fun e -> Ways.combineBy (Array.item e) parts)
+
+            Array.init conditions.Groups.Length (fun e ->
+                Ways.combineBy (Array.item e >> Matrix.leading (MomentConditions.size conditions)) parts)
         | ScoreNoise.Joint joint ->
             let size = joint.Rows / conditions.Groups.Length
 
@@ -160,7 +186,7 @@ module internal ScoreNoise =
         match noise with
         | ScoreNoise.Joint joint -> joint
         | ScoreNoise.Projected(_, through) -> through (ProjectedNoise.stacking conditions)
-        | ScoreNoise.TwoWay ways -> Ways.combineBy (joint conditions) ways
+        | ScoreNoise.TwoWay ways -> combineJoint conditions (Ways.map (joint conditions) ways)
         | ScoreNoise.Separate parts ->
             let size = parts[0].Rows
 
@@ -271,7 +297,7 @@ module internal ScoreNoise =
                 blocks |> Ways.map (Array.map (fun block -> Matrix(order, order, Matrix.combine products block)))
 
             if isJoint then
-                ScoreNoise.Joint(Ways.combineBy Array.head parts)
+                ScoreNoise.Joint(combineJoint conditions (Ways.map Array.head parts))
             else
                 ScoreNoise.Separate(Ways.first parts)
 
@@ -292,20 +318,6 @@ module internal ScoreNoise =
         match conditions.Sample.Absorbed with
         | None -> apart
         | Some effects -> ScoreNoise.Joint(joint conditions apart +. ProjectedNoise.ofEffects effects conditions)
-
-    /// Beside each A_e, the influence that the controls' products have on Σ A_e h_e through the estimated slopes.
-    let private withControls (influences: Matrix[]) (conditions: MomentConditions) =
-        let controls, rows = Adjusted.controlColumns conditions.Sample, [| 0 .. MomentConditions.size conditions - 1 |]
-
-        let derivative =
-            Matrix.sumOf influences.Length (fun e -> influences[e] *. Matrix.pick rows controls conditions.Rows[e])
-
-        let throughSlopes =
-            derivative
-            *. Inverse.ofCovariance (Matrix.pick controls controls (Moments.spread conditions.Pooled))
-
-        influences
-        |> Array.mapi (fun e own -> Matrix.join [| own; -(MomentConditions.share conditions e) .* throughSlopes |])
 
     // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec private ofInfluences (influences: Matrix[]) (conditions: MomentConditions) (noise: ScoreNoise) : Matrix =

@@ -45,7 +45,12 @@ let private build (design: Design) (observations: Observations) =
         let! _ = sequence [| for name, values in columns -> requireLength $"column '{name}'" rows values.Length |]
         do! requireLength "the folds" rows (observations.Folds |> Option.map Array.length |> Option.defaultValue rows)
         do! StudyBuilder.requireLabels "the environments" observations.Environments
-        do! Design.requireWays design.ClusterValues.Length
+        do! Design.requireWays (max 1 design.ClusterValues.Length)
+
+        do!
+            match design.WeightValues with
+            | Some(name, weights) when rows > 0 -> Design.requireRange name (Array.min weights) (Array.max weights)
+            | _ -> Ok()
 
         let! _ =
             sequence

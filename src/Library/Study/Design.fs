@@ -27,10 +27,15 @@ module Design =
         { design with WeightValues = Some(name, weights) }
 
     let internal requireWays (count: int) : Result<unit, FitError> =
-        requireOption (count <= 2) "cluster" "takes one column, or two for clusters in two ways"
+        requireOption (count >= 1 && count <= 2) "cluster" "takes one column, or two for clusters in two ways"
 
     /// Why a number is no weight, if it is none.
     let internal weightProblem (weight: float) : string option =
         if weight < 0.0 then Some $"a weight cannot be negative, and this is {Text.number weight}"
         elif System.Double.IsInfinity weight then Some "a weight cannot be infinite"
         else None
+
+    /// Given the least and the largest weight above zero. Their squares must stay within the range of a number.
+    let internal requireRange (name: string) (least: float) (largest: float) : Result<unit, FitError> =
+        require (least >= 1e-100 * largest) (fun () ->
+            FitError.InvalidValue($"column '{name}'", "some weights are less than 1e-100 of others; set those to zero"))

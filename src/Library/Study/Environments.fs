@@ -25,6 +25,8 @@ let private poolSmall (study: Study) =
     let small, large = Array.partition (fun e -> counts[e] < enoughRows) [| 0 .. counts.Length - 1 |]
     let rows = small |> Array.sumBy (Array.get counts)
 
+    let kind = if study.Data.IsWeighted then "effective rows" else "rows"
+
     if small.Length = 0 || (small.Length = 1 && rows >= leastRows) then
         Ok(study, [])
     elif rows < leastRows then
@@ -36,7 +38,8 @@ let private poolSmall (study: Study) =
         Error(
             FitError.InvalidValue(
                 "the environments",
-                $"all {Text.count counts.Length} have fewer than {Text.integer enoughRows} rows; choose another `Environment`"
+                $"all {Text.count counts.Length} have fewer than {Text.integer enoughRows} {kind}; "
+                + (if study.Data.IsWeighted then "trim the largest weights" else "choose another `Environment`")
             )
         )
     else
@@ -53,7 +56,7 @@ let private poolSmall (study: Study) =
                 Labels = Array.append (large |> Array.map (Array.get study.Labels)) [| label |]
                 Baseline = study.Baseline |> Option.map (Array.get groups)
                 Data = Data.regroup groups study.Data },
-            [ $"Pooled {Text.count small.Length} environments of fewer than {Text.integer enoughRows} rows into one, '{label}': {named small study}." ]
+            [ $"Pooled {Text.count small.Length} environments of fewer than {Text.integer enoughRows} {kind} into one, '{label}': {named small study}." ]
         )
 
 /// The study with a warning if its labels look like a measurement: all numbers, and most of them nearly alone.

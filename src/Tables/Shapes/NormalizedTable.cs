@@ -19,14 +19,16 @@ internal sealed class NormalizedTable(
     /// <summary>One pass finds each row's total over the measured columns without another role, whether or not they are predictors.</summary>
     public static (ITable[] Tables, Normalization Normalization) Of(ITable[] tables, ColumnPlan plan, Reading reading)
     {
-        var roles = plan.Labels.Concat(plan.Schema.Find(plan.Roles.Exclude ?? [])).ToArray();
+        int[] weights = plan.WeightSlot is { } slot ? [plan.Numbers[slot]] : [];
+        int[] roles = [.. plan.Labels, .. plan.Numbers[plan.FirstControl..]];
+        int[] excluded = plan.Schema.Find(plan.Roles.Exclude ?? []);
         var found = tables
             .Select(
                 (table, t) =>
                 {
                     // Excluding a gene from a matrix of counts does not change how deeply a cell was sequenced.
                     var others = plan
-                        .Schema.FieldsOf(t, table is MatrixTable or JoinedTable ? plan.Labels : roles)
+                        .Schema.FieldsOf(t, table is MatrixTable or JoinedTable ? roles : [.. roles, .. excluded])
                         .ToHashSet();
                     int[] fields =
                     [
@@ -40,7 +42,16 @@ internal sealed class NormalizedTable(
                                 && !Schema.IsSavedIndex(table.Header[field])
                             ),
                     ];
-                    return Sum(table, plan.RequestOf(t) with { Numbers = fields }, reading);
+                    var request = plan.RequestOf(t);
+                    var weightless = Weightless(
+                        table,
+                        request with
+                        {
+                            Numbers = plan.Schema.FieldsOf(t, weights),
+                        },
+                        reading
+                    );
+                    return Sum(table, request with { Numbers = fields }, weightless, reading);
                 }
             )
             .ToArray();
@@ -85,9 +96,19 @@ internal sealed class NormalizedTable(
             );
     }
 
+    /// <summary>The places of the rows without a weight, if the request has a column of weights.</summary>
+    private static HashSet<(Origin, long)> Weightless(ITable table, Request request, Reading reading) =>
+        [
+            .. from chunk in request.Numbers is [] ? [] : reading.InOrder(table.Chunks(request))
+            from row in Enumerable.Range(0, chunk.Rows)
+            where !(chunk.At(row, 0) > 0)
+            select (chunk.Origin, chunk.Line(row)),
+        ];
+
     private static (HashSet<int> Counted, Dictionary<Origin, List<double>> Totals, List<double> Kept) Sum(
         ITable table,
         Request request,
+        HashSet<(Origin, long)> weightless,
         Reading reading
     )
     {
@@ -130,7 +151,10 @@ internal sealed class NormalizedTable(
 
                 // A row without a label, such as an empty droplet, is dropped and must not move the median.
                 int at = row;
-                kept.AddRange(Array.TrueForAll(chunk.Labels, column => column.Codes[at] >= 0) ? [lines[^1]] : []);
+                bool isKept =
+                    Array.TrueForAll(chunk.Labels, column => column.Codes[at] >= 0)
+                    && !weightless.Contains((chunk.Origin, chunk.Line(row)));
+                kept.AddRange(isKept ? [lines[^1]] : []);
             }
         }
 

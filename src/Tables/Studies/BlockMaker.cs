@@ -50,8 +50,9 @@ internal sealed class BlockMaker(Selection selection)
                 );
             }
 
-            int[] Codes(int? label) => label is { } k ? Pick(places[k], chunk.Labels[k].Codes, own) : [];
-            blocks.Add(new Block(group, cells, [], [Codes(plan.FoldLabel), Codes(plan.ClusterLabel)], []));
+            int[] Codes(int label) => Pick(places[label], chunk.Labels[label].Codes, own);
+            int[] folds = plan.FoldLabel is { } fold ? Codes(fold) : [];
+            blocks.Add(new Block(group, cells, Weights(chunk, own), [folds, .. plan.ClusterLabels.Select(Codes)], []));
         }
 
         if (blocks.Count > 0 && blocks[0].Cells != chunk.Numbers)
@@ -130,6 +131,23 @@ internal sealed class BlockMaker(Selection selection)
         return picked;
     }
 
+    /// <summary>As shares of the largest. Equal ones are as good as none.</summary>
+    private double[] Weights(Chunk chunk, List<int> rows)
+    {
+        if (selection.Survey.Weights is not { AreUnequal: true, Largest: var largest })
+        {
+            return [];
+        }
+
+        var (weights, numbers, slot) = (new double[rows.Count], chunk.Numbers, plan.WeightSlot!.Value);
+        for (int k = 0; k < weights.Length; k++)
+        {
+            weights[k] = numbers[(rows[k] * chunk.Width) + slot] / largest;
+        }
+
+        return weights;
+    }
+
     private bool IsComplete(Chunk chunk, int row)
     {
         var numbers = chunk.Numbers.AsSpan(row * chunk.Width, chunk.Width);
@@ -150,7 +168,7 @@ internal sealed class BlockMaker(Selection selection)
             }
         }
 
-        return true;
+        return plan.WeightSlot is not { } weight || numbers[weight] > 0;
     }
 
     private double[] Gather(Chunk chunk, List<int> rows, int[][] places)

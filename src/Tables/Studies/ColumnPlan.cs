@@ -57,11 +57,15 @@ internal sealed class ColumnPlan
         }
 
         // Subjects are often both the clusters and a control, and environments can be the clusters of least squares.
-        int[] cluster = roles.Cluster is null ? [] : schema.Find([roles.Cluster]);
-        if (cluster is [var own] && taken[own] is null or "target" or "predictors")
-        {
-            Claim("cluster", [roles.Cluster!]);
-        }
+        int[] clusters = roles.Cluster is null ? [] : ClusterColumns(schema, roles.Cluster);
+        Claim(
+            "cluster",
+            clusters.Where(own => taken[own] is null or "target" or "predictors").Select(own => schema.Names[own])
+        );
+
+        // A size may both weigh the rows and be a control.
+        int[] weights = roles.Weights is null ? [] : schema.Find([roles.Weights]);
+        Claim("weights", weights.Where(own => taken[own] is null or "target").Select(own => schema.Names[own]));
 
         Excluded = roles is { ExcludeEnvironments: { } labels }
             ? new(CSharp.Guard.Items(labels), roles.ExactLabels)
@@ -82,8 +86,10 @@ internal sealed class ColumnPlan
 
         Instruments = instruments.Length;
         (Schema, Roles, Candidates, Controls) = (schema, roles, candidates.Length, controls.Length);
-        Numbers = [.. candidates, .. target, .. controls];
-        Labels = [.. controls, .. fold, .. cluster, .. environment];
+        FirstControl = candidates.Length + target.Length;
+        Numbers = [.. candidates, .. target, .. controls, .. weights];
+        Labels = [.. controls, .. fold, .. clusters, .. environment];
+        ClusterLabels = [.. Enumerable.Range(controls.Length + fold.Length, clusters.Length)];
         schema.RequireEverywhere([.. Numbers.AsSpan(FirstNamed), .. Labels]);
     }
 
@@ -92,7 +98,7 @@ internal sealed class ColumnPlan
     public TableRoles Roles { get; }
 
     /// <summary>
-    /// The columns read as numbers, one for each slot of a chunk: the candidates, any target, and the controls.
+    /// The columns read as numbers, one for each slot of a chunk: the candidates, any target, the controls, and any weights.
     /// </summary>
     public int[] Numbers { get; }
 
@@ -110,11 +116,13 @@ internal sealed class ColumnPlan
     /// <summary>From this slot on, the user named the columns.</summary>
     public int FirstNamed => Roles.Predictors is null ? Candidates : 0;
 
-    public int FirstControl => Numbers.Length - Controls;
+    public int FirstControl { get; }
+
+    public int? WeightSlot => Roles.Weights is null ? null : Numbers.Length - 1;
 
     public int? FoldLabel => Roles.FoldColumn is null ? null : Controls;
 
-    public int? ClusterLabel => Roles.Cluster is null ? null : Controls + (FoldLabel is null ? 0 : 1);
+    public int[] ClusterLabels { get; }
 
     public LabelFilter? Excluded { get; }
 
@@ -123,6 +131,7 @@ internal sealed class ColumnPlan
     /// <summary>Whether the user or the file says that a control has levels.</summary>
     public bool IsCategorical(int slot) =>
         slot >= FirstControl + Instruments
+        && slot != WeightSlot
         && (categorical.Contains(Numbers[slot]) || Schema.IsCategorical(Numbers[slot]));
 
     public string NumberName(int slot) => Schema.Names[Numbers[slot]];
@@ -136,4 +145,17 @@ internal sealed class ColumnPlan
             Missing = missing,
             Spares = spares,
         };
+
+    /// <summary>The column of that whole name, or else those between its commas. A name that holds one may be quoted.</summary>
+    private static int[] ClusterColumns(Schema schema, string given)
+    {
+        if (Library.Locator(schema.Names)(given) >= 0 || !given.Contains(','))
+        {
+            return schema.Find([given]);
+        }
+
+        int[] columns = [.. schema.Find(CSharp.NameLists.Split(given)).Distinct()];
+        CSharp.Interop.OrThrow(DesignModule.requireWays(columns.Length));
+        return columns;
+    }
 }

@@ -83,6 +83,11 @@ internal sealed class Selection
             );
         }
 
+        if (Survey.Weights is { } weights)
+        {
+            Note(weights.Name + ", where zero counts as missing", weights.Weightless);
+        }
+
         return gaps;
     }
 

@@ -70,7 +70,8 @@ internal sealed class StudyReader
             roles.Target,
             roles.Environment,
             roles.FoldColumn,
-            roles.Cluster,
+            roles.Cluster?.Contains(',') == true ? null : roles.Cluster,
+            roles.Weights,
             .. roles.Predictors ?? [],
             .. roles.Controls ?? [],
             .. roles.Instruments ?? [],
@@ -182,8 +183,10 @@ internal sealed class StudyReader
             || (plan.Roles.Transform is { } transform && !survey.Suspects.AreInDomain(transform, selection.Variables));
         long[] counts = needsPass ? new long[labels.Length] : survey.Rows[..labels.Length];
         long seen = 0;
+        List<int> met = [];
         foreach (var block in needsPass ? rows : [])
         {
+            met.AddRange(counts[block.Group] == 0 ? [block.Group] : []);
             counts[block.Group] += block.Cells.Length / selection.Width;
             reading.Report((double)(seen += block.Cells.Length / selection.Width) / total);
         }
@@ -199,24 +202,27 @@ internal sealed class StudyReader
         var entries = isSparse
             ? later.InOrder(Jobs(maker.MakeSparse, wantsSparse: true)).SelectMany(blocks => blocks)
             : null;
-        return Assemble(selection, labels, counts, total, gaps, rows, entries);
+
+        // A row of weight zero does not even decide which environment is the first.
+        int[] order = [.. (survey.Weights is null ? [] : met).Union(Enumerable.Range(0, labels.Length))];
+        return Assemble(selection, (labels, counts, order), total, gaps, rows, entries);
     }
 
     private Study Assemble(
         Selection selection,
-        string[] labels,
-        long[] counts,
+        (string[] Labels, long[] Counts, int[] Order) environments,
         long total,
         List<string> gaps,
         IEnumerable<Block> rows,
         IEnumerable<SparseBlock>? entries
     )
     {
+        var (labels, counts, order) = environments;
         var groups = new int[labels.Length];
         List<string> present = [],
             lost = [];
         long dropped = total;
-        for (int e = 0; e < labels.Length; e++)
+        foreach (int e in order)
         {
             (groups[e], dropped) = (present.Count, dropped - counts[e]);
             (counts[e] > 0 ? present : lost).Add(labels[e]);
@@ -257,13 +263,15 @@ internal sealed class StudyReader
             controlColumns: selection.Controls,
             environmentLabels: [.. present],
             environmentColumn: SomeUnlessNull(plan.EnvironmentLabel is { } label ? plan.LabelName(label) : null),
-            rowCounts: lost.Count == 0 ? counts : Array.FindAll(counts, count => count > 0),
+            rowCounts: [.. order.Select(e => counts[e]).Where(count => count > 0)],
             rows: Renumber(rows, groups),
             sparseRows: SomeUnlessNull(entries?.Select(block => SparseBlockModule.regroup(groups, block))),
             applied: SomeUnlessNull(plan.Roles.Transform?.ToCore()),
             foldFactor: SomeUnlessNull(plan.FoldLabel is { } fold ? Factor(fold, Slot.folds) : null),
-            clusterFactors: plan.ClusterLabel is { } cluster ? [Factor(cluster, Slot.clustering(0))] : [],
-            weighting: null,
+            clusterFactors: [.. plan.ClusterLabels.Select((label, way) => Factor(label, Slot.clustering(way)))],
+            weighting: SomeUnlessNull(
+                selection.Survey.Weights is { } weights ? Tuple.Create(weights.Name, weights.AreUnequal) : null
+            ),
             unusedColumns:
             [
                 .. plan.Schema.Names.Except(names).Except(plan.Labels.Select(column => plan.Schema.Names[column])),

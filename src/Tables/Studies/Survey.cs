@@ -20,7 +20,7 @@ internal sealed class Survey
             Levels[label] = new(
                 plan.Roles.ExactLabels,
                 label == plan.EnvironmentLabel ? Limits.Environments
-                    : label == plan.ClusterLabel ? int.MaxValue
+                    : plan.ClusterLabels.Contains(label) ? int.MaxValue
                     : label == plan.FoldLabel ? Limits.Folds
                     : Limits.Levels
             );
@@ -28,6 +28,7 @@ internal sealed class Survey
 
         Suspects = new(plan);
         WholeValues = [.. Enumerable.Range(plan.FirstControl, plan.Controls).Select(slot => new WholeValues(slot))];
+        Weights = plan.WeightSlot is { } weights ? new(weights, plan.NumberName(weights)) : null;
         Rows = new long[plan.EnvironmentLabel is null ? tables : 16];
         MissingLabels = new long[Levels.Length];
     }
@@ -43,6 +44,8 @@ internal sealed class Survey
 
     /// <summary>One for each control.</summary>
     public WholeValues[] WholeValues { get; }
+
+    public WeightRange? Weights { get; }
 
     /// <summary>A word that was taken for a missing environment.</summary>
     public string? MissingEnvironment { get; private set; }
@@ -74,6 +77,7 @@ internal sealed class Survey
         }
 
         chunk.RequireValues(plan.LabelName);
+        Weights?.Add(chunk);
         Suspects.Add(chunk, profile);
         Array.ForEach(WholeValues, control => control.Add(chunk));
         AddLabels(table, chunk);

@@ -43,6 +43,11 @@ internal sealed class Summarizer
             Predictors = options.Columns?.Where(name => !controls.Contains(schema.Find([name])[0])).ToArray(),
         };
         suspects = new(plan = new(schema, roles, MissingCodes.Of(reading.Options)));
+        Require(
+            plan.ClusterLabels.Length < 2,
+            "cluster",
+            "takes only one column for a summary, whose buckets hold whole clusters"
+        );
         var survey = new Survey(plan, tables.Length);
         var first =
             tables[0].Chunks(plan.RequestOf(0)).Select(read => read()).FirstOrDefault(chunk => chunk.Rows > 0)
@@ -105,7 +110,7 @@ internal sealed class Summarizer
             : place >= 0 ? clusters.Names[place]
             : label;
         bucketsApart ??=
-            plain == label ? null : ReaderWarnings.BucketsApart(plan.LabelName(plan.ClusterLabel!.Value), label, plain);
+            plain == label ? null : ReaderWarnings.BucketsApart(plan.LabelName(plan.ClusterLabels[0]), label, plain);
     }
 
     private IEnumerable<KeyedRows> Batches()
@@ -122,7 +127,7 @@ internal sealed class Summarizer
                 reading.Report((table + chunk.Fraction) / tables.Length);
                 chunk.RequireValues(plan.LabelName);
                 suspects.Add(chunk, profile);
-                var keys = plan.ClusterLabel is { } key ? chunk.Labels[key] : null;
+                var keys = plan.ClusterLabels is [var key] ? chunk.Labels[key] : null;
                 keys?.Names.ForEach(WatchSpelling);
                 foreach (var (label, rows) in CompleteRows(chunk, fileLabels[table]))
                 {
@@ -166,7 +171,7 @@ internal sealed class Summarizer
                 code = column?.Codes[row] ?? 0;
             if (
                 code < 0
-                || (plan.ClusterLabel is { } key && chunk.Labels[key].Codes[row] < 0)
+                || (plan.ClusterLabels is [var key] && chunk.Labels[key].Codes[row] < 0)
                 || (
                     gaps.Length > 0
                     && Array.Exists(gaps, slot => double.IsNaN(chunk.Numbers[(row * chunk.Width) + slot]))

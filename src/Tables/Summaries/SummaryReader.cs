@@ -22,6 +22,12 @@ internal static class SummaryReader
             "A summary",
             "has no rows for `FoldColumn`, `Categorical` or `Normalize`"
         );
+        Require(roles.Weights is null, "weights", "need the rows, and a summary has no rows");
+        Require(
+            roles.Cluster?.Contains(',') != true,
+            "cluster",
+            "in two ways needs the rows, and a summary has no rows"
+        );
         Require(roles.Instruments is null or [], "instruments", "need the rows, and a summary has no rows");
         string[] names = [.. summary.Columns];
         int[] taken = Library.Find("column", names, [roles.Target!, .. roles.Controls ?? [], .. roles.Exclude ?? []]);

@@ -20,6 +20,8 @@ public sealed class FeaturePairTests : IDisposable
         "normalize",
         "search",
         "instrument",
+        "weights",
+        "two-way",
     ];
 
     private readonly Scratch scratch = new();
@@ -53,6 +55,11 @@ public sealed class FeaturePairTests : IDisposable
                 var twin = Call(command, tables[pair.Contains("normalize") ? 1 : 0], pair, isTwin: true, chosen);
                 var error = Record.Exception(() => Close(Numbers(twin), Numbers(run), 1e-6));
                 Assert.True(error is null && chosen.Contains("X1"), $"{first} with {second}: {error?.Message}");
+                RequireNotIgnored(
+                    run,
+                    pair,
+                    without => Call(command, tables[0], [.. pair.Except([without])], isTwin: false, "X1,X2,X3")
+                );
             }
         }
     }
@@ -90,6 +97,16 @@ public sealed class FeaturePairTests : IDisposable
         }
     }
 
+    /// <summary>Weights must change the estimates, and two ways of clustering any standard errors.</summary>
+    private static void RequireNotIgnored(Run run, string[] pair, Func<string, Run> without)
+    {
+        bool hasErrors = Numbers(run)[1] > 0 || Fits(run).Length > 1;
+        foreach (string feature in pair.Intersect(hasErrors ? ["weights", "two-way"] : ["weights"]))
+        {
+            Assert.NotNull(Record.Exception(() => Close(Numbers(without(feature)), Numbers(run), 1e-5)));
+        }
+    }
+
     private static double[] Edges(Run run) =>
         [
             .. (run.Json.TryGetProperty("edges", out var edges) ? edges : run.Json.GetProperty("effects"))
@@ -103,7 +120,10 @@ public sealed class FeaturePairTests : IDisposable
         (pair.Contains("instrument"), pair.Contains("summary"), command.Split(' ')[^1]) switch
         {
             (_, _, "analyze") when pair.Contains("search") => (2, "no option --search"),
-            (_, true, _) when pair.Intersect(["normalize", "absorbed", "instrument"]).Any() => (2, "no rows"),
+            (_, true, _) when pair.Intersect(["normalize", "absorbed", "instrument", "weights", "two-way"]).Any() => (
+                2,
+                "no rows"
+            ),
             (_, true, "tsls") => (1, "rows are needed"),
             (true, _, _) when pair.Contains("search") => (2, "choosing predictors"),
             (true, _, "dantzig" or "gmm" or "hybrid" or "iv" or "drig") => (2, "--instruments cannot be used"),
@@ -143,12 +163,18 @@ public sealed class FeaturePairTests : IDisposable
         {
             options += (feature, isTwin) switch
             {
+                ("cluster", _) when pair.Contains("two-way") => "",
+                ("cluster", _) when pair.Contains("weights") => " --cluster id",
                 ("cluster", false) when !pair.Contains("summary") => " --cluster id",
+                ("two-way", false) when pair.Contains("cluster") => " --cluster id,bucket",
+                ("two-way", true) when pair.Contains("cluster") => " --cluster bucket",
+                ("two-way", _) => isTwin ? " --cluster round,bucket" : " --cluster bucket,round",
+                ("weights", _) => isTwin ? " --weights grams" : " --weights kilos",
                 ("absorbed", false) => " --categorical level",
                 ("summary", false) => " --summary",
                 ("summary", true) => " --cluster bucket",
                 ("normalize", false) =>
-                    $" --normalize --exclude id,bucket{(pair.Contains("numeric") ? "" : ",c")},rescaled,v1,v2,v3{(pair.Contains("instrument") ? "" : ",w1,w2,w3")},{dummies}",
+                    $" --normalize --exclude id,bucket,round,kilos,grams{(pair.Contains("numeric") ? "" : ",c")},rescaled,v1,v2,v3{(pair.Contains("instrument") ? "" : ",w1,w2,w3")},{dummies}",
                 ("search", false) => " --search",
                 ("instrument", _) => isTwin ? " --instruments v1,v2,v3" : " --instruments w1,w2,w3",
                 _ => "",
@@ -188,7 +214,9 @@ public sealed class FeaturePairTests : IDisposable
     {
         var random = new Random(5);
         string dummies = string.Concat(Enumerable.Range(1, Levels - 1).Select(level => $",d{level}"));
-        var text = new StringBuilder($"X1,X2,X3,Y,rest,env,id,bucket,level,c,rescaled,w1,w2,w3,v1,v2,v3{dummies}\n");
+        var text = new StringBuilder(
+            $"X1,X2,X3,Y,rest,env,id,bucket,level,c,rescaled,w1,w2,w3,v1,v2,v3,round,kilos,grams{dummies}\n"
+        );
         for (int row = 0; row < Size; row++)
         {
             var (e, level, c, hidden) = (row * 4 / Size, row % Levels, random.Normal(), random.Normal());
@@ -204,7 +232,7 @@ public sealed class FeaturePairTests : IDisposable
                 .Append($",e{e},{row},{row / 5},L{level},{c},{(1000 * c) + 5}")
                 // The instruments are the environments' dummies, and their twins other combinations of those.
                 .AppendJoin("", Enumerable.Range(1, 3).Select(j => e == j ? ",1" : ",0"))
-                .Append($",{e},{e * e},{100 + (e * e * e)}")
+                .Append($",{e},{e * e},{100 + (e * e * e)},{row % 61},{1 + (row % 7)},{1000 * (1 + (row % 7))}")
                 .AppendJoin("", Enumerable.Range(1, Levels - 1).Select(other => other == level ? ",1" : ",0"))
                 .Append('\n');
         }
