@@ -5,6 +5,9 @@ type internal ControlLoss =
     {
         /// For each environment, the factor that restores its covariances; empty if they all shrank alike.
         Inflation: float[]
+        /// For each environment, the factor that restores its scores, of whose noise the clusters see only a part; empty if
+        /// they see it all.
+        ScoreInflation: float[]
         /// The patterns over the environments, besides a constant, in which no difference in means is left.
         AbsorbedMeans: float[][]
         /// The slopes and the levels that were fitted on the rows that remain.
@@ -14,7 +17,12 @@ type internal ControlLoss =
         AddedVariance: float[]
     }
 
-    static member None: ControlLoss = { Inflation = [||]; AbsorbedMeans = [||]; Parameters = 0; AddedVariance = [||] }
+    static member None: ControlLoss =
+        { Inflation = [||]
+          ScoreInflation = [||]
+          AbsorbedMeans = [||]
+          Parameters = 0
+          AddedVariance = [||] }
 
 /// A study less its controls and singletons, with what that cost and the noise of what is left. `Adjusting.run` makes one.
 [<RequireQualifiedAccess; NoEquality; NoComparison>]
@@ -51,6 +59,9 @@ module internal Adjusted =
     /// The factor that restores an environment's covariances.
     let inflation (sample: Adjusted) (e: int) : float =
         if sample.Loss.Inflation.Length = 0 then 1.0 else sample.Loss.Inflation[e]
+
+    let scoreInflation (sample: Adjusted) (e: int) : float =
+        if sample.Loss.ScoreInflation.Length = 0 then 1.0 else sample.Loss.ScoreInflation[e]
 
     /// Each environment's moments, with the covariances that it would have without the loss.
     let restored (sample: Adjusted) (parts: LazyMoments[]) : LazyMoments[] =
@@ -89,6 +100,7 @@ module internal Adjusted =
                 Loss =
                     { loss with
                         Inflation = ofKept loss.Inflation
+                        ScoreInflation = ofKept loss.ScoreInflation
                         AbsorbedMeans = Inverse.independent (Array.map ofKept loss.AbsorbedMeans)
                         AddedVariance = ofKept loss.AddedVariance } })
 

@@ -86,11 +86,19 @@ module internal Adjusting =
                     FitError.NotIdentified
                         "nearly every row is alone at its level of a control, which leaves nothing to compare; remove that control")
 
+            let levelClusters =
+                [ for finest in Array.truncate 1 factors do
+                      if
+                          given.Clusterings.IsEmpty && servesAsCluster (Array.sum counts) (LevelCensus.levels finest)
+                      then
+                          finest.Factor ]
+
             let loss =
                 if counts.Length = 1 then
                     ControlLoss.None
                 else
-                    Losses.measure execution (census, factors) given (kept, absorbed)
+                    Noise.asGiven (given.Clusterings @ levelClusters) kept.Data
+                    |> Losses.measure execution (census, factors) given (kept, absorbed)
 
             let parameters =
                 (Controls.numericColumns given).Length
@@ -105,11 +113,9 @@ module internal Adjusting =
 
             let! rest = if emptied.Length = 0 then Ok whole else Adjusted.without emptied whole
 
-            let levelClusters =
-                Array.tryHead factors
-                |> Option.filter (fun finest ->
-                    given.Clusterings.IsEmpty && servesAsCluster (Array.sum counts) (LevelCensus.levels finest))
-                |> Option.map (fun finest -> Noise.asGiven [ finest.Factor ] rest.Data)
+            let byLevels =
+                List.tryHead levelClusters
+                |> Option.map (fun finest -> Noise.asGiven [ finest ] rest.Data)
                 |> Option.filter (fun noise -> Result.isOk (Noise.requireInEach 2 "" noise rest.Study))
 
             let! before = if absorbed.IsSome then variances execution given else Ok [||]
@@ -120,7 +126,7 @@ module internal Adjusting =
                     absorbed.IsSome && before[j] > 0.0 && after[j] < Tolerances.absorbed * before[j])
 
             return
-                { rest with Noise = defaultArg levelClusters rest.Noise }
+                { rest with Noise = defaultArg byLevels rest.Noise }
                 |> withNotes (singletonNotes given kept.Data emptied)
                 |> withNotes (
                     Controls.dropped

@@ -67,8 +67,8 @@ let private signs (labels: string[]) (census: LevelCensus) =
 
     where census.IsKept.Length (Array.get census.IsKept) |> Array.map bitsOf
 
-/// For a vector v of random signs, the variance of Mv in environment e has the expectation f_e / (n_e − 1).
-let private bySigns (execution: Execution) (effects: FixedEffects) (census: LevelCensus) (study: Study) =
+/// The rows of Mv, for some vectors v of random signs.
+let private projectedSigns (execution: Execution) (effects: FixedEffects) (census: LevelCensus) (study: Study) =
     let data, count = study.Data, signVectors (Array.sum study.Data.Counts)
     let blocks = Rows.withAllCodes Slot.scratch (signs study.Labels census) data.Width data.Blocks.Value
 
@@ -78,11 +78,61 @@ let private bySigns (execution: Execution) (effects: FixedEffects) (census: Leve
 
     let fitted = effects.Project(blocks, vectors)
 
-    blocks
-    |> Seq.map (fun block -> { block with Cells = (vectors block -. fitted block).Values })
-    |> Rows.moments execution count data.Counts
+    let residuals = blocks |> Seq.map (fun block -> { block with Cells = (vectors block -. fitted block).Values })
+    Data.withBlocks count (Data.keepIfFew execution count data residuals) data
+
+/// The variance of Mv in environment e has the expectation f_e / (n_e − 1).
+let private keptShares (execution: Execution) (signs: Data) =
+    signs.Moments execution
     |> Array.map (fun part ->
         if part.Size > 1.0 then Array.average (Matrix.diagonal (Moments.unbiasedSpread part)) else 1.0)
+
+/// Σ M_ij² over the rows i of each environment, and the rows j that share a unit with them. It is the mean product of the
+/// unit's sum of (Mu)(Mv) in the environment with its whole sum, for independent signs u and v.
+let private seenBy (signs: Data) (units: Units) =
+    let pairs, seen = signs.Width / 2, Array.zeroCreate signs.Counts.Length
+
+    let productsOf (block: Block) =
+        Array.init (block.Cells.Length / 2) (fun at -> block.Cells[2 * at] * block.Cells[2 * at + 1])
+
+    match units with
+    | Units.Clusters clustering ->
+        let cells = signs.Layout clustering
+        let locate, sums = Cells.locator clustering cells, Matrix.zero cells.Length pairs
+
+        for block in signs.Blocks.Value do
+            Kernels.LevelRows.AddToLevels(productsOf block, pairs, locate block, System.Span sums.Values)
+
+        for members in Cells.byCluster cells do
+            let whole = members |> Array.map sums.Row |> Array.reduce (Array.map2 (+))
+
+            for k in members do
+                seen[cells[k].InGroup] <- seen[cells[k].InGroup] + Vector.dot (sums.Row k) whole
+    | Units.Rows
+    | Units.Normal ->
+        for block in signs.Blocks.Value do
+            seen[block.Group] <- seen[block.Group] + Array.sumBy square (productsOf block)
+
+    Vector.scale (1.0 / float pairs) seen
+
+/// A score's variance is proportional to Σ_j M_ij² = M_ii, but crossed controls spread that beyond a row's own cluster.
+let private scoreInflation (noise: SamplingNoise) (signs: Data) =
+    let whole = Array.zeroCreate signs.Counts.Length
+
+    for block in signs.Blocks.Value do
+        whole[block.Group] <- whole[block.Group] + Vector.dot block.Cells block.Cells / float signs.Width
+
+    let seen =
+        match Ways.map (seenBy signs) noise with
+        | Ways.One only -> only
+        | Ways.Two(first, second, both) -> Array.map3 (fun a b ab -> max a ab + max b ab - ab) first second both
+
+    // Confounding adds a part, of at most half the variance, in which the factor κ is lost twice.
+    let restore (all: float) (part: float) =
+        let kappa = all / max (leastShare * all) part
+        if kappa > alike then sqrt (kappa * (1.0 + kappa) / 2.0) else 1.0
+
+    Array.map2 restore whole seen
 
 /// Whether two factors meet once at every pair of their levels.
 let private isBalanced (factors: TextControl[]) =
@@ -98,6 +148,7 @@ let measure
     (census: LevelCensus, factors: TextControl[])
     (given: Study)
     (residual: Study, absorbed: FixedEffects option)
+    (noise: SamplingNoise)
     : ControlLoss =
     let counts, numeric = residual.Data.Counts, Controls.numericColumns given
 
@@ -122,10 +173,15 @@ let measure
     let matters (e: int) =
         float counts[e] * (inexact |> Array.sumBy (fun own -> 1.0 - own[e])) > negligible * sqrt (float counts[e])
 
+    let signs =
+        absorbed
+        |> Option.filter (fun _ -> (where counts.Length matters).Length > 0)
+        |> Option.map (fun effects -> projectedSigns execution effects census residual)
+
     let kept =
-        match absorbed with
-        | Some effects when (where counts.Length matters).Length > 0 -> bySigns execution effects census residual
-        | _ -> Array.reduce (Array.map2 (*)) shares
+        match signs with
+        | Some projected -> keptShares execution projected
+        | None -> Array.reduce (Array.map2 (*)) shares
         |> Array.map (max leastShare)
 
     { ControlLoss.None with
@@ -134,6 +190,7 @@ let measure
                 [||]
             else
                 kept |> Array.map (fun share -> 1.0 / share)
+        ScoreInflation = if signs.IsSome && factors.Length > 1 then scoreInflation noise signs.Value else [||]
         AbsorbedMeans =
             match patterns |> Array.filter (Array.isEmpty >> not) with
             | [| only |] -> only

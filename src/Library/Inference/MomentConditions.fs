@@ -61,10 +61,11 @@ module internal MomentConditions =
 
     let predictors (conditions: MomentConditions) : int = conditions.Sample.Predictors.Length
 
-    /// For each score, as `ScoreNoise.entries` numbers them, the factor that an environment's conditions have.
+    /// For each score, as `ScoreNoise.entries` numbers them, the factor that restores it after the controls.
     let inflations (conditions: MomentConditions) (entries: int[]) (e: int) : float[] =
         entries
         |> Array.map (fun j -> if j < predictors conditions then Adjusted.inflation conditions.Sample e else 1.0)
+        |> Vector.scale (Adjusted.scoreInflation conditions.Sample e)
 
     /// Whether the controls leave any difference in covariances. A firm's two rows, less their mean, mirror each other.
     let haveSpreads (sample: Adjusted) (parts: Moments[]) : bool =

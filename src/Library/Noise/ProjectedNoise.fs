@@ -55,7 +55,9 @@ let through
 
         // The instruments are for the rows' own weights w, and the sum is taken with v.
         let cells, toOwnWeights =
-            Array.zeroCreate (rows * size * combinations.Length), 1.0 / Moments.rescaling conditions.Groups[block.Group]
+            Array.zeroCreate (rows * size * combinations.Length),
+            Adjusted.scoreInflation conditions.Sample block.Group
+            / Moments.rescaling conditions.Groups[block.Group]
 
         for k in 0 .. combinations.Length - 1 do
             let residuals = Matrix(rows, width, block.Cells) *| combinations[k]

@@ -48,6 +48,15 @@ let adjusted =
                   let own = residual.SubMatrix(360 * e, 360, 360 * e, 360)
                   let left = (own.Trace() - own.RowSums().Sum() / 360.0) / 359.0
                   between (0.97, 1.03) $"The restored variance of {e}" (left * Adjusted.inflation sample e)
+
+                  // The workers serve as clusters, and see only a part of Σ M_ij² = Σ M_ii.
+                  let seen =
+                      own.MapIndexed(fun i j value ->
+                          if workers[360 * e + i] = workers[360 * e + j] then value * value else 0.0)
+
+                  let kappa = own.Trace() / seen.RowSums().Sum()
+                  let restored = square (Adjusted.scoreInflation sample e) / (kappa * (1.0 + kappa) / 2.0)
+                  between (0.9, 1.1) $"The restored noise of {e}" restored
           }
 
           test "folds get back the variance that fixed effects took" {
