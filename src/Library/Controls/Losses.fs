@@ -8,6 +8,9 @@ open System.Collections.Generic
 /// Covariances that shrank this nearly alike are left as they are.
 let private alike = 1.01
 
+/// Noise that is at most this many times what its units see is left as it is, as it is beside dummies.
+let private mostlySeen = 1.25
+
 /// Keeps an environment in which the controls leave next to nothing from outweighing the others.
 let private leastShare = 0.05
 
@@ -127,12 +130,13 @@ let private scoreInflation (noise: SamplingNoise) (signs: Data) =
         | Ways.One only -> only
         | Ways.Two(first, second, both) -> Array.map3 (fun a b ab -> max a ab + max b ab - ab) first second both
 
-    // Confounding adds a part, of at most half the variance, in which the factor κ is lost twice.
-    let restore (all: float) (part: float) =
-        let kappa = all / max (leastShare * all) part
-        if kappa > alike then sqrt (kappa * (1.0 + kappa) / 2.0) else 1.0
+    let kappas = Array.map2 (fun all part -> max 1.0 (all / max (leastShare * all) part)) whole seen
 
-    Array.map2 restore whole seen
+    // Confounding adds a part, of at most half the variance, in which the factor κ is lost twice.
+    if Array.max kappas > mostlySeen then
+        kappas |> Array.map (fun kappa -> sqrt (kappa * (1.0 + kappa) / 2.0))
+    else
+        [||]
 
 /// Whether two factors meet once at every pair of their levels.
 let private isBalanced (factors: TextControl[]) =

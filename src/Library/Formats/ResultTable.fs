@@ -125,7 +125,8 @@ module ResultTable =
 
         [ line "Rows" (_.Rows >> Text.integer)
           line "Weights" (_.Weights >> TextTable.optional id)
-          line "Clusters" (_.Clusterings >> Printing.clusterings)
+          line "Clustered by" (_.Clusterings >> List.map fst >> List.filter ((<>) "") >> Text.each)
+          line "Clusters" (_.Clusterings >> List.map (snd >> Text.count) >> Text.each)
           line "Instruments" (_.Instruments >> Text.names)
           line "Controls" (_.Controls >> Text.names)
           line "Confidence" (_.Level >> Text.percent)
