@@ -10,8 +10,8 @@ type internal SearchForms =
         Spread: Matrix
         /// Q, the disagreement, with each kind weighted by its share that is not noise.
         Gaps: Matrix
-        /// Each environment's part of Q.
-        GapParts: Matrix[]
+        /// Each kept environment's part of Q in a direction.
+        ByEnvironment: float[] -> float[]
         /// d, the degrees of freedom of Q.
         Freedom: float
         /// The same two without the weights.
@@ -42,22 +42,39 @@ module internal SearchForms =
 
         // The ridge stands in for the variance of a column that is constant within the environments.
         let spread =
-            Matrix.sumOf kept.Length (fun k -> shares[k] .* candidates.Covariances[kept[k]])
+            Matrix(
+                size,
+                size,
+                Matrix.combine
+                    shares
+                    (Matrix.ofRows (size * size) [| for e in kept -> candidates.Covariances[e].Values |])
+            )
             +. Tolerances.rank size .* Matrix.identity size
 
         let centre = Matrix.combine shares (Matrix.ofRows size (Array.map (Array.get candidates.Centres) kept))
         let inverse, whole = Inverse.ofCovariance (Matrix.pick smooth smooth spread), Inverse.ofCovariance spread
 
-        let spreads =
-            kept
-            |> Array.mapi (fun k e ->
-                (sizes[k] - 1.0) / ofSpreads
-                .* Matrix.within (Matrix.pick smooth [| 0 .. size - 1 |] (candidates.Covariances[e] -. spread)) inverse)
+        // Row (i, e) is row i of environment e's weighted gap D_e. Read with a row for each i, one product applies P⁻¹ to all.
+        let spreadGaps, roots =
+            Matrix.zero (smooth.Length * kept.Length) size, sizes |> Array.map (fun n -> sqrt ((n - 1.0) / ofSpreads))
 
-        let means =
-            kept
-            |> Array.mapi (fun k e ->
-                let gap = Vector.subtract candidates.Centres[e] centre in sizes[k] / ofMeans .* Matrix.outer gap gap)
+        for k in 0 .. kept.Length - 1 do
+            let own = candidates.Covariances[kept[k]]
+
+            for i in 0 .. smooth.Length - 1 do
+                for j in 0 .. size - 1 do
+                    spreadGaps.Values[(i * kept.Length + k) * size + j] <-
+                        roots[k] * (own[smooth[i], j] - spread[smooth[i], j])
+
+        let weighed (gaps: float[]) =
+            if smooth.Length = 0 then
+                gaps
+            else
+                (Matrix.inner inverse (Matrix(smooth.Length, gaps.Length / smooth.Length, gaps))).Values
+
+        let meanGaps =
+            Matrix.init kept.Length size (fun k j ->
+                sqrt (sizes[k] / ofMeans) * (candidates.Centres[kept[k]][j] - centre[j]))
 
         // The target's own variance has twice the noise of a covariance.
         let counts =
@@ -67,7 +84,10 @@ module internal SearchForms =
                    float ((kept.Length - 1) * (smooth.Length + (if smooth.Length = size then 1 else 0)))
                if kinds.IsSpreads then 0.0 else float (max 0 (kept.Length - 1 - candidates.MeansLost)) |]
 
-        let totals = [| Matrix.sum spreads; Matrix.sum means |]
+        let totals =
+            [| Matrix.symmetricInner spreadGaps (Matrix(spreadGaps.Rows, size, weighed spreadGaps.Values))
+               Matrix.symmetricInner meanGaps meanGaps |]
+
         let seen = totals |> Array.map (fun total -> max Tolerances.tiny (Vector.dot whole.Values total.Values))
 
         let signal =
@@ -77,6 +97,16 @@ module internal SearchForms =
         let weights = Vector.scale (1.0 / max Tolerances.tiny (Array.max signal)) signal
         let mix (by: float[]) (ofSpreads: Matrix) (ofMeans: Matrix) = by[0] .* ofSpreads +. by[1] .* ofMeans
 
+        let byEnvironment (direction: float[]) =
+            let gaps = spreadGaps *| direction
+            let parts = meanGaps *| direction |> Array.map (fun gap -> weights[1] * square gap)
+
+            weighed gaps
+            |> Array.iteri (fun at value ->
+                parts[at % kept.Length] <- parts[at % kept.Length] + weights[0] * gaps[at] * value)
+
+            parts
+
         let differs kind =
             counts[kind] > 0.0 && seen[kind] > Distributions.chiSquareBeyond 0.001 (counts[kind] * float size)
 
@@ -84,7 +114,7 @@ module internal SearchForms =
           Kinds = kinds
           Spread = spread
           Gaps = mix weights totals[0] totals[1]
-          GapParts = Array.map2 (mix weights) spreads means
+          ByEnvironment = byEnvironment
           Freedom = Vector.dot weights counts
           Unweighted = mix (Array.map (min 1.0) counts) totals[0] totals[1], Array.sum counts
           HasSignal = differs 0, differs 1 }

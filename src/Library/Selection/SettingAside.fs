@@ -25,11 +25,13 @@ module internal SettingAside =
     /// The environment whose predictors differ most, often the baseline. Without it little may be moved.
     let private pivotal (whole: SearchForms) =
         let count = whole.Spread.Rows - 1
-        let inverse = Inverse.ofCovariance (Matrix.leading count whole.Spread)
 
-        whole.Kept[Seq.maxBy
-                       (fun k -> Vector.dot inverse.Values (Matrix.leading count whole.GapParts[k]).Values)
-                       (seq { 0 .. whole.Kept.Length - 1 })]
+        let parts =
+            Matrix.toRows (Eigen.whitener (Matrix.leading count whole.Spread))
+            |> Array.map (fun axis -> whole.ByEnvironment(Array.append axis [| 0.0 |]))
+            |> Array.fold (Array.map2 (+)) (Array.zeroCreate whole.Kept.Length)
+
+        whole.Kept[Seq.maxBy (Array.get parts) (seq { 0 .. parts.Length - 1 })]
 
     /// Without the spreads, a few environments fit nearly any relation, so more than two must stay for each predictor.
     let areEnoughForMeans (environments: int) (predictors: int) : bool = environments > 2 * predictors
@@ -58,7 +60,7 @@ module internal SettingAside =
            if kept.Length > max 2 (candidates.Sizes.Length / 2 + 1) then
                for k in
                    [ 0 .. kept.Length - 1 ]
-                   |> List.sortByDescending (fun k -> Matrix.quadratic forms.GapParts[k] current.Misfit.Residual)
+                   |> List.sortByDescending (Array.get (forms.ByEnvironment current.Misfit.Residual))
                    |> List.truncate mostTried do
                    if current.Fails || kept[k] <> pivot then
                        (if current.Fails then charge else needlessCharge), Array.removeAt k kept, forms.Kinds |]

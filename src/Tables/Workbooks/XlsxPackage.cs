@@ -12,6 +12,11 @@ internal sealed class XlsxPackage(ZipArchive archive)
 {
     private static readonly Uri Root = new("package://book/");
 
+    private readonly ILookup<string, ZipArchiveEntry> entries = archive.Entries.ToLookup(
+        entry => entry.FullName.Replace('\\', '/'),
+        StringComparer.OrdinalIgnoreCase
+    );
+
     /// <summary>Strict and transitional files differ in their namespaces, so names go without them.</summary>
     public static IEnumerable<XElement> Named(XElement? parent, string name) =>
         parent?.Descendants().Where(element => element.Name.LocalName == name) ?? [];
@@ -46,8 +51,5 @@ internal sealed class XlsxPackage(ZipArchive archive)
             new() { CloseInput = true }
         );
 
-    private ZipArchiveEntry? Find(string? part) =>
-        archive.Entries.FirstOrDefault(entry =>
-            entry.FullName.Replace('\\', '/').Equals(part, StringComparison.OrdinalIgnoreCase)
-        );
+    private ZipArchiveEntry? Find(string? part) => entries[part ?? ""].FirstOrDefault();
 }

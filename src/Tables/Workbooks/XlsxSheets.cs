@@ -58,12 +58,13 @@ internal sealed partial class XlsxSheets
         }
 
         var sheets = new XlsxSheets(package, path, book);
+        var parts = package
+            .Links(path)
+            .Where(link => link.Kind == "worksheet")
+            .ToLookup(link => link.Id, link => link.Part);
         return use([
             .. from sheet in Named(book, "sheet")
-            let part = package
-                .Links(path)
-                .FirstOrDefault(link => link.Id == Attribute(sheet, "id") && link.Kind == "worksheet")
-                .Part
+            let part = parts[Attribute(sheet, "id")].FirstOrDefault()
             select new Sheet(
                 Attribute(sheet, "name") ?? "",
                 Attribute(sheet, "state") is "hidden" or "veryHidden",
