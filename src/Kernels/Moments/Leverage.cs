@@ -3,7 +3,7 @@ namespace CausalDantzig.Kernels;
 /// <summary>A cross-product in which each row counts by a quadratic form of itself.</summary>
 internal static class Leverage
 {
-    private const int LeastSlab = 256;
+    private const int LeastSlab = 768;
 
     /// <summary>
     /// Adds Σ c (uᵀ form u) z zᵀ, where z is a row's first <paramref name="columns"/> values less their means, u is z

@@ -208,6 +208,23 @@ module internal Adjusting =
             return if dropped.Length = 0 then sample else withNotes [ note ] { sample with Study = rest }
         }
 
+    /// Below so many clusters their sums stay in the cache, whatever the order of the rows.
+    let private manyClusters = 5000
+
+    let private inOrderOfClusters (execution: Execution) (sample: Adjusted) =
+        let data, numbers = sample.Data, sample.Absorbed |> Option.map _.Numbers |> Option.defaultValue 0
+
+        match Noise.clusterings sample.Noise |> List.sortByDescending _.LevelNames.Length with
+        | finest :: _ when
+            data.Blocks.IsSome
+            && finest.LevelNames.Length >= manyClusters
+            && int64 finest.LevelNames.Length * data.Counts.LongLength <= 10L * Array.sum data.Counts
+            && Data.areFew execution (3 * (data.Width + numbers)) data
+            ->
+            { sample with
+                Study = { sample.Study with Data = Data.withRows data.Counts (RowOrder.by execution finest data) data } }
+        | _ -> sample
+
     let private withNoise (sample: Adjusted) =
         if sample.Study.Clusterings.IsEmpty then
             sample
@@ -220,7 +237,8 @@ module internal Adjusting =
 
         match adjustment with
         | _ when study.Controls.IsEmpty -> Ok asRead
-        | Adjustment.OnPooledRows -> onPooledRows execution true coded asRead
+        | Adjustment.OnPooledRows ->
+            onPooledRows execution true coded asRead |> Result.map (inOrderOfClusters execution)
         | Adjustment.WithDummies -> onPooledRows execution false coded asRead
         | Adjustment.WithinLabels labels -> withinLabels execution labels coded asRead
         |> Result.bind (if study.Instruments.Length > 0 then withoutRedundantInstruments execution study else Ok)

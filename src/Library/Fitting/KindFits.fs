@@ -25,25 +25,26 @@ module internal KindFits =
         solve { problem.Settings with Conditions = kinds } problem
 
     let run (problem: Problem) : KindFits =
-        let both = solveOn Conditions.Both problem
+        let isSmall = Data.rowCells problem.Sample.Data < 1e5
+        let first = if isSmall then Some(solveOn Conditions.Both problem) else None
 
         // Where only one kind was usable, the fit on both is already the fit on that one.
-        let alone (kind: Conditions) (problem: Problem) =
-            match both with
-            | Ok found when found.Inference.Used = Some kind -> both
-            | _ -> solveOn kind problem
+        let solveAgain (kinds: Conditions) (problem: Problem) =
+            match first with
+            | Some(Ok found) when kinds.IsBoth || found.Inference.Used = Some kinds -> Ok found
+            | _ -> solveOn kinds problem
 
         let jobs =
-            [| alone Conditions.Spreads
-               alone Conditions.Means
+            [| solveAgain Conditions.Both
+               solveAgain Conditions.Spreads
+               solveAgain Conditions.Means
                solve (FitSettings.withMethod Method.Ols problem.Settings) |]
 
-        let execution = Jobs.alone (Data.rowCells problem.Sample.Data < 1e5) problem.Execution
+        let fits =
+            Jobs.run (Jobs.alone isSmall problem.Execution) "fitting" jobs.Length (fun inner k ->
+                jobs[k] { problem with Execution = inner })
 
-        let others =
-            Jobs.run execution "cross-checks" jobs.Length (fun inner k -> jobs[k] { problem with Execution = inner })
-
-        { Both = both; Spreads = others[0]; Means = others[1]; LeastSquares = others[2] }
+        { Both = fits[0]; Spreads = fits[1]; Means = fits[2]; LeastSquares = fits[3] }
 
     let on (kinds: Conditions) (fits: KindFits) : Result<Solved, FitError> =
         match kinds with

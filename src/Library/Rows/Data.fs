@@ -133,12 +133,14 @@ module internal Data =
     let rowCells (data: Data) : float =
         float (Array.sum data.Counts) * float data.Width
 
+    /// Whether so many values for each of the data's rows are few enough to keep.
+    let areFew (execution: Execution) (width: int) (data: Data) : bool =
+        float (Array.sum data.Counts) * float width
+        <= min mostKeptCells (float execution.MemoryBytes / 100.0)
+
     /// Blocks of so many values for each of the data's rows. If those are few, the first pass keeps them for the others.
     let keepIfFew (execution: Execution) (width: int) (data: Data) (blocks: Block seq) : Block seq =
-        if
-            float (Array.sum data.Counts) * float width
-            <= min mostKeptCells (float execution.MemoryBytes / 100.0)
-        then
+        if areFew execution width data then
             let kept = once (fun _ -> Array.ofSeq blocks)
             Seq.delay (fun () -> kept execution)
         else

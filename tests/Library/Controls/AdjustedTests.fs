@@ -59,6 +59,25 @@ let adjusted =
                   between (0.9, 1.1) $"The restored noise of {e}" restored
           }
 
+          test "sorting the rows by their many clusters changes no result" {
+              let random, environments = Random 2, Array.init 30_000 (fun row -> row % 3)
+              let firms = Array.init 30_000 (fun _ -> random.Next 6000)
+
+              let data =
+                  noise environments [ text "firm" firms; text "year" (Array.init 30_000 (fun _ -> random.Next 7)) ]
+
+              let moved = Array.map2 (fun x e -> x * float (1 + e) + float e) (snd data.Predictors.Head) environments
+              let design = Design.plain |> Design.withWeights "w" (Array.init 30_000 (fun row -> float (1 + row % 4)))
+
+              let numbers (memory: int64) =
+                  let study = Study.ofDesign design { data with Predictors = [ "X", moved ] } |> ok
+                  let fit = (Analysis.runWith { Execution.defaults with MemoryBytes = memory } defaults study |> ok).Fit
+                  [ 100.0 * (Fit.estimates fit)[0]; 100.0 * (stdErrors fit).Head; fit.InvarianceTest.Value.Statistic ]
+
+              // With little memory the rows are not kept, and so stay in their order.
+              close 1e-8 (numbers 5_000_000L) (numbers 5_000_000_000L)
+          }
+
           test "folds get back the variance that fixed effects took" {
               let environments = Array.init 8000 (fun row -> row / 4000)
               let firms = Array.init 8000 (fun row -> if row < 4000 then row / 2 else 4000 + row / 40)
