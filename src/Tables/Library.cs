@@ -10,8 +10,12 @@ internal static class Library
         CSharp.Transform transform,
         int columns,
         int width,
-        double[] cells
-    ) => TransformModule.applyToRows(transform.ToCore(), columns, width, cells)?.Value.ToValueTuple();
+        double[] cells,
+        int? length = null
+    ) =>
+        TransformModule
+            .applyToRows(transform.ToCore(), columns, width, length ?? cells.Length, cells)
+            ?.Value.ToValueTuple();
 
     /// <summary>A name's position, whatever its case and padding if that is unambiguous; −1 if it has none.</summary>
     public static Func<string, int> Locator(string[] names) => Names.index(names).Invoke;

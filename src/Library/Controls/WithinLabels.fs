@@ -37,19 +37,25 @@ let private addControls (sums: Sums) (label: int) (columns: int[]) (values: floa
 
 /// Rows without their zeros have one text control. The labels' sums and the levels' are added side by side.
 let private addSparse (execution: Execution) (groups: int[]) (rows: SparseRows) (sums: Sums) =
-    let addBy (rowOf: SparseBlock -> int -> int) (table: Matrix) (block: SparseBlock) =
-        for row in where block.RowGroups.Length (fun row -> block.RowGroups[row] >= 0) do
-            let start, values = rowOf block row * table.Columns, table.Values
+    let add (table: Matrix) (place: int, members: (SparseBlock * int)[]) =
+        let own = table.Values.AsSpan(place * table.Columns, table.Columns)
+
+        for block, row in members do
+            let columns, values = block.EntryColumns, block.EntryValues
 
             for k in block.Bounds[row] .. block.Bounds[row + 1] - 1 do
-                values[start + block.EntryColumns[k]] <- values[start + block.EntryColumns[k]] + block.EntryValues[k]
+                own[columns[k]] <- own[columns[k]] + values[k]
 
-    for block in rows.Entries do
-        execution.Cancellation.ThrowIfCancellationRequested()
-        addBy (fun own row -> groups[own.RowGroups[row]]) sums.OfVariables block
-        addBy (fun own row -> own.RowLevels[row]) sums.WithVariables block
+    for batch in SparseBlock.batches rows.Entries do
+        let jobs =
+            [| for level in batch |> Array.groupBy (fun (block, row) -> block.RowLevels[row]) do
+                   sums.WithVariables, level
+               for label in batch |> Array.groupBy (fun (block, row) -> groups[block.RowGroups[row]]) do
+                   sums.OfVariables, label |]
 
-        for row in where block.RowGroups.Length (fun row -> block.RowGroups[row] >= 0) do
+        Workers.For(jobs.Length, execution.Threads, execution.Cancellation, fun k -> jobs[k] ||> add)
+
+        for block, row in batch do
             addControls sums groups[block.RowGroups[row]] [| block.RowLevels[row] |] [| 1.0 |]
 
 /// Each row's columns of C and its values there, with the numbers taken about an origin.

@@ -16,13 +16,13 @@ module Normalization =
         | [||] -> 1.0
         | sorted -> (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2.0
 
-    /// A row's total, to which a missing count adds nothing.
-    let internal totalOf (counted: int[]) (start: int) (cells: float[]) : float =
+    /// The total of so many of a row's counted places, to which a missing count adds nothing.
+    let internal totalOf (counted: int[]) (count: int) (start: int) (cells: float[]) : float =
         let mutable total = 0.0
 
-        for j in counted do
-            if cells[start + j] > 0.0 then
-                total <- total + cells[start + j]
+        for k in 0 .. count - 1 do
+            if cells[start + counted[k]] > 0.0 then
+                total <- total + cells[start + counted[k]]
 
         total
 
@@ -50,6 +50,7 @@ module Normalization =
                         normalization.Total
                         (totalOf
                             counted
+                            counted.Length
                             0
                             (columns |> Array.map (fun values -> if row < values.Length then values[row] else nan))))
 

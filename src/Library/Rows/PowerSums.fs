@@ -8,9 +8,6 @@ type internal PowerSums = { Size: float; Firsts: float[]; Seconds: float[]; Thir
 
 [<RequireQualifiedAccess>]
 module internal PowerSums =
-    /// A group's rows among so many sparse blocks are added together, while its sums are in the cache.
-    let private blocksAtOnce = 30
-
     /// An entry x changes the powers of its row from those of −offset to those of x − offset.
     let private addEntries (offsets: Matrix option) (own: PowerSums) (block: SparseBlock, row: int) =
         let table, start =
@@ -18,13 +15,16 @@ module internal PowerSums =
             | Some offsets -> offsets.Values, block.RowLevels[row] * offsets.Columns
             | None -> [||], 0
 
+        let { Firsts = firsts; Seconds = seconds; Thirds = thirds }, columns, values =
+            own, block.EntryColumns, block.EntryValues
+
         for k in block.Bounds[row] .. block.Bounds[row + 1] - 1 do
-            let j, value = block.EntryColumns[k], block.EntryValues[k]
+            let j, value = columns[k], values[k]
             let zero = if table.Length = 0 then 0.0 else -table[start + j]
             let shifted = value + zero
-            own.Firsts[j] <- own.Firsts[j] + value
-            own.Seconds[j] <- own.Seconds[j] + value * (shifted + zero)
-            own.Thirds[j] <- own.Thirds[j] + value * (shifted * shifted + shifted * zero + zero * zero)
+            firsts[j] <- firsts[j] + value
+            seconds[j] <- seconds[j] + value * (shifted + zero)
+            thirds[j] <- thirds[j] + value * (shifted * shifted + shifted * zero + zero * zero)
 
     /// The powers that so many rows would have if all their entries were zero.
     let private addZeros (own: PowerSums) (rows: float) (offsets: float[]) =
@@ -41,11 +41,8 @@ module internal PowerSums =
 
         let mutable seen = 0
 
-        for batch in Seq.chunkBySize blocksAtOnce rows.Entries do
-            let groups =
-                [| for block in batch do
-                       for row in where block.RowGroups.Length (fun row -> block.RowGroups[row] >= 0) -> block, row |]
-                |> Array.groupBy (fun (block, row) -> block.RowGroups[row])
+        for batch in SparseBlock.batches rows.Entries do
+            let groups = batch |> Array.groupBy (fun (block, row) -> block.RowGroups[row])
 
             let addGroup (e: int, members: (SparseBlock * int)[]) =
                 for block, row in members do
@@ -55,7 +52,7 @@ module internal PowerSums =
                         atLevels[e][block.RowLevels[row]] <- atLevels[e][block.RowLevels[row]] + 1.0
 
             Workers.For(groups.Length, execution.Threads, execution.Cancellation, fun k -> addGroup groups[k])
-            seen <- seen + (groups |> Array.sumBy (snd >> Array.length))
+            seen <- seen + batch.Length
             execution.Progress "summing" (float seen / float (Array.sum data.Counts))
 
         for e, counts in Array.indexed atLevels do

@@ -46,6 +46,8 @@ type internal SparseBlock =
         Bounds: int[]
         EntryColumns: int[]
         EntryValues: float[]
+        /// Hands the entries' arrays back to the reader. Fresh memory would cost as much as reading them.
+        Release: Action
     }
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
@@ -53,10 +55,38 @@ module internal SparseBlock =
     let regroup (groups: int[]) (block: SparseBlock) : SparseBlock =
         { block with RowGroups = block.RowGroups |> Array.map (fun e -> if e < 0 then e else groups[e]) }
 
+    let private entriesAtOnce = 6_000_000
+
+    /// One pass, in batches of rows, each of which is gone once the next is asked for. Adding a batch's rows group by group finds each group's sums in the cache.
+    let batches (blocks: SparseBlock seq) : (SparseBlock * int)[] seq =
+        seq {
+            let rows, held = ResizeArray(), ResizeArray()
+            let mutable entries = 0
+
+            for block in blocks do
+                for row in where block.RowGroups.Length (fun row -> block.RowGroups[row] >= 0) do
+                    rows.Add(block, row)
+
+                held.Add block
+                entries <- entries + Array.last block.Bounds
+
+                if entries >= entriesAtOnce then
+                    rows.ToArray()
+                    held |> Seq.iter _.Release.Invoke()
+                    held.Clear()
+                    rows.Clear()
+                    entries <- 0
+
+            rows.ToArray()
+        }
+
 /// Passes over blocks of rows.
 [<RequireQualifiedAccess>]
 module internal Rows =
     let private batchCells = 2_000_000L
+
+    /// Up to this width a loop copies a row faster than a call does.
+    let private narrow = 8
 
     let block (group: int) (cells: float[]) : Block =
         { Group = group; Cells = cells; Weights = [||]; Codes = [||]; Covariates = [||] }
@@ -97,7 +127,14 @@ module internal Rows =
 
     let pick (width: int) (rows: int[]) (cells: float[]) : float[] =
         let picked = LargeArray.Allocate(rows.Length * width)
-        rows |> Array.iteri (fun k row -> Array.Copy(cells, row * width, picked, k * width, width))
+
+        for k in 0 .. (if width = 0 then 0 else rows.Length) - 1 do
+            if width > narrow then
+                ReadOnlySpan(cells, rows[k] * width, width).CopyTo(Span(picked, k * width, width))
+            else
+                for j in 0 .. width - 1 do
+                    picked[k * width + j] <- cells[rows[k] * width + j]
+
         picked
 
     /// Some of a block's rows, with all that it knows of them.

@@ -50,18 +50,27 @@ module Transform =
         ($"{Text.number value} is outside the domain of {name transform}, which needs values above {bound}; "
          + $"try `Transform = Transform.{remedy}`")
 
-    /// Transforms the first columns of each row in place. It stops at a value outside the domain, and gives its position.
+    /// Transforms in place the first columns of each row, among so many cells. It stops at a value outside the domain, and gives its position.
     let internal applyToRows
         (transform: Transform)
-        (columns: int)
-        (width: int)
+        (columns: int, width: int)
+        (length: int)
         (cells: float[])
         : (int * string) option =
         let mutable fault = None
 
-        for start in 0..width .. cells.Length - 1 do
+        // Counts repeat, even after a row was scaled, so the latest values are kept by a hash of their bits.
+        let values, images = Array.create 64 nan, Array.zeroCreate 64
+
+        for start in 0..width .. length - 1 do
             for k in start .. start + columns - 1 do
-                let mapped = apply transform cells[k]
+                let slot = int ((BitConverter.DoubleToUInt64Bits cells[k] * 0x9E3779B97F4A7C15UL) >>> 58)
+
+                if values[slot] <> cells[k] then
+                    values[slot] <- cells[k]
+                    images[slot] <- apply transform cells[k]
+
+                let mapped = images[slot]
 
                 if Double.IsFinite mapped then
                     cells[k] <- mapped

@@ -288,7 +288,7 @@ let transform (transform: Transform) (study: Study) : Result<Study, FitError> =
     let width, last = study.Data.Width, study.Predictors.Length
 
     let outside (block: Block) =
-        Transform.applyToRows transform (last + 1) width (Array.copy block.Cells)
+        Transform.applyToRows transform (last + 1, width) block.Cells.Length (Array.copy block.Cells)
         |> Option.map (fun (k, problem) ->
             FitError.InvalidValue(
                 $"environment '{study.Labels[block.Group]}', column '{columnName study (k % width)}'",
@@ -306,7 +306,10 @@ let transform (transform: Transform) (study: Study) : Result<Study, FitError> =
 
         do! requireOption study.Transform.IsNone "transform" "was already applied to this study"
         do! study.Data.Blocks.Value |> Seq.tryPick outside |> refuse
-        let change = Transform.applyToRows transform (last + 1) width >> ignore
+
+        let change (cells: float[]) =
+            Transform.applyToRows transform (last + 1, width) cells.Length cells |> ignore
+
         return { study with Transform = Some transform; Data = Data.mapCells change study.Data }
     }
 

@@ -53,7 +53,7 @@ internal sealed class ArrowParquet : IParquetFile
 
     public IReadOnlyDictionary<string, string> Metadata => reader.FileMetaData.KeyValueMetadata;
 
-    public TypedColumn Read(int group, int field, bool isLabel)
+    public TypedColumn Read(int group, int field, bool isLabel, int leastRows)
     {
         if (leaves[field] < 0)
         {
@@ -80,7 +80,7 @@ internal sealed class ArrowParquet : IParquetFile
 
         using var part = reader.RowGroup(group);
         using var column = part.Column(leaves[field]);
-        var pages = new Pages(column, (int)GroupRows[group], descriptor.MaxDefinitionLevel);
+        var pages = new Pages(column, leastRows, descriptor.MaxDefinitionLevel);
         bool isUnsigned = type is IntLogicalType { IsSigned: false };
         int length = descriptor.TypeLength;
         return descriptor.PhysicalType switch

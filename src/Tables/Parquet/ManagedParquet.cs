@@ -29,7 +29,7 @@ internal sealed class ManagedParquet : IParquetFile
 
     public IReadOnlyDictionary<string, string> Metadata => reader.CustomMetadata;
 
-    public TypedColumn Read(int group, int field, bool isLabel)
+    public TypedColumn Read(int group, int field, bool isLabel, int leastRows)
     {
         if (
             reader.Schema.Fields[field] is not DataField { IsArray: false } data

@@ -12,7 +12,7 @@ internal interface IParquetFile : IDisposable
     IReadOnlyDictionary<string, string> Metadata { get; }
 
     /// <summary>A column that is wanted only as numbers, and cannot hold any, is not read.</summary>
-    TypedColumn Read(int group, int field, bool isLabel);
+    TypedColumn Read(int group, int field, bool isLabel, int leastRows);
 }
 
 /// <summary>A Parquet file, a row group at a time. Nested columns count as text.</summary>
@@ -22,6 +22,7 @@ internal sealed class ParquetTable : ITable
 
     // Enough for the system to give huge pages, which cost a fraction of small ones.
     private const int CellsPerChunk = 640_000;
+    private const int GlimpsedRows = 4096;
 
     private readonly Func<IParquetFile> open;
     private readonly Reading reading;
@@ -51,6 +52,8 @@ internal sealed class ParquetTable : ITable
     public Origin Origin { get; }
 
     public string[] Header { get; }
+
+    public bool IsParsed => true;
 
     public static ITable Open(Bytes bytes, Reading reading) => Open(bytes, reading, ArrowParquet.IsAvailable);
 
@@ -89,8 +92,8 @@ internal sealed class ParquetTable : ITable
         {
             for (int group = 0; group < groupRows.Length; firstRow += groupRows[group++])
             {
-                int rows = checked((int)groupRows[group]);
-                var columns = rows > 0 ? ReadGroup(files, group, wanted, request.Labels) : [];
+                int rows = checked((int)Math.Min(groupRows[group], request.IsGlimpse ? GlimpsedRows : long.MaxValue));
+                var columns = rows > 0 ? ReadGroup(files, group, rows, wanted, request.Labels) : [];
                 int unfilled = (rows + perChunk - 1) / perChunk;
                 Chunk Fill(long first, int start, int count)
                 {
@@ -128,7 +131,7 @@ internal sealed class ParquetTable : ITable
         }
     }
 
-    private TypedColumn?[] ReadGroup(IParquetFile?[] files, int group, int[] wanted, int[] labels)
+    private TypedColumn?[] ReadGroup(IParquetFile?[] files, int group, int rows, int[] wanted, int[] labels)
     {
         var columns = new TypedColumn?[Header.Length];
         int taken = -1;
@@ -137,7 +140,7 @@ internal sealed class ParquetTable : ITable
             while (Interlocked.Increment(ref taken) is var k && k < wanted.Length)
             {
                 reading.Cancellation.ThrowIfCancellationRequested();
-                columns[wanted[k]] = (files[share] ??= open()).Read(group, wanted[k], labels.Contains(wanted[k]));
+                columns[wanted[k]] = (files[share] ??= open()).Read(group, wanted[k], labels.Contains(wanted[k]), rows);
             }
 
             return share;

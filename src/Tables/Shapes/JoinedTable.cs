@@ -22,6 +22,8 @@ internal sealed class JoinedTable(
 
     public bool IsLogged => inner.IsLogged;
 
+    public bool CanBeSparse => inner.CanBeSparse;
+
     /// <summary>Which of the further columns hold levels.</summary>
     public bool[] Categorical { get; init; } = [];
 

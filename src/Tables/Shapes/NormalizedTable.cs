@@ -8,13 +8,13 @@ internal sealed class NormalizedTable(
     double median
 ) : ITable
 {
-    private const double LargestLogarithm = 20;
-
     public Origin Origin => inner.Origin;
 
     public string[] Header => inner.Header;
 
     public bool IsParsed => inner.IsParsed;
+
+    public bool CanBeSparse => inner.CanBeSparse;
 
     /// <summary>One pass finds each row's total over the measured columns without another role, whether or not they are predictors.</summary>
     public static (ITable[] Tables, Normalization Normalization) Of(ITable[] tables, ColumnPlan plan, Reading reading)
@@ -51,7 +51,16 @@ internal sealed class NormalizedTable(
                         },
                         reading
                     );
-                    return Sum(table, request with { Numbers = fields }, weightless, reading);
+                    return Sum(
+                        table,
+                        request with
+                        {
+                            Numbers = fields,
+                            WantsSparse = table.CanBeSparse,
+                        },
+                        weightless,
+                        reading
+                    );
                 }
             )
             .ToArray();
@@ -76,7 +85,7 @@ internal sealed class NormalizedTable(
             .. Enumerable.Range(0, request.Numbers.Length).Where(slot => counted.Contains(request.Numbers[slot])),
         ];
         return inner
-            .Chunks(request)
+            .Chunks(request with { WantsSparse = request.WantsSparse && slots.Length == request.Numbers.Length })
             .Select<Func<Chunk>, Func<Chunk>>(read =>
                 () =>
                 {
@@ -84,8 +93,13 @@ internal sealed class NormalizedTable(
                     for (int row = 0; row < chunk.Rows; row++)
                     {
                         double factor = NormalizationModule.factor(median, totals[chunk.Origin][(int)chunk.Line(row)]);
-                        var values = chunk.Numbers.AsSpan(row * chunk.Width, chunk.Width);
-                        foreach (int slot in slots)
+                        var values = chunk.Stored(row);
+                        foreach (ref double value in chunk.Sparse is null ? [] : values)
+                        {
+                            value *= factor;
+                        }
+
+                        foreach (int slot in chunk.Sparse is null ? slots : [])
                         {
                             values[slot] *= factor;
                         }
@@ -112,42 +126,30 @@ internal sealed class NormalizedTable(
         Reading reading
     )
     {
-        HashSet<int> counted = [];
         Dictionary<Origin, List<double>> totals = [];
         List<double> kept = [];
         bool areSmall = true,
             areWhole = true;
-        foreach (var chunk in reading.InOrder(table.Chunks(request)))
+        var isCounted = new bool[request.Numbers.Length];
+        var jobs = table
+            .Chunks(request)
+            .Select<Func<Chunk>, Func<RowTotals>>(read =>
+                () => RowTotals.Of(read(), slot => table.Header[request.Numbers[slot]])
+            );
+        foreach (var (chunk, own, isSmall, isWhole) in reading.InOrder(jobs))
         {
             reading.Report(chunk.Fraction);
             var lines = totals.TryGetValue(chunk.Origin, out var known) ? known : totals[chunk.Origin] = [];
-            counted.UnionWith(
-                request.Numbers.Where((_, slot) => chunk.Words[slot] == 0 && chunk.Missing[slot] < chunk.Rows)
-            );
-            int[] numeric = [.. Enumerable.Range(0, chunk.Width).Where(slot => chunk.Words[slot] == 0)];
-            areSmall =
-                areSmall
-                && Array.FindIndex(chunk.Numbers, 0, chunk.Rows * chunk.Width, value => value > LargestLogarithm) < 0;
-            areWhole =
-                areWhole
-                && (
-                    !areSmall
-                    || Array.FindIndex(chunk.Numbers, 0, chunk.Rows * chunk.Width, value => value > Math.Floor(value))
-                        < 0
-                );
-            if (Array.FindIndex(chunk.Numbers, 0, chunk.Rows * chunk.Width, value => value < 0) is >= 0 and var cell)
+            (areSmall, areWhole) = (areSmall && isSmall, areWhole && isWhole);
+            for (int slot = 0; slot < isCounted.Length; slot++)
             {
-                throw chunk.Origin.Fault(
-                    "the value is negative, and `Normalize` is for counts",
-                    chunk.Line(cell / chunk.Width),
-                    table.Header[request.Numbers[cell % chunk.Width]]
-                );
+                isCounted[slot] |= chunk.Words[slot] == 0 && chunk.Missing[slot] < chunk.Rows;
             }
 
             for (int row = 0; row < chunk.Rows; row++)
             {
                 lines.AddRange(new double[chunk.Line(row) - lines.Count]);
-                lines.Add(NormalizationModule.totalOf(numeric, row * chunk.Width, chunk.Numbers));
+                lines.Add(own[row]);
 
                 // A row without a label, such as an empty droplet, is dropped and must not move the median.
                 int at = row;
@@ -156,6 +158,8 @@ internal sealed class NormalizedTable(
                     && !weightless.Contains((chunk.Origin, chunk.Line(row)));
                 kept.AddRange(isKept ? [lines[^1]] : []);
             }
+
+            chunk.Release();
         }
 
         if (areSmall && !areWhole && !table.IsLogged)
@@ -165,6 +169,6 @@ internal sealed class NormalizedTable(
             );
         }
 
-        return (counted, totals, kept);
+        return ([.. request.Numbers.Where((_, slot) => isCounted[slot])], totals, kept);
     }
 }

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics;
 using PureHDF;
 using PureHDF.Selections;
@@ -43,56 +44,59 @@ internal sealed class Hdf5Array
     public T[] All<T>()
         where T : unmanaged, INumber<T> => Read<T>(0, checked((int)Length));
 
-    public T[] Read<T>(long start, int count)
+    /// <summary>A rented array may be longer than was asked for.</summary>
+    public T[] Read<T>(long start, int count, bool rents = false)
         where T : unmanaged, INumber<T>
     {
         var type = dataset.Type.Class == H5DataTypeClass.Enumerated ? dataset.Type.Enumeration.BaseType : dataset.Type;
         return (type.Class, type.Size, type.Class == H5DataTypeClass.FixedPoint && type.FixedPoint.IsSigned) switch
         {
             _ when count == 0 => [],
-            (H5DataTypeClass.FloatingPoint, 8, _) => As<double, T>(start, count),
-            (H5DataTypeClass.FloatingPoint, 4, _) => As<float, T>(start, count),
-            (H5DataTypeClass.FloatingPoint, 2, _) => As<Half, T>(start, count),
+            (H5DataTypeClass.FloatingPoint, 8, _) => As<double, T>(start, count, rents),
+            (H5DataTypeClass.FloatingPoint, 4, _) => As<float, T>(start, count, rents),
+            (H5DataTypeClass.FloatingPoint, 2, _) => As<Half, T>(start, count, rents),
             (H5DataTypeClass.FixedPoint, 8, var isSigned) => isSigned
-                ? As<long, T>(start, count)
-                : As<ulong, T>(start, count),
+                ? As<long, T>(start, count, rents)
+                : As<ulong, T>(start, count, rents),
             (H5DataTypeClass.FixedPoint, 4, var isSigned) => isSigned
-                ? As<int, T>(start, count)
-                : As<uint, T>(start, count),
+                ? As<int, T>(start, count, rents)
+                : As<uint, T>(start, count, rents),
             (H5DataTypeClass.FixedPoint, 2, var isSigned) => isSigned
-                ? As<short, T>(start, count)
-                : As<ushort, T>(start, count),
+                ? As<short, T>(start, count, rents)
+                : As<ushort, T>(start, count, rents),
             (H5DataTypeClass.FixedPoint, 1, var isSigned) => isSigned
-                ? As<sbyte, T>(start, count)
-                : As<byte, T>(start, count),
+                ? As<sbyte, T>(start, count, rents)
+                : As<byte, T>(start, count, rents),
             _ => throw new InvalidDataException($"'{dataset.Name}' does not hold numbers"),
         };
     }
 
-    private T[] As<TStored, T>(long start, int count)
+    private T[] As<TStored, T>(long start, int count, bool rents)
         where TStored : unmanaged, INumber<TStored>
         where T : unmanaged, INumber<T>
     {
         ulong[] block = [(ulong)count, .. shape[1..]];
         var slice = new HyperslabSelection(shape.Length, [(ulong)start, .. new ulong[shape.Length - 1]], block);
-        var stored = new TStored[checked(count * (shape.Length > 1 ? (int)shape[1] : 1))];
+        int length = checked(count * (shape.Length > 1 ? (int)shape[1] : 1));
+        var values = rents ? ArrayPool<T>.Shared.Rent(length) : GC.AllocateUninitializedArray<T>(length);
+        var stored = typeof(T) == typeof(TStored) ? (TStored[])(object)values : ArrayPool<TStored>.Shared.Rent(length);
+        Array.Clear(stored, 0, length);
         Hdf5Filters.Reading(
             shuffledSize,
             () =>
             {
-                dataset.Read(access, stored, slice, memoryDims: block);
+                dataset.Read(access, stored.AsSpan(0, length), slice, memoryDims: block);
                 return stored;
             }
         );
-        if (stored is T[] same && typeof(T) == typeof(TStored))
+        if (typeof(T) != typeof(TStored))
         {
-            return same;
-        }
+            for (int k = 0; k < length; k++)
+            {
+                values[k] = T.CreateChecked(stored[k]);
+            }
 
-        var values = GC.AllocateUninitializedArray<T>(stored.Length);
-        for (int k = 0; k < values.Length; k++)
-        {
-            values[k] = T.CreateChecked(stored[k]);
+            ArrayPool<TStored>.Shared.Return(stored);
         }
 
         return values;

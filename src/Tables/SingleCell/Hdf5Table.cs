@@ -110,8 +110,12 @@ internal sealed class Hdf5Table(Bytes bytes)
             if (file.IsGroup(path))
             {
                 var sparse = SparseReader(file, path, cells, genes);
-                SparseRows Read(int start, int count) => Decode(() => sparse(start, count));
-                return new((start, count) => Read(start, count).Fill, file, Read);
+                SparseRows Read(int start, int count, bool rents) => Decode(() => sparse(start, count, rents));
+                return new(
+                    (start, count) => Read(start, count, rents: false).Fill,
+                    file,
+                    (start, count) => Read(start, count, rents: true)
+                );
             }
 
             var dense = DenseReader(file.Array(path), genes);
@@ -134,23 +138,23 @@ internal sealed class Hdf5Table(Bytes bytes)
             };
         };
 
-    private static Func<int, int, SparseRows> SparseReader(Hdf5File file, string path, long cells, int genes)
+    private static Func<int, int, bool, SparseRows> SparseReader(Hdf5File file, string path, long cells, int genes)
     {
         var (starts, indices, data) = (
             Starts(file, path, cells),
             file.Array(path + "/indices"),
             file.Array(path + "/data")
         );
-        return (start, count) =>
+        return (start, count, rents) =>
         {
             int entries = checked((int)(starts[start + count] - starts[start]));
             var rows = new SparseRows(
                 start,
                 starts[start..(start + count + 1)],
-                indices.Read<int>(starts[start], entries),
-                data.Read<double>(starts[start], entries)
+                indices.Read<int>(starts[start], entries, rents),
+                data.Read<double>(starts[start], entries, rents)
             );
-            return rows.Genes.AsSpan().ContainsAnyExceptInRange(0, Math.Max(0, genes - 1))
+            return rows.Genes.AsSpan(0, entries).ContainsAnyExceptInRange(0, Math.Max(0, genes - 1))
                 ? throw new InvalidDataException("an entry lies outside the matrix")
                 : rows;
         };

@@ -32,6 +32,8 @@ internal sealed class MatrixTable(
 
     public bool IsLogged { get; init; }
 
+    public bool CanBeSparse => true;
+
     public bool IsAnnotation(int field) => field < annotations.Length;
 
     public bool IsCategorical(int field) => field < annotations.Length && annotations[field].IsCategorical;
@@ -68,9 +70,10 @@ internal sealed class MatrixTable(
             && request is { WantsSparse: true, Skips: null, Missing.Numbers: [] }
             && otherSlots.Count == 0
             && request.Numbers.Length == genes.Length;
+        bool areInOrder = slotOfGene.SequenceEqual(Enumerable.Range(0, genes.Length));
         int perChunk = Math.Max(
             1,
-            (staysSparse ? 4 : 1) * CellsPerChunk / Math.Max(Math.Max(1, genes.Length / 8), request.Numbers.Length)
+            (staysSparse ? 12 : 1) * CellsPerChunk / Math.Max(Math.Max(1, genes.Length / 8), request.Numbers.Length)
         );
         for (int next = 0; next < cells; next += perChunk)
         {
@@ -85,7 +88,7 @@ internal sealed class MatrixTable(
                 var chunk = new Chunk(Origin, 1, count, request, new('.', IsCertain: false))
                 {
                     Fraction = (double)(start + count) / cells,
-                    Sparse = sparse?.TryInSlots(slotOfGene),
+                    Sparse = sparse?.TryInSlots(slotOfGene, areInOrder),
                 };
                 for (int cell = start; cell < start + count; cell++)
                 {
@@ -103,11 +106,7 @@ internal sealed class MatrixTable(
 
         void Complete(Chunk chunk, Span<double> row, int cell)
         {
-            for (
-                int slot = AreFinite(MemoryMarshal.Cast<double, long>(row)) ? row.Length : 0;
-                slot < row.Length;
-                slot++
-            )
+            for (int slot = AreFinite(row) ? row.Length : 0; slot < row.Length; slot++)
             {
                 row[slot] = double.IsFinite(row[slot]) ? row[slot] : chunk.Interpret(slot, TypedRows.Text(row[slot]));
             }
@@ -123,8 +122,10 @@ internal sealed class MatrixTable(
     }
 
     /// <summary>An infinity or NaN has every bit of its exponent set, and a search among integers is vectorised.</summary>
-    private static bool AreFinite(ReadOnlySpan<long> bits) =>
-        !bits.ContainsAnyInRange(0x7FF0L << 48, long.MaxValue) && !bits.ContainsAnyInRange(-1L << 52, -1);
+    public static bool AreFinite(ReadOnlySpan<double> values) =>
+        MemoryMarshal.Cast<double, long>(values) is var bits
+        && !bits.ContainsAnyInRange(0x7FF0L << 48, long.MaxValue)
+        && !bits.ContainsAnyInRange(-1L << 52, -1);
 
     /// <summary>Gene symbols repeat, so later ones get -1, -2 and so on, as scanpy gives them.</summary>
     private static string[] Distinct(string[] names)

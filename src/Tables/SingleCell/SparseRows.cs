@@ -1,8 +1,13 @@
+using System.Buffers;
+
 namespace CausalDantzig.Tables;
 
 /// <summary>Consecutive cells of a compressed sparse matrix. Entries for one place add up, as in SciPy.</summary>
 internal sealed record SparseRows(int FirstCell, long[] Starts, int[] Genes, double[] Values)
 {
+    /// <summary>The arrays may be longer.</summary>
+    public int Count => (int)(Starts[^1] - Starts[0]);
+
     /// <summary>Sorts entries by cell. They are enumerated twice.</summary>
     public static SparseRows OfEntries(int cells, int genes, IEnumerable<(long Cell, long Gene, double Value)> entries)
     {
@@ -33,25 +38,45 @@ internal sealed record SparseRows(int FirstCell, long[] Starts, int[] Genes, dou
     public (int First, int End) EntriesOf(int row) =>
         ((int)(Starts[row] - Starts[0]), (int)(Starts[row + 1] - Starts[0]));
 
-    /// <summary>Renames the genes to their slots, unless a value is not finite, or a cell's genes are unwanted or out of order.</summary>
-    public SparseRows? TryInSlots(int[] slotOfGene)
+    /// <summary>Renames the genes to their slots in place, unless a value is not finite or a cell has a gene twice. All have a slot.</summary>
+    public SparseRows? TryInSlots(int[] slotOfGene, bool areInOrder)
     {
-        var slots = new int[Genes.Length];
-        for (int row = 0; row + 1 < Starts.Length; row++)
+        var (genes, lastRows) = (Genes, new int[slotOfGene.Length]);
+        for (int row = 1; row < Starts.Length; row++)
         {
-            for (var (k, end, last) = (EntriesOf(row).First, EntriesOf(row).End, -1); k < end; last = Genes[k++])
+            var (first, end) = EntriesOf(row - 1);
+            foreach (int gene in genes.AsSpan(first..end))
             {
-                if (Genes[k] <= last || (slots[k] = slotOfGene[Genes[k]]) < 0 || !double.IsFinite(Values[k]))
+                if (lastRows[gene] == row)
                 {
                     return null;
                 }
+
+                lastRows[gene] = row;
             }
         }
 
-        return this with
+        if (!MatrixTable.AreFinite(Values.AsSpan(0, Count)))
         {
-            Genes = slots,
-        };
+            return null;
+        }
+
+        for (int k = 0; k < Count && !areInOrder; k++)
+        {
+            genes[k] = slotOfGene[genes[k]];
+        }
+
+        return this;
+    }
+
+    /// <summary>Gives back arrays that are rented. Nothing may read the rows afterwards.</summary>
+    public void Release()
+    {
+        if (Count > 0)
+        {
+            ArrayPool<int>.Shared.Return(Genes);
+            ArrayPool<double>.Shared.Return(Values);
+        }
     }
 
     public double At(int row, int slot) =>

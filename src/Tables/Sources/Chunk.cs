@@ -1,5 +1,3 @@
-using KnownLabels = System.Collections.Generic.Dictionary<string, int>;
-
 namespace CausalDantzig.Tables;
 
 /// <summary>A cell that cannot be used as a number.</summary>
@@ -66,7 +64,12 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
     /// <summary>Leaves the numbers' array to a later chunk.</summary>
     public void Release()
     {
-        if (numbers is not null && Sparse is null)
+        if (Sparse is not null)
+        {
+            Sparse.Release();
+            (Sparse, numbers) = (null, numbers ?? []);
+        }
+        else if (numbers is not null)
         {
             request.Spares.Give(numbers);
             numbers = [];
@@ -84,6 +87,12 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
     }
 
     public double At(int row, int slot) => Sparse is null ? Numbers[(row * Width) + slot] : Sparse.At(row, slot);
+
+    /// <summary>A row's values where they lie: all of them, or a sparse row's entries.</summary>
+    public Span<double> Stored(int row) =>
+        Sparse?.EntriesOf(row) is var (first, end)
+            ? Sparse.Values.AsSpan(first..end)
+            : Numbers.AsSpan(row * Width, Width);
 
     public double[] Row(int row) => Sparse?.Spread(Width, row, 1) ?? Numbers[(row * Width)..((row + 1) * Width)];
 
@@ -147,56 +156,5 @@ internal sealed class Chunk(Origin origin, long firstLine, int capacity, Request
         }
 
         return this;
-    }
-}
-
-/// <summary>A column of text, as each row's place among the distinct values; −1 is a missing one.</summary>
-internal sealed class LabelColumn(int capacity, MissingCodes missing)
-{
-    private readonly KnownLabels.AlternateLookup<ReadOnlySpan<char>> known = new KnownLabels().GetAlternateLookup<
-        ReadOnlySpan<char>
-    >();
-    private string? previous;
-
-    public List<string> Names { get; } = [];
-
-    public int[] Codes { get; } = new int[capacity];
-
-    /// <summary>Each name's place among those of all chunks, once a survey has found it.</summary>
-    public int[]? Places { get; set; }
-
-    /// <summary>A word that was taken for a missing value.</summary>
-    public string? MissingWord { get; private set; }
-
-    /// <summary>The first row that holds a formula without a value.</summary>
-    public int? FormulaRow { get; private set; }
-
-    public string? this[int row] => Codes[row] < 0 ? null : Names[Codes[row]];
-
-    public void Set(int row, ReadOnlySpan<char> text)
-    {
-        if (previous is not null && text.SequenceEqual(previous))
-        {
-            Codes[row] = Codes[row - 1];
-            return;
-        }
-
-        if (!known.TryGetValue(text, out previous, out int code))
-        {
-            string name = Fields.Clean(text);
-            code = missing.IsLabel(name) ? -1 : Names.Count;
-            known.Dictionary[previous = text.SequenceEqual(name) ? name : text.ToString()] = code;
-            FormulaRow ??= text is [Cells.Formula] ? row : null;
-            if (code >= 0)
-            {
-                Names.Add(name);
-            }
-            else if (name != "")
-            {
-                MissingWord ??= name;
-            }
-        }
-
-        Codes[row] = code;
     }
 }

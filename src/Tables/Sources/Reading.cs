@@ -101,6 +101,9 @@ internal interface ITable
     /// <summary>Whether reading it again costs more than reading its numbers from a temporary file.</summary>
     bool IsParsed => false;
 
+    /// <summary>Whether it may give its rows without their zeros.</summary>
+    bool CanBeSparse => false;
+
     /// <summary>Jobs that each give the next rows, and may run on any thread.</summary>
     IEnumerable<Func<Chunk>> Chunks(Request request);
 }
@@ -116,6 +119,9 @@ internal sealed record Request(int[] Numbers, int[] Labels, bool KeepsEmptyRows 
     public MissingCodes Missing { get; init; } = MissingCodes.Usual;
 
     public bool KeepsText { get; init; }
+
+    /// <summary>Whether only the first chunk will be read, which may then be a short one.</summary>
+    public bool IsGlimpse { get; init; }
 
     public SpareArrays Spares { get; init; } = new();
 

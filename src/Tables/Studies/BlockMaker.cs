@@ -7,7 +7,14 @@ internal sealed class BlockMaker(Selection selection)
 {
     private readonly ColumnPlan plan = selection.Plan;
     private readonly bool hasGaps = selection.Gaps().Count > 0;
-    private readonly bool hasAllColumns = selection.Variables.Length == selection.Plan.Numbers.Length;
+    private readonly int[] usedLabels = selection.UsedLabels;
+    private readonly int[] usedSlots = [.. selection.Variables, .. selection.NumericControls];
+
+    // The runs of a chunk's slots that stand together in a row of the study.
+    private readonly (int From, int To, int Length)[] runs = Runs(selection);
+
+    private bool HasAllColumns =>
+        runs is [(0, 0, var length)] && length == plan.Numbers.Length && length == selection.Width;
 
     /// <summary>Uses up the chunk. A block's group is its environment's place in the survey.</summary>
     public Block[] Make(int table, Chunk chunk)
@@ -21,7 +28,7 @@ internal sealed class BlockMaker(Selection selection)
         // Most chunks of a table that is sorted by environment are a block as they stand.
         if (
             !hasGaps
-            && hasAllColumns
+            && HasAllColumns
             && plan is { Roles.Transform: null, EnvironmentLabel: 0 }
             && places is [[var only]]
             && chunk.Rows * chunk.Width == chunk.Numbers.Length
@@ -34,7 +41,7 @@ internal sealed class BlockMaker(Selection selection)
         foreach (var (group, own) in Members(table, chunk, places))
         {
             double[] cells =
-                hasAllColumns && own.Count * chunk.Width == chunk.Numbers.Length
+                HasAllColumns && own.Count * chunk.Width == chunk.Numbers.Length
                     ? chunk.Numbers
                     : Gather(chunk, own, places);
             if (
@@ -63,18 +70,26 @@ internal sealed class BlockMaker(Selection selection)
         return [.. blocks];
     }
 
-    /// <summary>The same rows without their zeros, if the chunk has them so. There must be no controls, and any transform must keep zero.</summary>
+    /// <summary>The same rows without their zeros, if the chunk has them so. There may be one text control, and any transform must keep zero.</summary>
     public SparseBlock[] MakeSparse(int table, Chunk chunk)
     {
         if (chunk.Sparse is not { } sparse)
         {
-            int[] all = [.. Enumerable.Range(0, selection.Width)];
+            int[] all = [.. Enumerable.Range(0, selection.Variables.Length)];
             return
             [
                 .. Make(table, chunk)
                     .SelectMany(
-                        block => block.Cells.Chunk(all.Length),
-                        (block, row) => new SparseBlock([block.Group], [], [0, row.Length], all, row)
+                        block => block.Cells.Chunk(selection.Width),
+                        (block, row) =>
+                            new SparseBlock(
+                                [block.Group],
+                                Array.ConvertAll(row[all.Length..], level => (int)level),
+                                [0, all.Length],
+                                all,
+                                row,
+                                () => { }
+                            )
                     ),
             ];
         }
@@ -85,17 +100,49 @@ internal sealed class BlockMaker(Selection selection)
             Array.Exists(chunk.Labels, column => column.Codes[row] < 0) ? -1
             : labels is null ? table
             : places[labels.Codes[row]];
-        _ = plan.Roles.Transform is { } transform ? Library.Transform(transform, 1, 1, sparse.Values) : null;
+        _ = plan.Roles.Transform is { } transform
+            ? Library.Transform(transform, 1, 1, sparse.Values, sparse.Count)
+            : null;
         return
         [
             new(
                 [.. Enumerable.Range(0, chunk.Rows).Select(GroupOf)],
-                [],
+                plan.ControlLabels is [var control] ? LevelsOf(chunk, control) : [],
                 Array.ConvertAll(sparse.Starts, start => (int)(start - sparse.Starts[0])),
                 sparse.Genes,
-                sparse.Values
+                sparse.Values,
+                sparse.Release
             ),
         ];
+    }
+
+    private static (int From, int To, int Length)[] Runs(Selection selection)
+    {
+        List<(int From, int To, int Length)> runs = [];
+        int[] slots =
+        [
+            .. selection.Variables,
+            .. selection.Plan.ControlSlots.Select((slot, k) => selection.IsNumber(k) ? slot : -1),
+        ];
+        foreach (var (to, from) in slots.Index().Where(pair => pair.Item >= 0))
+        {
+            if (runs is [.., var last] && (last.From + last.Length, last.To + last.Length) == (from, to))
+            {
+                runs[^1] = last with { Length = last.Length + 1 };
+            }
+            else
+            {
+                runs.Add((from, to, 1));
+            }
+        }
+
+        return [.. runs];
+    }
+
+    private int[] LevelsOf(Chunk chunk, int label)
+    {
+        int[] places = selection.Survey.Levels[label].Translate(chunk.Labels[label]);
+        return Array.ConvertAll(chunk.Labels[label].Codes[..chunk.Rows], code => code < 0 ? 0 : places[code]);
     }
 
     /// <summary>Each environment's complete rows.</summary>
@@ -151,7 +198,7 @@ internal sealed class BlockMaker(Selection selection)
     private bool IsComplete(Chunk chunk, int row)
     {
         var numbers = chunk.Numbers.AsSpan(row * chunk.Width, chunk.Width);
-        foreach (int slot in selection.Variables)
+        foreach (int slot in usedSlots)
         {
             if (double.IsNaN(numbers[slot]))
             {
@@ -159,10 +206,9 @@ internal sealed class BlockMaker(Selection selection)
             }
         }
 
-        for (int label = 0; label < chunk.Labels.Length; label++)
+        foreach (int label in usedLabels)
         {
-            bool isNumber = label < plan.Controls && selection.Controls[label].Levels.IsEmpty;
-            if (isNumber ? double.IsNaN(numbers[plan.FirstControl + label]) : chunk.Labels[label].Codes[row] < 0)
+            if (chunk.Labels[label].Codes[row] < 0)
             {
                 return false;
             }
@@ -173,29 +219,22 @@ internal sealed class BlockMaker(Selection selection)
 
     private double[] Gather(Chunk chunk, List<int> rows, int[][] places)
     {
-        int[] variables = selection.Variables;
-        var cells = Kernels.LargeArray.Paged(checked(rows.Count * selection.Width));
-        int at = 0;
-        foreach (int row in rows)
+        var (width, numbers) = (selection.Width, chunk.Numbers);
+        var cells = Kernels.LargeArray.Paged(checked(rows.Count * width));
+        for (int k = 0; k < rows.Count; k++)
         {
-            var numbers = chunk.Numbers.AsSpan(row * chunk.Width, chunk.Width);
-            if (hasAllColumns)
+            foreach (var (from, to, length) in runs)
             {
-                numbers.CopyTo(cells.AsSpan(at));
-                at += numbers.Length;
-                continue;
+                numbers.AsSpan((rows[k] * chunk.Width) + from, length).CopyTo(cells.AsSpan((k * width) + to));
             }
+        }
 
-            foreach (int slot in variables)
+        foreach (var (control, label) in plan.ControlLabels.Index().Where(pair => !selection.IsNumber(pair.Index)))
+        {
+            var (own, codes, column) = (places[label], chunk.Labels[label].Codes, selection.Variables.Length + control);
+            for (int k = 0; k < rows.Count; k++)
             {
-                cells[at++] = numbers[slot];
-            }
-
-            for (int k = 0; k < selection.Controls.Length; k++)
-            {
-                cells[at++] = selection.Controls[k].Levels.IsEmpty
-                    ? numbers[plan.FirstControl + k]
-                    : places[k][chunk.Labels[k].Codes[row]];
+                cells[(k * width) + column] = own[codes[rows[k]]];
             }
         }
 

@@ -1,5 +1,14 @@
 namespace CausalDantzig.Tables;
 
+/// <summary>How a control is read. Reading it both ways is always right, and costs several times as much.</summary>
+[Flags]
+internal enum ControlForm
+{
+    Number = 1,
+    Label = 2,
+    Both = Number | Label,
+}
+
 /// <summary>
 /// The columns to read for a study. Which candidates become predictors is known only once every row has been seen.
 /// </summary>
@@ -9,7 +18,8 @@ internal sealed class ColumnPlan
     private readonly SpareArrays spares = new();
     private readonly int[] categorical;
 
-    public ColumnPlan(Schema schema, TableRoles roles, MissingCodes missing)
+    /// <summary>Every control that is not known to have levels is read as a number, unless it is given another form.</summary>
+    public ColumnPlan(Schema schema, TableRoles roles, MissingCodes missing, ControlForm[]? forms = null)
     {
         this.missing = missing;
         var taken = new string?[schema.Names.Length];
@@ -85,11 +95,20 @@ internal sealed class ColumnPlan
         }
 
         Instruments = instruments.Length;
-        (Schema, Roles, Candidates, Controls) = (schema, roles, candidates.Length, controls.Length);
+        (Schema, Roles, Candidates, Controls) = (schema, roles, candidates.Length, controls);
+        Forms = forms ?? [.. controls.Select((_, k) => HasLevels(k) ? ControlForm.Label : ControlForm.Number)];
+        int[] numeric = [.. controls.Where((_, k) => Forms[k].HasFlag(ControlForm.Number))],
+            labelled = [.. controls.Where((_, k) => Forms[k].HasFlag(ControlForm.Label))];
         FirstControl = candidates.Length + target.Length;
-        Numbers = [.. candidates, .. target, .. controls, .. weights];
-        Labels = [.. controls, .. fold, .. clusters, .. environment];
-        ClusterLabels = [.. Enumerable.Range(controls.Length + fold.Length, clusters.Length)];
+        Numbers = [.. candidates, .. target, .. numeric, .. weights];
+        Labels = [.. labelled, .. fold, .. clusters, .. environment];
+        FirstOtherLabel = labelled.Length;
+        ClusterLabels = [.. Enumerable.Range(labelled.Length + fold.Length, clusters.Length)];
+        ControlSlots =
+        [
+            .. controls.Select(column => Array.IndexOf(numeric, column) is >= 0 and var k ? FirstControl + k : -1),
+        ];
+        ControlLabels = [.. controls.Select(column => Array.IndexOf(labelled, column))];
         schema.RequireEverywhere([.. Numbers.AsSpan(FirstNamed), .. Labels]);
     }
 
@@ -98,18 +117,31 @@ internal sealed class ColumnPlan
     public TableRoles Roles { get; }
 
     /// <summary>
-    /// The columns read as numbers, one for each slot of a chunk: the candidates, any target, the controls, and any weights.
+    /// The columns read as numbers, one for each slot of a chunk: the candidates, any target, the controls that may be
+    /// numbers, and any weights.
     /// </summary>
     public int[] Numbers { get; }
 
     /// <summary>
-    /// The columns read as labels: the controls again, since they may be text, then any folds, clusters and environments.
+    /// The columns read as labels: the controls that may be text, then any folds, clusters and environments.
     /// </summary>
     public int[] Labels { get; }
 
     public int Candidates { get; }
 
-    public int Controls { get; }
+    /// <summary>The instruments' columns, and then the controls'.</summary>
+    public int[] Controls { get; }
+
+    public ControlForm[] Forms { get; }
+
+    /// <summary>Each control's slot among the numbers, or −1.</summary>
+    public int[] ControlSlots { get; }
+
+    /// <summary>Each control's place among the labels, or −1.</summary>
+    public int[] ControlLabels { get; }
+
+    /// <summary>From this label on, none is a control's.</summary>
+    public int FirstOtherLabel { get; }
 
     public int Instruments { get; }
 
@@ -120,7 +152,7 @@ internal sealed class ColumnPlan
 
     public int? WeightSlot => Roles.Weights is null ? null : Numbers.Length - 1;
 
-    public int? FoldLabel => Roles.FoldColumn is null ? null : Controls;
+    public int? FoldLabel => Roles.FoldColumn is null ? null : FirstOtherLabel;
 
     public int[] ClusterLabels { get; }
 
@@ -129,10 +161,12 @@ internal sealed class ColumnPlan
     public int? EnvironmentLabel => Roles.Environment is null ? null : Labels.Length - 1;
 
     /// <summary>Whether the user or the file says that a control has levels.</summary>
-    public bool IsCategorical(int slot) =>
-        slot >= FirstControl + Instruments
-        && slot != WeightSlot
-        && (categorical.Contains(Numbers[slot]) || Schema.IsCategorical(Numbers[slot]));
+    public bool HasLevels(int control) =>
+        control >= Instruments && (categorical.Contains(Controls[control]) || Schema.IsCategorical(Controls[control]));
+
+    public ColumnPlan With(ControlForm[] forms) => new(Schema, Roles, missing, forms);
+
+    public string ControlName(int control) => Schema.Names[Controls[control]];
 
     public string NumberName(int slot) => Schema.Names[Numbers[slot]];
 

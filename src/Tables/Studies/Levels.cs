@@ -7,6 +7,8 @@ internal sealed class Levels(bool isExact, int limit)
         isExact ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase
     );
 
+    private readonly Dictionary<object, List<int>> placesInSource = [];
+
     public List<string> Names { get; } = [];
 
     public bool IsOverLimit => Names.Count > limit;
@@ -29,6 +31,30 @@ internal sealed class Levels(bool isExact, int limit)
 
         Names.Add(name);
         return codes[Key(name)] = Names.Count - 1;
+    }
+
+    /// <summary>Adds a chunk's labels, and gives their places. Those that its reader has met before need no search.</summary>
+    public int[] AddAll(LabelColumn column)
+    {
+        if (column.Source is not { } source)
+        {
+            return [.. column.Names.Select(Add)];
+        }
+
+        var known = placesInSource.TryGetValue(source, out var found) ? found : placesInSource[source] = [];
+        var places = new int[column.Names.Count];
+        for (int k = 0; k < places.Length; k++)
+        {
+            int id = column.Ids[k];
+            while (known.Count <= id)
+            {
+                known.Add(-1);
+            }
+
+            places[k] = known[id] >= 0 ? known[id] : known[id] = Add(column.Names[k]);
+        }
+
+        return places;
     }
 
     /// <summary>A chunk's labels as places among all of them; −1 for one that was not met before.</summary>

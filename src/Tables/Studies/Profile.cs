@@ -47,9 +47,31 @@ internal sealed class Profile
     /// <summary>The positions of the values that look like a code for a missing one.</summary>
     public List<int> Codes { get; } = [];
 
+    // csharpier-ignore
+    private static ReadOnlySpan<double> NegativeCodes => [-99, -99.9, -99.99];
+
+    // csharpier-ignore
+    private static ReadOnlySpan<double> CodesOfEitherSign => [999, 9999, 99999, 999999, 9999999, 999.9, 999.99, 9999.9, 9999.99];
+
     private static bool IsCode(double value) =>
-        value is -99 or -99.9 or -99.99
-        || Math.Abs(value) is 999 or 9999 or 99999 or 999999 or 9999999 or 999.9 or 999.99 or 9999.9 or 9999.99;
+        NegativeCodes.Contains(value) || CodesOfEitherSign.Contains(Math.Abs(value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> AreCodes(Vector<double> values)
+    {
+        Vector<double> found = default;
+        foreach (double code in NegativeCodes)
+        {
+            found |= Vector.Equals<double>(values, new(code));
+        }
+
+        foreach (double code in CodesOfEitherSign)
+        {
+            found |= Vector.Equals<double>(Vector.Abs(values), new(code));
+        }
+
+        return found;
+    }
 
     /// <summary>A gene is no row counter, so steps are not counted.</summary>
     private void ScanEntries(SparseRows sparse, int rows)
@@ -93,16 +115,17 @@ internal sealed class Profile
         int width = chunk.Width,
             lanes = Vector<double>.Count;
         ReadOnlySpan<double> numbers = chunk.Numbers.AsSpan(0, chunk.Rows * width);
-        bool isLarge = numbers.Length > LeastForVectors;
-        for (int first = 0; first < width; first += lanes)
+        int whole = numbers.Length > LeastForVectors && width >= lanes ? width : 0;
+
+        // The last vector overlaps the one before it, and finds the same for the columns that they share.
+        for (int first = 0; first < whole; first += lanes)
         {
-            if (!isLarge || first + lanes > width || !TryScanOrdinary(numbers, first))
-            {
-                for (int slot = first; slot < Math.Min(width, first + lanes); slot++)
-                {
-                    ScanColumn(numbers, slot);
-                }
-            }
+            ScanColumns(numbers, Math.Min(first, width - lanes), first);
+        }
+
+        for (int slot = whole; slot < width; slot++)
+        {
+            ScanColumn(numbers, slot);
         }
     }
 
@@ -116,9 +139,9 @@ internal sealed class Profile
         }
     }
 
-    /// <summary>The same for a vector's width of columns, unless a value is missing or large enough to be a code.</summary>
+    /// <summary>The same for a vector's width of columns, of which those before a slot have had their codes noted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryScanOrdinary(ReadOnlySpan<double> numbers, int first)
+    private void ScanColumns(ReadOnlySpan<double> numbers, int first, int firstNew)
     {
         Vector<double> least = new(Least, first),
             most = new(Most, first),
@@ -129,19 +152,41 @@ internal sealed class Profile
         for (int at = first, width = Sums.Length; at < numbers.Length; at += width)
         {
             var value = new Vector<double>(numbers[at..]);
-            if (!Vector.LessThanAll(Vector.Abs(value), new(LeastCode)))
+            var isPresent = Vector.Equals<double>(value, value);
+            var isOrdinary = isPresent;
+            if (
+                Vector.GreaterThanOrEqualAny(Vector.Abs(value), new(LeastCode))
+                && AreCodes(value) is var areCodes
+                && Vector.AsVectorInt64(areCodes) != default
+            )
             {
-                return false;
+                isOrdinary = Vector.AndNot(isPresent, areCodes);
+                NoteCodes(numbers, at + firstNew - first, at + Vector<double>.Count);
             }
 
-            (least, most, sums) = (Vector.MinNative(value, least), Vector.MaxNative(value, most), sums + value);
-            (steps, above) = (steps + (Vector.Equals<double>(value - above, one) & one), value);
+            least = Vector.MinNative(Vector.ConditionalSelect(isOrdinary, value, least), least);
+            most = Vector.MaxNative(Vector.ConditionalSelect(isOrdinary, value, most), most);
+            (sums, steps, above) = (
+                sums + (value & isPresent),
+                steps + (Vector.Equals<double>(value - above, one) & one),
+                value
+            );
         }
 
         least.CopyTo(Least, first);
         most.CopyTo(Most, first);
         sums.CopyTo(Sums, first);
         steps.CopyTo(Steps, first);
-        return true;
+    }
+
+    private void NoteCodes(ReadOnlySpan<double> numbers, int from, int to)
+    {
+        for (int at = from; at < to; at++)
+        {
+            if (IsCode(numbers[at]))
+            {
+                Codes.Add(at);
+            }
+        }
     }
 }

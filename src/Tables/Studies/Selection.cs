@@ -24,7 +24,7 @@ internal sealed class Selection
             else if (slot >= plan.FirstNamed)
             {
                 throw Unusable(
-                    slot,
+                    plan.NumberName(slot),
                     $"it is {flaw}, so it cannot be {(slot < plan.Candidates ? "a predictor" : "the target")}"
                 );
             }
@@ -44,7 +44,7 @@ internal sealed class Selection
             );
         }
 
-        Controls = new Control[plan.Controls];
+        Controls = new Control[plan.Controls.Length];
         Width = Variables.Length + Controls.Length;
         for (int k = 0; k < Controls.Length; k++)
         {
@@ -61,8 +61,20 @@ internal sealed class Selection
 
     public Control[] Controls { get; }
 
+    /// <summary>The slots of the controls that are numbers.</summary>
+    public int[] NumericControls => [.. Plan.ControlSlots.Where((_, k) => IsNumber(k))];
+
+    /// <summary>The labels that a row must have.</summary>
+    public int[] UsedLabels =>
+        [
+            .. Plan.ControlLabels.Where((_, k) => !IsNumber(k)),
+            .. Enumerable.Range(Plan.FirstOtherLabel, Plan.Labels.Length - Plan.FirstOtherLabel),
+        ];
+
     /// <summary>The width of the study's rows.</summary>
     public int Width { get; }
+
+    public bool IsNumber(int control) => Controls[control].Levels.IsEmpty;
 
     /// <summary>Each used column that has missing values, with their number.</summary>
     public List<string> Gaps()
@@ -74,13 +86,17 @@ internal sealed class Selection
             Note(Plan.NumberName(slot), Survey.Missing(slot));
         }
 
-        for (int label = 0; label < Plan.Labels.Length; label++)
+        for (int k = 0; k < Controls.Length; k++)
         {
-            bool isNumber = label < Controls.Length && Controls[label].Levels.IsEmpty;
             Note(
-                Plan.LabelName(label),
-                isNumber ? Survey.Missing(Plan.FirstControl + label) : Survey.MissingLabels[label]
+                Plan.ControlName(k),
+                IsNumber(k) ? Survey.Missing(Plan.ControlSlots[k]) : Survey.MissingLabels[Plan.ControlLabels[k]]
             );
+        }
+
+        for (int label = Plan.FirstOtherLabel; label < Plan.Labels.Length; label++)
+        {
+            Note(Plan.LabelName(label), Survey.MissingLabels[label]);
         }
 
         if (Survey.Weights is { } weights)
@@ -94,28 +110,19 @@ internal sealed class Selection
     public List<Warning> Notes()
     {
         List<Warning> notes = skipped.Count == 0 ? [] : [ReaderWarnings.ColumnsSkipped(Messages.List(skipped))];
-        for (int label = 0; label < Plan.Labels.Length; label++)
-        {
-            if (
-                Survey.Levels[label].Merged is { Count: > 0 } merged
-                && (label >= Controls.Length || !Controls[label].Levels.IsEmpty)
-            )
-            {
-                notes.Add(ReaderWarnings.LabelsMerged(Plan.LabelName(label), merged));
-            }
-        }
-
-        List<int> numeric = [];
-        for (int label = 0; label < Plan.Labels.Length; label++)
-        {
-            bool isNumber = label < Controls.Length && Controls[label].Levels.IsEmpty;
-            numeric.AddRange(isNumber ? [Plan.FirstControl + label] : []);
-            notes.AddRange(
-                label >= Plan.Instruments && (isNumber ? CodesNote(label) : AlikeNote(label)) is { } note ? [note] : []
-            );
-        }
-
-        notes.AddRange(Survey.Suspects.Notes(Variables, [.. numeric]));
+        notes.AddRange(
+            from label in UsedLabels
+            where Survey.Levels[label].Merged.Count > 0
+            select ReaderWarnings.LabelsMerged(Plan.LabelName(label), Survey.Levels[label].Merged)
+        );
+        notes.AddRange(
+            Enumerable
+                .Range(Plan.Instruments, Controls.Length - Plan.Instruments)
+                .Select(k => IsNumber(k) ? CodesNote(k) : AlikeNote(Plan.ControlLabels[k]))
+                .Concat(UsedLabels.Where(label => label >= Plan.FirstOtherLabel).Select(AlikeNote))
+                .OfType<Warning>()
+        );
+        notes.AddRange(Survey.Suspects.Notes(Variables, NumericControls));
         string[] coded =
         [
             .. Variables
@@ -127,9 +134,9 @@ internal sealed class Selection
     }
 
     private Warning? CodesNote(int control) =>
-        Survey.WholeValues[control].Counts is var counts && GroupCodes.AreLikely(Plan.LabelName(control), counts)
+        Survey.WholeValues[control]!.Counts is var counts && GroupCodes.AreLikely(Plan.ControlName(control), counts)
             ? ReaderWarnings.NumericControl(
-                Plan.LabelName(control),
+                Plan.ControlName(control),
                 Messages.List(counts.Select(pair => Messages.Digits(15, pair.Key))),
                 Plan.Roles.Categorical ?? []
             )
@@ -153,25 +160,26 @@ internal sealed class Selection
         return null;
     }
 
+    private static CSharp.CausalDantzigException Unusable(string column, string problem) =>
+        CSharp.CausalDantzigException.From(FitError.NewInvalidValue($"column '{column}'", problem));
+
     private Control ControlOf(int k)
     {
-        int slot = Plan.FirstControl + k;
-        var levels = Survey.Levels[k];
-        return Survey.Flaw(slot) switch
+        string name = Plan.ControlName(k);
+        string? flaw = Plan.ControlSlots[k] < 0 ? "text" : Survey.Flaw(Plan.ControlSlots[k]);
+        var levels = flaw == "text" ? Survey.Levels[Plan.ControlLabels[k]] : null;
+        return (flaw, levels) switch
         {
-            null => new(Plan.NumberName(slot), FSharpList<string>.Empty),
-            "text" when levels.IsOverLimit => throw Unusable(
-                slot,
+            (null, _) => new(name, FSharpList<string>.Empty),
+            (_, { IsOverLimit: true }) => throw Unusable(
+                name,
                 $"it has more than {Limits.Levels} levels, which is the limit for a control"
             ),
-            "text" when levels.Names.Count > 1 => new(Plan.NumberName(slot), ListModule.OfSeq(levels.Names)),
-            var flaw => throw Unusable(
-                slot,
+            (_, { Names.Count: > 1 }) => new(name, ListModule.OfSeq(levels.Names)),
+            _ => throw Unusable(
+                name,
                 $"it is {(flaw == "text" ? "constant" : flaw)}, so it cannot be {(k < Plan.Instruments ? "an instrument" : "a control")}"
             ),
         };
     }
-
-    private CSharp.CausalDantzigException Unusable(int slot, string problem) =>
-        CSharp.CausalDantzigException.From(FitError.NewInvalidValue($"column '{Plan.NumberName(slot)}'", problem));
 }

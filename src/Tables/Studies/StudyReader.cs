@@ -6,10 +6,9 @@ namespace CausalDantzig.Tables;
 internal sealed class StudyReader
 {
     private readonly ITable[] tables;
-    private readonly ColumnPlan plan;
-
     private readonly Normalization? normalization;
     private readonly List<(string? Column, Warning Warning)> readerNotes;
+    private ColumnPlan plan;
 
     private StudyReader(TableSource[] sources, TableRoles roles, Reading reading)
     {
@@ -28,6 +27,7 @@ internal sealed class StudyReader
             throw;
         }
 
+        plan = ControlForms.Guess(plan, tables[0]);
         readerNotes = reading.Notes;
         if (
             Array.Find(tables, table => table.IsLogged) is { } logged
@@ -156,6 +156,12 @@ internal sealed class StudyReader
         var survey = new Survey(plan, tables.Length);
         var spool = Array.TrueForAll(tables, table => table.IsParsed) ? new ChunkSpool() : null;
         var kept = Keep(survey, spool, reading, out long total);
+        if (ControlForms.Corrected(plan, survey) is { } corrected)
+        {
+            (plan, kept) = (corrected, null);
+            return Read(fileLabels, reading);
+        }
+
         if (plan is { EnvironmentLabel: { } environment, Excluded: { } filter })
         {
             Library.Find("environment", [.. survey.Levels[environment].Names], filter.Unmet);
@@ -193,8 +199,9 @@ internal sealed class StudyReader
 
         bool isSparse =
             kept is null
-            && Array.TrueForAll(tables, table => table is MatrixTable)
+            && Array.TrueForAll(tables, table => table.CanBeSparse)
             && selection.Variables.Length == plan.Numbers.Length
+            && plan.Controls.Length <= 1
             && (
                 plan.Roles.Transform is not { } applied
                 || survey.Suspects.AreInDomain(applied, selection.Variables) && applied != CSharp.Transform.Log
@@ -274,7 +281,12 @@ internal sealed class StudyReader
             ),
             unusedColumns:
             [
-                .. plan.Schema.Names.Except(names).Except(plan.Labels.Select(column => plan.Schema.Names[column])),
+                .. plan
+                    .Schema.Names.Except(names)
+                    .Except(
+                        plan.Labels.Concat(plan.Numbers[plan.FirstControl..])
+                            .Select(column => plan.Schema.Names[column])
+                    ),
             ],
             namesTarget: plan.Roles.Target is not null,
             normalized: SomeUnlessNull(normalization),
@@ -372,7 +384,7 @@ internal sealed class StudyReader
             int table = next;
             foreach (
                 var parse in tables[table]
-                    .Chunks(plan.RequestOf(table) with { WantsSparse = wantsSparse && tables[table] is MatrixTable })
+                    .Chunks(plan.RequestOf(table) with { WantsSparse = wantsSparse && tables[table].CanBeSparse })
             )
             {
                 yield return () => use(table, parse());

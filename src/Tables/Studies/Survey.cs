@@ -27,7 +27,7 @@ internal sealed class Survey
         }
 
         Suspects = new(plan);
-        WholeValues = [.. Enumerable.Range(plan.FirstControl, plan.Controls).Select(slot => new WholeValues(slot))];
+        WholeValues = [.. plan.ControlSlots.Select(slot => slot < 0 ? null : new WholeValues(slot))];
         Weights = plan.WeightSlot is { } weights ? new(weights, plan.NumberName(weights)) : null;
         Rows = new long[plan.EnvironmentLabel is null ? tables : 16];
         MissingLabels = new long[Levels.Length];
@@ -42,8 +42,8 @@ internal sealed class Survey
 
     public Suspects Suspects { get; }
 
-    /// <summary>One for each control.</summary>
-    public WholeValues[] WholeValues { get; }
+    /// <summary>One for each control that is read as a number.</summary>
+    public WholeValues?[] WholeValues { get; }
 
     public WeightRange? Weights { get; }
 
@@ -79,7 +79,7 @@ internal sealed class Survey
         chunk.RequireValues(plan.LabelName);
         Weights?.Add(chunk);
         Suspects.Add(chunk, profile);
-        Array.ForEach(WholeValues, control => control.Add(chunk));
+        Array.ForEach(WholeValues, control => control?.Add(chunk));
         AddLabels(table, chunk);
     }
 
@@ -98,7 +98,7 @@ internal sealed class Survey
     public string? Flaw(int slot)
     {
         var column = columns[slot];
-        return IsText(slot) || plan.IsCategorical(slot) ? "text"
+        return IsText(slot) ? "text"
             : column.Bad is { } bad && !plan.Schema.IsUnnamed(plan.Numbers[slot])
                 ? throw bad.Fault(plan.NumberName(slot))
             : Suspects.IsEmpty(slot) ? "empty"
@@ -111,9 +111,9 @@ internal sealed class Survey
     {
         for (int label = 0; label < Levels.Length; label++)
         {
-            chunk.Labels[label].Places = [.. chunk.Labels[label].Names.Select(Levels[label].Add)];
+            chunk.Labels[label].Places = Levels[label].AddAll(chunk.Labels[label]);
             MissingLabels[label] += chunk.Labels[label].Codes.AsSpan(0, chunk.Rows).Count(-1);
-            if (Levels[label].IsOverLimit && label >= plan.Controls)
+            if (Levels[label].IsOverLimit && label >= plan.FirstOtherLabel)
             {
                 throw chunk.Origin.Fault(
                     label == plan.FoldLabel

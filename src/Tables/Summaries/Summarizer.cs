@@ -42,7 +42,14 @@ internal sealed class Summarizer
             Controls = options.Controls,
             Predictors = options.Columns?.Where(name => !controls.Contains(schema.Find([name])[0])).ToArray(),
         };
-        suspects = new(plan = new(schema, roles, MissingCodes.Of(reading.Options)));
+        suspects = new(
+            plan = new(
+                schema,
+                roles,
+                MissingCodes.Of(reading.Options),
+                Array.ConvertAll(controls, _ => ControlForm.Number)
+            )
+        );
         Require(
             plan.ClusterLabels.Length < 2,
             "cluster",
@@ -82,7 +89,7 @@ internal sealed class Summarizer
                     ToExecution(reading.Options.Threads, null, default),
                     options.ToBucketing(),
                     columns,
-                    columns[^run.plan.Controls..],
+                    columns[^run.plan.Controls.Length..],
                     SomeUnlessNull(options.Transform?.ToCore()),
                     run.Batches(),
                     () => Tuple.Create(run.dropped, run.Notes())
@@ -201,7 +208,8 @@ internal sealed class Summarizer
 
         return
             options.Transform is { } transform
-            && Library.Transform(transform, slots.Length - plan.Controls, slots.Length, cells) is var (cell, problem)
+            && Library.Transform(transform, slots.Length - plan.Controls.Length, slots.Length, cells)
+                is var (cell, problem)
             ? throw chunk.Origin.Fault(
                 problem,
                 chunk.Line(rows[cell / slots.Length]),

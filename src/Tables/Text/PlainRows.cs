@@ -1,16 +1,21 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using System.Text;
 
 namespace CausalDantzig.Tables;
 
-/// <summary>Reads a block straight from its bytes, if it is ASCII without quotes and each line is a whole row.</summary>
+/// <summary>Reads a block straight from its bytes, if it is UTF-8, each line is a whole row, and quotes only enclose fields.</summary>
 internal sealed class PlainRows
 {
-    private const int LongestField = 256;
+    private const int LongestNumber = 256;
+    private const byte Quote = (byte)'"';
+
+    // A table with so many odd blocks has more, and each would be read twice.
+    private const int MostFailures = 3;
 
     private readonly byte delimiter;
     private readonly char mark;
+    private readonly Request request;
 
     // Each field's place among the numbers and among the labels, or −1.
     private readonly int[] slots,
@@ -19,66 +24,105 @@ internal sealed class PlainRows
     // The slots of the fields that are only numbers and do not end the row, and −1 for the others.
     private readonly int[] runSlots;
 
-    // A table that has one odd block has more, and each would be read twice. Quotes and accents can be seen beforehand.
-    private volatile bool hasFailed,
-        looksFirst;
+    // For each thread at work, one for each column of labels.
+    private readonly ConcurrentStack<LabelCache[]> caches = [];
+
+    private int failures;
 
     public PlainRows(Request request, int fields, char delimiter, char mark)
     {
-        (this.delimiter, this.mark) = ((byte)delimiter, mark);
+        (this.request, this.delimiter, this.mark) = (request, (byte)delimiter, mark);
         (slots, labels) = (Places(request.Numbers, fields), Places(request.Labels, fields));
         runSlots = [.. slots.Select((slot, field) => labels[field] < 0 && field + 1 < fields ? slot : -1)];
-        hasFailed |= request.Skips is not null || delimiter is not (',' or ';' or '\t' or '|') || delimiter == mark;
+        failures +=
+            request.Skips is not null || delimiter is not (',' or ';' or '\t' or '|') || delimiter == mark
+                ? MostFailures
+                : 0;
     }
 
     /// <summary>The chunk with the block's rows, or null if they need the general reader.</summary>
     public Chunk? TryRead(ReadOnlySpan<byte> text, bool startsWithHeader, Func<Chunk> start)
     {
-        if (hasFailed || (looksFirst && !IsPlain(text)))
+        int header = startsWithHeader ? HeaderLength(text) : 0;
+        if (failures >= MostFailures || header < 0)
         {
             return null;
         }
 
         var chunk = start();
-        if (
-            startsWithHeader
-                ? HeaderLength(text) is > 0 and var length && TryFill(text[length..], 1, chunk)
-                : TryFill(text, 0, chunk)
-        )
+        var own = caches.TryPop(out var free)
+            ? free
+            : Array.ConvertAll(request.Labels, _ => new LabelCache(request.Missing));
+        for (int label = 0; label < own.Length; label++)
         {
-            return chunk;
+            own[label].Begin(chunk.Labels[label]);
         }
 
-        (hasFailed, looksFirst) = (hasFailed || IsPlain(text), true);
-        return null;
+        bool isRead = TryFill(text[header..], startsWithHeader ? 1 : 0, chunk, own);
+        caches.Push(own);
+        Interlocked.Add(ref failures, isRead ? 0 : 1);
+        return isRead ? chunk : null;
     }
 
-    /// <summary>With its line end, or 0 if a name runs on to the next line.</summary>
+    /// <summary>With its line end, or −1 if a name runs on to the next line.</summary>
     private static int HeaderLength(ReadOnlySpan<byte> text) =>
-        text.IndexOfAny((byte)'\r', (byte)'\n') is > 0 and var end && text[..end].Count((byte)'"') % 2 == 0
+        text.IndexOfAny((byte)'\r', (byte)'\n') is > 0 and var end && text[..end].Count(Quote) % 2 == 0
             ? end + (text[end..].StartsWith("\r\n"u8) ? 2 : 1)
-            : 0;
+            : -1;
 
-    private static bool IsPlain(ReadOnlySpan<byte> text) => !text.Contains((byte)'"') && Ascii.IsValid(text);
-
+    /// <summary>Whether a line is surely no comment, and not blank.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ReadOnlySpan<char> Widen(ReadOnlySpan<byte> field, char[] letters)
+    private static bool IsRow(ReadOnlySpan<byte> rest)
     {
-        for (int k = 0; k < field.Length; k++)
+        if (rest is [(byte)'#' or (byte)' ', ..] or [Quote, (byte)'#', ..])
         {
-            letters[k] = (char)field[k];
+            return false;
         }
 
-        return letters.AsSpan(0, field.Length);
+        foreach (byte letter in rest)
+        {
+            if (char.IsAsciiLetterOrDigit((char)letter) || letter is (byte)'\n' or (byte)'\r')
+            {
+                return letter > '\r';
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Up to the given byte, a quote or a control character.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int FieldLength(ReadOnlySpan<byte> rest, byte end)
+    {
+        int length = 0;
+        for (; length + Vector128<byte>.Count <= rest.Length; length += Vector128<byte>.Count)
+        {
+            var bytes = Vector128.Create(rest[length..]);
+            var stops =
+                Vector128.Equals(bytes, Vector128.Create(end))
+                | Vector128.Equals(bytes, Vector128.Create(Quote))
+                | Vector128.LessThan(bytes, Vector128.Create((byte)' '));
+            if (stops.ExtractMostSignificantBits() is not 0 and var places)
+            {
+                return length + (int)uint.TrailingZeroCount(places);
+            }
+        }
+
+        while (length < rest.Length && rest[length] != end && rest[length] is >= (byte)' ' and not Quote)
+        {
+            length++;
+        }
+
+        return length;
     }
 
     private int[] Places(int[] columns, int fields)
     {
         var places = new int[fields];
         Array.Fill(places, -1);
-        for (int place = 0; place < columns.Length && !hasFailed; place++)
+        for (int place = 0; place < columns.Length && failures == 0; place++)
         {
-            hasFailed = columns[place] < 0 || places[columns[place]] >= 0;
+            failures = columns[place] < 0 || places[columns[place]] >= 0 ? MostFailures : 0;
             places[Math.Max(0, columns[place])] = place;
         }
 
@@ -86,14 +130,12 @@ internal sealed class PlainRows
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryFill(ReadOnlySpan<byte> text, int linesAbove, Chunk chunk)
+    private bool TryFill(ReadOnlySpan<byte> text, int linesAbove, Chunk chunk, LabelCache[] known)
     {
-        var letters = new char[LongestField];
         int at = 0;
         while (at < text.Length)
         {
-            // A comment or a blank row starts in one of these ways.
-            if (text[at] is (byte)'#' or <= (byte)' ' || text[at] == delimiter || chunk.IsFull)
+            if (!IsRow(text[at..]) || chunk.IsFull)
             {
                 return false;
             }
@@ -106,7 +148,7 @@ internal sealed class PlainRows
                     (field, at) = ReadRun(text, at, field, numbers);
                 }
 
-                if ((at = ReadField(text, at, field, letters, numbers, chunk)) < 0)
+                if ((at = ReadField(text, at, field, known, numbers, chunk)) < 0)
                 {
                     return false;
                 }
@@ -136,58 +178,54 @@ internal sealed class PlainRows
 
     /// <summary>Reads any field, and gives the start of the next, or −1 if the field is not plain or the row not whole.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ReadField(ReadOnlySpan<byte> text, int at, int field, char[] letters, Span<double> numbers, Chunk chunk)
+    private int ReadField(
+        ReadOnlySpan<byte> text,
+        int at,
+        int field,
+        LabelCache[] known,
+        Span<double> numbers,
+        Chunk chunk
+    )
     {
-        var rest = text[at..];
-        int length = FieldLength(rest);
-        byte next = length < rest.Length ? rest[length] : (byte)'\n';
-        bool endsRow = field + 1 == slots.Length;
-        if ((endsRow ? next is not ((byte)'\n' or (byte)'\r') : next != delimiter) || length > LongestField)
+        int quotes = at < text.Length && text[at] == Quote ? 1 : 0,
+            start = at + quotes,
+            length = FieldLength(text[start..], quotes == 0 ? delimiter : Quote),
+            end = start + length + quotes;
+        byte next = end < text.Length ? text[end] : (byte)'\n';
+        bool isClosed = quotes == 0 || (end <= text.Length && text[end - 1] == Quote);
+        if (!isClosed || (field + 1 == slots.Length ? next is not ((byte)'\n' or (byte)'\r') : next != delimiter))
         {
             return -1;
         }
 
         if (slots[field] is >= 0 and var slot)
         {
-            numbers[slot] =
-                length > 0 && PlainNumbers.Read(text, at, (byte)mark, out double value) == length
-                    ? value
-                    : TextTable.Number(Widen(rest[..length], letters), mark, chunk, slot);
-        }
-
-        if (labels[field] >= 0)
-        {
-            chunk.Labels[labels[field]].Set(chunk.Rows - 1, Widen(rest[..length], letters));
-        }
-
-        return at + length + (rest[length..] is [(byte)'\r', (byte)'\n', ..] ? 2 : 1);
-    }
-
-    /// <summary>Up to a delimiter, a quote, a control character, or a byte beyond ASCII, which has a sign.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int FieldLength(ReadOnlySpan<byte> rest)
-    {
-        int length = 0;
-        for (; length + Vector128<byte>.Count <= rest.Length; length += Vector128<byte>.Count)
-        {
-            var bytes = Vector128.Create(rest[length..]);
-            var stops =
-                Vector128.Equals(bytes, Vector128.Create(delimiter))
-                | Vector128.Equals(bytes, Vector128.Create((byte)'"'))
-                | Vector128.LessThan(bytes.AsSByte(), Vector128.Create((sbyte)' ')).AsByte();
-            if (stops.ExtractMostSignificantBits() is not 0 and var places)
+            bool isPlain = length > 0 && PlainNumbers.Read(text, start, (byte)mark, out numbers[slot]) == length;
+            if (!isPlain && !TryInterpret(text.Slice(start, length), chunk, slot, out numbers[slot]))
             {
-                return length + (int)uint.TrailingZeroCount(places);
+                return -1;
             }
         }
 
-        while (
-            length < rest.Length && rest[length] != delimiter && (sbyte)rest[length] is >= (sbyte)' ' and not (sbyte)'"'
+        if (
+            labels[field] is >= 0 and var label
+            && !known[label].TrySet(chunk.Labels[label], chunk.Rows - 1, text[start..], length)
         )
         {
-            length++;
+            return -1;
         }
 
-        return length;
+        return end + (next == '\r' && text[end..] is [_, (byte)'\n', ..] ? 2 : 1);
+    }
+
+    [SkipLocalsInit]
+    private bool TryInterpret(ReadOnlySpan<byte> field, Chunk chunk, int slot, out double value)
+    {
+        Span<char> letters = stackalloc char[LongestNumber];
+        bool isText =
+            System.Text.Unicode.Utf8.ToUtf16(field, letters, out _, out int count, replaceInvalidSequences: false)
+            == System.Buffers.OperationStatus.Done;
+        value = isText ? TextTable.Number(letters[..count], mark, chunk, slot) : double.NaN;
+        return isText;
     }
 }

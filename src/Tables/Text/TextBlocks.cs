@@ -20,6 +20,7 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
     private const byte DosEndOfFile = 0x1A;
     private const int BlockBytes = 1 << 20;
     private const int LeastFirstLines = 12;
+    private const int LikelyLine = 20_000;
 
     public Origin Origin => bytes.Origin;
 
@@ -40,7 +41,7 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
             text = hasEnded && text is [.., DosEndOfFile] ? text[..^1] : text;
             // One look at the text rules out all that would need more.
             bool isSimple = !text.ContainsAny((byte)'"', (byte)'\r', (byte)0);
-            int cut = !isSimple ? RowsEnd(text, hasEnded, line)
+            int cut = !isSimple ? RowsEnd(text, hasEnded, line, from: text.Length - LikelyLine)
                 : hasEnded ? text.Length
                 : text[..^1].LastIndexOf((byte)'\n') + 1,
                 lines = isSimple ? text[..cut].Count((byte)'\n') : CountLines(text[..cut]);
@@ -136,8 +137,8 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
         letter is (byte)',' or (byte)';' or (byte)'\t' or (byte)'|' or (byte)' ' or (byte)'\n' or (byte)'\r'
         || letter == reading.Options.Delimiter;
 
-    /// <summary>Where the last complete row ends. Quotes that open no field are disarmed on the way.</summary>
-    private int RowsEnd(Span<byte> text, bool hasEnded, long line)
+    /// <summary>Where the last complete row ends. It is first sought near the end. Quotes that open no field are disarmed on the way.</summary>
+    private int RowsEnd(Span<byte> text, bool hasEnded, long line, int from)
     {
         // A return at the very end may be half of a line end, and a quote there half of a pair.
         int limit = hasEnded ? text.Length : text.Length - 1,
@@ -146,7 +147,7 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
         while (at < limit)
         {
             int open = text[at..limit].IndexOf((byte)'"') is >= 0 and var next ? at + next : limit;
-            if (text[at..open].LastIndexOfAny((byte)'\n', (byte)'\r') is >= 0 and var last)
+            if (open >= from && text[at..open].LastIndexOfAny((byte)'\n', (byte)'\r') is >= 0 and var last)
             {
                 cut = at + last + 1;
             }
@@ -177,6 +178,7 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
         }
 
         return hasEnded ? text.Length
+            : cut == 0 && from > 0 ? RowsEnd(text, hasEnded, line, from: 0)
             : cut > 0 && text[cut - 1] == '\r' && text[cut] == '\n' ? cut + 1
             : cut;
     }

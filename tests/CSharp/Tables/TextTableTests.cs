@@ -148,10 +148,10 @@ public class TextTableTests
         File.AppendAllText(scratch["tall.csv"], "1,2,oops,4,5,shifted\n");
         Assert.Equal(60_001, unread.Fit().Environments.Sum(each => each.Rows));
 
-        // Parquet is read again for each pass, and so must stay as it is.
-        File.Copy(Fixture("Files/small-duckdb.parquet"), scratch["t.parquet"]);
-        unread = Table.ReadStudy([scratch["t.parquet"]], Roles, new() { MemoryBudget = 0 });
-        File.AppendAllText(scratch["t.parquet"], "more");
+        // AnnData is read again for each pass, and so must stay as it is.
+        File.Copy(Fixture("Files/faults/gzip_shuffle.h5ad"), scratch["t.h5ad"]);
+        unread = Table.ReadStudy([scratch["t.h5ad"]], Roles, new() { MemoryBudget = 0 });
+        File.AppendAllText(scratch["t.h5ad"], "more");
         Assert.Contains("changed", Assert.Throws<InvalidFileException>(() => unread.Fit()).Message);
         Assert.Equal(
             60_003,
