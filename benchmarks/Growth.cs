@@ -32,19 +32,6 @@ internal static class Growth
         );
     }
 
-    public static void FromFiles(Workspace workspace)
-    {
-        workspace.Simulate("million.csv", "chain --n 500000 --p 19");
-        workspace.Simulate("ten.csv", "chain --n 5000000 --p 19");
-        foreach (string call in new[] { "fit", "analyze", "summarize" })
-        {
-            Cost Run(string file) =>
-                workspace.Run(workspace.Tool, $"{call} {file} --env env{(call == "summarize" ? "" : " --target Y")}");
-            var costs = Measuring.Race(1, 5, () => Run("million.csv"), () => Run("ten.csv"));
-            Scoreboard.Growth($"`{call}`, whole process; CSV of 1,000,000 × 21", costs[0], "rows", costs[1]);
-        }
-    }
-
     /// <summary>The chain, with each environment's shift a little larger.</summary>
     public static Sem Ladder(int predictors, int environments)
     {

@@ -4,9 +4,11 @@ using Benchmarks;
 var sections = new Dictionary<string, Action<Workspace>>
 {
     ["moments"] = _ => MomentRaces.Run(),
+    ["kernels"] = _ => KernelRaces.Run(),
     ["path"] = PathRaces.Run,
     ["csv"] = FileRaces.TallFile,
-    ["panel"] = FileRaces.Panel,
+    ["applied"] = EverydayRaces.Applied,
+    ["options"] = EverydayRaces.Options,
     ["screen"] = ToolRaces.Screen,
     ["start"] = ToolRaces.StartUp,
     ["predictors"] = FitRaces.ManyPredictors,
@@ -17,7 +19,7 @@ var sections = new Dictionary<string, Action<Workspace>>
     ["environments"] = FitRaces.ManyEnvironments,
     ["warehouse"] = WarehouseRaces.Run,
     ["growth"] = _ => Growth.InMemory(),
-    ["size"] = Growth.FromFiles,
+    ["size"] = EverydayRaces.Growth,
 };
 if (args.Length == 0 || !args.Skip(1).All(sections.ContainsKey))
 {
