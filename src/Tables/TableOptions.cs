@@ -59,6 +59,9 @@ public sealed record ReadOptions
 
     /// <summary>By default every core. No result depends on it.</summary>
     public int? Threads { get; init; }
+
+    /// <summary>Less text is not worth compiling the quick reader for.</summary>
+    internal int LeastQuickBytes { get; init; } = 200_000;
 }
 
 /// <summary>

@@ -10,7 +10,7 @@ public sealed class TableSource
     private readonly Func<Reading, ITable> open;
 
     private TableSource(string name, string? path, Func<Reading, ITable> open) =>
-        (Name, FullPath, this.open) = (name, path, open);
+        (Name, FullPath, this.open) = (name, path, reading => open(reading with { Opened = FilesRead }));
 
     /// <summary>
     /// The name in messages. Without its folder and extension it labels the rows, unless a column does.
@@ -18,6 +18,9 @@ public sealed class TableSource
     public string Name { get; }
 
     internal string? FullPath { get; }
+
+    /// <summary>The real paths of all that was opened for it, such as a folder's parts or a matrix's barcodes.</summary>
+    internal HashSet<string> FilesRead { get; } = [];
 
     /// <inheritdoc cref="FromFile"/>
     public static implicit operator TableSource(string path) => FromFile(path);

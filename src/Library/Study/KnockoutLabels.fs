@@ -43,15 +43,33 @@ module internal KnockoutLabels =
 
         if plain.Length > 0 && Char.IsDigit plain[0] then "X" + plain else plain
 
-    /// The word, and the word without a guide's number, its prefix, or both.
+    let private guideMarks =
+        [| for word in [ "sgRNA"; "gRNA"; "guide"; "sg"; "g"; "" ] do
+               for gap in [ "_"; "-"; "." ] -> gap + word
+           for word in [ "sgRNA"; "gRNA"; "guide"; "sg"; "g" ] -> " " + word |]
+
+    /// The word without a guide's number that follows it with no gap, as in STAT1g1.
+    let private withoutJoinedGuide (word: string) =
+        let digitless = word.TrimEnd("0123456789".ToCharArray())
+
+        [| "sgRNA"; "gRNA"; "sg"; "g" |]
+        |> Array.tryFind (fun mark ->
+            digitless.Length < word.Length
+            && digitless.Length > mark.Length
+            && digitless.EndsWith(mark, StringComparison.Ordinal))
+        |> Option.map (fun mark -> digitless.Substring(0, digitless.Length - mark.Length))
+
+    /// The word, and the word without a guide's number, its prefix, or both. Eif4g1 is a gene of its own, so a guide's number
+    /// needs a gap unless the name is in capitals.
     let private stems (word: string) =
         let digitless = word.TrimEnd("0123456789".ToCharArray())
 
         let unnumbered =
-            [| "_sg"; "-sg"; "_g"; "-g"; "_"; "-"; "." |]
+            guideMarks
             |> Array.tryFind (fun mark ->
                 digitless.Length < word.Length && digitless.EndsWith(mark, StringComparison.OrdinalIgnoreCase))
             |> Option.map (fun mark -> digitless.Substring(0, digitless.Length - mark.Length))
+            |> Option.orElse (withoutJoinedGuide word |> Option.filter (String.exists Char.IsLower >> not))
 
         [| for stem in word :: Option.toList unnumbered do
                stem
@@ -111,7 +129,7 @@ module internal KnockoutLabels =
         /// One gene, or nothing for a control, if the word is either.
         let tryGuide (word: string) =
             match
-                stems word
+                Array.append (stems word) (Option.toArray (withoutJoinedGuide word))
                 |> Array.tryPick (fun stem -> find stem |> Option.orElseWith (fun () -> findMangled stem))
             with
             | Some hit -> Some [| hit |]
@@ -123,7 +141,7 @@ module internal KnockoutLabels =
             |> Array.tryPick (fun at -> Option.map2 Array.append (tryGuide word[.. at - 1]) (tryGuide word[at + 1 ..]))
 
         let hitsOf (label: string) =
-            label.Split([| '+'; '|'; ';' |], StringSplitOptions.TrimEntries)
+            label.Split([| '+'; '|'; ';' |], StringSplitOptions.TrimEntries ||| StringSplitOptions.RemoveEmptyEntries)
             |> Array.collect (fun word ->
                 tryGuide word
                 |> Option.orElseWith (fun () -> tryPair word)

@@ -111,3 +111,6 @@ module internal Text =
         let all = Array.ofSeq all
         let shown = String.Join(", ", Array.truncate 8 all |> Array.map (visible >> inert))
         if all.Length > 8 then shown + " and " + count (all.Length - 8) + " more" else shown
+
+    /// What usually stands for a missing value, in a table and in a query. They are matched by case, since Na is sodium.
+    let missingWords: string[] = [| ""; "NA"; "NaN"; "nan"; "N/A"; "n/a"; "#N/A"; "NULL"; "null"; "<NA>"; "." |]

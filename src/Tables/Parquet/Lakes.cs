@@ -17,7 +17,7 @@ internal static class Lakes
         }
     }
 
-    private static IEnumerable<string> Around(string path)
+    public static IEnumerable<string> Around(string path)
     {
         for (string? folder = path; folder is not null; folder = System.IO.Path.GetDirectoryName(folder))
         {

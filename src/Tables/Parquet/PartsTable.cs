@@ -40,6 +40,8 @@ internal sealed class PartsTable(string path, ITable[] parts) : ITable
             );
         }
 
+        Commits.RequireEachOnce(path, files.Select(file => System.IO.Path.Join(path, file)));
+
         // Spark writes an empty part for a task that had no rows.
         var filled = files
             .Select(file => (File: file, Bytes: Bytes.OfFile(System.IO.Path.Join(path, file), reading)))

@@ -14,7 +14,7 @@ internal sealed class Hdf5Array
     private readonly ulong[] shape;
     private readonly int shuffledSize;
 
-    public Hdf5Array(NativeDataset dataset, bool isShuffled, long mostBytes)
+    public Hdf5Array(NativeDataset dataset, bool isShuffled, bool isRecent, long mostBytes)
     {
         (this.dataset, shape, shuffledSize) = (dataset, dataset.Space.Dimensions, isShuffled ? dataset.Type.Size : 0);
         ulong[] chunk = dataset.Layout.Class == H5DataLayoutClass.Chunked ? dataset.Layout.Chunks : [1];
@@ -22,6 +22,22 @@ internal sealed class Hdf5Array
         if (shape.Length is not (1 or 2) || rowBytes * Math.Max(shape[0], chunk[0]) > 4.0 * mostBytes)
         {
             throw new InvalidDataException($"'{dataset.Name}' has a shape that its file cannot hold");
+        }
+
+        // The recent indexes number the chunks by the shape that a dataset may grow to, and PureHDF by the shape that it has.
+        if (
+            isRecent
+            && chunk.Length == 2
+            && dataset.Space.MaxDimensions is var most
+            && most != null
+            && most[1] != shape[1]
+            && most.Min() != ulong.MaxValue
+            && (most[1] == ulong.MaxValue || (most[1] - 1) / chunk[1] != (shape[1] - 1) / chunk[1])
+        )
+        {
+            throw new NotSupportedException(
+                $"'{dataset.Name}' was made with room for more columns; read it with anndata, and write it again"
+            );
         }
 
         // A cache must hold a whole row of chunks, and one that is shared between datasets returns the wrong ones.
@@ -35,11 +51,9 @@ internal sealed class Hdf5Array
 
     public TypedColumn Column() =>
         dataset.Type.Class is H5DataTypeClass.String or H5DataTypeClass.VariableLength ? TypedColumn.OfText(Strings())
-        : All<double>() is var numbers && dataset.Type.Class == H5DataTypeClass.Enumerated
-            ? new(numbers, row => TypedRows.Text(numbers[row] != 0))
-        : dataset.Type.Class == H5DataTypeClass.FixedPoint && All<Int128>() is var whole
-            ? new(numbers, row => TypedRows.Text(whole[row]))
-        : new(numbers);
+        : dataset.Type.Class == H5DataTypeClass.Enumerated ? OfNames(All<long>())
+        : dataset.Type.Class == H5DataTypeClass.FixedPoint ? OfIntegers(All<Int128>())
+        : new(All<double>());
 
     public T[] All<T>()
         where T : unmanaged, INumber<T> => Read<T>(0, checked((int)Length));
@@ -70,6 +84,52 @@ internal sealed class Hdf5Array
             _ => throw new InvalidDataException($"'{dataset.Name}' does not hold numbers"),
         };
     }
+
+    /// <summary>R stores a missing integer as the least one of 32 bits.</summary>
+    private TypedColumn OfIntegers(Int128[] values)
+    {
+        bool IsMissing(Int128 value) => value == int.MinValue && dataset.Type.Size == 4;
+        return new(
+            Array.ConvertAll(values, value => IsMissing(value) ? double.NaN : (double)value),
+            row => IsMissing(values[row]) ? null : TypedRows.Text(values[row])
+        );
+    }
+
+    /// <summary>Booleans are FALSE and TRUE, to which R adds NA. Any other names are labels.</summary>
+    private TypedColumn OfNames(long[] codes)
+    {
+        var members = dataset.Type.Size switch
+        {
+            1 => Members<byte>(),
+            2 => Members<ushort>(),
+            4 => Members<uint>(),
+            _ => Members<ulong>(),
+        };
+        ulong mask = ulong.MaxValue >> (64 - (8 * dataset.Type.Size));
+        string?[] names = Array.ConvertAll(
+            codes,
+            code => members.GetValueOrDefault((ulong)code & mask) is { } name and not "NA" ? name : null
+        );
+        return members.Values.All(name => name is "FALSE" or "TRUE" or "NA")
+            ? new(
+                Array.ConvertAll(
+                    names,
+                    name =>
+                        name is null ? double.NaN
+                        : name == "TRUE" ? 1
+                        : 0
+                ),
+                row => names[row]
+            )
+            : TypedColumn.OfText(names);
+    }
+
+    private Dictionary<ulong, string> Members<T>()
+        where T : unmanaged, INumber<T> =>
+        dataset
+            .Type.Enumeration.GetMembers<T>()
+            .DistinctBy(member => member.Value)
+            .ToDictionary(member => ulong.CreateTruncating(member.Value), member => member.Key);
 
     private T[] As<TStored, T>(long start, int count, bool rents)
         where TStored : unmanaged, INumber<TStored>

@@ -43,7 +43,13 @@ internal sealed class Hdf5File : IDisposable
         using var header = stream.Heard = new();
         var dataset = (NativeDataset)root.Get(path);
         stream.Heard = null;
-        return new(dataset, Hdf5Filters.ListsShuffle(header.ToArray()), mostBytes);
+        byte[] heard = header.ToArray();
+        return new(
+            dataset,
+            Hdf5Filters.ListsShuffle(heard),
+            isRecent: heard.AsSpan().IndexOf("OHDR"u8) >= 0,
+            mostBytes
+        );
     }
 
     public void Dispose()

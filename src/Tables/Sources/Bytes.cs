@@ -8,6 +8,7 @@ internal sealed record Bytes(Origin Origin, long Length, Func<Stream> Open)
     public static Bytes OfFile(string path, Reading reading)
     {
         string full = CSharp.RealPath.Of(path);
+        reading.Opened.Add(full);
         FileStream Open() =>
             new(full, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         using var first = Open();
@@ -79,10 +80,11 @@ internal sealed class Spool
         {
             Write(bytes);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
         {
             throw new IOException(
-                $"The temporary folder '{System.IO.Path.GetTempPath()}' is missing, full or closed to us ({error.Message.TrimEnd('.')}). "
+                $"The temporary folder '{System.IO.Path.GetTempPath()}' is missing, full or closed to us ({(error is ArgumentOutOfRangeException ? "a file may not be so large" : error.Message.TrimEnd('.'))}). "
                     + $"Name another in the environment variable {(OperatingSystem.IsWindows() ? "TMP" : "TMPDIR")}.",
                 Math.Max(1, error.HResult)
             );

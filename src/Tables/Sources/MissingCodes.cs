@@ -3,6 +3,8 @@ namespace CausalDantzig.Tables;
 /// <summary>What stands for a missing value: the usual words, or the user's own. An empty cell always does.</summary>
 internal sealed class MissingCodes(string[]? given)
 {
+    private const int LongestUsual = 4;
+
     public static MissingCodes Usual { get; } = new(null);
 
     /// <summary>The codes that are numbers, and so match however those are written.</summary>
@@ -11,9 +13,18 @@ internal sealed class MissingCodes(string[]? given)
     public static MissingCodes Of(ReadOptions options) =>
         options.Missing is { } codes ? new(Array.ConvertAll(CSharp.Guard.Items(codes), code => code.Trim())) : Usual;
 
-    /// <summary>Labels are matched by case, since Na is sodium.</summary>
-    public static bool IsUsual(ReadOnlySpan<char> text) =>
-        text is "" or "NA" or "NaN" or "nan" or "N/A" or "n/a" or "#N/A" or "NULL" or "null" or "<NA>" or ".";
+    public static bool IsUsual(ReadOnlySpan<char> text)
+    {
+        foreach (string word in text.Length <= LongestUsual ? Text.missingWords : [])
+        {
+            if (text.SequenceEqual(word))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     public bool IsLabel(string name) =>
         given is null

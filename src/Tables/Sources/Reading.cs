@@ -13,6 +13,9 @@ internal sealed record Reading(
     /// <summary>The options that some table has had a use for.</summary>
     public HashSet<string> Used { get; } = [];
 
+    /// <summary>The real path of each file that the current source has opened.</summary>
+    public HashSet<string> Opened { get; init; } = [];
+
     /// <summary>What the readers have to say. A note that names a column counts only if that column is used.</summary>
     public List<(string? Column, Warning Warning)> Notes { get; } = [];
 

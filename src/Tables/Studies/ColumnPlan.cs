@@ -50,6 +50,15 @@ internal sealed class ColumnPlan
             candidates = Claim("predictors", roles.Predictors);
         Claim("exclude", roles.Exclude);
         categorical = schema.Find(CSharp.Guard.Items(roles.Categorical ?? []));
+        if (categorical.Intersect(instruments).ToArray() is [var coded, ..])
+        {
+            CSharp.Interop.Require(
+                false,
+                "categorical",
+                $"names the instrument '{Text.inert(schema.Names[coded])}', and an instrument is a number; give a column of groups as the `Environment`, in the place of `Instruments`"
+            );
+        }
+
         if (categorical.Length > 0)
         {
             controls =

@@ -44,6 +44,20 @@ internal sealed class Selection
             );
         }
 
+        for (int label = 0; label < plan.Labels.Length; label++)
+        {
+            if (
+                survey.Levels[label] is { Names: [var only], Merged: { Count: > 0 } merged }
+                && (label != plan.EnvironmentLabel || plan.Roles.Instruments is null)
+            )
+            {
+                throw Unusable(
+                    plan.LabelName(label),
+                    $"the labels {Messages.List([only, .. merged.Keys])} differ only by case or by the kind of space, and so were taken as one; to keep them apart, use `ExactLabels = true`"
+                );
+            }
+        }
+
         Controls = new Control[plan.Controls.Length];
         Width = Variables.Length + Controls.Length;
         for (int k = 0; k < Controls.Length; k++)
@@ -126,6 +140,7 @@ internal sealed class Selection
         string[] coded =
         [
             .. Variables
+                .Concat(Plan.ControlSlots[..Plan.Instruments].Where(slot => slot >= 0))
                 .Where(slot => !Survey.Suspects.SpansOne(slot) && Plan.Schema.IsCategorical(Plan.Numbers[slot]))
                 .Select(Plan.NumberName),
         ];
@@ -174,6 +189,10 @@ internal sealed class Selection
             (_, { IsOverLimit: true }) => throw Unusable(
                 name,
                 $"it has more than {Limits.Levels} levels, which is the limit for a control"
+            ),
+            (_, not null) when !Plan.HasLevels(k) && FormattedNumbers.AreLikely(levels.Names) => throw Unusable(
+                name,
+                $"its values, such as {Origin.Quote(levels.Names[0])}, are numbers with a currency, a unit or a percent sign; write them as plain numbers, or if they are groups name the column in `Categorical`"
             ),
             (_, { Names.Count: > 1 }) => new(name, ListModule.OfSeq(levels.Names)),
             _ => throw Unusable(

@@ -103,15 +103,17 @@ internal sealed class StudyReader
         }
 
         // One file of a lake is the user's own choice, but a wildcard's catch is not.
-        foreach (
-            var part in sources.Where(source =>
-                sources.Length > 1 && source.FullPath?.EndsWith(".parquet", StringComparison.Ordinal) == true
-            )
-        )
-        {
-            Lakes.RequireNone(part.Name);
-        }
-
+        string[] parts =
+        [
+            .. sources
+                .Where(source =>
+                    sources.Length > 1 && source.FullPath?.EndsWith(".parquet", StringComparison.Ordinal) == true
+                )
+                .DistinctBy(source => source.FullPath)
+                .Select(source => source.Name),
+        ];
+        Array.ForEach(parts, Lakes.RequireNone);
+        Commits.RequireEachOnce(sources[0].Name, parts);
         if (Array.Find(sources, source => !seen.Add(source.FullPath ?? (object)source)) is { } repeated)
         {
             throw new Origin(repeated.Name).Fault("it is given twice, which would count its rows twice");

@@ -5,7 +5,7 @@ namespace CausalDantzig.Tables;
 /// <param name="Header">
 /// The names, with an empty first one if the rows begin with names of their own, as R writes them.
 /// </param>
-/// <param name="HeaderLine">The header's line within the first block.</param>
+/// <param name="HeaderLine">The header's last line within the first block.</param>
 /// <param name="Matches">How many of the expected names the header has.</param>
 /// <param name="NumericLetters">How much of the text below it is numbers.</param>
 internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, int Matches, int NumericLetters)
@@ -16,6 +16,9 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
 
     /// <summary>The fields that mostly hold numbers.</summary>
     public int[] NumericFields { get; private init; } = [];
+
+    /// <summary>The line below the header, if it has a word in each of several such fields.</summary>
+    public int? SecondHeaderLine { get; private init; }
 
     private bool IsPlausible => Header.Length > 1 && NumericLetters > 0;
 
@@ -77,7 +80,11 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
             return null;
         }
 
-        var rows = body.FindAll(line => line.Number > header.Number);
+        // Qualtrics writes each question's text below its name, and then a row of identifiers.
+        int last =
+            body.Where(line => line.Number > header.Number).Take(2).LastOrDefault(IsOfQualtrics)?.Number
+            ?? header.Number;
+        var rows = body.FindAll(line => line.Number > last);
         int letters = 0;
         foreach (var row in rows[..Math.Min(rows.Count, ScoredLines)])
         {
@@ -85,15 +92,24 @@ internal sealed record Layout(char Delimiter, string[] Header, int HeaderLine, i
         }
 
         string[] names = header.Fields.Length > 1 && HasRowNames(header, rows) ? ["", .. header.Fields] : header.Fields;
-        return new(delimiter, names, header.Number, header.Matches(expected), letters)
+        int[] numeric = NumericAmong(
+            rows.Count > 0 ? rows : lines.FindAll(line => line.Number > last),
+            names.Length,
+            skipsFirst: rows.Count == 0
+        );
+        bool IsWord(int field) =>
+            field < rows[0].Fields.Length
+            && Cells.Read(rows[0].Fields[field], new('.', IsCertain: true), MissingCodes.Usual, out _) == CellKind.Word;
+        return new(delimiter, names, last, header.Matches(expected), letters)
         {
-            NumericFields = NumericAmong(
-                rows.Count > 0 ? rows : lines.FindAll(line => line.Number > header.Number),
-                names.Length,
-                skipsFirst: rows.Count == 0
-            ),
+            NumericFields = numeric,
+            SecondHeaderLine =
+                rows.Count > 0 && numeric.Length > 1 && Array.TrueForAll(numeric, IsWord) ? rows[0].Number : null,
         };
     }
+
+    private static bool IsOfQualtrics(Line line) =>
+        Array.TrueForAll(line.Fields, field => field.StartsWith("{\"ImportId\":", StringComparison.Ordinal));
 
     private static int[] NumericAmong(List<Line> rows, int width, bool skipsFirst)
     {

@@ -38,7 +38,7 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
             filled += stream.ReadAtLeast(buffer.AsSpan(filled..size), size - filled, throwOnEndOfStream: false);
             hasEnded = filled < size;
             var text = buffer.AsSpan(0, filled);
-            text = hasEnded && text is [.., DosEndOfFile] ? text[..^1] : text;
+            text = hasEnded ? text.TrimEnd(DosEndOfFile) : text;
             // One look at the text rules out all that would need more.
             bool isSimple = !text.ContainsAny((byte)'"', (byte)'\r', (byte)0);
             int cut = !isSimple ? RowsEnd(text, hasEnded, line, from: text.Length - LikelyLine)
@@ -70,7 +70,7 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
                 : Math.Clamp(2 * (filled - cut), BlockBytes, Limits.LineBytes);
             cut = isTooShort ? 0 : cut;
             byte[] next = hasEnded ? [] : ArrayPool<byte>.Shared.Rent(size);
-            buffer.AsSpan(cut..filled).CopyTo(next);
+            text[cut..].CopyTo(next);
             if (cut > 0)
             {
                 yield return new TextBlock(buffer, cut, line, lines, (double)raw.Position / bytes.Length);
@@ -82,6 +82,12 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
 
         ArrayPool<byte>.Shared.Return(buffer);
     }
+
+    /// <summary>The likely cause of a row that falls apart, if the text shows it.</summary>
+    public static string EscapeHint(ReadOnlySpan<byte> text) =>
+        text.IndexOf("\\\""u8) >= 0 || text.IndexOf([(byte)'\\', (byte)PlainQuote]) >= 0
+            ? ". The file has a backslash before a quote, as Spark and MySQL write it, where CSV doubles the quote; export it so, as with Spark's option escape='\"'"
+            : "";
 
     private static int CountLines(ReadOnlySpan<byte> text)
     {
@@ -171,7 +177,10 @@ internal sealed class TextBlocks(Bytes bytes, bool isGzipped, Reading reading)
                 && text[open..at].ContainsAny((byte)'\n', (byte)'\r');
             if (runsOn || (at < 0 && hasEnded))
             {
-                throw Origin.Fault("a quote opens here and is never closed", line + CountLines(text[..open]));
+                throw Origin.Fault(
+                    "a quote opens here and is never closed" + EscapeHint(text),
+                    line + CountLines(text[..open])
+                );
             }
 
             at = at < 0 ? limit : at;

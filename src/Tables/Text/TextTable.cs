@@ -10,9 +10,6 @@ internal sealed class TextTable : ITable
 {
     private const int DecisiveVotes = 50;
 
-    // Less text is not worth compiling the quick reader for.
-    private const int LeastQuickBytes = 200_000;
-
     private readonly TextBlocks blocks;
     private readonly Layout layout;
     private readonly ReadOptions options;
@@ -55,6 +52,19 @@ internal sealed class TextTable : ITable
                 layout.HeaderLine
             );
         }
+
+        if (
+            layout.SecondHeaderLine is { } second
+            && layout.Matches > 0
+            && layout.Matches == reading.Expected.Length
+            && options.Missing is null
+        )
+        {
+            throw Origin.Fault(
+                "it has words in every column of numbers, and so looks like a second header row, of questions or units; delete it",
+                second
+            );
+        }
     }
 
     public Origin Origin => blocks.Origin;
@@ -86,20 +96,49 @@ internal sealed class TextTable : ITable
     private IEnumerable<Func<Chunk>> Jobs(Request request)
     {
         var style = NumberStyle.Given(options);
+        bool isSettled = style is not null;
         PlainRows? plain = null;
         foreach (var block in blocks.Read(firstLine))
         {
-            var known = style ??= DetectStyle(block, request.Numbers);
+            // Whole numbers show no mark, so the first block that has another number decides.
+            if (!isSettled && (style is null || MayShowMark(block.Text)))
+            {
+                var earlier = style;
+                (style, isSettled) = DetectStyle(block, request.Numbers);
+                plain = style.Mark == earlier?.Mark ? plain : null;
+            }
+
+            var known = style!;
             PlainRows Create() => new(request, Header.Length, layout.Delimiter, known.Mark);
 
             // The first block has a reader of its own, since notes below the header say nothing of the later ones.
             var quick =
                 isTyped ? null
                 : block.FirstLine != firstLine ? plain ??= Create()
-                : layout.HeaderLine == 1 && block.Length >= LeastQuickBytes ? Create()
+                : layout.HeaderLine == 1 && block.Length >= options.LeastQuickBytes ? Create()
                 : null;
             yield return () => Parse(block, request, known, quick);
         }
+    }
+
+    /// <summary>Whether a point, or a comma that is no delimiter, stands between two digits.</summary>
+    private bool MayShowMark(ReadOnlySpan<byte> text)
+    {
+        byte other = layout.Delimiter == ',' ? (byte)'.' : (byte)',';
+        for (int at; (at = text.IndexOfAny((byte)'.', other)) >= 0; text = text[(at + 1)..])
+        {
+            if (
+                at > 0
+                && at + 1 < text.Length
+                && char.IsAsciiDigit((char)text[at - 1])
+                && char.IsAsciiDigit((char)text[at + 1])
+            )
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>The value of a cell in a chunk's last row.</summary>
@@ -124,8 +163,8 @@ internal sealed class TextTable : ITable
         return true;
     }
 
-    /// <summary>Cells that are numbers with only one of the marks vote for it.</summary>
-    private NumberStyle DetectStyle(TextBlock block, int[] columns)
+    /// <summary>Cells that are numbers with only one of the marks vote for it. Any cell with a mark settles the matter.</summary>
+    private (NumberStyle Style, bool IsSettled) DetectStyle(TextBlock block, int[] columns)
     {
         int points = 0,
             commas = 0;
@@ -134,7 +173,7 @@ internal sealed class TextTable : ITable
         while (points + commas < DecisiveVotes && reader.MoveNext())
         {
             var row = reader.Current;
-            foreach (int column in Fields.Line(row) > layout.HeaderLine ? columns : [])
+            foreach (int column in block.FirstLine != firstLine || Fields.Line(row) > layout.HeaderLine ? columns : [])
             {
                 var text = column >= 0 && column < row.ColCount ? row[column].Span.Trim() : [];
                 if (points + commas < DecisiveVotes && text.ContainsAny('.', ','))
@@ -161,7 +200,10 @@ internal sealed class TextTable : ITable
         }
 
         // True numbers in a workbook say nothing of how its text cells were typed.
-        return commas > points ? new(',', points == 0) : new('.', points > 0 && commas == 0 && !isTyped);
+        return (
+            commas > points ? new(',', points == 0) : new('.', points > 0 && commas == 0 && !isTyped),
+            isTyped || points + commas > 0 || doubtful is not null
+        );
     }
 
     private Chunk Parse(TextBlock block, Request request, NumberStyle style, PlainRows? plain)
@@ -242,13 +284,15 @@ internal sealed class TextTable : ITable
             long line = block.FirstLine + Fields.Line(row) - 1;
             throw row.ColCount < namedFields
                 ? Origin.Fault(
-                    $"the row is cut short, with {row.ColCount} of {namedFields} fields",
+                    $"the row is cut short, with {row.ColCount} of {namedFields} fields"
+                        + TextBlocks.EscapeHint(block.Text),
                     line,
                     Header[row.ColCount]
                 )
                 : Origin.Fault(
                     $"the row has {row.ColCount} fields and the header {Header.Length}; "
-                        + "a value that holds the delimiter needs quotes, or set `Delimiter`",
+                        + "a value that holds the delimiter needs quotes, or set `Delimiter`"
+                        + TextBlocks.EscapeHint(block.Text),
                     line,
                     Header[^1]
                 );

@@ -10,6 +10,9 @@ namespace CausalDantzig.Tables;
 /// </summary>
 internal sealed class XlsxPackage(ZipArchive archive)
 {
+    // What one program wrote for itself, beside a fallback for all others (ECMA-376, part 3).
+    private const string Choice = "Choice";
+
     private static readonly Uri Root = new("package://book/");
 
     private readonly ILookup<string, ZipArchiveEntry> entries = archive.Entries.ToLookup(
@@ -42,7 +45,21 @@ internal sealed class XlsxPackage(ZipArchive archive)
     public XElement? Load(string? part)
     {
         using var reader = Find(part) is null ? null : Read(part!);
-        return reader is null ? null : XElement.Load(reader);
+        var root = reader is null ? null : XElement.Load(reader);
+        Named(root, Choice).Remove();
+        return root;
+    }
+
+    /// <summary>Moves to the next node that is not within a choice.</summary>
+    public static bool Advance(XmlReader reader)
+    {
+        reader.Read();
+        while (reader is { NodeType: XmlNodeType.Element, LocalName: Choice })
+        {
+            reader.Skip();
+        }
+
+        return !reader.EOF;
     }
 
     public XmlReader Read(string part) =>

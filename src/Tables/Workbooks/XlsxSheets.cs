@@ -83,7 +83,7 @@ internal sealed partial class XlsxSheets
     private IEnumerable<XmlReader> Elements(string part)
     {
         using var reader = package.Read(part);
-        while (reader.Read())
+        while (Advance(reader))
         {
             if (reader.NodeType == XmlNodeType.Element)
             {
@@ -102,7 +102,7 @@ internal sealed partial class XlsxSheets
             false,
             reader.Depth
         );
-        for (bool isOpen = !reader.IsEmptyElement; isOpen && reader.Read() && reader.Depth > depth; )
+        for (bool isOpen = !reader.IsEmptyElement; isOpen && Advance(reader) && reader.Depth > depth; )
         {
             if (reader.NodeType is XmlNodeType.Element or XmlNodeType.EndElement)
             {

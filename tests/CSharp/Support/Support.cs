@@ -78,8 +78,31 @@ internal static class Support
         return Path.Combine(folder, name);
     }
 
-    public static Study Read(byte[] bytes, TableRoles? roles = null, ReadOptions? options = null) =>
-        Table.ReadStudy([TableSource.FromStream(new MemoryStream(bytes), "t.csv")], roles ?? Roles, options);
+    /// <summary>A small text goes through the quick reader too, which must give the same rows or the same error.</summary>
+    public static Study Read(byte[] bytes, TableRoles? roles = null, ReadOptions? options = null)
+    {
+        Study By(ReadOptions? own) =>
+            Table.ReadStudy([TableSource.FromStream(new MemoryStream(bytes), "t.csv")], roles ?? Roles, own);
+        string Outcome(ReadOptions? own)
+        {
+            try
+            {
+                var study = By(own);
+                return $"{study} {string.Join(' ', study.Moments().SelectMany(part => part.Covariance().SelectMany(row => row).Concat(part.Mean())))}";
+            }
+            catch (CausalDantzigException error)
+            {
+                return error.Message;
+            }
+        }
+
+        if (bytes.Length < new ReadOptions().LeastQuickBytes && !bytes.Contains((byte)0))
+        {
+            Assert.Equal(Outcome(options), Outcome((options ?? new()) with { LeastQuickBytes = 0 }));
+        }
+
+        return By(options);
+    }
 
     public static Study Read(string text, TableRoles? roles = null, ReadOptions? options = null) =>
         Read(Encoding.UTF8.GetBytes(text), roles, options);
