@@ -60,6 +60,12 @@ def compare(folder):
     plain = ["v1", "price", "n"]
     summarise("my rows", plain, "--transform", "log").repartition(3).write.csv(f"{folder}/dealt", header=True, escape='"')
     require_same(fitted("fit", *own, "--predictors", "v1,price", "--transform", "log"), fitted("fit", f"{folder}/dealt", "--summary"), 1)
+    spark.sql("""
+        SELECT ARRAY('a', 'b', 'NA', STRING(DOUBLE('NaN')))[INT(id % 4)] AS env, -1e9 * EXP(RANDN(1) * (1 + id % 2)) AS v1, RANDN(2) AS n
+        FROM RANGE(0, 4000)""").write.parquet(f"{folder}/debts")
+    spark.read.parquet(f"{folder}/debts").createOrReplaceTempView("debts")
+    summarise("debts", ["v1", "n"], "--transform", "asinh").write.parquet(f"{folder}/asinh")
+    require_same(fitted("fit", f"{folder}/debts", "--env", "env", "--transform", "asinh"), fitted("fit", f"{folder}/asinh", "--summary"), 1)
     try:
         summarise("my rows", ["flag", "n"], "--transform", "log").collect()
     except Exception as error:

@@ -23,6 +23,7 @@ type internal SqlWords =
         Number: string -> string
         /// It must fail outside its domain.
         Logarithm: string -> string
+        InverseSinh: string -> string
         /// Hexadecimal digits as something that can be cast to an integer.
         OfHex: string -> string
     }
@@ -41,6 +42,7 @@ module internal SqlWords =
           NumberType = "DOUBLE PRECISION"
           Number = fun column -> $"CAST({column} AS DOUBLE PRECISION)"
           Logarithm = fun term -> $"LN({term})"
+          InverseSinh = fun term -> $"ASINH({term})"
           OfHex = fun digits -> $"'0x' || {digits}" }
 
     let ofDialect (dialect: SqlDialect) : SqlWords =
@@ -66,4 +68,6 @@ module internal SqlWords =
                 Number = fun column -> $"CAST({column} AS DOUBLE)"
                 Logarithm =
                     fun term -> $"COALESCE(LN({term}), RAISE_ERROR('A value is outside the domain of the logarithm'))"
+                // Spark's own adds a value to its root, which cancels if the value is large and negative.
+                InverseSinh = fun term -> $"SIGN({term}) * ASINH(ABS({term}))"
                 OfHex = fun digits -> $"CONV({digits}, 16, 10)" }

@@ -89,7 +89,7 @@ module SummaryQuery =
         | _ when List.contains name query.Unmapped -> column
         | Some Transform.Log -> words.Logarithm column
         | Some Transform.Log1p -> words.Logarithm $"1 + {column}"
-        | Some _ -> $"ASINH({column})"
+        | Some _ -> words.InverseSinh column
         | None -> column
 
     /// The bucket of a complete row. Numbering the rows would take one thread, and a hash of their values would put
@@ -177,11 +177,13 @@ module SummaryQuery =
                   for name, v in numbered do
                       $"{words.Number(quote name)} AS {v}" ]
 
+        let missing = "(" + commas [ for word in Text.missingWords -> $"'{word}'" ] + ")"
+
         let isComplete =
             String.concat
                 " AND "
-                [ "env <> ''"
-                  (if key.IsSome then "tag <> ''" else "TRUE")
+                [ "env NOT IN " + missing
+                  (if key.IsSome then "tag NOT IN " + missing else "TRUE")
                   for _, v in numbered do
                       $"{v} <> CAST('NaN' AS {words.NumberType})" ]
 

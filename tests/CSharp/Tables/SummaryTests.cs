@@ -153,6 +153,20 @@ public sealed class SummaryTests : IDisposable
         Query(["a", new('é', 30)]).Refused(2, "63 bytes");
     }
 
+    [Fact]
+    public void AQueryDropsTheLabelsThatAFileDrops()
+    {
+        const string Rows =
+            "SELECT ['a', 'b', 'NA', 'NaN', ' '][1 + i % 5] AS env, i % 7 AS X, i % 11 AS Y FROM range(500) AS r(i)";
+        string query = Summary.Sql("t", SqlDialect.DuckDb, new() { Environment = "env", Columns = ["X", "Y"] });
+        using var connection = new DuckDB.NET.Data.DuckDBConnection("Data Source=:memory:");
+        connection.Open();
+        using var command = connection.CreateCommand();
+        command.CommandText =
+            $"CREATE TABLE t AS {Rows}; SELECT STRING_AGG(DISTINCT environment, ' ' ORDER BY environment) FROM ({query})";
+        Assert.Equal("a b", command.ExecuteScalar());
+    }
+
     /// <summary>Spark's own logarithm gives null there, which would drop the row unseen.</summary>
     [Fact]
     public void SparksQueryFailsOutsideTheDomainOfALogarithm() =>
