@@ -42,8 +42,11 @@ internal static class Inputs
             _ => throw new UsageException($"{option.Name} takes one file."),
         };
 
-    public static TableSource Source(Call call, string path) =>
-        path == StandardInput ? TableSource.FromStream(call.Terminal.Input, "standard input") : path;
+    public static TableSource Source(Call call, string path)
+    {
+        call.Sources.Add(path == StandardInput ? TableSource.FromStream(call.Terminal.Input, "standard input") : path);
+        return call.Sources[^1];
+    }
 
     public static TableSource[] Tables(Call call)
     {
@@ -54,7 +57,7 @@ internal static class Inputs
             : Array.ConvertAll(paths, path => Source(call, path));
     }
 
-    public static Study ReadStudy(Call call, bool keepsWideRows = true)
+    public static Study ReadStudy(Call call, Outputs outputs, bool keepsWideRows = true)
     {
         var map = Single(call, DataFlags.KnockoutMap) is { } source ? Table.ReadKnockoutMap(source) : null;
         var options = DataFlags.ReadOptions(call) with { KeepWideRows = keepsWideRows };
@@ -75,6 +78,7 @@ internal static class Inputs
                 options
             )
             : Table.ReadStudy(Tables(call), DataFlags.TableRoles(call), options, call.Terminal);
+        outputs.CheckFiles();
         RequireBaseline(call, study);
         return map is null ? study : study.WithKnockoutMap(map);
     }

@@ -28,6 +28,6 @@ internal sealed class AnalyzeVerb()
         };
         options.Validate();
         var outputs = new Outputs(call, Inputs.Of(call));
-        FitVerb.Deliver(call, outputs, Inputs.ReadStudy(call).Analyze(options, call.Terminal));
+        FitVerb.Deliver(call, outputs, Inputs.ReadStudy(call, outputs).Analyze(options, call.Terminal));
     }
 }

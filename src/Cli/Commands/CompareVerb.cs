@@ -26,12 +26,12 @@ internal sealed class CompareVerb()
     {
         var options = FitFlags.Options(call);
         var outputs = new Outputs(call, Inputs.Of(call));
-        var comparison = Inputs.ReadStudy(call).Compare(options, call.Terminal);
+        var comparison = Inputs.ReadStudy(call, outputs).Compare(options, call.Terminal);
         outputs.WriteFits(
             comparison.Summary,
             stream => ResultJson.Write(stream, comparison),
             stream => CsvResults.Write(stream, comparison),
-            format => ResultTable.Of(format, comparison)
+            comparison.Fits.Select(result => result.Fit).OfType<Fit>()
         );
         outputs.WritePlots(() => Report.Plots(comparison));
         outputs.WriteIfAsked(OutputFlags.Report, () => Report.Html(comparison, call.Spelled));

@@ -29,7 +29,7 @@ internal sealed class FitVerb()
             fit.Summary,
             stream => ResultJson.Write(stream, fit),
             stream => CsvResults.Write(stream, fit),
-            format => ResultTable.Of(format, fit)
+            [fit]
         );
         outputs.WritePlots(() => Report.Plots(fit));
         outputs.WriteIfAsked(OutputFlags.Save, () => fit.Model.ToJson());
@@ -48,6 +48,6 @@ internal sealed class FitVerb()
     {
         var options = FitFlags.Options(call);
         var outputs = new Outputs(call, Inputs.Of(call));
-        Deliver(call, outputs, Inputs.ReadStudy(call).Fit(options, call.Terminal));
+        Deliver(call, outputs, Inputs.ReadStudy(call, outputs).Fit(options, call.Terminal));
     }
 }

@@ -169,7 +169,7 @@ internal sealed class ScreenVerb : Verb
             edgeFiles.Length == 0
                 ? null
                 : [.. edgeFiles.SelectMany(path => Table.ReadEdges(Inputs.Source(call, path)))];
-        var study = Inputs.ReadStudy(call, keepsWideRows: !call.Has(Effects));
+        var study = Inputs.ReadStudy(call, outputs, keepsWideRows: !call.Has(Effects));
         if (call.Has(Effects))
         {
             Deliver(call, outputs, study.TotalEffects(options, call.Terminal));

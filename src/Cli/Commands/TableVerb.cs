@@ -1,7 +1,11 @@
 namespace CausalDantzig.Cli;
 
 internal sealed class TableVerb()
-    : Verb("table", "Put saved results side by side, as Markdown or LaTeX.", [Saved, Markup, OutputFlags.Output])
+    : Verb(
+        "table",
+        "Put saved results side by side, as Markdown or LaTeX.",
+        [Saved, Markup, OutputFlags.Output, .. TableFlags.All]
+    )
 {
     private static readonly Operand Saved = new(
         "FIT.json",
@@ -23,6 +27,8 @@ internal sealed class TableVerb()
         bool isTex = OutputFlags.Output.In(call)?.EndsWith(".tex", StringComparison.OrdinalIgnoreCase) == true;
         var format = Markup.In(call) ?? (isTex ? TableFormat.Latex : TableFormat.Markdown);
         string[] paths = Inputs.Paths(call, Saved);
-        new Outputs(call, paths).Write(OutputFlags.Output, ResultTable.OfSaved(format, paths));
+        new Outputs(call, paths, Format.Markdown).Write(
+            ResultTable.CreateFromSaved(format, TableFlags.Layout(call), paths)
+        );
     }
 }

@@ -40,6 +40,9 @@ internal sealed class Call
 
     public Terminal Terminal { get; }
 
+    /// <summary>The tables that the call has named so far.</summary>
+    public List<TableSource> Sources { get; } = [];
+
     /// <summary>The call as a shell would take it.</summary>
     public string Spelled =>
         "causal-dantzig "

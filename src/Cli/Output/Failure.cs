@@ -10,6 +10,14 @@ internal static class Failure
 
     public static int Report(Exception error, string[] args, Terminal terminal)
     {
+        // That is how .NET reports a file that has reached its limit.
+        error =
+            error is ArgumentOutOfRangeException { ParamName: "value" }
+            && error.Message.Contains("file length", StringComparison.Ordinal)
+                ? new IOException(
+                    "The output is larger than a file may be here. Raise the limit, as with ulimit -f, or write it to a pipe."
+                )
+                : error;
         var (code, exit) = Classify(error);
         string message = code switch
         {
@@ -39,7 +47,7 @@ internal static class Failure
         {
             output.Write(Encoding.UTF8.GetBytes(ResultJson.OfError(code, message)));
         }
-        catch (IOException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             // The error may be that the output cannot be written, and it has been told on standard error.
         }

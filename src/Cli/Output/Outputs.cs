@@ -24,9 +24,16 @@ internal sealed class Outputs
     {
         this.call = call;
         Format =
-            (usual == Format.Text ? OutputFlags.FitFormat : OutputFlags.Format).In(call)
-            ?? FormatOf(OutputFlags.Output.In(call))
-            ?? usual;
+            usual == Format.Markdown
+                ? usual
+                : (usual == Format.Text ? OutputFlags.FitFormat : OutputFlags.Format).In(call)
+                    ?? FormatOf(OutputFlags.Output.In(call))
+                    ?? usual;
+        if (Format is not (Format.Markdown or Format.Latex) && Array.Find(TableFlags.All, call.Has) is { } flag)
+        {
+            throw new UsageException($"{flag.Name} needs --format markdown or --format latex.");
+        }
+
         this.inputs = inputs;
         if (
             OutputFlags.Plots.In(call) is { } folder
@@ -40,15 +47,7 @@ internal sealed class Outputs
             throw new UsageException($"{OutputFlags.Plots.Name} '{folder}' is not a folder that can be written to.");
         }
 
-        Dictionary<string, string>? taken = null;
-        foreach (var option in OutputFlags.Files)
-        {
-            if (option.In(call) is { } path and not "-")
-            {
-                taken ??= Claim(inputs);
-                Check(option.Name, path, taken);
-            }
-        }
+        CheckFiles();
     }
 
     public Format Format { get; }
@@ -61,11 +60,25 @@ internal sealed class Outputs
             _ => null,
         };
 
+    /// <summary>Once the tables are read it also knows the files that belong to them, and that the call does not name.</summary>
+    public void CheckFiles()
+    {
+        Dictionary<string, string>? taken = null;
+        foreach (var option in OutputFlags.Files)
+        {
+            if (option.In(call) is { } path and not "-")
+            {
+                Check(option.Name, path, taken ??= Claim());
+            }
+        }
+    }
+
     /// <summary>Writes to the option's file, or to standard output if it names none.</summary>
     public void Write(Word option, Action<Stream> write)
     {
         if (option.In(call) is { } path and not "-")
         {
+            Check(option.Name, path, Claim());
             AtomicFile.Write(path, write, draft => new Cleanup(draft));
         }
         else
@@ -75,6 +88,12 @@ internal sealed class Outputs
     }
 
     public void Write(Word option, string text) => Write(option, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+
+    public void Write(PaperTable table)
+    {
+        Write(OutputFlags.Output, table.Text);
+        Warn(table.Warnings);
+    }
 
     public void Warn(IEnumerable<Warning> warnings) => call.Terminal.Warn(warnings, wraps: Format == Format.Text);
 
@@ -91,7 +110,7 @@ internal sealed class Outputs
         if (OutputFlags.Plots.In(call) is { } folder)
         {
             Directory.CreateDirectory(RealPath.Of(folder));
-            var taken = Claim(inputs);
+            var taken = Claim();
             foreach (var plot in plots())
             {
                 string path = Path.Combine(folder, plot.Name + ".svg");
@@ -123,11 +142,17 @@ internal sealed class Outputs
         );
 
     /// <summary>Writes the result of a fit or a comparison, which can also be a table for a paper.</summary>
-    public void WriteFits(Func<string> text, Action<Stream> json, Action<Stream> csv, Func<TableFormat, string> table)
+    public void WriteFits(Func<string> text, Action<Stream> json, Action<Stream> csv, IEnumerable<Fit> fits)
     {
         if (Format is Format.Markdown or Format.Latex)
         {
-            Write(OutputFlags.Output, table(Format == Format.Latex ? TableFormat.Latex : TableFormat.Markdown));
+            Write(
+                ResultTable.Create(
+                    Format == Format.Latex ? TableFormat.Latex : TableFormat.Markdown,
+                    TableFlags.Layout(call),
+                    fits
+                )
+            );
             return;
         }
 
@@ -149,12 +174,12 @@ internal sealed class Outputs
     private static string NearestFolder(string path) =>
         Directory.Exists(path) ? path : NearestFolder(Path.GetDirectoryName(path)!);
 
-    private static Dictionary<string, string> Claim(string[] inputs)
+    private Dictionary<string, string> Claim()
     {
         var taken = new Dictionary<string, string>(
             OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase
         );
-        foreach (string input in inputs)
+        foreach (string input in inputs.Concat(call.Sources.SelectMany(source => source.FilesRead)))
         {
             // Standard input may be a file too, and Linux says which.
             taken[RealPath.Of(input == "-" ? "/proc/self/fd/0" : input, followsDevices: true)] = "an input";

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 
 namespace CausalDantzig.Cli;
@@ -6,6 +7,9 @@ namespace CausalDantzig.Cli;
 internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, Func<bool> isInteractive)
     : IProgress<ProgressReport>
 {
+    private const int FileSizeExceeded = 25;
+    private const nint Ignore = 1;
+
     private readonly ProgressLine progress = new(error, isInteractive);
 
     public Stream Input => input();
@@ -28,10 +32,16 @@ internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, 
             Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
         }
 
+        if (!OperatingSystem.IsWindows())
+        {
+            // A file that outgrows its limit then gives an error, where the signal would end the process without a word.
+            _ = Signal(FileSizeExceeded, Ignore);
+        }
+
         return new(
             Console.OpenStandardInput,
             OpenOutput(),
-            Console.OpenStandardError(),
+            new Remarks(Console.OpenStandardError),
             () => !Console.IsErrorRedirected
         );
     }
@@ -58,6 +68,9 @@ internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, 
     public void Report(ProgressReport value) => progress.Set(value);
 
     public void EndProgress() => progress.Clear();
+
+    [DllImport("libc", EntryPoint = "signal")]
+    private static extern nint Signal(int signal, nint handler);
 
     /// <summary>The console's own stream hides that a pipe's reader has gone, so a long result would run on.</summary>
     private static Stream OpenOutput()

@@ -159,4 +159,7 @@ public static class WarningCodes
 
     /// <summary>Only in F#'s record of a fit, which has no other place to name the weights.</summary>
     public const string Weighted = WarningCode.Weighted;
+
+    /// <summary>A table has characters that pdfLaTeX may lack.</summary>
+    public const string LatexCharacters = WarningCode.LatexCharacters;
 }

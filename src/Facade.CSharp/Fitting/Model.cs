@@ -55,8 +55,7 @@ public sealed partial class Model
 
     /// <summary>Reads a model that this or any earlier release saved.</summary>
     /// <exception cref="InvalidFileException">The file is damaged, or of a newer format.</exception>
-    public static Model Load(string path) =>
-        new(ModelFile.ofJsonWith(path, File.ReadAllText(RealPath.Of(path))).OrThrow().Item2);
+    public static Model Load(string path) => new(ModelFile.ofJsonWith(path, SavedText.Read(path)).OrThrow().Item2);
 
     /// <summary>Reads the text of a saved model.</summary>
     public static Model FromJson(string json) =>

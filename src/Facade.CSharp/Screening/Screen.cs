@@ -207,8 +207,7 @@ public sealed class Shard
 
     /// <summary>Reads a shard that this or any earlier release saved.</summary>
     /// <exception cref="InvalidFileException">The file is truncated, damaged, or of a newer format.</exception>
-    public static Shard Load(string path) =>
-        new(ShardFile.ofJson(path, File.ReadAllText(RealPath.Of(path))).OrThrow(), path);
+    public static Shard Load(string path) => new(ShardFile.ofJson(path, SavedText.Read(path)).OrThrow(), path);
 
     /// <summary>Reads the text of a saved shard.</summary>
     public static Shard FromJson(string json) => new(ShardFile.ofJson("the shard", Guard.NotNull(json)).OrThrow());

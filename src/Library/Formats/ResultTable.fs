@@ -1,6 +1,6 @@
 namespace CausalDantzig
 
-open System.Text.Json
+open System.Globalization
 
 /// The markup of a table for a paper.
 [<RequireQualifiedAccess>]
@@ -9,110 +9,70 @@ type TableFormat =
     /// With the package booktabs.
     | Latex
 
-/// All that a table shows of one result.
-[<RequireQualifiedAccess>]
-type internal TableColumn =
-    { Method: string
-      Target: string
-      Level: float
-      Coefficients: Coefficient list
-      NotEstablished: string list
-      Rows: int64
-      Clusterings: (string * int) list
-      Weights: string option
-      Instruments: string list
-      Controls: string list
-      Strength: float option
-      TestPValue: float option
-      Verdict: string }
+/// A table for a paper, with any reasons why it may not compile.
+[<Sealed>]
+type PaperTable internal (text: string, warnings: Warning list) =
+    /// The Markdown or the LaTeX.
+    member _.Text: string = text
 
-/// Results side by side, as a paper shows them. See docs/models-and-reports.md, "Tables".
+    /// Any characters that pdfLaTeX may lack.
+    member _.Warnings: Warning list = warnings
+
+    override _.ToString() = text
+
+/// Results side by side, as a paper shows them. See docs/outputs.md, "Tables".
 [<RequireQualifiedAccess>]
 module ResultTable =
-    let private readCoefficient (row: JsonElement) : Coefficient =
-        let number name =
-            Json.laterField name Json.readNumber row
+    let private starLevels = [ 0.1; 0.05; 0.01 ]
 
-        let piece (ends: JsonElement) : Interval =
-            { Lower = defaultArg (Json.readOptional Json.readNumber ends[0]) -infinity
-              Upper = defaultArg (Json.readOptional Json.readNumber ends[1]) infinity }
+    let private label (layout: TableLayout) (name: string) =
+        layout.Labels |> List.tryFind (fst >> (=) name) |> Option.map snd |> Option.defaultValue name
 
-        { Name = Json.field "name" Json.readText row
-          Estimate = Json.field "estimate" Json.readNumber row
-          StdError = number "stdError"
-          Interval = Option.map2 (fun lower upper -> { Lower = lower; Upper = upper }) (number "lower") (number "upper")
-          PValue = number "pValue"
-          ConfidenceSet = Json.laterField "confidenceSet" (Json.readList piece) row
-          Stability = None }
+    /// A variable as it entered the fit, such as log(price).
+    let private onScale (layout: TableLayout) (column: TableColumn) (name: string) =
+        match column.Transform with
+        | Some transform -> $"{transform}({label layout name})"
+        | None -> label layout name
 
-    /// The tool's JSON of any release, of which the earlier lack some fields.
-    let private readColumn (fit: JsonElement) : TableColumn =
-        let listed name read =
-            defaultArg (Json.laterField name (Json.readList read) fit) []
+    let private figure (layout: TableLayout) (value: float) =
+        match layout.Digits with
+        | Some digits ->
+            (System.Math.Round(value, digits) + 0.0).ToString("f" + Text.count digits, CultureInfo.InvariantCulture)
+        | None -> Text.short value
 
-        let inner outer name read =
-            Json.laterField outer (Json.laterField name read) fit |> Option.flatten
-
-        let aside = defaultArg (inner "setAside" "environments" (Json.readList Json.readText)) []
-
-        let rowsOf (environment: JsonElement) =
-            if List.contains (Json.field "label" Json.readText environment) aside then
-                0L
-            else
-                Json.field "rows" _.GetInt64() environment
-
-        let notEstablished (row: JsonElement) =
-            Some(Json.field "name" Json.readText row)
-            |> Option.filter (fun _ -> Json.laterField "established" _.GetBoolean() row = Some false)
-
-        let clustering (way: JsonElement) =
-            Json.field "name" Json.readText way, Json.field "count" Json.readInteger way
-
-        { Method = Json.field "method" Json.readText fit
-          Target = Json.field "target" Json.readText fit
-          Level = Json.field "level" Json.readNumber fit
-          Coefficients = Json.field "coefficients" (Json.readList readCoefficient) fit
-          NotEstablished = List.choose id (listed "coefficients" notEstablished)
-          Rows = List.sum (listed "environments" rowsOf)
-          Clusterings =
-            Json.laterField "clusterings" (Json.readList clustering) fit
-            |> Option.defaultValue
-                [ for count in Option.toList (Json.laterField "clusters" Json.readInteger fit) -> "", count ]
-          Weights = Json.laterField "weights" Json.readText fit
-          Instruments = listed "instruments" Json.readText
-          Controls = listed "controls" (Json.field "name" Json.readText)
-          Strength = inner "strength" "used" Json.readNumber
-          TestPValue = inner "invarianceTest" "pValue" Json.readNumber
-          Verdict = defaultArg (inner "verdict" "code" Json.readText) "" }
+    let private mark (layout: TableLayout) (column: TableColumn) (row: Coefficient) =
+        match row.PValue with
+        | _ when List.contains row.Name column.NotEstablished -> " (not established)"
+        | Some p when layout.HasStars && Judgement.allowsClaims column.Verdict ->
+            String.replicate (starLevels |> List.filter (fun level -> p < level)).Length "*"
+        | _ -> ""
 
     /// Two rows for each predictor that some result has, and a third if any has a confidence set.
-    let private estimates (columns: TableColumn list) =
-        let kept =
-            columns
-            |> List.collect _.Coefficients
-            |> List.filter (fun row -> row.Estimate <> 0.0)
-            |> List.map _.Name
+    let private estimates (layout: TableLayout) (columns: TableColumn list) =
+        let cells (column: TableColumn) (row: Coefficient) =
+            [ figure layout row.Estimate + mark layout column row
+              row.StdError |> TextTable.optional (fun error -> $"({figure layout error})")
+              Coefficient.shownSet row |> TextTable.optional (Printing.setWith (figure layout)) ]
 
-        let byName =
-            columns
-            |> List.map (fun column ->
-                column,
-                dict
-                    [ for row in column.Coefficients do
-                          if row.Estimate <> 0.0 then
-                              row.Name, row ])
+        let byVariable =
+            [ for column in columns ->
+                  [ for row in column.Coefficients do
+                        if row.Estimate <> 0.0 then
+                            (row.Name, onScale layout column row.Name), cells column row ] ]
 
-        let line (label: string) (name: string) (cell: TableColumn -> Coefficient -> string) =
-            label
-            :: [ for column, rows in byName -> if rows.ContainsKey name then cell column rows[name] else "" ]
+        let lookups = List.map Map.ofList byVariable
 
-        let mark (column: TableColumn) (row: Coefficient) =
-            if List.contains row.Name column.NotEstablished then " (not established)" else ""
+        [ for variable in List.concat byVariable |> List.map fst |> List.distinct do
+              yield!
+                  List.transpose (
+                      [ snd variable; ""; "" ]
+                      :: [ for own in lookups -> defaultArg (own.TryFind variable) [ ""; ""; "" ] ]
+                  ) ]
 
-        [ for name in List.distinct kept do
-              line name name (fun column row -> Text.short row.Estimate + mark column row)
-              line "" name (fun _ row -> row.StdError |> TextTable.optional (fun error -> $"({Text.short error})"))
-              line "" name (fun _ row -> Coefficient.shownSet row |> TextTable.optional Printing.confidenceSet) ]
+    let private fixedEffects (layout: TableLayout) (columns: TableColumn list) =
+        [ for name in columns |> List.collect _.FixedEffects |> List.distinct ->
+              $"Fixed effect: {label layout name}"
+              :: [ for column in columns -> if List.contains name column.FixedEffects then "yes" else "no" ] ]
 
     /// The code `effects` of least squares would mislead a paper's reader.
     let private verdictOf (column: TableColumn) =
@@ -120,15 +80,23 @@ module ResultTable =
         elif column.Verdict = VerdictCode.Effects || column.Verdict = "" then "associations"
         else $"associations ({column.Verdict})"
 
-    let private facts (columns: TableColumn list) =
-        let line (label: string) (cell: TableColumn -> string) = label :: List.map cell columns
+    let private facts (layout: TableLayout) (columns: TableColumn list) =
+        let line (heading: string) (cell: TableColumn -> string) = heading :: List.map cell columns
+        let labelled = List.filter ((<>) "") >> List.map (label layout)
 
-        [ line "Rows" (_.Rows >> Text.integer)
-          line "Weights" (_.Weights >> TextTable.optional id)
-          line "Clustered by" (_.Clusterings >> List.map fst >> List.filter ((<>) "") >> Text.each)
+        let setting (heading: string) (column: TableColumn) =
+            column.Settings |> List.tryFind (fst >> (=) heading) |> TextTable.optional snd
+
+        [ if not layout.ColumnLabels.IsEmpty then
+              line "Method" _.Method
+          line "Rows" (_.Rows >> Text.integer)
+          line "Weights" (_.Weights >> TextTable.optional (label layout))
+          line "Clustered by" (_.Clusterings >> List.map fst >> labelled >> Text.each)
           line "Clusters" (_.Clusterings >> List.map (snd >> Text.count) >> Text.each)
-          line "Instruments" (_.Instruments >> Text.names)
-          line "Controls" (_.Controls >> Text.names)
+          line "Instruments" (_.Instruments >> labelled >> Text.names)
+          line "Controls" (_.Controls >> labelled >> Text.names)
+          for heading in columns |> List.collect _.Settings |> List.map fst |> List.distinct do
+              line heading (setting heading)
           line "Confidence" (_.Level >> Text.percent)
           line
               "Strength (F)"
@@ -140,42 +108,92 @@ module ResultTable =
               (_.TestPValue >> TextTable.optional (fun p -> if p < 2e-16 then "<2e-16" else Text.digits 3 p))
           line "Verdict" verdictOf ]
 
-    let private render (format: TableFormat) (columns: TableColumn list) =
-        let filled = List.filter (fun (row: string list) -> row.Tail |> List.exists ((<>) ""))
-        let heading = "" :: (columns |> List.mapi (fun k column -> $"({Text.count (k + 1)}) {column.Method}"))
+    let private render (format: TableFormat) (layout: TableLayout) (columns: TableColumn list) =
+        let headings =
+            if layout.ColumnLabels.IsEmpty then
+                columns |> List.mapi (fun k column -> $"({Text.count (k + 1)}) {column.Method}")
+            else
+                layout.ColumnLabels
 
         let parts =
-            [ [ "Target" :: (columns |> List.map _.Target) ]
-              filled (estimates columns)
-              filled (facts columns) ]
+            [ [ "Target" :: [ for column in columns -> onScale layout column column.Target ] ]
+              estimates layout columns
+              fixedEffects layout columns
+              facts layout columns ]
 
-        (if format.IsLatex then Markup.latex else Markup.markdown) heading (parts |> List.filter (List.isEmpty >> not))
+        let table: PlainTable =
+            { Heading = "" :: headings
+              Parts =
+                parts
+                |> List.map (List.filter (List.tail >> List.exists ((<>) "")))
+                |> List.filter (List.isEmpty >> not)
+              Note = if layout.HasStars then Some "* p < 0.1, ** p < 0.05, *** p < 0.01" else None }
 
-    let private columnsOf (name: string) (json: string) =
-        let read (root: JsonElement) =
-            Json.laterField "fits" (Json.readList readColumn) root
-            |> Option.defaultWith (fun () -> [ readColumn root ])
+        match format with
+        | TableFormat.Latex -> PaperTable(Latex.ofTable table, Latex.doubts table)
+        | TableFormat.Markdown -> PaperTable(Markdown.ofTable table, [])
 
-        Json.read "result of analyze, fit or compare" (read >> Ok) name json
+    let private variables (column: TableColumn) =
+        [ [ column.Target ]
+          column.Coefficients |> List.map _.Name
+          column.Instruments
+          column.Controls
+          column.FixedEffects
+          List.map fst column.Clusterings
+          Option.toList column.Weights ]
+        |> List.concat
 
-    /// By way of their JSON, so that a result gives one table whether or not it was saved.
-    let internal ofResults (format: TableFormat) (results: FitResult list) : string =
-        results
-        |> List.collect (fun found ->
-            use document = JsonDocument.Parse(Json.compact (ResultFile.ofFit found))
-            [ readColumn document.RootElement ])
-        |> render format
+    let private ofColumns (format: TableFormat) (layout: TableLayout) (columns: TableColumn list) =
+        result {
+            let known = columns |> List.collect variables |> List.distinct |> Array.ofList
 
-    /// A column for each analysis, with its standard errors in parentheses and its sets in brackets.
-    let ofAnalyses (format: TableFormat) (analyses: Analysis list) : string =
-        ofResults format (analyses |> List.map _.Result)
+            do!
+                requireOption
+                    (layout.Digits |> Option.forall (fun digits -> digits >= 0 && digits <= 15))
+                    "digits"
+                    "must lie between 0 and 15"
 
-    /// The same for records, which hold no instruments, clusters or strength.
-    let ofFits (format: TableFormat) (fits: Fit list) : string =
-        ofResults format (List.map FitRecord.recall fits)
+            do!
+                requireOption
+                    (layout.ColumnLabels.IsEmpty || layout.ColumnLabels.Length = columns.Length)
+                    "column-labels"
+                    $"must give one for each column, of which the table has {Text.count columns.Length}"
+
+            let! places = Names.findAll "variable" known (List.map fst layout.Labels)
+            let labels = layout.Labels |> List.mapi (fun k (_, shown) -> known[places[k]], shown)
+            return render format { layout with Labels = labels } columns
+        }
+
+    let internal ofResults
+        (format: TableFormat)
+        (layout: TableLayout)
+        (results: FitResult list)
+        : Result<PaperTable, FitError> =
+        ofColumns format layout (List.map TableColumn.ofResult results)
+
+    /// <summary>A column for each analysis, with its standard errors in parentheses and its sets in brackets.</summary>
+    /// <example><code>[ plain; controlled ] |> ResultTable.ofAnalyses TableFormat.Latex (TableLayout.withStars TableLayout.defaults)</code></example>
+    let ofAnalyses
+        (format: TableFormat)
+        (layout: TableLayout)
+        (analyses: Analysis list)
+        : Result<PaperTable, FitError> =
+        ofResults format layout (analyses |> List.map _.Result)
 
     /// The same from results that the tool saved as JSON, each with a name for messages. A comparison gives several columns.
-    let ofSaved (format: TableFormat) (saved: (string * string) list) : Result<string, FitError> =
-        [| for name, json in saved -> columnsOf name json |]
+    let ofSavedWith
+        (format: TableFormat)
+        (layout: TableLayout)
+        (saved: (string * string) list)
+        : Result<PaperTable, FitError> =
+        [| for name, json in saved -> TableColumn.ofSaved name json |]
         |> sequence
-        |> Result.map (List.concat >> render format)
+        |> Result.bind (List.concat >> ofColumns format layout)
+
+    /// The text of that, in the default layout.
+    let ofSaved (format: TableFormat) (saved: (string * string) list) : Result<string, FitError> =
+        ofSavedWith format TableLayout.defaults saved |> Result.map _.Text
+
+    /// The text for records, which hold no instruments, clusters or strength. `ofAnalyses` shows those too.
+    let ofFits (format: TableFormat) (fits: Fit list) : string =
+        (render format TableLayout.defaults (fits |> List.map (FitRecord.recall >> TableColumn.ofResult))).Text

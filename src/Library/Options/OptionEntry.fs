@@ -81,6 +81,16 @@ module internal OptionEntry =
     let saved (write: FitSettings -> Json.Value) (entry: OptionEntry) : OptionEntry =
         { entry with Saved = fun usage -> Some(write usage.Settings) }
 
+    /// Its value in words is saved, unless that is the default or had no effect.
+    let savedIfChanged (entry: OptionEntry) : OptionEntry =
+        let isChanged (usage: Usage) =
+            (entry.Unused usage).IsNone && entry.Show usage.Settings <> entry.Show FitSettings.Defaults
+
+        let value (settings: FitSettings) =
+            if entry.Form = "" then Json.flag true else Json.text (entry.Show settings)
+
+        { entry with Saved = fun usage -> if isChanged usage then Some(value usage.Settings) else None }
+
     let savedIfUsed (write: FitSettings -> Json.Value) (entry: OptionEntry) : OptionEntry =
         { entry with
             Saved = fun usage -> if (entry.Unused usage).IsNone then Some(write usage.Settings) else None }

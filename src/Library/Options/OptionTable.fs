@@ -80,6 +80,7 @@ let private ofMethods =
           _.Basic.Pool
           (fun given isOn -> { given with Basic.Pool = isOn })
           "Pool all other environments against the baseline."
+      |> OptionEntry.savedIfChanged
 
       OptionEntry.create
           "Level"
@@ -157,6 +158,7 @@ let private ofSelection =
           _.Basic.Preselect
           (fun given rule -> { given with Basic.Preselect = rule })
           "Let the Lasso choose the predictors first."
+      |> OptionEntry.savedIfChanged
       |> OptionEntry.requires
           (fun given ->
               match given.Basic.Preselect with
@@ -184,6 +186,7 @@ let private ofSelection =
           _.Basic.Refit
           (fun given isOn -> { given with Basic.Refit = isOn })
           "Fit again, unregularised, on what --lambda selects."
+      |> OptionEntry.savedIfChanged
       |> OptionEntry.requires
           (fun given -> given.Basic.Lambda.IsSome || not given.Basic.Refit)
           "needs `Lambda`, which selects the predictors to refit"
@@ -229,6 +232,7 @@ let private ofGramShift =
           (fun given origin -> { given with Basic.Centering = origin })
           "The origin of all rows. The default, mean, erases a shift in means between two environments."
       |> OptionEntry.usedIf isCentred "this method has an origin of its own"
+      |> OptionEntry.savedIfChanged
 
       { OptionEntry.create
             "Scale"

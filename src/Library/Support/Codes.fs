@@ -158,3 +158,6 @@ module WarningCode =
 
     [<Literal>]
     let Weighted = "weighted"
+
+    [<Literal>]
+    let LatexCharacters = "latex-characters"

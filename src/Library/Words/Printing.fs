@@ -20,8 +20,7 @@ let private stars (value: float) =
     elif value < 0.1 then ".  "
     else "   "
 
-/// A confidence set as what it is: empty, the whole line, or intervals and rays.
-let confidenceSet (set: Interval list) : string =
+let internal setWith (number: float -> string) (set: Interval list) : string =
     let piece (interval: Interval) =
         (if Double.IsInfinity interval.Lower then "(-inf" else "[" + number interval.Lower)
         + ", "
@@ -31,6 +30,9 @@ let confidenceSet (set: Interval list) : string =
     | [] -> "empty"
     | [ whole ] when Double.IsInfinity whole.Lower && Double.IsInfinity whole.Upper -> "the whole line"
     | pieces -> String.Join(" or ", List.map piece pieces)
+
+/// A confidence set as what it is: empty, the whole line, or intervals and rays.
+let confidenceSet (set: Interval list) : string = setWith number set
 
 /// The estimate, with its standard error and robust set if it has them.
 let coefficient (row: Coefficient) : string =

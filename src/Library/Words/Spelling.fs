@@ -7,8 +7,8 @@ open System
 
 /// The options of readers, screens and summaries. Those of a fit are in `OptionTable`.
 let private others =
-    ("Bootstrap BucketColumn Buckets Categorical Cluster Columns Controls Decimal Delimiter Effects Encoding Environment "
-     + "ExactLabels Exclude ExcludeEnvironments FoldColumn GeneNames Instruments KnockoutMap Knockouts LambdaRatio Layer Missing Normalize "
+    ("Bootstrap BucketColumn Buckets Categorical Cluster ColumnLabels Columns Controls Decimal Delimiter Digits Effects Encoding Environment "
+     + "ExactLabels Exclude ExcludeEnvironments FoldColumn GeneNames Instruments KnockoutMap Knockouts Labels LambdaRatio Layer Missing Normalize "
      + "Predictors Samples Score ScreenShard Sheet StrongEffect.StdErrors Target Targets Threads Top Transform Transpose "
      + "ValidateOnEdges Weights sizes")
         .Split
