@@ -57,7 +57,12 @@ let private system (stage: FirstStage) (inUse: int[]) (levels: Matrix) (joint: W
     { Count = d
       KindsUsed = FullerConditions.kindsOf (size - 1) inUse
       WithinSpread = stage.Whole
-      OwnStrength = Some(fun execution -> Instruments.strength execution stage inUse levels)
+      // What the instruments explain is signal for the means, but noise for the spreads, so only the means may leave it out.
+      OwnStrength =
+        if inUse = [| size - 1 |] then
+            Some(fun execution -> Instruments.meansStrength execution stage)
+        else
+            None
       FirstForms = fun _ -> forms (Instruments.normalNoise stage inUse 1.0 (Array.zeroCreate size))
       SecondForms =
         fun _ beta ->

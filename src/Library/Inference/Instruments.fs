@@ -112,12 +112,13 @@ module internal Instruments =
                 stage.EffectiveRows * (variance * stage.Left[a, b] + products[a] * products[b])
             | a, b -> if a = b then stage.EffectiveRows * variance else 0.0)
 
-    /// How clearly the conditions H move the predictors' weakest combination, with the noise of the first stage's residuals. For
-    /// the means it is Wald's statistic for each degree of freedom, and so for one predictor the robust first-stage F. For
-    /// spreads, or with too few units to invert that noise, it is the effective F of Montiel Olea and Pflueger (2013).
-    let strength (execution: Execution) (stage: FirstStage) (inUse: int[]) (levels: Matrix) : float =
-        let count, d, sample = stage.Whole.Rows - 1, levels.Rows, stage.Instrumented
-        let ofPredictors, left = Matrix.block (0, 0) (d, count) levels, Matrix.leading count stage.Left
+    /// How clearly the instruments move the mean of the predictors' weakest combination, with the noise of the first stage's
+    /// residuals. It is Wald's statistic for each degree of freedom, and so for one predictor the robust first-stage F. With too
+    /// few units to invert that noise, it is the effective F of Montiel Olea and Pflueger (2013).
+    let meansStrength (execution: Execution) (stage: FirstStage) : float =
+        let count, d, sample = stage.Whole.Rows - 1, stage.Reduced.Rows, stage.Instrumented
+        let inUse, left = [| count |], Matrix.leading count stage.Left
+        let ofPredictors = stage.EffectiveRows .* Matrix.block (0, 0) (d, count) stage.Reduced
         let weight = Inverse.ofCovariance (normalNoise stage inUse 1.0 (Array.zeroCreate (count + 1)))
         let plain = Eigen.relative (Matrix.within ofPredictors weight) left
         let weakest = Matrix(count + 1, 1, Array.append (plain.Direction 0) [| 0.0 |])
@@ -130,13 +131,9 @@ module internal Instruments =
         let inverse, nulls = Inverse.splitCovariance noise
 
         let statistic =
-            if inUse = [| count |] && nulls.Rows = 0 && (Noise.units sample.Noise sample.Data)[0] > 2.0 * float d then
+            if nulls.Rows = 0 && (Noise.units sample.Noise sample.Data)[0] > 2.0 * float d then
                 (Eigen.relative (Matrix.within ofPredictors inverse) left).Eigenvalues[0]
             else
                 float d * plain.Eigenvalues[0] / max Tolerances.tiny (Vector.dot weight.Values noise.Values)
 
         Math.Clamp(statistic / float (d - count + 1), 0.0, ConditionalTest.largestEigenvalue)
-
-    /// The strength of the means alone.
-    let meansStrength (execution: Execution) (stage: FirstStage) : float =
-        strength execution stage [| stage.Whole.Rows - 1 |] (stage.EffectiveRows .* stage.Reduced)

@@ -9,7 +9,7 @@ open MathNet.Numerics.LinearAlgebra
 let private tsls = FitSettings.withMethod Method.Tsls FitSettings.defaults
 
 let private fit settings study =
-    study |> ok |> Analysis.ofSettings Execution.defaults settings |> ok
+    study |> ok |> Fit.runWithSettings Execution.defaults settings |> ok
 
 /// X has an effect of 1. Rows of one group share its instruments and a part of its confounder.
 let private draw (seed: int) (rows: int) (group: int) (strength: float) =
@@ -113,6 +113,17 @@ let instruments =
 
               Expect.equal (on Conditions.Both).Fit.InvarianceTest.Value.Df 1 "the degrees of freedom"
               close 1e-9 (Fit.estimates (on Conditions.Means).Fit) (Fit.estimates (on Conditions.Both).Fit)
+          }
+
+          test "instruments that move only the means give the spreads no strength, however strong they are" {
+              let onSpreads = FitSettings.withMethod Method.Fuller tsls |> FitSettings.withConditions Conditions.Spreads
+
+              let strength seed =
+                  let instruments, data = draw seed 400 1 5.0
+                  (Study.ofInstruments data.Predictors data.Target instruments |> fit onSpreads).Result.Strength.Value
+
+              // It is then χ²(2) / 2.
+              between (0.6, 1.5) "The mean strength" (Array.average (Array.init 60 strength))
           }
 
           test "the sets of analyze cover under weak and strong instruments" {
