@@ -17,7 +17,7 @@ let column (name: string) =
   Environments = frame.GetColumn<string> "env" |> Series.valuesAll |> Seq.map (Option.defaultValue "") |> Array.ofSeq
   Controls = []
   Folds = None }
-|> Incomplete.toStudy None
+|> Study.ofDesign Design.plain
 |> Result.bind Analysis.run
 |> Printing.outcome
 |> printfn "%s"

@@ -17,42 +17,42 @@ FSharpTable.ReadStudy([ "samples/data/network.csv" ], TableRoles(Target = "Y", E
 |> Printing.outcome
 |> printfn "%s"
 
-// From a simulation
-
-Presets.example 2.0
-|> Sem.sample 1 [ 1000; 1000 ]
-|> Result.bind (Fit.run FitOptions.defaults)
-|> Result.iter (Printing.fit >> printfn "%s")
-
 // Step by step
-let orStop result =
+let orStop (result: Result<'T, FitError>) : 'T =
     result |> Result.defaultWith (FitError.message >> invalidOp)
 
 let roles = TableRoles(Target = "Y", Environment = "env")
-let study = FSharpTable.ReadStudy([ "samples/data/example.csv" ], roles) |> orStop
-let fit = study |> Fit.run FitOptions.defaults |> orStop
-printfn "%s" (Printing.fit fit + Printing.warnings fit.Warnings)
+let analysis = FSharpTable.ReadStudy([ "samples/data/network.csv" ], roles) |> Result.bind Analysis.run |> orStop
 
-let shown = fit |> Fit.coefficient "X2" |> orStop |> Coefficient.shownInterval
-printfn $"X2 lies between %.2f{shown.Value.Lower} and %.2f{shown.Value.Upper}"
+printfn $"{analysis.Verdict.Code}, with {analysis.Warnings.Length} warnings"
+
+for row in analysis.Coefficients do
+    match row.ShownInterval with
+    | Some range when row.Established -> printfn $"{row.Name} is a cause: %.2f{range.Lower} to %.2f{range.Upper}"
+    | _ -> ()
+
+// The paper's estimator
+let study = FSharpTable.ReadStudy([ "samples/data/example.csv" ], roles) |> orStop
+let fit = study |> Fit.runWithSettings Execution.defaults FitSettings.defaults |> orStop
+printfn "%s" (Printing.analysis fit)
 
 // From columns
 let dose = [| 1.0; 2.1; 2.9; 4.2; 7.1; 8.0; 9.2; 9.9 |]
 let response = [| 2.3; 4.0; 6.1; 8.2; 14.5; 15.8; 18.6; 19.7 |]
 let site = [| "a"; "a"; "a"; "a"; "b"; "b"; "b"; "b" |]
-let trial = Study.ofColumns [ "dose", dose ] ("response", response) site
+let trial = Study.ofColumns [ ("dose", dose) ] ("response", response) site
 
-match trial |> Result.bind (Fit.run { FitOptions.defaults with Method = Method.Iv }) with
-| Ok found -> printfn "%s" (Printing.fit found)
+let settings = FitSettings.defaults |> FitSettings.withMethod Method.Iv
+
+match trial |> Result.bind (Fit.runWithSettings Execution.defaults settings) with
+| Ok found -> printfn "%s" (Printing.analysis found)
 | Error(FitError.EnvironmentTooSmall(label, _, needed, _)) -> printfn $"{label} needs {needed} rows"
 | Error other -> printfn "%s" (FitError.message other)
 
-// Later options
-let settings =
-    FitSettings.ofOptions { FitOptions.defaults with Method = Method.Anchor }
-    |> FitSettings.withGamma 10.0
-
-printfn "%s" (study |> Analysis.ofSettings Execution.defaults settings |> Printing.outcome)
+// With an instrument
+let offered = [| 0.0; 1.0; 1.0; 2.0; 3.0; 3.0; 4.0; 5.0 |]
+let instrumented = Study.ofInstruments [ ("dose", dose) ] ("response", response) [ ("offered", offered) ]
+printfn "%s" (instrumented |> Result.bind Analysis.run |> Printing.outcome)
 
 // The path
 let chain = Presets.chain 100 3.5 |> Sem.sample 1 [ 60; 60 ] |> orStop
@@ -67,8 +67,8 @@ let exact = { example with Variables = blurred } |> Sem.population 1000L |> orSt
 printfn $"%.3f{(exact |> Fit.run FitOptions.defaults |> orStop |> Fit.estimates)[1]}"
 
 // Models and plots
-let saved = ModelFile.toJson fit.Model
+let saved = ModelFile.toJson fit.Fit.Model
 let model = ModelFile.ofJson "the saved model" saved |> orStop
 let predicted = model |> Model.predict [ "X1", [| 0.0 |]; "X2", [| 1.0 |]; "X3", [| 0.0 |] ] [] |> orStop
-let html = FSharpReport.Html fit
+let html = FSharpReport.HtmlOfAnalysis fit
 printfn $"Predicted %.2f{predicted[0]}; the report has {html.Length} characters"

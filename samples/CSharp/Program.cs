@@ -13,17 +13,18 @@ using Fit = CausalDantzig.CSharp.Fit;
 var roles = new TableRoles { Target = "Y", Environment = "env" };
 var analysis = Table.ReadStudy(["samples/data/network.csv"], roles).Analyze();
 Console.WriteLine(analysis);
-if (analysis.Verdict.Code == VerdictCodes.Effects)
+foreach (var row in analysis.Coefficients)
 {
-    var (least, most) = analysis["X9"].ShownInterval!;
-    Console.WriteLine($"X9 has an effect of {analysis["X9"].Estimate:f2}, from {least:f2} to {most:f2}");
+    if (row.Established == true && row.ShownInterval is var (least, most))
+    {
+        Console.WriteLine($"{row.Name} has an effect of {row.Estimate:f2}, from {least:f2} to {most:f2}");
+    }
 }
 
 // The paper's estimator
 var fit = Table.ReadStudy(["samples/data/example.csv"], roles).Fit(new FitOptions { Level = 0.9 });
 Console.WriteLine(fit);
-var (lower, upper) = fit["X2"].ShownInterval!;
-Console.WriteLine($"X2 at 90%: {lower:f2} to {upper:f2}");
+Console.WriteLine($"X2 at 90%: {fit["X2"].ShownInterval?.Lower:f2} to {fit["X2"].ShownInterval?.Upper:f2}");
 
 // From arrays
 double[][] dose =
@@ -65,13 +66,19 @@ var frame = DataFrame.LoadCsvFromString(
         ),
     cultureInfo: System.Globalization.CultureInfo.InvariantCulture
 );
-static double? Number(object? cell) => cell is null ? null : Convert.ToDouble(cell);
-var ofFrame = Study.FromRecords(
-    frame.Rows,
-    target: ("Y", row => Number(row["Y"])),
-    environment: row => row["env"]?.ToString(),
-    predictors: [("dose", row => Number(row["dose"]))]
+var ofFrame = Table.ReadStudy([TableSource.FromDataReader(frame.ToTable().CreateDataReader(), "frame")], roles);
+
+// From records, with an instrument
+var instrumented = Study.FromRecords(
+    visits,
+    target: ("response", visit => visit.Response),
+    predictors: [("dose", visit => visit.Dose)],
+    new RecordRoles<Visit> { Instruments = [("site b", visit => visit.Site == "b" ? 1 : 0)] }
 );
+Console.WriteLine(
+    $"By the instrument: {instrumented.Fit(new FitOptions { Method = Method.Tsls })["dose"].Estimate:f4}"
+);
+
 foreach (var study in new[] { ofRecords, ofTable, ofFrame })
 {
     var found = study.Fit(new FitOptions { Method = Method.Iv });

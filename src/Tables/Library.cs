@@ -27,5 +27,8 @@ internal static class Library
     public static int[] Find(string kind, string[] names, IEnumerable<string> wanted) =>
         Names.findAll(kind, names, wanted).OrThrow();
 
-    public static string Nearest(string[] names, string name) => Names.nearest(names, name)?.Value ?? "";
+    public static string? SlipFor(string[] names, string name) => Names.slipFor(names, name)?.Value;
+
+    public static string? SlipFor(string[] names, string name, CSharp.Model model) =>
+        ModelModule.slipFor(name, names, model.Inner)?.Value;
 }

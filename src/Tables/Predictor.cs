@@ -21,8 +21,9 @@ internal static class Predictor
         {
             TransposedTable.Recognise(table, absent, reading);
             throw table.Origin.Fault(
-                "it lacks this column, which the model needs (its nearest is "
-                    + $"'{Library.Nearest(schema.Names, absent)}')",
+                Library.SlipFor(schema.Names, absent, model) is { } slip
+                    ? $"it lacks this column, which the model needs. If {Origin.Quote(slip)} is the same, rename it"
+                    : $"it lacks this column. The model needs {Messages.List(model.Columns)}",
                 column: absent
             );
         }

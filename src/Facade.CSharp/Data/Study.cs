@@ -188,8 +188,8 @@ public sealed partial class Study
     {
         options ??= new();
         return new(
-            AnalysisModule
-                .ofSettings(
+            FitModule
+                .runWithSettings(
                     Interop.ToExecution(options.Threads, progress, cancellationToken),
                     options.ToSettings(),
                     Inner

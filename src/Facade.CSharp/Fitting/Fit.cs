@@ -1,7 +1,8 @@
 namespace CausalDantzig.CSharp;
 
 /// <summary>
-/// Estimated direct effects, with all that is known about their uncertainty. What does not apply is null.
+/// Estimated direct effects, with all that is known about their uncertainty. Read the <see cref="Verdict"/> first. A property
+/// is null if this fit has no such figure, as <see cref="Lambda"/> is without regularisation.
 /// </summary>
 public sealed partial class Fit
 {
@@ -58,10 +59,7 @@ public sealed partial class Fit
 
     /// <summary>A row for each predictor, zeros included.</summary>
     public IReadOnlyList<Coefficient> Coefficients =>
-        field ??= Inner.Coefficients.Map(row => new Coefficient(row)
-        {
-            Established = Judgement.isEstablished(Result, row).OrNull(),
-        });
+        field ??= JudgedCoefficient.All(Result).Map(row => new Coefficient(row));
 
     /// <summary>For each chosen predictor that the data can do without, the best explanation without it.</summary>
     public IReadOnlyList<Rival> Rivals =>
@@ -158,62 +156,4 @@ public sealed partial class Fit
             InnerProductErrors = Result.InnerProductErrors.ElementAtOrDefault(e)?.ToReadOnly() ?? [],
             EffectiveRows = Result.EffectiveRows.IsEmpty ? null : Result.EffectiveRows[e],
         };
-}
-
-/// <summary>One predictor's row of the table. What does not apply is null.</summary>
-public sealed partial class Coefficient
-{
-    private readonly Core.Coefficient inner;
-
-    internal Coefficient(Core.Coefficient inner) => this.inner = inner;
-
-    /// <summary>The predictor.</summary>
-    public string Name => inner.Name;
-
-    /// <summary>Its direct effect on the target, in the data's units.</summary>
-    public double Estimate => inner.Estimate;
-
-    /// <summary>The estimate's standard error.</summary>
-    public double? StdError => inner.StdError.OrNull();
-
-    /// <summary>
-    /// The set that tables and the verdict show: the confidence set if there is one, and otherwise the Wald interval.
-    /// </summary>
-    public IReadOnlyList<Interval>? ShownSet => CoefficientModule.shownSet(inner)?.Value.Map(Interop.ToFacade);
-
-    /// <summary>The least interval that holds <see cref="ShownSet"/>. Null if there is no set, or it is empty.</summary>
-    public Interval? ShownInterval => CoefficientModule.shownInterval(inner)?.Value.ToFacade();
-
-    /// <summary>The lower end of the Wald interval, which a weak shift makes too short. See <see cref="ShownSet"/>.</summary>
-    public double? Lower => inner.Interval?.Value.Lower;
-
-    /// <summary>The upper end of the Wald interval, which a weak shift makes too short. See <see cref="ShownSet"/>.</summary>
-    public double? Upper => inner.Interval?.Value.Upper;
-
-    /// <summary>The two-sided p-value for an effect of zero: of the set's own test for Fuller's estimator, and else Wald's.</summary>
-    public double? PValue => inner.PValue.OrNull();
-
-    /// <summary>The confidence set: no interval if it is empty, and infinite ends for rays or the whole line.</summary>
-    public IReadOnlyList<Interval>? ConfidenceSet => inner.ConfidenceSet?.Value.Map(Interop.ToFacade);
-
-    /// <summary>Whether its robust set, or else its Wald interval, leaves out zero.</summary>
-    public bool IsSignificant => CoefficientModule.isSignificant(inner);
-
-    /// <summary>For a predictor that a search chose, whether the data cannot do without it and the verdict allows claims.</summary>
-    public bool? Established { get; internal init; }
-
-    /// <summary>Its behaviour over bootstrap samples.</summary>
-    public Stability? Stability =>
-        inner.Stability?.Value is { } found ? new(found.Frequency, found.MeanEstimate) : null;
-
-    /// <summary>The Wald interval at any level. For the one that tables show, see <see cref="ShownSet"/>.</summary>
-    /// <exception cref="InvalidOperationException">This estimate has no standard error.</exception>
-    public Interval Interval(double level = 0.95) =>
-        CoefficientModule.interval(level, inner).OrThrow()?.Value.ToFacade()
-        ?? throw new InvalidOperationException(
-            $"'{Name}' has no standard error. Regularised and minimax fits have none; try Refit, or Method.Hybrid."
-        );
-
-    /// <summary>The estimate, with its standard error and robust set if it has them.</summary>
-    public override string ToString() => Printing.coefficient(inner);
 }

@@ -40,7 +40,10 @@ public sealed partial class Model
     public IReadOnlyDictionary<string, double> Coefficients =>
         field ??= Inner.Coefficients.ToDictionary(pair => pair.Item1, pair => pair.Item2).AsReadOnly();
 
-    /// <summary>The predictors that a prediction reads: those whose coefficient is not zero.</summary>
+    /// <summary>Every column that a prediction reads: the inputs, the controls, and any that count towards a row's total.</summary>
+    public IReadOnlyList<string> Columns => field ??= ModelModule.columns(Inner).ToReadOnly();
+
+    /// <summary>The predictors whose coefficient is not zero. <see cref="Columns"/> lists all that a prediction reads.</summary>
     public IReadOnlyList<string> Inputs => field ??= ModelModule.inputs(Inner).ToReadOnly();
 
     /// <summary>The controls, which a prediction reads too.</summary>

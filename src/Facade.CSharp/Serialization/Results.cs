@@ -128,21 +128,27 @@ public sealed partial class Coefficient
         double? upper,
         double? pValue,
         IReadOnlyList<Interval>? confidenceSet,
-        Stability? stability
+        Stability? stability,
+        bool isSignificant,
+        bool? established
     )
         : this(
-            new Core.Coefficient(
-                name,
-                estimate,
-                stdError.ToOption(),
-                SomeUnlessNull((lower, upper) is ({ } low, { } high) ? new Core.Interval(low, high) : null),
-                pValue.ToOption(),
-                SomeUnlessNull(confidenceSet?.Select(piece => new Core.Interval(piece.Lower, piece.Upper)).ToFSharp()),
-                SomeUnlessNull(stability is var (frequency, mean) ? new Core.Stability(frequency, mean) : null)
+            new JudgedCoefficient(
+                new Core.Coefficient(
+                    name,
+                    estimate,
+                    stdError.ToOption(),
+                    SomeUnlessNull((lower, upper) is ({ } low, { } high) ? new Core.Interval(low, high) : null),
+                    pValue.ToOption(),
+                    SomeUnlessNull(
+                        confidenceSet?.Select(piece => new Core.Interval(piece.Lower, piece.Upper)).ToFSharp()
+                    ),
+                    SomeUnlessNull(stability is var (frequency, mean) ? new Core.Stability(frequency, mean) : null)
+                ),
+                isSignificant,
+                established.ToOption()
             )
         ) { }
-
-    internal Core.Coefficient Inner => inner;
 }
 
 public sealed partial class CoefficientPath

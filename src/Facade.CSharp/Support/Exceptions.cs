@@ -43,7 +43,7 @@ public sealed class UnknownNameException : CausalDantzigException
     /// <summary>The name that was given.</summary>
     public string Name { get; }
 
-    /// <summary>The most similar name that exists.</summary>
+    /// <summary>The most similar name that exists, unless none is much like it.</summary>
     public string? Nearest { get; }
 }
 

@@ -7,7 +7,9 @@ public static class Messages
     public static string ForCommandLine(string message) => Spelling.forCommandLine(Guard.NotNull(message));
 
     /// <summary>A message in lines as long as those of a summary, of which all but the first are indented.</summary>
-    public static string Wrapped(string message) => Text.wrap("  ", Guard.NotNull(message));
+    public static string Wrapped(string message) => Wrapped(Guard.NotNull(message), "  ");
+
+    internal static string Wrapped(string message, string indent) => Text.wrap(indent, message);
 
     /// <summary>The first few names, and how many more there are.</summary>
     internal static string List(IEnumerable<string> names) => Text.names(names);

@@ -1,11 +1,20 @@
 namespace CausalDantzig
 
+open System.ComponentModel
+
 /// A fit, with all that was found on the way to it.
 [<Sealed; StructuredFormatDisplay("{Display}")>]
 type Analysis internal (found: FitResult) =
     let fit = FitRecord.release found
+    let coefficients = lazy (JudgedCoefficient.All found)
 
-    /// The estimates, their sets, the test and the warnings.
+    /// A row for each predictor, with those that were not chosen.
+    member _.Coefficients: JudgedCoefficient list = coefficients.Value
+
+    /// The reasons to doubt the result.
+    member _.Warnings: Warning list = found.Fit.Warnings
+
+    /// The numbers as a plain record, with the test and the model.
     member _.Fit: Fit = fit
 
     /// What the fit amounts to.
@@ -68,19 +77,27 @@ type Analysis internal (found: FitResult) =
 /// estimator. See docs/estimators.md, "analyze".
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Analysis =
-    /// Fits exactly what the settings say. It is `Fit.runWith` for the options that `FitOptions` lacks.
-    let ofSettings (execution: Execution) (settings: FitSettings) (study: Study) : Result<Analysis, FitError> =
-        Fitter.run execution settings study |> Result.map Analysis
-
-    /// As `run`. It follows the settings that the command `analyze` offers, and warns of any other that was changed.
+    /// As `run`, with settings, threads, cancellation and progress. It follows the settings that the command `analyze`
+    /// offers, and warns of any other that was changed. To run a method of your choice, use `Fit.runWithSettings`.
     let runWithSettings (execution: Execution) (given: FitSettings) (study: Study) : Result<Analysis, FitError> =
         Analyzer.run execution given study |> Result.map Analysis
-
-    /// As `runWithSettings`, for the options that `FitOptions` holds.
-    let runWith (execution: Execution) (given: FitOptions) (study: Study) : Result<Analysis, FitError> =
-        runWithSettings execution (FitSettings.ofOptions given) study
 
     /// <summary>Finds the target's causes and their effects, with confidence sets, and says what it did.</summary>
     /// <example><code>study |> Analysis.run |> Printing.outcome |> printfn "%s"</code></example>
     let run (study: Study) : Result<Analysis, FitError> =
-        runWith Execution.defaults FitOptions.defaults study
+        runWithSettings Execution.defaults FitSettings.defaults study
+
+    /// One predictor's row.
+    let coefficient (name: string) (analysis: Analysis) : Result<JudgedCoefficient, FitError> =
+        Names.find "predictor" [| for row in analysis.Coefficients -> row.Name |] name
+        |> Result.map (fun j -> analysis.Coefficients[j])
+
+    /// It does not analyse. It is `Fit.runWithSettings` by another name.
+    [<EditorBrowsable(EditorBrowsableState.Never)>]
+    let ofSettings (execution: Execution) (settings: FitSettings) (study: Study) : Result<Analysis, FitError> =
+        Fitter.run execution settings study |> Result.map Analysis
+
+    /// As `runWithSettings`, for the options that `FitOptions` holds.
+    [<EditorBrowsable(EditorBrowsableState.Never)>]
+    let runWith (execution: Execution) (given: FitOptions) (study: Study) : Result<Analysis, FitError> =
+        runWithSettings execution (FitSettings.ofOptions given) study

@@ -85,7 +85,8 @@ module Coefficient =
         |> Option.filter (List.isEmpty >> not)
         |> Option.map (fun set -> { Lower = set.Head.Lower; Upper = (List.last set).Upper })
 
-    /// Whether its set or interval leaves out zero. An empty set rejects the model, and shows no effect.
+    /// Whether its set or interval leaves out zero. An empty set rejects the model, and shows no effect. It knows
+    /// nothing of the verdict, as the rows of `Analysis.Coefficients` do.
     let isSignificant (coefficient: Coefficient) : bool =
         shownSet coefficient
         |> Option.exists (fun set ->

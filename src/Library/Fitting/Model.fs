@@ -17,7 +17,7 @@ type Model =
 /// The linear prediction of a fit. See docs/models-and-reports.md.
 [<RequireQualifiedAccess>]
 module Model =
-    /// The numeric columns that a prediction reads: the predictors whose coefficient is not zero.
+    /// The predictors whose coefficient is not zero. `columns` lists all that a prediction reads.
     let inputs (model: Model) : string list =
         [ for name, value in model.Coefficients do
               if value <> 0.0 then
@@ -29,7 +29,21 @@ module Model =
         | Some(Transform.Normalized(total, columns, _)) -> Some(Normalization(total, columns))
         | _ -> None
 
-    let private column (columns: (string * 'T) list) : string -> Result<'T, FitError> =
+    /// Every column that a prediction reads: the inputs, the controls, and any that count towards a row's total.
+    let columns (model: Model) : string list =
+        List.distinct
+            [ yield! inputs model
+              for effect in model.Controls do
+                  effect.Control.Name
+              for scaling in Option.toList (normalization model) do
+                  yield! scaling.Columns ]
+
+    /// Of the names at hand, one that may be a slip for a missing column. None that the model knows can be.
+    let internal slipFor (missing: string) (names: string[]) (model: Model) : string option =
+        let known = model.Target :: List.map fst model.Coefficients @ columns model
+        Names.slipFor (Array.except known names) missing
+
+    let private column (model: Model) (columns: (string * 'T) list) : string -> Result<'T, FitError> =
         let names, values = columns |> Array.ofList |> Array.unzip
         let locate = Names.index names
 
@@ -37,7 +51,7 @@ module Model =
             if locate name >= 0 then
                 Ok values[locate name]
             else
-                Names.find "column" names name |> Result.map (Array.get values)
+                Error(FitError.UnknownName("column", name, slipFor name names model))
 
     let private mapRows (name: string) (rows: int) (term: 'T -> Result<float, string>) (values: 'T[]) =
         let atRow row value =
@@ -80,7 +94,7 @@ module Model =
         (categories: (string * string[]) list)
         (model: Model)
         : Result<float[], FitError> =
-        let number, category, rows = column numbers, column categories, rowCount numbers categories
+        let number, category, rows = column model numbers, column model categories, rowCount numbers categories
 
         [| for name, slope in model.Coefficients do
                if slope <> 0.0 then
@@ -104,7 +118,7 @@ module Model =
         : Result<float[], FitError> =
         result {
             let! observed =
-                column numbers model.Target
+                column model numbers model.Target
                 |> Result.bind (
                     mapRows model.Target (rowCount numbers categories) (scaled (Transform.ofValues model.Transform) 1.0)
                 )

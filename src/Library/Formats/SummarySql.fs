@@ -233,7 +233,7 @@ module SummaryQuery =
             do!
                 query.Unmapped
                 |> List.tryFind (fun name -> not (List.contains name query.Summed))
-                |> Option.map (fun name -> FitError.UnknownName("column", name, Names.nearest columns name))
+                |> Option.map (fun name -> FitError.UnknownName("column", name, Names.slipFor columns name))
                 |> refuse
 
             let header = SummaryFile.header columns (Array.ofList query.Unmapped)

@@ -25,14 +25,20 @@ let private editDistance (left: string) (right: string) =
 
     Seq.fold step [| 0 .. right.Length |] left |> Array.last
 
-let nearest (names: string[]) (name: string) : string option =
+/// The name that the given one may be a slip for: the nearest, if half of it is right or it holds the other whole.
+let slipFor (names: string[]) (name: string) : string option =
     let head (text: string) =
         (key text).Substring(0, min 100 (key text).Length)
 
-    if names.Length = 0 then
-        None
-    else
-        Some(names |> Array.minBy (fun candidate -> editDistance (head candidate) (head name)))
+    let wanted = head name
+
+    let distance (other: string) = editDistance other wanted
+
+    let isAlike (other: string) =
+        let shorter, longer = min other.Length wanted.Length, max other.Length wanted.Length
+        2 * distance other <= longer || shorter >= 3 && (other.Contains wanted || wanted.Contains other)
+
+    names |> Seq.filter (head >> isAlike) |> Seq.sortBy (head >> distance) |> Seq.tryHead
 
 /// The exact match, or else the only one that differs by case or padding; −1 if there is neither.
 let index (names: string[]) : string -> int =
@@ -65,17 +71,11 @@ let levelIndex (levels: string[]) : string -> int =
         | -1, Lazy(Some [| position, _ |]) -> position
         | position, _ -> position
 
-/// Labels are short and arbitrary, so the nearest one is offered only if it looks like a slip.
-let private suggestion (kind: string) (names: string[]) (name: string) =
-    nearest names name
-    |> Option.filter (fun other ->
-        kind <> "environment" || name.Length > 100 || 2 * editDistance (key other) (key name) <= name.Length)
-
 let findAll (kind: string) (names: string[]) (wanted: string seq) : Result<int[], FitError> =
     let locate = index names
 
     match wanted |> Seq.tryFind (fun name -> locate name < 0) with
-    | Some name -> Error(FitError.UnknownName(kind, name, suggestion kind names name))
+    | Some name -> Error(FitError.UnknownName(kind, name, slipFor names name))
     | None -> Ok [| for name in wanted -> locate name |]
 
 let find (kind: string) (names: string[]) (name: string) : Result<int, FitError> =

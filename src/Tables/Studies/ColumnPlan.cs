@@ -192,7 +192,7 @@ internal sealed class ColumnPlan
     /// <summary>The column of that whole name, or else those between its commas. A name that holds one may be quoted.</summary>
     private static int[] ClusterColumns(Schema schema, string given)
     {
-        if (Library.Locator(schema.Names)(given) >= 0 || !given.Contains(','))
+        if (Library.Locator(schema.Names)(given) >= 0 || !given.AsSpan().ContainsAny(',', '"'))
         {
             return schema.Find([given]);
         }

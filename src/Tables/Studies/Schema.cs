@@ -87,14 +87,15 @@ internal sealed class Schema
         {
             if (Array.IndexOf(FieldsOf(t, columns), -1) is >= 0 and var absent)
             {
-                string name = Names[columns[absent]],
-                    nearest = Library.Nearest(tables[t].Header, name);
+                string name = Names[columns[absent]];
+                string? slip = Library.SlipFor(tables[t].Header, name);
                 string owner = tables[Array.FindIndex(columnOfField, fields => fields.Contains(columns[absent]))]
                     .Origin
                     .Name;
                 throw tables[t]
                     .Origin.Fault(
-                        $"it lacks this column, which {owner} has (its nearest is {Origin.Quote(nearest)}); "
+                        $"it lacks this column, which {owner} has"
+                            + (slip is null ? "; " : $" (its nearest is {Origin.Quote(slip)}); ")
                             + "rename it, or choose columns with `Predictors` or `Exclude`",
                         column: name
                     );

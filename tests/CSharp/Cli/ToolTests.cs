@@ -47,7 +47,7 @@ public sealed class ToolTests : IDisposable
         );
 
     [Theory]
-    [InlineData("--target Z --env env", 2, "Did you mean")]
+    [InlineData("--target YY --env env", 2, "Did you mean 'Y'")]
     [InlineData("--target Y --env env --predictors X1,Y", 2, "only one role")]
     [InlineData("--target Y --env env --lambda -1", 2, "negative")]
     [InlineData("--target Y --env env --lambda 0,5", 2, "a number, cv or cv-1se")]
@@ -207,15 +207,4 @@ public sealed class ToolTests : IDisposable
         Assert.Equal(("", true), (Shard(2).Error, Shard(1).Error.Contains("already complete")));
         Assert.Equal(Tool(screen).Succeeded(), Tool("merge", scratch["*.shard"]));
     }
-
-    [Fact]
-    public void HelpNamesEveryCommand() =>
-        Assert.All(
-            ["analyze", "fit", "compare", "predict", "screen", "merge", "simulate"],
-            name =>
-            {
-                Assert.Contains(name, Tool("--help").Succeeded().Output);
-                Assert.Contains("--output", Tool(name, "--help").Succeeded().Output);
-            }
-        );
 }

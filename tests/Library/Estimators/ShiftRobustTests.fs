@@ -5,7 +5,7 @@ open Expecto
 open FsCheck.FSharp
 
 let private analyse method gamma study =
-    Analysis.ofSettings
+    Fit.runWithSettings
         Execution.defaults
         (FitSettings.defaults |> FitSettings.withMethod method |> FitSettings.withGamma gamma)
         study

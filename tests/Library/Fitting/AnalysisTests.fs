@@ -164,4 +164,43 @@ let analyses =
                   (Verdict.ofFit transformed).Message
                   ") goes with a change in asinh(Y) by"
                   "the scale"
+          }
+
+          test "an analysis has its rows and warnings at hand, and a row knows whether it is established" {
+              let found = analyse network
+              let established = found.Coefficients |> List.filter _.Established
+
+              Expect.equal
+                  (List.map (fun (row: JudgedCoefficient) -> row.Name) established)
+                  [ "X9"; "X20"; "X23" ]
+                  "the causes"
+
+              Expect.all established _.IsSignificant "their sets leave out zero"
+              Expect.equal (found.Warnings |> List.map _.Code) [ WarningCode.PostSelection ] "the warnings"
+              Expect.isNone (Analysis.coefficient "X1" found |> ok).ShownInterval "a predictor that was not chosen"
+
+              let rejected =
+                  Study.ofObservations disturbed
+                  |> Result.bind (
+                      Analysis.runWithSettings Execution.defaults (FitSettings.withKeepAll true FitSettings.defaults)
+                  )
+                  |> ok
+
+              Expect.exists rejected.Coefficients (_.Row >> Coefficient.isSignificant) "a set leaves out zero"
+              Expect.all rejected.Coefficients (_.IsSignificant >> not) "but the model is rejected"
+          }
+
+          test "the earlier names of the two calls give what the plain ones give" {
+              let study, settings =
+                  Study.ofObservations sites |> ok, FitSettings.withMethod Method.Iv FitSettings.defaults
+
+              Expect.equal
+                  (Analysis.ofSettings Execution.defaults settings study |> Printing.outcome)
+                  (Fit.runWithSettings Execution.defaults settings study |> Printing.outcome)
+                  "a fit"
+
+              Expect.equal
+                  (Analysis.runWith Execution.defaults FitOptions.defaults study |> Printing.outcome)
+                  (Analysis.run study |> Printing.outcome)
+                  "an analysis"
           } ]

@@ -37,7 +37,7 @@ let private given conditions =
 
 let private fuller conditions observations =
     let settings = FitSettings.withMethod Method.Fuller (given conditions)
-    (Study.ofObservations observations |> ok |> Analysis.ofSettings Execution.defaults settings |> ok).Fit
+    (Study.ofObservations observations |> ok |> Fit.runWithSettings Execution.defaults settings |> ok).Fit
 
 let private outcome (found: Analysis) =
     found.Verdict.Code, found.Conditions.Value, found.SetAside |> Option.bind _.Conditions

@@ -80,7 +80,7 @@ let trials =
               Expect.equal warned [ Method.Dantzig; Method.Gmm; Method.Hybrid; Method.Fuller ] "the methods that warn"
 
               Expect.isEmpty
-                  (Analysis.ofSettings Execution.defaults onMeans (study encouraged) |> ok).Fit.Warnings
+                  (Fit.runWithSettings Execution.defaults onMeans (study encouraged) |> ok).Fit.Warnings
                   "the warnings on means"
           }
 
@@ -103,7 +103,7 @@ let trials =
                         FitSettings.withConditions Conditions.Spreads onMeans ] do
                   Expect.equal
                       check.Coefficients
-                      (Analysis.ofSettings Execution.defaults settings panel |> ok).Fit.Coefficients
+                      (Fit.runWithSettings Execution.defaults settings panel |> ok).Fit.Coefficients
                       check.Name
           }
 

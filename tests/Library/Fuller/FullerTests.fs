@@ -49,7 +49,7 @@ let references =
               let first conditions name =
                   let settings = FitSettings.ofOptions fuller |> FitSettings.withConditions conditions
 
-                  (Analysis.ofSettings Execution.defaults settings (sampleStudy name) |> ok)
+                  (Fit.runWithSettings Execution.defaults settings (sampleStudy name) |> ok)
                       .Fit.Coefficients.Head.Estimate
 
               close
@@ -175,7 +175,7 @@ let references =
                       Predictors = [ sites.Predictors.Head ]
                       Controls = [ "site", ControlValues.Categories sites.Environments ] }
               |> ok
-              |> Analysis.ofSettings
+              |> Fit.runWithSettings
                   Execution.defaults
                   (FitSettings.ofOptions fuller |> FitSettings.withConditions Conditions.Means)
               |> refuses [ "the controls absorb differences in means" ]

@@ -55,7 +55,7 @@ let private labels name (code: int -> int) =
 
 let private run options design data =
     Study.ofDesign design data
-    |> Result.bind (Analysis.ofSettings Execution.defaults (FitSettings.ofOptions options))
+    |> Result.bind (Fit.runWithSettings Execution.defaults (FitSettings.ofOptions options))
 
 let private numbers options design data =
     let fit = (run options design data |> ok).Fit

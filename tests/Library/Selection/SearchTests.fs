@@ -157,7 +157,7 @@ let searches =
                       |> FitSettings.withSearch true
                       |> FitSettings.withConditions conditions
 
-                  Study.ofObservations data |> ok |> Analysis.ofSettings Execution.defaults settings |> ok
+                  Study.ofObservations data |> ok |> Fit.runWithSettings Execution.defaults settings |> ok
 
               let batches = sites 12 (fun site _ -> 9.0 * sin (float (7 * site)))
               Expect.equal (search Conditions.Spreads batches).Established [ "X0"; "X1"; "X2" ] "on spreads"

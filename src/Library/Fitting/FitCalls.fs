@@ -1,13 +1,21 @@
 namespace CausalDantzig
 
-/// A fit as a plain record. `Analysis` holds the same and more.
+open System.ComponentModel
+
+/// Fits by a method of your choice, as the command `fit` does. `Analysis.run` chooses the method itself.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Fit =
-    /// Fits a study, with the given threads, cancellation and progress.
-    let runWith (execution: Execution) (options: FitOptions) (study: Study) : Result<Fit, FitError> =
-        Fitter.run execution (FitSettings.ofOptions options) study |> Result.map FitRecord.release
+    /// <summary>Fits exactly what the settings say, and gives the whole result with its verdict.</summary>
+    /// <example><code>study |> Fit.runWithSettings Execution.defaults (FitSettings.withMethod Method.Iv FitSettings.defaults)</code></example>
+    let runWithSettings (execution: Execution) (settings: FitSettings) (study: Study) : Result<Analysis, FitError> =
+        Fitter.run execution settings study |> Result.map Analysis
 
-    /// <summary>Fits a study.</summary>
+    /// As `run`, with the given threads, cancellation and progress.
+    [<EditorBrowsable(EditorBrowsableState.Never)>]
+    let runWith (execution: Execution) (options: FitOptions) (study: Study) : Result<Fit, FitError> =
+        runWithSettings execution (FitSettings.ofOptions options) study |> Result.map _.Fit
+
+    /// <summary>As `runWithSettings`, for the options that `FitOptions` holds. It gives only the record of numbers.</summary>
     /// <example><code>study |> Fit.run { FitOptions.defaults with Method = Method.Hybrid }</code></example>
     let run (options: FitOptions) (study: Study) : Result<Fit, FitError> =
         runWith Execution.defaults options study
