@@ -204,11 +204,13 @@ internal sealed class Chart
         return this;
     }
 
-    public Chart WithLegend()
+    public Chart WithLegend(string? title = null)
     {
         Model.Legends.Add(
             new Legend
             {
+                LegendTitle = title,
+                LegendTitleFontWeight = FontWeights.Normal,
                 LegendPlacement = LegendPlacement.Outside,
                 LegendPosition = LegendPosition.TopLeft,
                 LegendOrientation = LegendOrientation.Horizontal,

@@ -10,6 +10,7 @@ internal static class EffectsPage
     private const int MostPoints = 3000;
     private const int MostGenes = 25;
     private const int MostLabels = 12;
+    private const int MostNames = 10;
     private const double DarkestZ = 8;
 
     public static string Of(CSharp.TotalEffects effects, string? command)
@@ -51,10 +52,7 @@ internal static class EffectsPage
     private static Plot Volcano(CSharp.TotalEffects effects)
     {
         var shown = effects.Effects.Where(each => each.PValue is not null).Take(MostPoints).ToArray();
-        var points = shown.ToLookup(
-            each => each.QValue < 0.1,
-            each => (each.Estimate, -Math.Log10(Math.Max(each.PValue!.Value, 1e-300)))
-        );
+        var points = shown.ToLookup(each => each.QValue < 0.1, each => (each.Estimate, Height(each.PValue!.Value)));
         var chart = new Chart().Across("Difference from the baseline").Up("−log₁₀ p", least: 0).WithLegend();
         chart.Rule(0);
         chart.Dots(points[false], Chart.Grey, "q ≥ 0.1", size: 2);
@@ -66,24 +64,47 @@ internal static class EffectsPage
             shape: 1
         );
         chart.Dots(points[true].Where(point => point.Estimate >= 0), Chart.OfSign(1), "A rise, q < 0.1", size: 2.5);
+        var leading =
+            from each in shown.Where(each => each.QValue < 0.1).Take(MostNames)
+            let name = $"{Chart.Label(each.Label, 14)} → {Chart.Label(each.Gene, 14)}"
+            select (new DataPoint(each.Estimate, Height(each.PValue!.Value)), name);
+        chart.Model.Annotations.Add(new PointNames([.. leading]));
         return chart.ToPlot(
             "volcano",
             "Sizes and evidence",
-            "Each point is one label's effect on one gene. Higher points have stronger evidence."
+            "Each point is one label's effect on one gene. Higher points have stronger evidence, and the highest are named."
                 + Page.Share(shown.Length, (int)Math.Min(effects.Tests, int.MaxValue), "pairs")
         );
     }
+
+    private static double Height(double pValue) => -Math.Log10(Math.Max(pValue, 1e-300));
+
+    private static OxyColor Shade(double z) =>
+        OxyColor.Interpolate(OxyColors.WhiteSmoke, Chart.OfSign(z), Math.Min(1, Math.Abs(z) / DarkestZ));
 
     private static Plot HeatMap(CSharp.TotalEffects effects)
     {
         string[] labels = [.. effects.Effects.Select(each => each.Label).Distinct().Take(MostLabels)];
         var ofLabels = effects.Effects.Where(each => labels.Contains(each.Label)).ToArray();
         string[] genes = [.. ofLabels.Select(each => each.Gene).Distinct().Take(MostGenes)];
-        var chart = new Chart().Rows(genes, 18).Columns(labels);
+        var chart = new Chart().Rows(genes, 18).Columns(labels).WithLegend("Standard errors from the baseline");
+        foreach (
+            var (z, title) in new[]
+            {
+                (-DarkestZ, "−8 or less"),
+                (-4, "−4"),
+                (0, "0"),
+                (4, "+4"),
+                (DarkestZ, "+8 or more"),
+            }
+        )
+        {
+            chart.Dots([], Shade(z), title, size: 7, shape: 1);
+        }
+
         foreach (var each in ofLabels.Where(each => genes.Contains(each.Gene)))
         {
             var (column, row) = (Array.IndexOf(labels, each.Label), Array.IndexOf(genes, each.Gene));
-            double depth = each.StdError > 0 ? Math.Min(1, Math.Abs(each.Estimate) / each.StdError / DarkestZ) : 0;
             chart.Model.Annotations.Add(
                 new RectangleAnnotation
                 {
@@ -91,7 +112,7 @@ internal static class EffectsPage
                     MaximumX = column + 0.48,
                     MinimumY = row - 0.47,
                     MaximumY = row + 0.47,
-                    Fill = OxyColor.Interpolate(OxyColors.WhiteSmoke, Chart.OfSign(each.Estimate), depth),
+                    Fill = Shade(each.StdError > 0 ? each.Estimate / each.StdError : 0),
                     Text = each.QValue < 0.1 ? (each.Estimate < 0 ? "−" : "+") : null,
                 }
             );
@@ -100,8 +121,8 @@ internal static class EffectsPage
         return chart.ToPlot(
             "heat-map",
             "Labels by genes",
-            "The labels (across) and genes (down) with the clearest effects. Blue is a rise and orange a fall, darkest from 8 standard "
-                + "errors. A sign marks q < 0.1. A blank is a label's own gene, or a pair beyond the list."
+            "The labels (across) and genes (down) with the clearest effects. "
+                + "A sign marks q < 0.1. A blank is a label's own gene, or a pair beyond the list."
         );
     }
 }
