@@ -68,6 +68,12 @@ internal static class Program
             );
         }
 
+        if (parsed.Action is System.CommandLine.Help.HelpAction && chosen is not null)
+        {
+            terminal.Output.Write(System.Text.Encoding.UTF8.GetBytes(HelpPage.Of(chosen)));
+            return 0;
+        }
+
         if (parsed.Action is not null || chosen is null)
         {
             return Help(parsed, terminal.Output);

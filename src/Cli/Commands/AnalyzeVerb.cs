@@ -5,17 +5,12 @@ internal sealed class AnalyzeVerb()
         "analyze",
         "Start here: find the causes of one variable and their effects, with confidence sets.",
         [
-            DataFlags.Files,
-            DataFlags.Target,
-            .. DataFlags.Roles,
-            DataFlags.KnockoutMap,
-            DataFlags.Summary,
-            DataFlags.Cluster,
-            DataFlags.Weights,
-            .. FitFlags.Of("analyze"),
-            .. OutputFlags.Result,
-            OutputFlags.Save,
-            .. DataFlags.Reading,
+            DataFlags.Question,
+            new("Output", [.. OutputFlags.Result, OutputFlags.Save]),
+            FitFlags.OfAnalysis,
+            TableFlags.Group,
+            DataFlags.MoreRoles,
+            DataFlags.Reading,
         ]
     )
 {

@@ -7,18 +7,12 @@ internal sealed class CompareVerb()
         "compare",
         "Fit the main methods side by side.",
         [
-            DataFlags.Files,
-            DataFlags.Target,
-            .. DataFlags.Roles,
-            DataFlags.KnockoutMap,
-            DataFlags.Summary,
-            DataFlags.Cluster,
-            DataFlags.Weights,
+            DataFlags.Question,
+            new("Output", OutputFlags.Result),
             .. FitFlags.Of("compare"),
-            DataFlags.FoldColumn,
-            FitFlags.Solver,
-            .. OutputFlags.Result,
-            .. DataFlags.Reading,
+            TableFlags.Group,
+            DataFlags.MoreRoles,
+            DataFlags.Reading,
         ]
     )
 {

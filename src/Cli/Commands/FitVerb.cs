@@ -7,19 +7,12 @@ internal sealed class FitVerb()
         "fit",
         "Estimate the direct effects on one variable by a method of your choice.",
         [
-            DataFlags.Files,
-            DataFlags.Target,
-            .. DataFlags.Roles,
-            DataFlags.KnockoutMap,
-            DataFlags.Summary,
-            DataFlags.Cluster,
-            DataFlags.Weights,
+            DataFlags.Question,
+            new("Output", [.. OutputFlags.Result, OutputFlags.Save]),
             .. FitFlags.Of("fit"),
-            DataFlags.FoldColumn,
-            FitFlags.Solver,
-            .. OutputFlags.Result,
-            OutputFlags.Save,
-            .. DataFlags.Reading,
+            TableFlags.Group,
+            DataFlags.MoreRoles,
+            DataFlags.Reading,
         ]
     )
 {

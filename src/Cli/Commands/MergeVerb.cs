@@ -4,7 +4,7 @@ internal sealed class MergeVerb()
     : Verb(
         "merge",
         "Join the shards of a screen into exactly its unsharded result.",
-        [Shards, .. OutputFlags.ScreenResult]
+        [new("The shards", [Shards]), new("Output", OutputFlags.ScreenResult)]
     )
 {
     private static readonly Operand Shards = new(

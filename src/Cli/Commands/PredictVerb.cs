@@ -2,7 +2,7 @@ namespace CausalDantzig.Cli;
 
 internal sealed class PredictVerb : Verb
 {
-    private static readonly Operand Saved = new("MODEL", "A model written by fit --save.");
+    private static readonly Operand Saved = new("MODEL", "A model written by --save.");
     private static readonly Operand Rows = new(
         "FILE",
         "A table with the model's columns, in any order; - is standard input."
@@ -13,7 +13,11 @@ internal sealed class PredictVerb : Verb
         : base(
             "predict",
             "Apply a saved model to a file: CSV with a prediction for each row, empty where a value is missing.",
-            [Saved, Rows, Residuals, OutputFlags.Output, .. DataFlags.Reading]
+            [
+                new("The prediction", [Saved, Rows, Residuals, OutputFlags.Output]),
+                DataFlags.Reading,
+                OptionGroup.Unlisted(DataFlags.Normalize),
+            ]
         ) { }
 
     public override void Run(Call call)

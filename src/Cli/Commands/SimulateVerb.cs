@@ -39,15 +39,8 @@ internal sealed class SimulateVerb : Verb
             "simulate",
             "Write a seeded sample of one of the paper's models as CSV.",
             [
-                Name,
-                Rows,
-                Size,
-                Sigma,
-                Knockouts,
-                KnockoutRows,
-                .. FitFlags.Named("--seed"),
-                OutputFlags.Output,
-                OutputFlags.Edges,
+                new("The sample", [Name, Rows, Size, Sigma, Knockouts, KnockoutRows, .. FitFlags.Named("--seed")]),
+                new("Output", [OutputFlags.Output, OutputFlags.Edges]),
             ]
         ) { }
 

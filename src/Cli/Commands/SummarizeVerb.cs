@@ -5,19 +5,21 @@ internal sealed class SummarizeVerb()
         "summarize",
         "Write the moments of buckets of the rows, which --summary takes in their place, or the query that gives them.",
         [
-            Files,
-            DataFlags.Environment,
-            Columns,
-            DataFlags.Exclude,
-            Buckets,
-            BucketColumn,
-            Cluster,
-            DataFlags.Transform,
-            Controls,
-            Sql,
-            Dialect,
-            OutputFlags.Output,
-            .. DataFlags.Reading.Except([DataFlags.Normalize]),
+            new(
+                "The summary",
+                [
+                    Files,
+                    DataFlags.Environment,
+                    Columns,
+                    DataFlags.Exclude,
+                    DataFlags.Transform,
+                    Controls,
+                    OutputFlags.Output,
+                ]
+            ),
+            new("Buckets", [Buckets, BucketColumn, Cluster]),
+            new("A query in the place of files", [Sql, Dialect]),
+            DataFlags.Reading,
         ]
     )
 {
@@ -69,7 +71,7 @@ internal sealed class SummarizeVerb()
         call.RequireAny(Sql, Dialect);
         call.RequireAny(Sql, Columns);
         call.RequireAny(Dialect, Sql);
-        call.Forbid(Sql, [DataFlags.Exclude, .. DataFlags.Reading]);
+        call.Forbid(Sql, [DataFlags.Exclude, .. DataFlags.Reading.Parameters]);
         if (call.Has(Sql) == call.Tokens(Files) is [_, ..])
         {
             throw new UsageException("summarize takes either files or --sql.");

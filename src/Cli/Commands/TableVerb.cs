@@ -4,7 +4,7 @@ internal sealed class TableVerb()
     : Verb(
         "table",
         "Put saved results side by side, as Markdown or LaTeX.",
-        [Saved, Markup, OutputFlags.Output, .. TableFlags.All]
+        [new("The table", [Saved, Markup, OutputFlags.Output, .. TableFlags.All])]
     )
 {
     private static readonly Operand Saved = new(

@@ -32,12 +32,12 @@ internal static class DataFlags
     );
     public static readonly NameList Predictors = new(
         "--predictors",
-        "Default: every numeric column without another role."
+        "The possible causes. Default: every numeric column without another role."
     );
     public static readonly NameList Exclude = new("--exclude", "Columns to leave out.");
     public static readonly NameList Controls = new(
         "--controls",
-        "Exogenous covariates to partial out, numbers or text."
+        "Columns to hold fixed, which the environments do not affect. Text gives fixed effects."
     );
     public static readonly NameList ExcludeEnvironments = new("--exclude-env", "Environments to leave out.");
     public static readonly Word Cluster = new(
@@ -137,26 +137,27 @@ internal static class DataFlags
     public static readonly WholeNumber Threads = new(
         "--threads",
         "N",
-        "Default: every core. No result depends on it.",
+        "The threads to use. Default: every core. No result depends on it.",
         least: 1
     );
 
-    public static Parameter[] Roles =>
-        [
-            Environment,
-            Instruments,
-            Baseline,
-            Predictors,
-            Exclude,
-            ExcludeEnvironments,
-            Controls,
-            Categorical,
-            Transform,
-            ExactLabels,
-        ];
+    /// <summary>What nearly every fit is given.</summary>
+    public static OptionGroup Question =>
+        new(
+            "The question",
+            [Files, Target, Environment, Instruments, Predictors, Controls, Cluster, Weights, Transform]
+        );
 
-    public static Parameter[] Reading =>
-        [Sheet, Delimiter, Decimal, Encoding, Missing, Transpose, Samples, Layer, GeneNames, Normalize, Threads];
+    public static Parameter[] Rarer =>
+        [Exclude, ExcludeEnvironments, Baseline, Categorical, Normalize, KnockoutMap, ExactLabels];
+
+    public static OptionGroup MoreRoles => new("Columns and environments", [.. Rarer, Summary]);
+
+    public static OptionGroup Reading =>
+        new(
+            "Reading files",
+            [Sheet, Delimiter, Decimal, Encoding, Missing, Transpose, Samples, Layer, GeneNames, Threads]
+        );
 
     public static ReadOptions ReadOptions(Call call) =>
         new()

@@ -9,7 +9,7 @@ internal static class FitFlags
     public static readonly Choice<SolverName> Solver = new(
         "--solver",
         "path|clp|glop|highs",
-        "Default: path, which is exact and the fastest."
+        "What solves for --lambda. Default: path, which is exact and the fastest."
     );
 
     internal enum SolverName
@@ -23,7 +23,18 @@ internal static class FitFlags
     /// <summary>What a screen shares with a fit.</summary>
     public static Parameter[] Shift => Named("--center", "--no-scale", "--standardize", "--seed");
 
-    public static Parameter[] Of(string command) => [.. Flags.Of(command).Select(ToParameter)];
+    /// <summary>Those of analyze, which are few.</summary>
+    public static OptionGroup OfAnalysis => new("Method", [.. Flags.Of("analyze").Select(ToParameter)]);
+
+    /// <summary>Those of fit or compare, by topic.</summary>
+    public static IEnumerable<OptionGroup> Of(string command) =>
+        Flags
+            .Of(command)
+            .GroupBy(flag => flag.Topic, ToParameter)
+            .Select(topic => new OptionGroup(
+                topic.Key,
+                topic.Any(flag => flag.Name == "--lambda") ? [.. topic, DataFlags.FoldColumn, Solver] : [.. topic]
+            ));
 
     public static Parameter[] Named(params string[] names) =>
         [.. Flags.Of("fit").Where(flag => names.Contains(flag.Name)).Select(ToParameter)];

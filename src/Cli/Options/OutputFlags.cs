@@ -37,7 +37,7 @@ internal static class OutputFlags
         "Also write the true direct effects, as screen --known-edges reads them."
     );
 
-    public static Parameter[] Result => [FitFormat, Output, Report, Plots, .. TableFlags.All];
+    public static Parameter[] Result => [FitFormat, Output, Report, Plots];
 
     public static Parameter[] ScreenResult => [Format, Output, Report, Plots];
 

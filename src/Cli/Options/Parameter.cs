@@ -5,23 +5,19 @@ internal abstract class Parameter(string name, string? form, string help)
 {
     public string Name => name;
 
+    public string Help => help;
+
+    /// <summary>As a call writes it, with a placeholder for its value.</summary>
+    public virtual string Synopsis => form is null ? name : $"{name} {form}";
+
     public virtual void AddTo(Command command) =>
-        command.Options.Add(
-            new Option<string>(name)
-            {
-                HelpName = form,
-                Description = help,
-                Required = IsRequired,
-            }
-        );
+        command.Options.Add(new Option<string>(name) { Required = IsRequired });
 
     public bool IsRequired { get; init; }
 
     public bool IsIn(Call call) => call.Tokens(this) is not null;
 
     public UsageException Refuse(Call call, string expected) => new($"{name} must be {expected}, not '{Last(call)}'.");
-
-    protected string Help => help;
 
     protected string? Form => form;
 
@@ -31,7 +27,7 @@ internal abstract class Parameter(string name, string? form, string help)
 internal sealed class Flag(string name, string help) : Parameter(name, null, help)
 {
     public override void AddTo(Command command) =>
-        command.Options.Add(new Option<string>(Name) { Description = Help, Arity = ArgumentArity.Zero });
+        command.Options.Add(new Option<string>(Name) { Arity = ArgumentArity.Zero });
 }
 
 internal sealed class Word(string name, string form, string help) : Parameter(name, form, help)
@@ -41,23 +37,23 @@ internal sealed class Word(string name, string form, string help) : Parameter(na
 
 internal sealed class Operand(string name, string help, bool isRepeated = false) : Parameter(name, null, help)
 {
+    public override string Synopsis => isRepeated ? Name + "..." : Name;
+
     public override void AddTo(Command command) =>
         command.Arguments.Add(
             isRepeated
                 ? new Argument<string[]>(Name)
                 {
-                    Description = Help,
                     Arity = IsRequired ? ArgumentArity.OneOrMore : ArgumentArity.ZeroOrMore,
                 }
-                : new Argument<string>(Name) { Description = Help }
+                : new Argument<string>(Name)
         );
 }
 
 /// <summary>Names apart by commas. One that holds a comma is put in double quotes.</summary>
 internal sealed class NameList(string name, string help, bool mayBeEmpty = false) : Parameter(name, "A,B", help)
 {
-    public override void AddTo(Command command) =>
-        command.Options.Add(new Option<string[]>(Name) { HelpName = Form, Description = Help });
+    public override void AddTo(Command command) => command.Options.Add(new Option<string[]>(Name));
 
     public List<string>? In(Call call)
     {

@@ -16,6 +16,8 @@ internal static class TableFlags
 
     public static Parameter[] All => [Stars, Digits, Labels, ColumnLabels];
 
+    public static OptionGroup Group => new("A table for a paper, in Markdown or LaTeX", All);
+
     public static TableLayout Layout(Call call)
     {
         Dictionary<string, string> labels = [];
