@@ -24,6 +24,7 @@ public class ManualTests
 
         // Wald's ratio of the two sites' means, 12 / 6, from records, a table and a frame.
         Assert.Equal(3, Regex.Count(output, @"Slope 2\.0000 without 1 row"));
+        Assert.Contains("By the instrument: 2.0000", output);
         Assert.Contains("At a dose of 5: 10.05", output);
         Assert.Contains("Try 0.926 or more.", output);
         Assert.Matches(@"X2 halfway: (\S+) by the path, \1 by CLP", output);
@@ -35,8 +36,20 @@ public class ManualTests
         string output = Dotnet(Root, "fsi", "samples/tour.fsx").Succeeded().Output;
         Assert.Matches(@"X2 +0\.9077 +0\.1002", output);
         Assert.Matches(@"X9 +0\.8918", output);
+        Assert.Equal(
+            ["X9", "X20", "X23"],
+            Regex.Matches(output, @"(\w+) is a cause").Select(line => line.Groups[1].Value)
+        );
         Assert.Contains("\n1.000", output);
         Assert.Contains("Predicted 0.91;", output);
+    }
+
+    [Fact]
+    public void ABackEndOfOnesOwnPassesThePapersProperties()
+    {
+        string output = Dotnet(Root, "fsi", "samples/verify.fsx").Succeeded().Output;
+        Assert.Contains("4 decisions and 4 constraints", output);
+        Assert.Equal(2, Regex.Count(output, "Ok, passed 100 tests"));
     }
 
     [Fact]
@@ -110,7 +123,7 @@ public class ManualTests
                     AssertExcerpt(code, "samples/CSharp/Program.cs");
                     break;
                 case "fsharp":
-                    AssertExcerpt(code, code.Contains("frame") ? "samples/frame.fsx" : "samples/tour.fsx");
+                    AssertExcerpt(code, "samples/frame.fsx", "samples/tour.fsx", "samples/verify.fsx");
                     break;
             }
         }
@@ -134,9 +147,9 @@ public class ManualTests
         return printed;
     }
 
-    private static void AssertExcerpt(string code, string sample)
+    private static void AssertExcerpt(string code, params string[] samples)
     {
-        string whole = Squeeze(File.ReadAllText(Path.Combine(Root, sample)));
+        string whole = Squeeze(string.Concat(samples.Select(sample => File.ReadAllText(Path.Combine(Root, sample)))));
         Assert.All(code.Split("\n\n"), paragraph => Assert.Contains(Squeeze(paragraph), whole));
     }
 
