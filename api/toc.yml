@@ -1,0 +1,4 @@
+- name: Start
+  href: index.md
+- name: All types
+  uid: CausalDantzig.CSharp
