@@ -2,6 +2,7 @@
 
 Usage: closed_form.py TABLE prints the coefficients and then the errors. closed_form.py CSV MIXED PARQUET writes copies.
 """
+
 import sys
 
 import numpy as np

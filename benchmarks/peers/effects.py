@@ -2,6 +2,7 @@
 
 The tests print the difference in means of the clearest pair. `scaled` first normalises the cells and takes logarithms.
 """
+
 import sys
 
 import anndata
@@ -13,11 +14,16 @@ import scipy.special
 if sys.argv[1] == "write":
     random, cells, genes, labels, filled = np.random.default_rng(1), 100_000, 20_000, 500, 1000
     hit = np.where(np.arange(cells) % 10 == 0, -1, random.integers(labels, size=cells))
-    columns = np.arange(0, genes, genes // filled, dtype="int32") + random.integers(genes // filled, size=(cells, filled), dtype="int32")
+    columns = np.arange(0, genes, genes // filled, dtype="int32") + random.integers(
+        genes // filled, size=(cells, filled), dtype="int32"
+    )
     counts = 1 + random.poisson(0.5, (cells, filled)).astype("float32")
     columns[hit == 7, 600], counts[hit == 7, 600] = 12_000, 30
     matrix = scipy.sparse.csr_matrix((counts.ravel(), columns.ravel(), np.arange(cells + 1) * filled), (cells, genes))
-    obs = pd.DataFrame({"guide": pd.Categorical([f"G{gene}" if gene >= 0 else "control" for gene in hit])}, index=map(str, range(cells)))
+    obs = pd.DataFrame(
+        {"guide": pd.Categorical([f"G{gene}" if gene >= 0 else "control" for gene in hit])},
+        index=map(str, range(cells)),
+    )
     obs["batch"] = pd.Categorical(random.choice([f"lane {lane}" for lane in range(4)], cells, p=[0.4, 0.3, 0.2, 0.1]))
     anndata.AnnData(matrix, obs=obs, var=pd.DataFrame(index=[f"G{j}" for j in range(genes)])).write(sys.argv[2])
 else:

@@ -54,15 +54,23 @@ def workbooks() -> None:
     rows = [["x", "y"], *random.normal(size=(20, 2))]
     cells = "".join("<row>" + "".join(f'<c t="str"><v>{cell}</v></c>' for cell in row) + "</row>" for row in rows)
     for count in (300, 3000):
-        links = "".join(f'<Relationship Id="r{k}" Type="{relations}/worksheet" Target="s{k}.xml"/>' for k in range(count))
+        links = "".join(
+            f'<Relationship Id="r{k}" Type="{relations}/worksheet" Target="s{k}.xml"/>' for k in range(count)
+        )
         sheets = "".join(f'<sheet name="s{k}" r:id="r{k}"/>' for k in range(count))
         with zipfile.ZipFile(f"sheets-{count}.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
             book.writestr("[Content_Types].xml", "<Types/>")
-            book.writestr("_rels/.rels", f'<Relationships><Relationship Type="{relations}/officeDocument" Target="xl/workbook.xml"/></Relationships>')
+            book.writestr(
+                "_rels/.rels",
+                f'<Relationships><Relationship Type="{relations}/officeDocument" Target="xl/workbook.xml"/>'
+                "</Relationships>",
+            )
             book.writestr("xl/_rels/workbook.xml.rels", f"<Relationships>{links}</Relationships>")
             book.writestr("xl/workbook.xml", f'<workbook xmlns:r="{relations}"><sheets>{sheets}</sheets></workbook>')
             for k in range(count):
-                book.writestr(f"xl/s{k}.xml", f"<worksheet><sheetData>{cells if k == 0 else ''}</sheetData></worksheet>")
+                book.writestr(
+                    f"xl/s{k}.xml", f"<worksheet><sheetData>{cells if k == 0 else ''}</sheetData></worksheet>"
+                )
 
 
 def controls() -> None:

@@ -1,4 +1,8 @@
-"""The hybrid estimator with its standard errors, as a user of pandas and NumPy would write it. Prints the coefficients."""
+"""The hybrid estimator with its standard errors, as a user of pandas and NumPy would write it.
+
+Prints the coefficients.
+"""
+
 import sys
 
 import numpy as np
@@ -20,5 +24,7 @@ def minimise(noises):
 plain = np.eye(len(levels[0]))
 plain[:-1, :-1] = sum(len(table) * level[:-1, :-1] for table, level in zip(tables, levels)) / sum(map(len, tables))
 first, _ = minimise([plain] * len(tables))
-scores = [np.column_stack([rows[:, :-1], np.ones(len(rows))]) * (rows @ np.append(-first, 1))[:, None] for rows in centred]
+scores = [
+    np.column_stack([rows[:, :-1], np.ones(len(rows))]) * (rows @ np.append(-first, 1))[:, None] for rows in centred
+]
 print(*minimise([np.cov(score.T) for score in scores])[0])

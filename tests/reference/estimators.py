@@ -2,12 +2,17 @@
 
 An environment is an array of rows, with the target last.
 """
+
 import numpy as np
 from scipy import integrate, linalg, optimize, stats
 
 
 def origin_weights(envs, centre, baseline):
-    return {"mean": np.full(len(envs), 1 / len(envs)), "baseline": np.eye(len(envs))[baseline], "none": np.zeros(len(envs))}[centre]
+    return {
+        "mean": np.full(len(envs), 1 / len(envs)),
+        "baseline": np.eye(len(envs))[baseline],
+        "none": np.zeros(len(envs)),
+    }[centre]
 
 
 def gram_shift(envs, origin, scales):
@@ -36,7 +41,9 @@ def closed_form(envs, weights):
 
 def least_norm(shift, limit):
     both = np.hstack([shift[:, :-1], -shift[:, :-1]])
-    found = optimize.linprog(np.ones(both.shape[1]), np.vstack([both, -both]), np.r_[limit + shift[:, -1], limit - shift[:, -1]])
+    found = optimize.linprog(
+        np.ones(both.shape[1]), np.vstack([both, -both]), np.r_[limit + shift[:, -1], limit - shift[:, -1]]
+    )
     return np.subtract(*np.split(found.x, 2)) if found.success else None
 
 
@@ -86,7 +93,14 @@ def conditional_p(df, statistic, strength):
     if df == 0 or statistic <= 0:
         return stats.chi2.sf(statistic, 1)
     total = statistic + max(strength, 0)
-    below = integrate.quad(lambda v: stats.chi2.pdf(v, df) * stats.chi2.sf(statistic * (1 - v / total), 1), 0, total, epsabs=0, limit=500, points=[min(df, total / 2)])
+    below = integrate.quad(
+        lambda v: stats.chi2.pdf(v, df) * stats.chi2.sf(statistic * (1 - v / total), 1),
+        0,
+        total,
+        epsabs=0,
+        limit=500,
+        points=[min(df, total / 2)],
+    )
     return below[0] + stats.chi2.sf(total, df)
 
 
@@ -111,10 +125,17 @@ def fuller_inference(q, b, d, influences):
         return conditional_p(d - p, d * (root - roots[0]) / inflations[j], d * (roots[0] + roots[1] - root))
 
     def end(j, side):
-        return optimize.brentq(lambda value: p_value(j, value) - 0.05, -gamma[j], -gamma[j] + 8 * side * errors[j], xtol=1e-13)
+        return optimize.brentq(
+            lambda value: p_value(j, value) - 0.05, -gamma[j], -gamma[j] + 8 * side * errors[j], xtol=1e-13
+        )
 
-    return dict(estimate=-gamma[:p], stdError=errors, pValue=[p_value(j, 0) for j in range(p)],
-                confidenceSet=[[end(j, -1), end(j, 1)] for j in range(p)], statistic=d * roots[0])
+    return dict(
+        estimate=-gamma[:p],
+        stdError=errors,
+        pValue=[p_value(j, 0) for j in range(p)],
+        confidenceSet=[[end(j, -1), end(j, 1)] for j in range(p)],
+        statistic=d * roots[0],
+    )
 
 
 def fuller(envs, use, clusters):
@@ -126,25 +147,36 @@ def fuller(envs, use, clusters):
     for e, labels, m, g in zip(envs, clusters, n, units):
         scores, sums = row_scores(e, use), np.zeros((count, len(use), p + 1))
         np.add.at(sums, labels, scores - scores.mean(0))
-        factors = np.where(is_mean, 1 / np.sqrt(m * (m - 1)), np.sqrt(m / (m - 2)) / (m - 1)) * np.sqrt(g / (g - 1) * (m - 1) / m)
+        factors = np.where(is_mean, 1 / np.sqrt(m * (m - 1)), np.sqrt(m / (m - 2)) / (m - 1)) * np.sqrt(
+            g / (g - 1) * (m - 1) / m
+        )
         psi.append(sums * factors[:, None])
 
     def forms(weights):
         differences, pooling = gaps(levels, weights)
         pulled = sum(w @ s for w, s in zip(weights, psi))
-        noise = sum(np.einsum("gia,gib->ab", s, w @ s) for w, s in zip(weights, psi)) - np.einsum("gia,gib->ab", pulled, pooling @ pulled)
+        noise = sum(np.einsum("gia,gib->ab", s, w @ s) for w, s in zip(weights, psi)) - np.einsum(
+            "gia,gib->ab", pulled, pooling @ pulled
+        )
         return sum(h.T @ w @ h for h, w in zip(differences, weights)), noise, differences
 
     first = [np.linalg.inv(linalg.block_diag(within[:p, :p] / (m - 1), 1 / m)[pick]) for m in n]
     gamma = fuller_step(*forms(first)[:2], d)[0]
     c, variance, measured = (within @ gamma)[:p], gamma @ within @ gamma, [(s @ gamma).T @ (s @ gamma) for s in psi]
     spreads = [((m - 1) * np.cov(e.T) + (p + 2) * within)[:p, :p] / (m + p + 1) for e, m in zip(envs, n)]
-    normal = [linalg.block_diag((variance * s + np.outer(c, c)) / (m - 1), variance / m)[pick] for s, m in zip(spreads, n)]
+    normal = [
+        linalg.block_diag((variance * s + np.outer(c, c)) / (m - 1), variance / m)[pick] for s, m in zip(spreads, n)
+    ]
     ratios = np.mean([np.diag(np.linalg.solve(a, b)) for a, b in zip(normal, measured)], 0)
     level = np.sqrt([ratios[is_mean == kind].mean() for kind in is_mean])
-    weights = [np.linalg.inv(t * a + (1 - t) * b * np.outer(level, level)) for t, a, b in zip(units / (units + 30 * d), measured, normal)]
+    weights = [
+        np.linalg.inv(t * a + (1 - t) * b * np.outer(level, level))
+        for t, a, b in zip(units / (units + 30 * d), measured, normal)
+    ]
     q, b, differences = forms(weights)
-    return fuller_inference(q, b, d, lambda gamma, loading: sum(s @ gamma @ w @ h @ loading for s, w, h in zip(psi, weights, differences)))
+    return fuller_inference(
+        q, b, d, lambda gamma, loading: sum(s @ gamma @ w @ h @ loading for s, w, h in zip(psi, weights, differences))
+    )
 
 
 def shift_robust(envs, gamma, baseline=None):
@@ -152,7 +184,11 @@ def shift_robust(envs, gamma, baseline=None):
     every = np.vstack(envs)
     origin = (every if baseline is None else envs[baseline]).mean(0)
     pooled = (every - origin).T @ (every - origin) / len(every)
-    base = sum(len(e) * np.cov(e.T, bias=True) for e in envs) / len(every) if baseline is None else np.cov(envs[baseline].T, bias=True)
+    base = (
+        sum(len(e) * np.cov(e.T, bias=True) for e in envs) / len(every)
+        if baseline is None
+        else np.cov(envs[baseline].T, bias=True)
+    )
     form = base + gamma * (pooled - base)
     beta = np.linalg.solve(form[:-1, :-1], form[:-1, -1])
     return beta, origin[-1] - origin[:-1] @ beta

@@ -1,4 +1,5 @@
-# Prints the standard errors that ClusterTests.fs and InstrumentTests.cs quote. Run it from the root, with the packages ivreg and sandwich.
+# Prints the standard errors that ClusterTests.fs and InstrumentTests.cs quote.
+# Run it from the root, with the packages ivreg and sandwich.
 library(ivreg)
 library(sandwich)
 options(digits = 13)

@@ -1,4 +1,5 @@
-"""Checks that Spark's summary of an awkward table is the tool's own, or with "growth" times it. Run it by tests/system/spark."""
+"""Checks that Spark's summary of an awkward table is the tool's own, or with "growth" times it."""
+
 import json
 import subprocess
 import sys
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pyspark.sql import SparkSession
 
-COLUMNS = ["v1", "a `b`.c, \"d\"", "flag", "price", "far", "n"]
+COLUMNS = ["v1", 'a `b`.c, "d"', "flag", "price", "far", "n"]
 
 
 def tool(*words):
@@ -23,13 +24,17 @@ def listed(names):
 
 
 def summarise(table, columns, *options):
-    return spark.sql(tool("summarize", "--sql", table, "--dialect", "spark", "--columns", listed(columns), "--env", "env", *options))
+    return spark.sql(
+        tool("summarize", "--sql", table, "--dialect", "spark", "--columns", listed(columns), "--env", "env", *options)
+    )
 
 
 def fitted(*words):
     result = json.loads(tool(*words, "--target", "n", "--format", "json"))
     sizes = sorted((each["label"], each["rows"]) for each in result["environments"])
-    return (sizes, result["rowsDropped"]), np.array([[row["estimate"], row["stdError"] or 0] for row in result["coefficients"]])
+    return (sizes, result["rowsDropped"]), np.array(
+        [[row["estimate"], row["stdError"] or 0] for row in result["coefficients"]]
+    )
 
 
 def require_same(ours, theirs, columns=2):
@@ -39,18 +44,26 @@ def require_same(ours, theirs, columns=2):
 
 def compare(folder):
     spark.sql("""
-        SELECT CASE WHEN id % 101 = 0 THEN NULL WHEN id % 3 = 0 THEN "=it's" WHEN id % 3 = 1 THEN ' b, "é" ' ELSE 'c' END AS env,
-          id % 997 AS `user id`, CASE WHEN id % 89 = 0 THEN CAST('NaN' AS DOUBLE) ELSE RANDN(1) * (1 + id % 3) + 20 END AS v1,
-          CASE WHEN id % 97 <> 0 THEN RANDN(2) * (3 - id % 3) + 20 END AS `a ``b``.c, "d"`, RAND(3) < 0.3 + id % 3 / 5 AS flag,
-          CAST(20 + RANDN(4) * (1 + id % 3 % 2) AS DECIMAL(12, 3)) AS price, 1e8 + RANDN(5) * (1 + id % 3) AS far, RANDN(6) AS noise
-        FROM RANGE(0, 30000, 1, 4)""").selectExpr("*", "20 + noise + NANVL(v1, 0) AS n").drop("noise").write.parquet(f"{folder}/rows")
+        SELECT CASE WHEN id % 101 = 0 THEN NULL WHEN id % 3 = 0 THEN "=it's"
+            WHEN id % 3 = 1 THEN ' b, "é" ' ELSE 'c' END AS env,
+          id % 997 AS `user id`,
+          CASE WHEN id % 89 = 0 THEN CAST('NaN' AS DOUBLE) ELSE RANDN(1) * (1 + id % 3) + 20 END AS v1,
+          CASE WHEN id % 97 <> 0 THEN RANDN(2) * (3 - id % 3) + 20 END AS `a ``b``.c, "d"`,
+          RAND(3) < 0.3 + id % 3 / 5 AS flag,
+          CAST(20 + RANDN(4) * (1 + id % 3 % 2) AS DECIMAL(12, 3)) AS price,
+          1e8 + RANDN(5) * (1 + id % 3) AS far, RANDN(6) AS noise
+        FROM RANGE(0, 30000, 1, 4)""").selectExpr("*", "20 + noise + NANVL(v1, 0) AS n").drop("noise").write.parquet(
+        f"{folder}/rows"
+    )
     spark.read.parquet(f"{folder}/rows").createOrReplaceTempView("`my rows`")
     own = [f"{folder}/rows", "--env", "env"]
     tool("summarize", *own, "--columns", listed(COLUMNS), "--cluster", "user id", "--output", f"{folder}/own.csv")
     for ansi in ("true", "false"):
         spark.conf.set("spark.sql.ansi.enabled", ansi)
         summarise("my rows", COLUMNS, "--cluster", "user id").write.parquet(f"{folder}/{ansi}")
-        require_same(fitted("analyze", f"{folder}/own.csv", "--summary"), fitted("analyze", f"{folder}/{ansi}", "--summary"))
+        require_same(
+            fitted("analyze", f"{folder}/own.csv", "--summary"), fitted("analyze", f"{folder}/{ansi}", "--summary")
+        )
 
     spark.conf.set("spark.sql.ansi.enabled", "true")
     ours, theirs = pd.read_csv(f"{folder}/own.csv"), spark.read.parquet(f"{folder}/true").toPandas()
@@ -58,14 +71,25 @@ def compare(folder):
 
     # Dealt buckets are random, so only the estimates can agree. This result goes through CSV parts.
     plain = ["v1", "price", "n"]
-    summarise("my rows", plain, "--transform", "log").repartition(3).write.csv(f"{folder}/dealt", header=True, escape='"')
-    require_same(fitted("fit", *own, "--predictors", "v1,price", "--transform", "log"), fitted("fit", f"{folder}/dealt", "--summary"), 1)
+    summarise("my rows", plain, "--transform", "log").repartition(3).write.csv(
+        f"{folder}/dealt", header=True, escape='"'
+    )
+    require_same(
+        fitted("fit", *own, "--predictors", "v1,price", "--transform", "log"),
+        fitted("fit", f"{folder}/dealt", "--summary"),
+        1,
+    )
     spark.sql("""
-        SELECT ARRAY('a', 'b', 'NA', STRING(DOUBLE('NaN')))[INT(id % 4)] AS env, -1e9 * EXP(RANDN(1) * (1 + id % 2)) AS v1, RANDN(2) AS n
+        SELECT ARRAY('a', 'b', 'NA', STRING(DOUBLE('NaN')))[INT(id % 4)] AS env,
+          -1e9 * EXP(RANDN(1) * (1 + id % 2)) AS v1, RANDN(2) AS n
         FROM RANGE(0, 4000)""").write.parquet(f"{folder}/debts")
     spark.read.parquet(f"{folder}/debts").createOrReplaceTempView("debts")
     summarise("debts", ["v1", "n"], "--transform", "asinh").write.parquet(f"{folder}/asinh")
-    require_same(fitted("fit", f"{folder}/debts", "--env", "env", "--transform", "asinh"), fitted("fit", f"{folder}/asinh", "--summary"), 1)
+    require_same(
+        fitted("fit", f"{folder}/debts", "--env", "env", "--transform", "asinh"),
+        fitted("fit", f"{folder}/asinh", "--summary"),
+        1,
+    )
     try:
         summarise("my rows", ["flag", "n"], "--transform", "log").collect()
     except Exception as error:
@@ -88,8 +112,14 @@ def growth(folder):
 
 
 with tempfile.TemporaryDirectory() as scratch:
-    settings = {"spark.ui.enabled": "false", "spark.ui.showConsoleProgress": "false", "spark.log.level": "OFF", "spark.sql.shuffle.partitions": "4",
-                "spark.sql.warehouse.dir": f"{scratch}/warehouse", "spark.driver.memory": "2g"}
+    settings = {
+        "spark.ui.enabled": "false",
+        "spark.ui.showConsoleProgress": "false",
+        "spark.log.level": "OFF",
+        "spark.sql.shuffle.partitions": "4",
+        "spark.sql.warehouse.dir": f"{scratch}/warehouse",
+        "spark.driver.memory": "2g",
+    }
     spark = SparkSession.builder.master("local-cluster[2,1,1024]").config(map=settings).getOrCreate()
     try:
         (growth if "growth" in sys.argv else compare)(scratch)
