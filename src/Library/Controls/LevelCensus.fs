@@ -100,7 +100,7 @@ module internal LevelCensus =
 
             for at in ends[level] - factor.LevelSizes[level] .. ends[level] - 1 do
                 if counts[sorted[at]] > 0L then
-                    found.Add { Cluster = level; InGroup = sorted[at]; RowCount = counts[sorted[at]] }
+                    found.Add { Cluster = level; InGroup = sorted[at]; Count = counts[sorted[at]] }
                     counts[sorted[at]] <- 0L
 
         found.ToArray()

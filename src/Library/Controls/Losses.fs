@@ -39,7 +39,7 @@ let private ofFactor (counts: int64[]) (census: LevelCensus) (factor: TextContro
     let cells, lost = LevelCensus.cells counts.Length census factor, Array.zeroCreate counts.Length
 
     for cell in cells do
-        let rows, e = float cell.RowCount, cell.InGroup
+        let rows, e = float cell.Count, cell.InGroup
         lost[e] <- lost[e] + rows * (1.0 - rows / float counts[e]) / float factor.LevelSizes[cell.Cluster]
 
     let roots = LevelCensus.components counts.Length cells

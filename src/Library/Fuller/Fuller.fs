@@ -6,7 +6,7 @@ module internal CausalDantzig.Fuller
 /// β = A_xx⁻¹ A_xy for A = Q − (κ₁ − 1/d) B, and A_xx⁻¹.
 let private step (system: FullerSystem) (forms: FullerForms) (least: float) =
     let count = forms.Noise.Rows - 1
-    let corrected = forms.Disagreement -. (least - 1.0 / float system.Count) .* forms.Noise
+    let corrected = forms.Disagreement -. (least - 1.0 / float system.Restrictions) .* forms.Noise
     let inverse = Inverse.ofCovariance (Matrix.leading count corrected)
     inverse *| Array.take count (corrected.Row count), inverse
 
@@ -19,7 +19,7 @@ let private requireMoved (study: Study) (system: FullerSystem) (forms: FullerFor
     let count = study.Predictors.Length
 
     require (found.Eigenvalues[1] > Tolerances.rank count) (fun () ->
-        let spreads = Array.init count (fun j -> sqrt system.WithinSpread[j, j])
+        let spreads = Array.init count (fun j -> sqrt system.Within[j, j])
         let columns = Diagnostics.leadingIn spreads [| (spectrum count forms).Direction 0 |]
         let cause = if study.Controls.IsEmpty then "" else " once the controls are taken out"
 
@@ -45,11 +45,11 @@ let private covariance
     let variance, nominal = forms.Sandwich execution beta loading, Matrix.within loading forms.Disagreement
 
     variance,
-    Array.init count (fun j -> max Tolerances.tie (variance[j, j] / nominal[j, j] * float system.Count / noise))
+    Array.init count (fun j -> max Tolerances.tie (variance[j, j] / nominal[j, j] * float system.Restrictions / noise))
 
 let private infer (problem: Problem) (system: FullerSystem) (forms: FullerForms) (beta: float[]) (inverse: Matrix) =
-    let study, d, count = problem.Sample.Study, float system.Count, beta.Length
-    let pencil = ConditionalTest.pencil forms.Disagreement forms.Noise system.Count
+    let study, d, count = problem.Sample.Study, float system.Restrictions, beta.Length
+    let pencil = ConditionalTest.pencil forms.Disagreement forms.Noise system.Restrictions
 
     let variance, inflations =
         covariance (Jobs.within "fitting" (0.8, 0.9) problem.Execution) system forms beta inverse
@@ -57,7 +57,7 @@ let private infer (problem: Problem) (system: FullerSystem) (forms: FullerForms)
     let test =
         forms.ByEnvironment(pencil.Directions.Row 0)
         |> Vector.scale (d / (1.0 - pencil.Shares[0]))
-        |> Inference.test study.Labels (d * ConditionalTest.eigenvalue pencil.Shares[0]) (system.Count - count)
+        |> Inference.test study.Labels (d * ConditionalTest.eigenvalue pencil.Shares[0]) (system.Restrictions - count)
 
     let pValues, sets =
         Jobs.run
@@ -132,11 +132,9 @@ let estimate (problem: Problem) : Result<Estimate, FitError> =
         let overall = (LazyMoments.variances (LazyMoments.pool problem.Parts))[count]
 
         do!
-            require
-                (Matrix.quadratic system.WithinSpread (Vector.residual first) > Tolerances.exactFit * overall)
-                (fun () ->
-                    FitError.NotIdentified
-                        $"within each environment {study.Target} is constant or an exact function of the predictors, which leaves no noise to weigh by")
+            require (Matrix.quadratic system.Within (Vector.residual first) > Tolerances.exactFit * overall) (fun () ->
+                FitError.NotIdentified
+                    $"within each environment {study.Target} is constant or an exact function of the predictors, which leaves no noise to weigh by")
 
         let! forms, (beta, inverse) = solve (system.SecondForms (during (0.3, 0.7)) first)
         return { Beta = beta; Infer = fun () -> Ok(infer problem system forms beta inverse) }

@@ -38,9 +38,9 @@ let private forms (execution: Execution) (conditions: FullerConditions) (weights
 let create (problem: Problem) : Result<FullerSystem, FitError> =
     FullerConditions.create problem.Settings problem.Sample (Problem.moments problem)
     |> Result.map (fun conditions ->
-        { Count = FullerConditions.restrictions conditions
+        { Restrictions = FullerConditions.restrictions conditions
           KindsUsed = FullerConditions.kinds conditions
-          WithinSpread = conditions.Within
+          Within = conditions.Within
           OwnStrength = None
           FirstForms = fun execution -> forms execution conditions (FullerNoise.firstWeights conditions)
           SecondForms =

@@ -54,9 +54,9 @@ let private system (stage: FirstStage) (inUse: int[]) (levels: Matrix) (joint: W
 
     let trust = FullerNoise.trust (Noise.units sample.Noise sample.Data).[0] d
 
-    { Count = d
+    { Restrictions = d
       KindsUsed = FullerConditions.kindsOf (size - 1) inUse
-      WithinSpread = stage.Whole
+      Within = stage.Whole
       // What the instruments explain is signal for the means, but noise for the spreads, so only the means may leave it out.
       OwnStrength =
         if inUse = [| size - 1 |] then
@@ -78,10 +78,7 @@ let private system (stage: FirstStage) (inUse: int[]) (levels: Matrix) (joint: W
 let private isVoid (stage: FirstStage) (inUse: int[]) (levels: Matrix) (slot: int) =
     let isZero (row: int) (j: int) =
         square levels[row, j]
-        <= square Tolerances.symmetry
-           * stage.EffectiveRows
-           * stage.Left[inUse[slot], inUse[slot]]
-           * stage.Whole[j, j]
+        <= square Tolerances.symmetry * stage.Size * stage.Left[inUse[slot], inUse[slot]] * stage.Whole[j, j]
 
     inUse[slot] < levels.Columns - 1
     && Seq.allPairs [ slot .. inUse.Length .. levels.Rows - 1 ] [ 0 .. levels.Columns - 1 ]

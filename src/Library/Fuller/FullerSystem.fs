@@ -19,10 +19,10 @@ type internal FullerForms =
 type internal FullerSystem =
     {
         /// d, the number of restrictions.
-        Count: int
+        Restrictions: int
         KindsUsed: Conditions
         /// The covariance of x and y within the environments.
-        WithinSpread: Matrix
+        Within: Matrix
         /// The conditions' strength, if it is not to come from Q and B.
         OwnStrength: (Execution -> float) option
         FirstForms: Execution -> FullerForms

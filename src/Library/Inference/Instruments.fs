@@ -10,7 +10,7 @@ type internal FirstStage =
         Instrumented: Adjusted
         Centre: float[]
         /// n, the effective number of rows.
-        EffectiveRows: float
+        Size: float
         /// The map from the centred instruments to w.
         Whitener: Matrix
         /// The covariance of w with z, that of z, and that of z̃, which is what w leaves of z.
@@ -35,7 +35,7 @@ module internal Instruments =
 
         { Instrumented = sample
           Centre = moments.Mean
-          EffectiveRows = moments.Size
+          Size = moments.Size
           Whitener = whitener
           Reduced = reduced
           Whole = Matrix.leading size spread
@@ -108,9 +108,8 @@ module internal Instruments =
         Matrix.init d d (fun i j ->
             match inUse[i % inUse.Length], inUse[j % inUse.Length] with
             | _ when i / inUse.Length <> j / inUse.Length -> 0.0
-            | a, b when a < mean && b < mean ->
-                stage.EffectiveRows * (variance * stage.Left[a, b] + products[a] * products[b])
-            | a, b -> if a = b then stage.EffectiveRows * variance else 0.0)
+            | a, b when a < mean && b < mean -> stage.Size * (variance * stage.Left[a, b] + products[a] * products[b])
+            | a, b -> if a = b then stage.Size * variance else 0.0)
 
     /// How clearly the instruments move the mean of the predictors' weakest combination, with the noise of the first stage's
     /// residuals. It is Wald's statistic for each degree of freedom, and so for one predictor the robust first-stage F. With too
@@ -118,7 +117,7 @@ module internal Instruments =
     let meansStrength (execution: Execution) (stage: FirstStage) : float =
         let count, d, sample = stage.Whole.Rows - 1, stage.Reduced.Rows, stage.Instrumented
         let inUse, left = [| count |], Matrix.leading count stage.Left
-        let ofPredictors = stage.EffectiveRows .* Matrix.block (0, 0) (d, count) stage.Reduced
+        let ofPredictors = stage.Size .* Matrix.block (0, 0) (d, count) stage.Reduced
         let weight = Inverse.ofCovariance (normalNoise stage inUse 1.0 (Array.zeroCreate (count + 1)))
         let plain = Eigen.relative (Matrix.within ofPredictors weight) left
         let weakest = Matrix(count + 1, 1, Array.append (plain.Direction 0) [| 0.0 |])

@@ -22,7 +22,7 @@ let private overClusters (execution: Execution) (clustering: Categorical) (data:
         if data.IsWeighted then
             Array.zeroCreate cells.Length
         else
-            cells |> Array.map (fun cell -> float cell.RowCount)
+            cells |> Array.map (fun cell -> float cell.Count)
 
     for block in terms do
         execution.Cancellation.ThrowIfCancellationRequested()

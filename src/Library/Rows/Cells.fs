@@ -6,7 +6,7 @@ open CausalDantzig.Kernels
 
 /// The rows that one cluster has in one group.
 [<Struct>]
-type internal Cell = { Cluster: int; InGroup: int; RowCount: int64 }
+type internal Cell = { Cluster: int; InGroup: int; Count: int64 }
 
 /// A cell that is known only by its moments, as in a summary.
 type internal Bucket = { Place: Cell; Sums: Moments }
@@ -30,7 +30,7 @@ module internal Cells =
                 sizes[cluster * groups + block.Group] <- sizes[cluster * groups + block.Group] + 1L
 
         where sizes.Length (fun k -> sizes[k] > 0L)
-        |> Array.map (fun k -> { Cluster = k / groups; InGroup = k % groups; RowCount = sizes[k] })
+        |> Array.map (fun k -> { Cluster = k / groups; InGroup = k % groups; Count = sizes[k] })
 
     let private countByKey (clustering: Categorical) (blocks: Block seq) =
         let sizes = Dictionary<int64, int64>()
@@ -45,7 +45,7 @@ module internal Cells =
         System.Array.Sort(keys, counts)
 
         Array.init keys.Length (fun k ->
-            { Cluster = int (keys[k] / stride); InGroup = int (keys[k] % stride); RowCount = counts[k] })
+            { Cluster = int (keys[k] / stride); InGroup = int (keys[k] % stride); Count = counts[k] })
 
     /// One pass. The cells of a cluster stand together.
     let count (groups: int) (clustering: Categorical) (blocks: Block seq) : Cell[] =
@@ -96,7 +96,7 @@ module internal Cells =
         (cells: Cell[])
         (blocks: Block seq)
         : CellSums =
-        let sums, locate = CellSums(width, cells |> Array.map _.RowCount, hasRows = true), locator clustering cells
+        let sums, locate = CellSums(width, cells |> Array.map _.Count, hasRows = true), locator clustering cells
 
         for block in blocks do
             execution.Cancellation.ThrowIfCancellationRequested()
@@ -105,7 +105,7 @@ module internal Cells =
         sums
 
     let sumsOfBuckets (buckets: Bucket[]) : CellSums =
-        let sums = CellSums(buckets[0].Sums.Mean.Length, buckets |> Array.map _.Place.RowCount, hasRows = false)
+        let sums = CellSums(buckets[0].Sums.Mean.Length, buckets |> Array.map _.Place.Count, hasRows = false)
         buckets |> Array.iteri (fun k bucket -> sums.SetMoments(k, bucket.Sums.Mean, bucket.Sums.Cross))
         sums
 
@@ -116,7 +116,7 @@ module internal Cells =
         |> Array.sortBy fst
         |> Array.map (fun (_, same) ->
             let sums = Moments.total (same |> Array.map _.Sums)
-            { Place = { same[0].Place with RowCount = sums.Count }; Sums = sums })
+            { Place = { same[0].Place with Count = sums.Count }; Sums = sums })
 
     /// The positions of each cluster's cells.
     let byCluster (cells: Cell[]) : int[][] =

@@ -30,7 +30,7 @@ let private ofClusters (seed: int) (clustering: Categorical) (data: Data) =
         let counts = Array.zeroCreate data.Counts.Length
 
         for _, position in drawn do
-            counts[cells[position].InGroup] <- counts[cells[position].InGroup] + cells[position].RowCount
+            counts[cells[position].InGroup] <- counts[cells[position].InGroup] + cells[position].Count
 
         let sample () =
             match rowsOf with
@@ -38,7 +38,7 @@ let private ofClusters (seed: int) (clustering: Categorical) (data: Data) =
                 let block (cluster, k) =
                     Rows.withCodes
                         clustering.Slot
-                        (Array.create (int cells[k].RowCount) cluster)
+                        (Array.create (int cells[k].Count) cluster)
                         { rows[k] with Group = cells[k].InGroup }
 
                 Data.withRows counts (Array.map block drawn) data

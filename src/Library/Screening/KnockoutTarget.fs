@@ -16,7 +16,7 @@ let private ancestryPower = 0.7
 
 /// M without the environments that hit the target.
 [<NoEquality; NoComparison>]
-type private Moments = { Row: int -> float[]; Squares: float[]; Count: float; Target: int }
+type private Moments = { Row: int -> float[]; Squares: float[]; Size: float; Target: int }
 
 /// The chosen genes with their rows of M, and what remains of each gene's square and of its product with the target.
 [<NoEquality; NoComparison>]
@@ -50,7 +50,7 @@ let private forward (moments: Moments) (weights: float[]) =
                 best <- k
                 most <- weighted
 
-        let df = moments.Count - float chosen.Count - 1.0
+        let df = moments.Size - float chosen.Count - 1.0
 
         if
             best >= 0
@@ -88,7 +88,7 @@ let private among (selection: Selection) =
 
 /// Each gene's t for being added to the selection, or dropped from it.
 let private tValues (moments: Moments) (selection: Selection) =
-    let left, df = selection.Left[moments.Target], max 1.0 (moments.Count - float selection.Chosen.Length - 1.0)
+    let left, df = selection.Left[moments.Target], max 1.0 (moments.Size - float selection.Chosen.Length - 1.0)
 
     let values =
         Array.init selection.Left.Length (fun k ->
@@ -148,7 +148,7 @@ let private causal (shifts: KnockoutShifts) (moments: Moments) (selection: Selec
     let left = moments.Squares[target] - 2.0 * Vector.dot beta withTarget + Matrix.quadratic (among selection) beta
 
     let spread, evidence =
-        sqrt (floor moments left / max 1.0 (moments.Count - float size)), Array.map abs (tValues moments selection)
+        sqrt (floor moments left / max 1.0 (moments.Size - float size)), Array.map abs (tValues moments selection)
 
     for k in 0 .. evidence.Length - 1 do
         if worked k then
@@ -199,7 +199,7 @@ let private without
 
     { Row = fun k -> own |> Array.fold (fun row shift -> Vector.addScaled row -shift[k] shift) (rowOf k)
       Squares = squares
-      Count = shifts.WithinRows + float (shifts.Differences.Length - own.Length)
+      Size = shifts.WithinRows + float (shifts.Differences.Length - own.Length)
       Target = target }
 
 let private plainT (moments: Moments) =

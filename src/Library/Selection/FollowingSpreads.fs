@@ -14,7 +14,7 @@ let private projectionOff (shift: float[]) =
 
 /// Whether the spreads change, but nearly only along each environment's own shift in means.
 let areFound (candidates: Candidates) (whole: SearchForms) : bool =
-    let sizes, size, whitener = candidates.Sizes, float whole.Spread.Rows, Eigen.whitener whole.Spread
+    let sizes, size, whitener = candidates.Sizes, float whole.Within.Rows, Eigen.whitener whole.Within
     let largest = System.Array.IndexOf(sizes, Array.max sizes)
 
     // ‖D_e‖² and ‖Π_e D_e Π_e‖², each weighted and less what noise alone gives.

@@ -74,7 +74,7 @@ module internal Search =
         (prices: float[])
         (forms: SearchForms)
         =
-        let floor = SearchForms.leastVariance (Candidates.blurred candidates forms.Spread) (BestSet.members allowed)
+        let floor = SearchForms.leastVariance (Candidates.blurred candidates forms.Within) (BestSet.members allowed)
         let misfit = BestSet.members >> SearchForms.choosing forms floor
 
         let score = BestSet.remembering (fun set -> (misfit set).Penalised + priceOf prices set)
@@ -90,13 +90,13 @@ module internal Search =
 
     /// Whether all the other candidates together cannot do without one. They hold the true causes whatever was chosen.
     let private isNeeded (forms: SearchForms) (j: int) =
-        let all = [| 0 .. forms.Spread.Rows - 2 |]
-        let lossOf = SearchForms.testing forms (SearchForms.leastVariance forms.Spread (Array.removeAt j all))
+        let all = [| 0 .. forms.Within.Rows - 2 |]
+        let lossOf = SearchForms.testing forms (SearchForms.leastVariance forms.Within (Array.removeAt j all))
         lossOf (Array.removeAt j all) - lossOf all > Distributions.chiSquareBeyond level 1.0
 
     let private moved (isMovedAlone: int -> bool) (candidates: Candidates) (whole: SearchForms) =
         let (gaps, d), count = whole.Unweighted, candidates.Positions.Length
-        let beyondNoise k = gaps[k, k] / whole.Spread[k, k] - d
+        let beyondNoise k = gaps[k, k] / whole.Within[k, k] - d
         let critical = Distributions.chiSquareBeyond level d - d
 
         where count (fun k ->

@@ -7,9 +7,9 @@ type internal SearchForms =
         Kept: int[]
         Kinds: Conditions
         /// P, the pooled covariance within the environments.
-        Spread: Matrix
+        Within: Matrix
         /// Q, the disagreement, with each kind weighted by its share that is not noise.
-        Gaps: Matrix
+        Disagreement: Matrix
         /// Each kept environment's part of Q in a direction.
         ByEnvironment: float[] -> float[]
         /// d, the degrees of freedom of Q.
@@ -112,8 +112,8 @@ module internal SearchForms =
 
         { Kept = kept
           Kinds = kinds
-          Spread = spread
-          Gaps = mix weights totals[0] totals[1]
+          Within = spread
+          Disagreement = mix weights totals[0] totals[1]
           ByEnvironment = byEnvironment
           Freedom = Vector.dot weights counts
           Unweighted = mix (Array.map (min 1.0) counts) totals[0] totals[1], Array.sum counts
@@ -134,7 +134,7 @@ module internal SearchForms =
     /// The loss by which sets are chosen. Their coefficients minimise Q − κP, with κ = d unless the set is weakly moved.
     let choosing (forms: SearchForms) (floor: float) (columns: int[]) : Misfit =
         let (gaps, ofGaps), (spread, ofSpread), d =
-            withTarget columns forms.Gaps, withTarget columns forms.Spread, forms.Freedom
+            withTarget columns forms.Disagreement, withTarget columns forms.Within, forms.Freedom
 
         let less (kappa: float) =
             Matrix(gaps.Rows, gaps.Rows, Vector.addScaled gaps.Values -kappa spread.Values)
@@ -145,12 +145,15 @@ module internal SearchForms =
         let beta = Inverse.solveCovariance (less kappa) (Vector.addScaled ofGaps -kappa ofSpread)
 
         let residual =
-            Sparse.toDense forms.Gaps.Rows (Sparse.residual (forms.Gaps.Rows - 1) { Indices = columns; Values = beta })
+            Sparse.toDense
+                forms.Disagreement.Rows
+                (Sparse.residual (forms.Disagreement.Rows - 1) { Indices = columns; Values = beta })
 
         let variance =
-            max (Tolerances.absorbed * Array.last forms.Spread.Values) (Matrix.quadratic forms.Spread residual)
+            max (Tolerances.absorbed * Array.last forms.Within.Values) (Matrix.quadratic forms.Within residual)
 
-        let chiSquare, excess = max 0.0 (Matrix.quadratic forms.Gaps residual) / variance, max 1.0 (variance / floor)
+        let chiSquare, excess =
+            max 0.0 (Matrix.quadratic forms.Disagreement residual) / variance, max 1.0 (variance / floor)
 
         { Penalised = bent forms excess chiSquare + choosingWeight * square (log excess)
           ChiSquare = chiSquare
@@ -158,7 +161,7 @@ module internal SearchForms =
 
     /// The least loss that any coefficients of some candidates reach. They lie on the curve that κ traces.
     let testing (forms: SearchForms) (floor: float) (columns: int[]) : float =
-        let (gaps, ofGaps), (spread, ofSpread) = withTarget columns forms.Gaps, withTarget columns forms.Spread
+        let (gaps, ofGaps), (spread, ofSpread) = withTarget columns forms.Disagreement, withTarget columns forms.Within
 
         let found =
             if columns.Length = 0 then
@@ -177,10 +180,10 @@ module internal SearchForms =
             let variance =
                 max
                     Tolerances.tiny
-                    (Array.last forms.Spread.Values - 2.0 * Vector.dot beta products + Vector.dot beta beta)
+                    (Array.last forms.Within.Values - 2.0 * Vector.dot beta products + Vector.dot beta beta)
 
             let left =
-                Array.last forms.Gaps.Values - 2.0 * Vector.dot beta pulls
+                Array.last forms.Disagreement.Values - 2.0 * Vector.dot beta pulls
                 + Vector.dot beta (Array.map2 (*) beta roots)
 
             bent forms 1.0 (left / variance) + testingWeight * square (log (max 1.0 (variance / floor)))

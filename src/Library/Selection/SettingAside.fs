@@ -24,10 +24,10 @@ module internal SettingAside =
 
     /// The environment whose predictors differ most, often the baseline. Without it little may be moved.
     let private pivotal (whole: SearchForms) =
-        let count = whole.Spread.Rows - 1
+        let count = whole.Within.Rows - 1
 
         let parts =
-            Matrix.toRows (Eigen.whitener (Matrix.leading count whole.Spread))
+            Matrix.toRows (Eigen.whitener (Matrix.leading count whole.Within))
             |> Array.map (fun axis -> whole.ByEnvironment(Array.append axis [| 0.0 |]))
             |> Array.fold (Array.map2 (+)) (Array.zeroCreate whole.Kept.Length)
 

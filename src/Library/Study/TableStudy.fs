@@ -9,7 +9,7 @@ type internal TableContent =
         ControlColumns: Control[]
         EnvironmentLabels: string[]
         EnvironmentColumn: string option
-        RowCounts: int64[]
+        Counts: int64[]
         /// Already transformed, by `Transform.applyToRows`. The sequence is walked once for each pass.
         Rows: Block seq
         /// The same rows, if the file has them without their zeros.
@@ -37,7 +37,7 @@ module internal TableStudy =
         { Data.ofAnyBlocks
               (Option.exists snd table.Weighting)
               (table.Variables.Length + table.ControlColumns.Length)
-              table.RowCounts
+              table.Counts
               table.Rows with
             Sparse = table.SparseRows |> Option.map (fun entries -> { Entries = entries; Offsets = None }) }
         |> (if table.InstrumentCount.IsSome then StudyBuilder.ofAnyEnvironments else StudyBuilder.study)

@@ -218,7 +218,7 @@ module Summary =
             let data =
                 rows
                 |> Array.mapi (fun k row ->
-                    { Place = { Cluster = clusters[k]; InGroup = groups[k]; RowCount = row.Totals.Count }
+                    { Place = { Cluster = clusters[k]; InGroup = groups[k]; Count = row.Totals.Count }
                       Sums = Moments.select (Array.append chosen roles) row.Totals })
                 |> Data.ofBuckets
 

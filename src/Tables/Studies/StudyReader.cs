@@ -272,7 +272,7 @@ internal sealed class StudyReader
             controlColumns: selection.Controls,
             environmentLabels: [.. present],
             environmentColumn: SomeUnlessNull(plan.EnvironmentLabel is { } label ? plan.LabelName(label) : null),
-            rowCounts: [.. order.Select(e => counts[e]).Where(count => count > 0)],
+            counts: [.. order.Select(e => counts[e]).Where(count => count > 0)],
             rows: Renumber(rows, groups),
             sparseRows: SomeUnlessNull(entries?.Select(block => SparseBlockModule.regroup(groups, block))),
             applied: SomeUnlessNull(plan.Roles.Transform?.ToCore()),
