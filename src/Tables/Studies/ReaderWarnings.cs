@@ -22,7 +22,7 @@ internal static class ReaderWarnings
     public static Warning LabelsAlike(string column, string first, string second) =>
         new(
             WarningCode.LabelsAlike,
-            $"In column '{column}', the labels '{first}' and '{second}' are one number, but were kept apart. If they mean the same, write them alike."
+            $"In column '{column}', the labels '{first}' and '{second}' look alike, but were kept apart. If they mean the same, write them alike."
         );
 
     public static Warning NumericControl(string column, string values, IEnumerable<string> categorical) =>

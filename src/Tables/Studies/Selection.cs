@@ -157,18 +157,21 @@ internal sealed class Selection
             )
             : null;
 
-    /// <summary>Two labels that are one number, such as 1 and 1.0.</summary>
+    /// <summary>Two labels that are one number, such as 1 and 1.0, or one word but for a full stop or the width of its letters.</summary>
     private Warning? AlikeNote(int label)
     {
-        Dictionary<decimal, string> values = [];
+        Dictionary<object, string> seen = [];
         foreach (string name in Plan.Roles.ExactLabels ? [] : Survey.Levels[label].Names)
         {
-            if (
-                decimal.TryParse(name, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value)
-                && !values.TryAdd(value, name)
-            )
+            object key = decimal.TryParse(name, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value)
+                ? value
+                : string.Concat(
+                    name.TrimEnd('.')
+                        .Select(letter => letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter)
+                );
+            if (!seen.TryAdd(key, name))
             {
-                return ReaderWarnings.LabelsAlike(Plan.LabelName(label), values[value], name);
+                return ReaderWarnings.LabelsAlike(Plan.LabelName(label), seen[key], name);
             }
         }
 

@@ -68,6 +68,17 @@ public sealed class FaultTests : IDisposable
             Fit("index-saved-twice.csv " + options).Succeeded().Error
         );
 
+    [Theory]
+    [InlineData("calm.", true)]
+    [InlineData("ｃａｌｍ", true)]
+    [InlineData("calm+", false)]
+    public void ALabelThatIsMistypedOnceIsWarnedOf(string label, bool isAlike)
+    {
+        var study = Read($"X,Y,env\n1,2,calm\n2,3,calm\n4,4,storm\n6,8,storm\n3,1,{label}\n");
+        var warnings = study.Fit(new() { Method = Method.Tsls }).Warnings;
+        Assert.Equal(isAlike, warnings.Any(warning => warning.Code == WarningCodes.LabelsAlike));
+    }
+
     [Fact]
     public void TotalsAndLabelsThatAreAlikeAreWarnedOfWithTheirPlace()
     {
