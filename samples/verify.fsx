@@ -46,6 +46,7 @@ printfn $"{program.Decisions.Length} decisions and {program.Constraints.Length} 
 /// One equation of the tableau: `Entries` · (the decisions and slacks) = `Value`.
 type Row = { Basic: int; Entries: float[]; Value: float }
 
+[<TailCall>]
 let rec dualSimplex (costs: float[]) (rows: Row list) : Row list option =
     match rows |> List.filter (fun row -> row.Value < -1e-10) |> List.sortBy _.Basic with
     | [] -> Some rows

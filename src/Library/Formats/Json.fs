@@ -37,6 +37,8 @@ let flag (value: bool) : Value = Flag value
 let ifAny (name: string) (write: 'T -> Value) (value: 'T option) : (string * Value) list =
     [ for some in Option.toList value -> name, write some ]
 
+// It goes only as deep as a result is nested.
+// fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
 let rec private put (writer: Utf8JsonWriter) (value: Value) : unit =
     match value with
     | Null -> writer.WriteNullValue()

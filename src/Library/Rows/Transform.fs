@@ -14,21 +14,25 @@ type Transform =
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Transform =
     /// The name that the command line and saved models use.
+    [<TailCall>]
     let rec name (transform: Transform) : string =
         match transform with
         | Transform.Log -> "log"
         | Transform.Log1p -> "log1p"
         | Transform.Asinh -> "asinh"
-        | Transform.Normalized(next = next) -> next |> Option.map name |> Option.defaultValue "none"
+        | Transform.Normalized(next = Some next) -> name next
+        | Transform.Normalized(next = None) -> "none"
 
     /// The transformed value, which is not finite outside the domain.
+    [<TailCall>]
     let rec apply (transform: Transform) (value: float) : float =
         match transform with
         | Transform.Log -> Math.Log value
         | Transform.Log1p when abs value < 1e-4 -> value * (1.0 - value * (0.5 - value * (1.0 / 3.0 - value / 4.0)))
         | Transform.Log1p -> Math.Log(1.0 + value)
         | Transform.Asinh -> Math.Asinh value
-        | Transform.Normalized(next = next) -> Option.foldBack apply next value
+        | Transform.Normalized(next = Some next) -> apply next value
+        | Transform.Normalized(next = None) -> value
 
     let internal all: Transform list = [ Transform.Log; Transform.Log1p; Transform.Asinh ]
 

@@ -123,7 +123,8 @@ let private ofRowsWithout (given: (string * bool[]) list) (design: Design) (obse
     let gaps =
         given
         @ [ for name, weights in Option.toList design.WeightValues ->
-                name + ", where zero counts as missing", weights |> Array.map (fun weight -> not (weight > 0.0)) ]
+                name + ", where zero counts as missing",
+                weights |> Array.map (fun weight -> weight <= 0.0 || Double.IsNaN weight) ]
 
     result {
         let! _ = sequence [| for name, isMissing in given -> requireLength $"column '{name}'" rows isMissing.Length |]
