@@ -14,7 +14,7 @@ type Model =
       Coefficients: (string * float) list
       Controls: ControlEffect list }
 
-/// The linear prediction of a fit. See docs/models-and-reports.md.
+/// The linear prediction of a fit. See docs/results.md, "Saved models".
 [<RequireQualifiedAccess>]
 module Model =
     /// The predictors whose coefficient is not zero. `columns` lists all that a prediction reads.

@@ -20,7 +20,7 @@ type PaperTable internal (text: string, warnings: Warning list) =
 
     override _.ToString() = text
 
-/// Results side by side, as a paper shows them. See docs/outputs.md, "Tables".
+/// Results side by side, as a paper shows them. See docs/results.md, "Tables for a paper".
 [<RequireQualifiedAccess>]
 module ResultTable =
     let private starLevels = [ 0.1; 0.05; 0.01 ]

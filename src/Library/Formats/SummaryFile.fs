@@ -1,4 +1,4 @@
-/// The stored form of a summary: a plain table. See docs/formats.md, "Summaries".
+/// The stored form of a summary: a plain table. See docs/files.md, "Summaries".
 [<RequireQualifiedAccess>]
 module CausalDantzig.SummaryFile
 

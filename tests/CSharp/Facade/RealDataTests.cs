@@ -1,6 +1,6 @@
 namespace Tests;
 
-/// <summary>Published data, which is not part of the project. docs/development.md gives the sources.</summary>
+/// <summary>Published data, which is not part of the project. docs/inference.md gives the sources.</summary>
 public class RealDataTests
 {
     [Fact]

@@ -66,12 +66,10 @@ public class ManualTests
     [Fact]
     public void TheCodesAreThoseOfTheManual()
     {
-        var listed = Regex
-            .Matches(
-                File.ReadAllText(Path.Combine(Root, "docs", "results.md")),
-                @"^\| `([a-z-]+)` \|",
-                RegexOptions.Multiline
-            )
+        var listed = File.ReadAllText(Path.Combine(Root, "docs", "results.md"))
+            .Split("\n## ")
+            .Where(section => section.Split('\n')[0] is "The verdict" or "Warnings")
+            .SelectMany(section => Regex.Matches(section, @"^\| `([a-z-]+)` \|", RegexOptions.Multiline))
             .Select(row => row.Groups[1].Value);
         var named = typeof(VerdictCodes)
             .GetFields()
@@ -93,12 +91,12 @@ public class ManualTests
 
         string text = File.ReadAllText(Path.Combine(Root, page)),
             printed = "";
-        foreach (Match link in Regex.Matches(text, @"\]\((?!https:)([^)#]+)"))
+        foreach (Match link in Regex.Matches(text, @"\]\((?!https:)([^)#]*)(?:#([^)]+))?\)"))
         {
-            Assert.True(
-                Path.Exists(Path.Combine(Root, Path.GetDirectoryName(page)!, link.Groups[1].Value)),
-                link.Value
-            );
+            string name = link.Groups[1].Length == 0 ? Path.GetFileName(page) : link.Groups[1].Value;
+            string linked = Path.Combine(Root, Path.GetDirectoryName(page)!, name);
+            Assert.True(Path.Exists(linked), link.Value);
+            Assert.True(!link.Groups[2].Success || Anchors(linked).Contains(link.Groups[2].Value), link.Value);
         }
 
         foreach (
@@ -116,8 +114,11 @@ public class ManualTests
                     printed = RunCommands(code, scratch.Folder);
                     break;
                 case "text":
-                    // An ellipsis marks output that was cut.
-                    Assert.All(code.Split(['\n', '…']), line => Assert.Contains(Squeeze(line), Squeeze(printed)));
+                    // An ellipsis marks output that was cut, and nothing else may be left out.
+                    Assert.Matches(
+                        "^" + string.Join(".*", Squeeze(code).Split('…').Select(Regex.Escape)) + "$",
+                        Squeeze(printed)
+                    );
                     break;
                 case "csharp":
                     AssertExcerpt(code, "samples/CSharp/Program.cs");
@@ -128,6 +129,13 @@ public class ManualTests
             }
         }
     }
+
+    private static IEnumerable<string> Anchors(string page) =>
+        File.ReadLines(page)
+            .Where(line => line.StartsWith('#'))
+            .Select(line =>
+                Regex.Replace(line.TrimStart('#', ' ').ToLowerInvariant(), @"[^\w -]", "").Replace(' ', '-')
+            );
 
     private static string RunCommands(string code, string folder)
     {
