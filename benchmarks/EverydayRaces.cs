@@ -5,6 +5,9 @@ internal static class EverydayRaces
 {
     private const string Sites = "--target Y --env env";
 
+    // Text is cut into blocks by its bytes, so longer labels change the order of the sums.
+    private const double Rounding = 1e-12;
+
     private static string States =>
         $"--target y --predictors x --instruments z1,z2 --controls {Controls(20)},state --cluster state";
 
@@ -52,7 +55,15 @@ internal static class EverydayRaces
         const string Plain = $"plain.csv {Sites} --exclude w",
             Fit = $"fit {Plain} --pool";
         Pair(workspace, "`analyze`; 1,000,000 × 11, with no search", $"analyze {Plain}", "`fit`", Fit, 2.5, 0.1);
-        Pair(workspace, "`fit` with quoted labels", Fit.Replace("plain", "quoted"), "plain labels", Fit, 1.25, 0);
+        Pair(
+            workspace,
+            "`fit` with quoted labels",
+            Fit.Replace("plain", "quoted"),
+            "plain labels",
+            Fit,
+            1.25,
+            Rounding
+        );
         Pair(
             workspace,
             "`fit` with accents in its labels",
@@ -60,7 +71,7 @@ internal static class EverydayRaces
             "plain labels",
             Fit,
             1.25,
-            0
+            Rounding
         );
         Pair(workspace, "`fit` with weights", Fit.Replace("--exclude", "--weights"), "none", Fit, 1.2, 0.1);
         Pair(
