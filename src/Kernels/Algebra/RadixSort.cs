@@ -9,7 +9,7 @@ internal static class RadixSort
     public static double[] Ascending(double[] values)
     {
         Span<ulong> from = MemoryMarshal.Cast<double, ulong>(values.AsSpan()),
-            to = new ulong[values.Length];
+            to = MemoryMarshal.Cast<double, ulong>(LargeArray.Allocate(values.Length).AsSpan());
         for (int shift = 0; shift < 64; shift += 16)
         {
             var next = new int[(1 << 16) + 1];

@@ -49,7 +49,7 @@ internal static unsafe class LargeArray
 
     public static double[] Zeros(int length)
     {
-        double[] array = Allocate(length);
+        double[] array = Paged(length);
         Array.Clear(array);
         return array;
     }

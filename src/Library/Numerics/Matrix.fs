@@ -90,7 +90,7 @@ module internal Matrix =
         Matrix(rows, columns, values)
 
     let zero (rows: int) (columns: int) : Matrix =
-        Matrix(rows, columns, Array.zeroCreate (rows * columns))
+        Matrix(rows, columns, LargeArray.Zeros(rows * columns))
 
     let ofDiagonal (entries: float[]) : Matrix =
         init entries.Length entries.Length (fun i j -> if i = j then entries[i] else 0.0)

@@ -82,7 +82,7 @@ module internal PowerSums =
 
     /// One pass. The origin is the first row, so that a large offset costs no digits, or for sparse rows zero.
     let ofData (execution: Execution) (data: Data) : PowerSums[] =
-        let zeros () = Array.zeroCreate data.Width
+        let zeros () = LargeArray.Zeros data.Width
 
         let sums =
             data.Counts

@@ -35,7 +35,7 @@ let pValue (added: float) (own: PowerSums) (baseline: PowerSums) (j: int) : floa
 
 /// Benjamini and Hochberg's q-values of p-values that are in order.
 let qValues (sorted: float[]) : float[] =
-    let found = Array.zeroCreate sorted.Length
+    let found = Kernels.LargeArray.Allocate sorted.Length
 
     for k in sorted.Length - 1 .. -1 .. 0 do
         found[k] <-

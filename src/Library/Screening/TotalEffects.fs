@@ -81,7 +81,7 @@ module TotalEffects =
     let private test (execution: Execution) (contrasts: ((int -> float) * int[])[]) =
         let pValues = Jobs.run execution "testing" contrasts.Length (fun _ k -> contrasts[k] ||> Array.map)
 
-        let sorted = Kernels.RadixSort.Ascending(Array.concat pValues)
+        let sorted = Kernels.RadixSort.Ascending(Kernels.LargeArray.Concat pValues)
         sorted, MeanTest.qValues sorted, pValues
 
     let private discoveries (qValues: float[]) =

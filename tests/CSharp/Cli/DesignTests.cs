@@ -84,7 +84,11 @@ public sealed class DesignTests : IDisposable
                 Tool(["analyze", file, .. Call.Split(' ')]).Output,
                 Tool(["compare", file, .. Call.Split(' ')]).Output,
             ],
-            text => Assert.Matches(@"(?i)weights(: | \| |</td>\s*<td>)w\b[\s\S]*(31 \(year\) and 60 \(firm\)|year and firm)", text)
+            text =>
+                Assert.Matches(
+                    @"(?i)weights(: | \| |</td>\s*<td>)w\b[\s\S]*(31 \(year\) and 60 \(firm\)|year and firm)",
+                    text
+                )
         );
     }
 
