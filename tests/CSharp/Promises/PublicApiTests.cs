@@ -24,6 +24,7 @@ public class PublicApiTests
             [
                 "Microsoft.FSharp.Core.CompilationMappingAttribute",
                 "Microsoft.FSharp.Core.CompilationArgumentCountsAttribute",
+                "Microsoft.FSharp.Core.TailCallAttribute",
                 "System.Diagnostics.CodeAnalysis.DynamicDependencyAttribute",
                 "System.Diagnostics.DebuggerDisplayAttribute",
                 "System.Diagnostics.DebuggerTypeProxyAttribute",
