@@ -10,16 +10,18 @@ internal sealed class LabelColumn(int capacity, MissingCodes missing)
     >();
     private string? previous;
 
-    public List<string> Names { get; } = [];
+    /// <summary>Those of a source are listed only on request, since the collector would walk every chunk's list.</summary>
+    public List<string> Names => field ??= Ids.ConvertAll(id => Source![id]);
 
     public int[] Codes { get; } = new int[capacity];
 
     /// <summary>Each name's place among those of all chunks, once a survey has found it.</summary>
     public int[]? Places { get; set; }
 
-    /// <summary>What gave the names their <see cref="Ids"/>, which mean the same in all the chunks of one source.</summary>
-    public object? Source { get; set; }
+    /// <summary>All the names that this chunk's reader has met, if it keeps them. The reader only ever adds to them.</summary>
+    public List<string>? Source { get; set; }
 
+    /// <summary>Each name's place in the source.</summary>
     public List<int> Ids { get; } = [];
 
     /// <summary>A word that was taken for a missing value.</summary>
@@ -31,11 +33,17 @@ internal sealed class LabelColumn(int capacity, MissingCodes missing)
     public string? this[int row] => Codes[row] < 0 ? null : Names[Codes[row]];
 
     /// <summary>Adds a clean name that is new to this chunk, and gives its code.</summary>
-    public int Add(string name, int id)
+    public int Add(string name)
     {
         Names.Add(name);
-        Ids.Add(id);
         return Names.Count - 1;
+    }
+
+    /// <summary>The same for a name in the source.</summary>
+    public int AddFromSource(int id)
+    {
+        Ids.Add(id);
+        return Ids.Count - 1;
     }
 
     public int AddMissing(string word)
@@ -55,7 +63,7 @@ internal sealed class LabelColumn(int capacity, MissingCodes missing)
         if (!known.TryGetValue(text, out previous, out int code))
         {
             string name = Fields.Clean(text);
-            code = missing.IsLabel(name) ? AddMissing(name) : Add(name, -1);
+            code = missing.IsLabel(name) ? AddMissing(name) : Add(name);
             known.Dictionary[previous = text.SequenceEqual(name) ? name : text.ToString()] = code;
             FormulaRow ??= text is [Cells.Formula] ? row : null;
         }

@@ -7,7 +7,7 @@ internal sealed class Levels(bool isExact, int limit)
         isExact ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase
     );
 
-    private readonly Dictionary<object, List<int>> placesInSource = [];
+    private readonly Dictionary<List<string>, List<int>> placesInSource = [];
 
     public List<string> Names { get; } = [];
 
@@ -42,7 +42,7 @@ internal sealed class Levels(bool isExact, int limit)
         }
 
         var known = placesInSource.TryGetValue(source, out var found) ? found : placesInSource[source] = [];
-        var places = new int[column.Names.Count];
+        var places = new int[column.Ids.Count];
         for (int k = 0; k < places.Length; k++)
         {
             int id = column.Ids[k];
@@ -51,7 +51,7 @@ internal sealed class Levels(bool isExact, int limit)
                 known.Add(-1);
             }
 
-            places[k] = known[id] >= 0 ? known[id] : known[id] = Add(column.Names[k]);
+            places[k] = known[id] >= 0 ? known[id] : known[id] = Add(source[id]);
         }
 
         return places;

@@ -12,21 +12,23 @@ internal sealed class LabelCache(MissingCodes missing)
     // A column of distinct identifiers would otherwise be held twice.
     private const int MostLabels = 200_000;
 
-    private readonly List<(string Name, byte[] Bytes)> labels = [];
+    // The bytes of each name, unless its key holds them.
+    private readonly List<byte[]> spellings = [];
+    private List<string> names = [];
     private Entry[] entries = new Entry[64];
-    private object source = new();
     private int turn;
 
     /// <summary>Starts on the next chunk's column.</summary>
     public void Begin(LabelColumn column)
     {
-        if (labels.Count > MostLabels)
+        if (names.Count > MostLabels)
         {
-            (entries, source) = (new Entry[entries.Length], new());
-            labels.Clear();
+            (entries, names) = (new Entry[entries.Length], []);
+            spellings.Clear();
         }
 
-        (turn, column.Source) = (turn + 1, source);
+        (turn, column.Source) = (turn + 1, names);
+        column.Ids.Capacity = Math.Min(names.Count, column.Codes.Length);
     }
 
     /// <summary>Sets a row's label to so many of the first bytes, unless those are not UTF-8.</summary>
@@ -43,8 +45,8 @@ internal sealed class LabelCache(MissingCodes missing)
 
         if (entry.Turn != turn)
         {
-            string name = labels[entry.Id].Name;
-            (entry.Turn, entry.Code) = (turn, entry.IsMissing ? column.AddMissing(name) : column.Add(name, entry.Id));
+            entry.Code = entry.IsMissing ? column.AddMissing(names[entry.Id]) : column.AddFromSource(entry.Id);
+            entry.Turn = turn;
         }
 
         column.Codes[row] = entry.Code;
@@ -83,10 +85,7 @@ internal sealed class LabelCache(MissingCodes missing)
         for (int at = (int)(Mix(key) >> 33); ; at++)
         {
             ref var entry = ref entries[at & (entries.Length - 1)];
-            if (
-                entry.Key == 0
-                || (entry.Key == key && (bytes.Length < 8 || bytes.SequenceEqual(labels[entry.Id].Bytes)))
-            )
+            if (entry.Key == 0 || (entry.Key == key && (bytes.Length < 8 || bytes.SequenceEqual(spellings[entry.Id]))))
             {
                 return ref entry;
             }
@@ -100,13 +99,13 @@ internal sealed class LabelCache(MissingCodes missing)
             return false;
         }
 
-        if (2 * labels.Count >= entries.Length)
+        if (2 * names.Count >= entries.Length)
         {
             var earlier = entries;
             entries = new Entry[2 * earlier.Length];
             foreach (var entry in earlier.Where(entry => entry.Key != 0))
             {
-                Find(entry.Key, labels[entry.Id].Bytes) = entry;
+                Find(entry.Key, spellings[entry.Id]) = entry;
             }
         }
 
@@ -114,10 +113,11 @@ internal sealed class LabelCache(MissingCodes missing)
         Find(key, bytes) = new()
         {
             Key = key,
-            Id = labels.Count,
+            Id = names.Count,
             IsMissing = missing.IsLabel(name),
         };
-        labels.Add((name, bytes.Length < 8 ? [] : bytes.ToArray()));
+        names.Add(name);
+        spellings.Add(bytes.Length < 8 ? [] : bytes.ToArray());
         return true;
     }
 
