@@ -26,6 +26,9 @@ internal sealed class MatrixTable(
 {
     private const int CellsPerChunk = 500_000;
 
+    // Enough to pay for what each chunk holds for every gene.
+    private const int SparseRowsPerChunk = 300;
+
     public Origin Origin { get; } = origin with { LineWord = "cell" };
 
     public string[] Header { get; } = Distinct([.. annotations.Select(annotation => annotation.Name), .. genes]);
@@ -71,10 +74,8 @@ internal sealed class MatrixTable(
             && otherSlots.Count == 0
             && request.Numbers.Length == genes.Length;
         bool areInOrder = slotOfGene.SequenceEqual(Enumerable.Range(0, genes.Length));
-        int perChunk = Math.Max(
-            1,
-            (staysSparse ? 12 : 1) * CellsPerChunk / Math.Max(Math.Max(1, genes.Length / 8), request.Numbers.Length)
-        );
+        int ifDense = Math.Max(1, CellsPerChunk / Math.Max(Math.Max(1, genes.Length / 8), request.Numbers.Length));
+        int perChunk = staysSparse ? Math.Clamp(SparseRowsPerChunk, ifDense, 12 * ifDense) : ifDense;
         for (int next = 0; next < cells; next += perChunk)
         {
             var (start, count) = (next, Math.Min(perChunk, cells - next));
