@@ -24,8 +24,12 @@ type internal FixedEffects(execution: Execution, factors: Categorical[], numbers
     let origin = if numbers = 0 then [||] else Array.take numbers (Seq.head given).Covariates
 
     let numbersOf (block: Block) =
-        Matrix.init (block.Codes[factors[0].Slot].Length) numbers (fun row k ->
-            block.Covariates[row * numbers + k] - origin[k])
+        let values = LargeArray.Copy block.Covariates
+
+        for start in 0..numbers .. values.Length - 1 do
+            Spans.AddScaled(-1.0, ReadOnlySpan origin, Span(values, start, numbers))
+
+        Matrix(values.Length / numbers, numbers, values)
 
     let addToLevels (block: Block) (values: Matrix) (sums: float[]) =
         for k, factor in Array.indexed factors do

@@ -117,11 +117,16 @@ module internal Rows =
             Matrix.init values.Rows values.Columns (fun row j -> block.Weights[row] * values[row, j])
 
     let pickColumns (width: int) (columns: int[]) (cells: float[]) : float[] =
-        let picked = LargeArray.Allocate(cells.Length / width * columns.Length)
+        let count = columns.Length
+        let picked = LargeArray.Allocate(cells.Length / width * count)
+        let isRun = count > narrow && (where count (fun k -> columns[k] <> columns[0] + k)).Length = 0
 
         for row in 0 .. cells.Length / width - 1 do
-            for k in 0 .. columns.Length - 1 do
-                picked[row * columns.Length + k] <- cells[row * width + columns[k]]
+            if isRun then
+                ReadOnlySpan(cells, row * width + columns[0], count).CopyTo(Span(picked, row * count, count))
+            else
+                for k in 0 .. count - 1 do
+                    picked[row * count + k] <- cells[row * width + columns[k]]
 
         picked
 
@@ -151,7 +156,7 @@ module internal Rows =
     /// Blocks of one group as one.
     let concat (blocks: Block[]) : Block =
         { blocks[0] with
-            Cells = blocks |> Array.collect _.Cells
+            Cells = blocks |> Array.map _.Cells |> LargeArray.Concat
             Weights = blocks |> Array.collect _.Weights
             Codes =
                 blocks[0].Codes
