@@ -139,6 +139,7 @@ public sealed class ToolTests : IDisposable
             json.GetProperty("fits").EnumerateArray().Select(fit => fit.GetProperty("method").GetString())
         );
         Assert.Equal("iv", json.GetProperty("notApplicable")[0].GetProperty("method").GetString());
+        Assert.Contains("iv does not apply", Tool(["compare", .. Sites, "--format", "csv"]).Succeeded().Error);
     }
 
     [Fact]

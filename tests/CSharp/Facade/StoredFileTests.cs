@@ -91,6 +91,8 @@ public class StoredFileTests
         Tool("predict", scratch.Write("cut.json", json[..100]), table).Refused(1, "cut.json", "damaged");
         Tool("predict", scratch.Write("new.json", json.Replace("\"version\": 1", "\"version\": 3")), table)
             .Refused(1, "newer");
+        Tool("predict", scratch.Write("zero.json", json.Replace("\"version\": 1", "\"version\": 0")), table)
+            .Refused(1, "no format version 0");
         Tool("predict", ModelPath, table).Refused(1, "'dose'");
         ToolReading("batch,age,dose\nc,1,1\n"u8.ToArray(), "predict", ModelPath, "-").Refused(1, "line 2", "'c'");
     }

@@ -146,6 +146,7 @@ public sealed class FaultTests : IDisposable
 
     [Theory]
     [InlineData("$FL2@(#) SPSS", "SPSS")]
+    [InlineData("s\u0002\u0001\0 release 115", "Stata")]
     [InlineData("HEADER RECORD*******LIBRARY HEADER RECORD", "SAS")]
     [InlineData("\u00FD7zXZ\0\0", "xz")]
     [InlineData("BZh91AY&SY", "bzip2")]
@@ -181,6 +182,31 @@ public sealed class FaultTests : IDisposable
         Assert.Contains("checksum", Refusal(one));
         Assert.Contains("holds 2 files", Refusal(Zip("a.csv", "b.csv")));
         Assert.Contains("xlsb", Refusal(Zip("[Content_Types].xml", "xl/workbook.bin")));
+        Assert.Contains("OpenDocument", Refusal(Zip("mimetype", "content.xml")));
+    }
+
+    [Fact]
+    public void ARowOfNumbersThatHoldsOneWantedNameIsNotTheHeader() =>
+        Assert.Contains(
+            "no column 'Y'",
+            Assert.ThrowsAny<CausalDantzigException>(() => Read("dose,size,smokes\n1,2,N\n3,5,Y\n4,1,N\n")).Message
+        );
+
+    [Fact]
+    public void AFaultOfTheMachineIsNotBlamedOnTheFile() =>
+        Assert.Throws<UnauthorizedAccessException>(() =>
+            new Origin("t.zip").Decode<int>("a zip file", () => throw new UnauthorizedAccessException())
+        );
+
+    [Fact]
+    public void AMatrixWithMoreColumnsThanItsFileCanHoldIsRefused()
+    {
+        new PureHDF.H5File { ["X"] = new double[100, 100] }.Write(scratch["x.h5"]);
+        using var file = PureHDF.H5File.OpenRead(scratch["x.h5"]);
+        Hdf5Array Open(long mostBytes) =>
+            new((PureHDF.VOL.Native.NativeDataset)file.Get("X"), isShuffled: false, isRecent: false, mostBytes);
+        Assert.Equal(100, Open(80_000).Length);
+        Assert.Throws<InvalidDataException>(() => Open(1000));
     }
 
     [Fact]

@@ -111,6 +111,15 @@ let clusters =
               Expect.notEqual (int64 totals.Head) ((1L <<< 40) - 1L) "the draw"
           }
 
+          test "a draw of clusters that misses an environment is refused" {
+              // Three draws from these three clusters miss an environment if they are all alike: once in 9 times.
+              let cells = [| "p", "a"; "p", "c"; "q", "b"; "q", "c"; "r", "a"; "r", "b" |]
+              let clusters, labels = cells |> Array.collect (Array.create 4) |> Array.unzip
+              let study = { rowsOf [| 0..23 |] panel with Environments = labels } |> Study.ofClustered clusters |> ok
+              let draw = Resampling.ofAdjusted 1 (Adjusted.asRead Execution.defaults study)
+              between (0.08, 0.14) "The share refused" (share (Array.init 1000 (draw >> Result.isError)))
+          }
+
           test "few clusters are warned of, and one in an environment is refused" {
               let joined count =
                   subjects |> Array.map (fun name -> string (int name[1..] % count))

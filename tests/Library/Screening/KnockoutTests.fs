@@ -65,6 +65,20 @@ let knockouts =
                   "the causes without a knockout"
           }
 
+          test "a gene that two labels hit is scored by both, in either order" {
+              let labels = data.Environments |> Array.map (fun label -> if label = "G2" then "G2+G1" else label)
+
+              let inOrder (rows: int[]) =
+                  let pick (values: 'T[]) = Array.map (Array.get values) rows
+
+                  Study.ofVariables [ for name, values in columns -> name, pick values ] (pick labels)
+                  |> ok
+                  |> scores ScreenSettings.knockouts
+
+              let controls, others = [| 0..199 |], [| 200 .. labels.Length - 1 |]
+              close 1e-8 (inOrder (Array.append controls others)) (inOrder (Array.append controls (Array.rev others)))
+          }
+
           test "a knockout that did nothing gives no estimate" {
               let failed = Presets.knockout 2 30 30 0.0 |> Sem.sample 1 (400 :: List.replicate 30 10) |> ok
               let selected = (Ranking.run ScreenSettings.knockouts failed |> ok).Edges |> List.filter _.Basis.IsSome

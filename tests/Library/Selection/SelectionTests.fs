@@ -20,6 +20,20 @@ let crossValidation =
               close 1e-7 [ 0.0138665314721; 0.76216905082; 0.148151132377; 0.0 ] (Array.take 4 (Fit.estimates fit))
           }
 
+          test "rows that repeat with the folds' period are dealt to every fold" {
+              let phases, labels =
+                  Array.init 1000 (fun row -> float (row % 5)), Array.init 1000 (fun row -> string (row / 500))
+
+              let study = Study.ofVariables [ "X", phases; "Y", Array.init 1000 float ] labels |> ok
+
+              // The mean of 100 phases drawn at random is 2, with a standard error of 0.14.
+              for part in
+                  Folds.heldOut Execution.defaults 1 5 (Adjusted.asRead Execution.defaults study)
+                  |> ok
+                  |> Array.concat do
+                  between (1.4, 2.6) "A fold's mean phase" part.Means[0]
+          }
+
           test "cv-1se is the largest lambda within a standard error of the least loss" {
               let fit = sampleStudy "chain" |> Fit.run { cv with Lambda = Some Lambda.CvOneStdError } |> ok
               let curve = fit.CrossValidation.Value.Curve
@@ -141,6 +155,19 @@ let selection =
                   |> fun gap -> sqrt (dot gap gap)
 
               between (0.0, 0.06) "The median error" (median (Array.init 41 error))
+          }
+
+          test "a predictor that only the bootstrap chose is shown if it did so often" {
+              let row = (sampleStudy "example" |> Fit.run defaults |> ok).Coefficients.Head
+
+              let isShown frequency =
+                  Printing.isShown
+                      { row with
+                          Estimate = 0.0
+                          StdError = None
+                          Stability = Some { Frequency = frequency; MeanEstimate = 0.1 } }
+
+              Expect.equal (isShown 0.1, isShown 0.3) (false, true) "which are shown"
           }
 
           test "stability singles out the true cause, whatever the threads" {
