@@ -71,6 +71,24 @@ let instruments =
                   [ (Study.ofObservations data |> fit tsls).Result.Strength.Value ]
           }
 
+          test "each control costs that F a degree of freedom" {
+              let data = observe 4 [ 5; 9 ] Presets.ivStrong
+              let x = CreateVector.DenseOfArray(snd data.Predictors.Head)
+              let controls = [ for k in 1..3 -> Array.init 14 (fun row -> sin (float (k * row))) ]
+
+              let squaresLeft columns =
+                  let z = withOnes columns
+                  (x - z * z.Solve x).L2Norm() ** 2.0
+
+              let least = squaresLeft (Array.init 14 (fun row -> if row < 5 then 0.0 else 1.0) :: controls)
+              let named = controls |> List.mapi (fun k values -> $"c{k}", ControlValues.Numbers values)
+
+              close
+                  1e-9
+                  [ (squaresLeft controls - least) / (least / (14.0 - 5.0)) ]
+                  [ (Study.ofObservations { data with Controls = named } |> fit tsls).Result.Strength.Value ]
+          }
+
           property 10 "the strength is the first stage's robust F, and a weak one is warned of" seeds (fun seed ->
               let instruments, data = draw seed 3000 100 0.2
               let z, x = withOnes (List.map snd instruments), CreateVector.DenseOfArray(snd data.Predictors.Head)
