@@ -38,6 +38,32 @@ public sealed class ScreenTests : IDisposable
         Tool([.. Screen, "--effects", "--baseline", "G99"]).Refused(2, "NT_1");
 
     [Fact]
+    public void AValidationsCsvHoldsTheCurveOfItsJson()
+    {
+        string Curve(string name)
+        {
+            Tool([
+                    .. Screen,
+                    "--knockouts",
+                    "--known-edges",
+                    SamplePath("cells_edges"),
+                    "--validation-output",
+                    scratch[name],
+                ])
+                .Succeeded();
+            return File.ReadAllText(scratch[name]);
+        }
+
+        string[][] rows = [.. Curve("curve.csv").TrimEnd().Split('\n').Select(line => line.Split(','))];
+        var points = JsonElement.Parse(Curve("curve.json")).GetProperty("curve").EnumerateArray().ToArray();
+        Assert.NotEmpty(points);
+        Assert.Equal(
+            points.SelectMany(point => rows[0].Select(field => point.GetProperty(field).Deserialize<double?>())),
+            rows[1..].SelectMany(row => row.Select(cell => cell == "" ? (double?)null : double.Parse(cell)))
+        );
+    }
+
+    [Fact]
     public void CombinedShardsMergeToTheWholeScreen()
     {
         string[] combined = [.. Screen, "--knockouts", "--score", "combined"];

@@ -22,14 +22,6 @@ let private numbers (fit: Fit) =
           for piece in defaultArg row.ConfidenceSet [] do
               yield! [ atan piece.Lower; atan piece.Upper ] ]
 
-let private rowsOf (rows: int[]) (data: Observations) =
-    let pick (values: 'T[]) = Array.map (Array.get values) rows
-
-    { data with
-        Predictors = [ for name, values in data.Predictors -> name, pick values ]
-        Target = fst data.Target, pick (snd data.Target)
-        Environments = pick data.Environments }
-
 [<Tests>]
 let clusters =
     testList
@@ -109,6 +101,21 @@ let clusters =
               let totals = Study.moments drawn |> List.map (LazyMoments.ofMoments >> members) |> List.distinct
               Expect.equal (totals.Length, Noise.clusterCount drawn.Data drawn.Clusterings.Head) (1, 40) "the sample"
               Expect.notEqual (int64 totals.Head) ((1L <<< 40) - 1L) "the draw"
+          }
+
+          test "cells are counted alike where clusters times environments are too many for a table" {
+              let random = Random 1
+              let rows = Array.init 5000 (fun _ -> 3999 - random.Next 40, 2999 - random.Next 30)
+              let clustering = { Column = ""; LevelNames = Array.init 4000 string; Slot = Slot.clustering 0 }
+
+              let blocks =
+                  [ for cluster, group in rows ->
+                        Rows.block group [| 0.0 |] |> Rows.withCodes clustering.Slot [| cluster |] ]
+
+              Expect.sequenceEqual
+                  [ for cell in Cells.count 3000 clustering blocks -> (cell.Cluster, cell.InGroup), int cell.Count ]
+                  (Array.sort (Array.countBy id rows))
+                  "the cells"
           }
 
           test "a draw of clusters that misses an environment is refused" {

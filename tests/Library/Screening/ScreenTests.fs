@@ -71,6 +71,21 @@ let screens =
                   "the screen"
           }
 
+          test "a bootstrap draws whole clusters" {
+              // Each cluster is a copy of the same rows, so every draw of clusters is the table itself.
+              let rows = data.Environments.Length
+              let twice = rowsOf (Array.init (2 * rows) (fun k -> k % rows)) data
+              let clustered = Study.ofClustered (Array.init (2 * rows) (fun k -> string (k / rows))) twice |> ok
+              let loose = Study.ofObservations twice |> ok
+
+              let shares study =
+                  let settings = ScreenSettings.ofOptions { options with Bootstrap = Some 10 }
+                  (Ranking.run settings study |> ok).Edges |> List.map _.Score |> List.distinct
+
+              Expect.equal (shares clustered) [ 1.0 ] "with clusters"
+              Expect.isGreaterThan (shares loose).Length 1 "without them"
+          }
+
           test "a bootstrap's score is the share of resampled fits in which the cause is significant" {
               let rounds, target = 6, "G9"
 

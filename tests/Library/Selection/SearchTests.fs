@@ -14,14 +14,6 @@ let private analyse observations =
 let private chosen (found: Analysis) =
     List.sort (Model.inputs found.Fit.Model)
 
-let private rowsOf (rows: int[]) (data: Observations) =
-    let pick (values: 'T[]) = Array.map (Array.get values) rows
-
-    { data with
-        Predictors = [ for name, values in data.Predictors -> name, pick values ]
-        Target = fst data.Target, pick (snd data.Target)
-        Environments = pick data.Environments }
-
 /// Eight sites move the means and spreads of X0 to X2, each with an effect of 1. `fault` gives a site's own term in Y,
 /// from a normal draw. Any further predictors are noise.
 let private sites (predictors: int) (fault: int -> float -> float) =

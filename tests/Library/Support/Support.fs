@@ -125,3 +125,12 @@ let observe seed sizes (sem: Sem) =
       Environments = labels
       Controls = []
       Folds = None }
+
+/// These rows of the data, which may repeat.
+let rowsOf (rows: int[]) (data: Observations) =
+    let pick (values: 'T[]) = Array.map (Array.get values) rows
+
+    { data with
+        Predictors = [ for name, values in data.Predictors -> name, pick values ]
+        Target = fst data.Target, pick (snd data.Target)
+        Environments = pick data.Environments }
