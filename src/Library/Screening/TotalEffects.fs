@@ -154,9 +154,10 @@ module TotalEffects =
         let listed =
             Seq.append (within (fun p -> p < bar)) (within ((=) bar))
             |> Seq.truncate top
-            |> Seq.sortBy (fun (p, pair) -> p, -size pair)
-            |> Seq.map (fun (p, pair) -> effect (Some p) pair)
             |> List.ofSeq
+            |> List.sortWith (fun (p, pair) (other, otherPair) ->
+                if p = other then compare (size otherPair) (size pair) else compare p other)
+            |> List.map (fun (p, pair) -> effect (Some p) pair)
 
         let room = top - listed.Length
 

@@ -94,12 +94,13 @@ internal sealed class NormalizedTable(
                     {
                         double factor = NormalizationModule.factor(median, totals[chunk.Origin][(int)chunk.Line(row)]);
                         var values = chunk.Stored(row);
-                        foreach (ref double value in chunk.Sparse is null ? [] : values)
+                        if (chunk.Sparse is not null)
                         {
-                            value *= factor;
+                            Kernels.Entries.Multiply(values, factor);
+                            continue;
                         }
 
-                        foreach (int slot in chunk.Sparse is null ? slots : [])
+                        foreach (int slot in slots)
                         {
                             values[slot] *= factor;
                         }

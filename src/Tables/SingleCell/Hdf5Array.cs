@@ -151,14 +151,26 @@ internal sealed class Hdf5Array
         );
         if (typeof(T) != typeof(TStored))
         {
-            for (int k = 0; k < length; k++)
-            {
-                values[k] = T.CreateChecked(stored[k]);
-            }
-
+            Convert(stored, values, length);
             ArrayPool<TStored>.Shared.Return(stored);
         }
 
         return values;
+    }
+
+    private static void Convert<TStored, T>(TStored[] stored, T[] values, int length)
+        where TStored : unmanaged, INumber<TStored>
+        where T : unmanaged, INumber<T>
+    {
+        if (stored is float[] singles && values is double[] doubles)
+        {
+            Kernels.Entries.Widen(singles.AsSpan(0, length), doubles);
+            return;
+        }
+
+        for (int k = 0; k < length; k++)
+        {
+            values[k] = T.CreateChecked(stored[k]);
+        }
     }
 }

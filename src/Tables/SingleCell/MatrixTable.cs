@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace CausalDantzig.Tables;
 
 /// <summary>Writes one cell's counts into a row of zeros, each gene at its slot or, for −1, nowhere.</summary>
@@ -107,7 +105,7 @@ internal sealed class MatrixTable(
 
         void Complete(Chunk chunk, Span<double> row, int cell)
         {
-            for (int slot = AreFinite(row) ? row.Length : 0; slot < row.Length; slot++)
+            for (int slot = Kernels.Entries.AreFinite(row) ? row.Length : 0; slot < row.Length; slot++)
             {
                 row[slot] = double.IsFinite(row[slot]) ? row[slot] : chunk.Interpret(slot, TypedRows.Text(row[slot]));
             }
@@ -121,12 +119,6 @@ internal sealed class MatrixTable(
             }
         }
     }
-
-    /// <summary>An infinity or NaN has every bit of its exponent set, and a search among integers is vectorised.</summary>
-    public static bool AreFinite(ReadOnlySpan<double> values) =>
-        MemoryMarshal.Cast<double, long>(values) is var bits
-        && !bits.ContainsAnyInRange(0x7FF0L << 48, long.MaxValue)
-        && !bits.ContainsAnyInRange(-1L << 52, -1);
 
     /// <summary>Gene symbols repeat, so later ones get -1, -2 and so on, as scanpy gives them.</summary>
     private static string[] Distinct(string[] names)

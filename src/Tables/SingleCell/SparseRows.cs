@@ -45,7 +45,10 @@ internal sealed record SparseRows(int FirstCell, long[] Starts, int[] Genes, dou
         for (int row = 1; row < Starts.Length; row++)
         {
             var (first, end) = EntriesOf(row - 1);
-            foreach (int gene in genes.AsSpan(first..end))
+            var own = genes.AsSpan(first..end);
+
+            // Most files keep a cell's genes in order, which is quicker to check.
+            foreach (int gene in Kernels.Entries.Rise(own) ? [] : own)
             {
                 if (lastRows[gene] == row)
                 {
@@ -56,7 +59,7 @@ internal sealed record SparseRows(int FirstCell, long[] Starts, int[] Genes, dou
             }
         }
 
-        if (!MatrixTable.AreFinite(Values.AsSpan(0, Count)))
+        if (!Kernels.Entries.AreFinite(Values.AsSpan(0, Count)))
         {
             return null;
         }

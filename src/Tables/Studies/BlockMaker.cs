@@ -101,7 +101,7 @@ internal sealed class BlockMaker(Selection selection)
             : labels is null ? table
             : places[labels.Codes[row]];
         _ = plan.Roles.Transform is { } transform
-            ? Library.Transform(transform, 1, 1, sparse.Values, sparse.Count)
+            ? Library.Transform(transform, sparse.Count, Math.Max(1, sparse.Count), sparse.Values, sparse.Count)
             : null;
         return
         [

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
@@ -76,27 +77,31 @@ internal sealed class Profile
     /// <summary>A gene is no row counter, so steps are not counted.</summary>
     private void ScanEntries(SparseRows sparse, int rows)
     {
-        var filled = new int[Sums.Length];
+        var (genes, values, tallies) = (sparse.Genes, sparse.Values, ArrayPool<Tally>.Shared.Rent(Sums.Length));
+        Array.Fill(tallies, new(), 0, Sums.Length);
         for (int row = 0; row < rows; row++)
         {
             for (var (k, end) = sparse.EntriesOf(row); k < end; k++)
             {
-                Take(row, sparse.Genes[k], sparse.Values[k]);
-                filled[sparse.Genes[k]]++;
+                Take(ref tallies[genes[k]], row, genes[k], values[k]);
             }
         }
 
-        for (int slot = 0; slot < filled.Length; slot++)
+        for (int slot = 0; slot < Sums.Length; slot++)
         {
-            if (filled[slot] < rows)
+            if (tallies[slot].Count < rows)
             {
-                Take(0, slot, 0);
+                Take(ref tallies[slot], 0, slot, 0);
             }
+
+            Keep(tallies[slot], slot);
         }
+
+        ArrayPool<Tally>.Shared.Return(tallies);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Take(int row, int slot, double value)
+    private void Take(ref Tally tally, int row, int slot, double value)
     {
         if (Math.Abs(value) >= LeastCode && IsCode(value))
         {
@@ -104,11 +109,15 @@ internal sealed class Profile
         }
         else if (!double.IsNaN(value))
         {
-            (Least[slot], Most[slot]) = (double.MinNative(value, Least[slot]), double.MaxNative(value, Most[slot]));
+            (tally.Least, tally.Most) = (double.MinNative(value, tally.Least), double.MaxNative(value, tally.Most));
         }
 
-        Sums[slot] += double.IsNaN(value) ? 0 : value;
+        tally.Sum += double.IsNaN(value) ? 0 : value;
+        tally.Count++;
     }
+
+    private void Keep(Tally tally, int slot) =>
+        (Least[slot], Most[slot], Sums[slot]) = (tally.Least, tally.Most, tally.Sum);
 
     private void Scan(Chunk chunk)
     {
@@ -131,12 +140,14 @@ internal sealed class Profile
 
     private void ScanColumn(ReadOnlySpan<double> numbers, int slot)
     {
-        double above = double.NaN;
+        var (above, tally) = (double.NaN, new Tally());
         for (int row = 0, at = slot; at < numbers.Length; row++, at += Sums.Length)
         {
-            Take(row, slot, numbers[at]);
+            Take(ref tally, row, slot, numbers[at]);
             (Steps[slot], above) = (Steps[slot] + (numbers[at] - above == 1 ? 1 : 0), numbers[at]);
         }
+
+        Keep(tally, slot);
     }
 
     /// <summary>The same for a vector's width of columns, of which those before a slot have had their codes noted.</summary>
@@ -188,5 +199,14 @@ internal sealed class Profile
                 Codes.Add(at);
             }
         }
+    }
+
+    /// <summary>One column's figures stand together, so that a scattered entry touches one line of the cache.</summary>
+    private struct Tally()
+    {
+        public double Least = double.PositiveInfinity;
+        public double Most = double.NegativeInfinity;
+        public double Sum;
+        public int Count;
     }
 }
