@@ -29,7 +29,7 @@ internal sealed class Summarizer
         };
         (this.options, fileLabels, tables) = (
             options,
-            StudyReader.LabelsOf(sources),
+            SourceList.LabelsOf(sources),
             Array.ConvertAll(sources, source => source.Open(this.reading))
         );
         var schema = new Schema(tables);
@@ -79,7 +79,7 @@ internal sealed class Summarizer
 
     public static Summary Run(TableSource[] sources, CSharp.SummaryOptions options, Reading reading)
     {
-        StudyReader.RequireDistinct(sources);
+        SourceList.RequireDistinct(sources);
         var run = new Summarizer(sources, options, reading);
         string[] columns = Array.ConvertAll(run.slots, run.plan.NumberName);
         return columns.Length < 2
