@@ -110,7 +110,7 @@ public static class FSharpTable
     public static TableRoles WithTransform(this TableRoles roles, Transform transform) =>
         CSharp.Guard.NotNull(roles) with
         {
-            Transform = (CSharp.Transform)CSharp.Guard.NotNull(transform).Tag,
+            Transform = (CSharp.Transform?)TransformModule.ofValues(CSharp.Guard.NotNull(transform))?.Value.Tag,
         };
 
     /// <inheritdoc cref="Table.Summarize"/>

@@ -9,6 +9,7 @@ type Transform =
     | Log1p
     | Asinh
     /// Only in a model: a reader scaled the columns of each row to a total, and then applied any other transform.
+    /// Given to a study, a query or roles, only `next` counts.
     | Normalized of total: float * columns: string list * next: Transform option
 
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]

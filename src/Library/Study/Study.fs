@@ -283,8 +283,7 @@ let internal columnName (study: Study) (column: int) : string =
 
     (Array.concat [ study.Predictors; [| study.Target |]; study.Instruments; controls ])[column]
 
-/// Transforms the target and the predictors. Models saved from the study repeat it.
-let transform (transform: Transform) (study: Study) : Result<Study, FitError> =
+let private mapValues (transform: Transform) (study: Study) : Result<Study, FitError> =
     let width, last = study.Data.Width, study.Predictors.Length
 
     let outside (block: Block) =
@@ -297,13 +296,6 @@ let transform (transform: Transform) (study: Study) : Result<Study, FitError> =
 
     result {
         do! requireRows "a transform" study
-
-        do!
-            requireOption
-                (not transform.IsNormalized)
-                "transform"
-                "cannot normalise rows; a reader does, with `Normalize`"
-
         do! requireOption study.Transform.IsNone "transform" "was already applied to this study"
         do! study.Data.Blocks.Value |> Seq.tryPick outside |> refuse
 
@@ -312,6 +304,12 @@ let transform (transform: Transform) (study: Study) : Result<Study, FitError> =
 
         return { study with Transform = Some transform; Data = Data.mapCells change study.Data }
     }
+
+/// Transforms the target and the predictors. Models saved from the study repeat it. Only a reader normalises rows.
+let transform (transform: Transform) (study: Study) : Result<Study, FitError> =
+    match Transform.ofValues (Some transform) with
+    | Some plain -> mapValues plain study
+    | None -> Ok study
 
 /// Refuses a column whose size is such that its fourth powers do not fit in a double.
 let internal requireRange (sizeOf: int -> float) (study: Study) : Result<unit, FitError> =

@@ -33,6 +33,24 @@ public sealed class OneResultTests : IDisposable
         Assert.All(models, model => Close(expected, Table.Predict(model, path).Values));
     }
 
+    [Theory]
+    [InlineData(Transform.Log1p)]
+    [InlineData(null)]
+    public void TheTransformOfANormalisedModelCanBeGivenToOtherRows(Transform? applied)
+    {
+        string path = scratch.Write("t.csv", "X,Y,env\n1,3,a\n2,8,a\n4,24,a\n3,15,b\n5,35,b\n19,399,b\n");
+        static Core.Fit Fit(Core.Study study) => Core.FitModule.run(Core.FitOptionsModule.defaults, study).ResultValue;
+        Core.Study Read(TableRoles roles) => FSharpTable.ReadStudy([path], roles).ResultValue;
+        var transform = Fit(Read(Roles with { Normalize = true, Transform = applied })).Model.Transform.Value;
+
+        Assert.Equal(applied, Roles.WithTransform(transform).Transform);
+        var model = Fit(Core.StudyModule.transform(transform, Read(Roles)).ResultValue).Model;
+        Assert.Equal(applied is null ? null : Core.Transform.Log1p, model.Transform?.Value);
+
+        // 1 + Y = (1 + X)², so the slope in logarithms is 2.
+        Assert.Equal(applied is not null, Math.Abs(model.Coefficients.Head.Item2 - 2) < 1e-9);
+    }
+
     [Fact]
     public void AComparisonSaysWhatWasAsked()
     {
