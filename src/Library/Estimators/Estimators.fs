@@ -164,7 +164,7 @@ module internal Estimators =
               Requirements = Fuller.requirements
               Estimate = Fuller.estimate
               Origin = pooledMean
-              Fallbacks = [ Remedy.Other "fewer predictors" ] }
+              Fallbacks = [ Remedy.FewerPredictors ] }
 
     /// In the order of their declaration, which a test checks. Reflection would slow every start.
     let methods: Method list =

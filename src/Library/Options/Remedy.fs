@@ -17,6 +17,7 @@ type internal Remedy =
     | Stability
     | Folds of count: int
     | Transform
+    | FewerPredictors
     /// Something that no option does, such as collecting more rows.
     | Other of words: string
 

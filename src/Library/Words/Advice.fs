@@ -18,7 +18,8 @@ module internal Advice =
 
         match remedy with
         | Remedy.Analyze
-        | Remedy.Exclude _ -> None
+        | Remedy.Exclude _
+        | Remedy.FewerPredictors -> None
         | Remedy.UseMethod method ->
             change (call.Command.IsFit && method <> options.Method) { options with Method = method }
         | Remedy.MeansAlone ->
@@ -61,6 +62,7 @@ module internal Advice =
         | Remedy.Stability -> $"`Stability = {Text.count stabilitySamples}`"
         | Remedy.Folds count -> $"`Folds = {Text.count count}`"
         | Remedy.Transform -> "`Transform = Transform.Asinh`"
+        | Remedy.FewerPredictors -> "fewer predictors"
         | Remedy.Other words -> words
 
     let private isOpen (call: Call) (remedy: Remedy) =
@@ -70,6 +72,7 @@ module internal Advice =
 
         match remedy with
         | Remedy.Other _ -> true
+        | Remedy.FewerPredictors -> call.On.Predictors.Length > 1
         | Remedy.Exclude labels ->
             Names.findAll "environment" call.On.Labels labels
             |> Result.bind (fun dropped -> Adjusted.without dropped call.On)

@@ -8,14 +8,12 @@ let private note code finding remedies =
 /// The test's p-value below which a model counts as rejected.
 let rejectionLevel = 0.05
 
-let private fewerPredictors = Remedy.Other "fewer predictors"
-
 let notIdentified (columns: string[]) : Note =
     note
         WarningCode.NotIdentified
         ($"The Gram shift is singular, so the data do not determine the effects of {Text.names columns}. "
          + "Shown is the solution of least L1 norm, without intervals.")
-        [ Remedy.Analyze; Remedy.CrossValidate; fewerPredictors ]
+        [ Remedy.Analyze; Remedy.CrossValidate; Remedy.FewerPredictors ]
 
 let weakShift (shifters: string) (columns: string[]) (strength: float) (needed: float) : Note =
     note
@@ -29,7 +27,7 @@ let unbounded (shifters: string) (columns: string[]) : Note =
     note
         WarningCode.WeakShift
         $"The {shifters} move {Text.names columns} too little to bound the effect, so the estimate means nothing. The confidence set still holds."
-        [ fewerPredictors; Remedy.Other $"{shifters} that shift them more" ]
+        [ Remedy.FewerPredictors; Remedy.Other $"{shifters} that shift them more" ]
 
 let normalAssumed: Note =
     note

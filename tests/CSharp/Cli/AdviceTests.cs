@@ -82,6 +82,18 @@ public sealed class AdviceTests : IDisposable
         );
     }
 
+    [Theory]
+    [InlineData("X", false)]
+    [InlineData("X,W", true)]
+    public void FewerPredictorsAreAdvisedOnlyIfThereAreSeveral(string predictors, bool isAdvised)
+    {
+        // X has the same spread in both environments, so the Gram shift is singular.
+        string path = scratch.Write("t.csv", "X,W,Y,env\n1,0,3,a\n2,1,5,a\n3,0,4,a\n4,0,6,b\n5,7,9,b\n6,0,7,b\n");
+        var run = Tool("fit", path, "--target", "Y", "--env", "env", "--predictors", predictors);
+        Assert.Contains("(not-identified)", run.Error);
+        Assert.Equal(isAdvised, run.Error.Contains("fewer predictors"));
+    }
+
     [Fact]
     public void TheLibraryNamesItsOwnOptions()
     {
