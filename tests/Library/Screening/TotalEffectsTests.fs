@@ -155,6 +155,19 @@ let totalEffects =
               |> refuses [ "independent rows" ]
           }
 
+          test "of effects whose p-values are both zero, the clearer comes first" {
+              let shifted (effect: float) =
+                  Array.init 4000 (fun row -> float (row % 7) + (if row < 2000 then 0.0 else effect))
+
+              let labels = Array.init 4000 (fun row -> if row < 2000 then "control" else "Z")
+              let found = studyOf [ "A", shifted 100.0; "B", shifted -900.0; "C", shifted 300.0 ] labels |> effects
+
+              Expect.equal
+                  [ for effect in found.Effects -> effect.Gene, effect.PValue ]
+                  [ "B", Some 0.0; "C", Some 0.0; "A", Some 0.0 ]
+                  "the order"
+          }
+
           test "a shorter list is the start of the whole, and small labels come last without a test" {
               let random = System.Random 3
               let labels = Array.init 125 (fun row -> if row < 5 then "tiny" else [| "control"; "Y"; "Z" |].[row % 3])
