@@ -116,13 +116,45 @@ internal static unsafe class Products
         }
     }
 
+    /// <summary>Adds the diagonal of leftᵀ · right to the destination.</summary>
+    public static void AddColumnDots(double[] left, double[] right, double[] destination)
+    {
+        for (int j = 0; j < destination.Length; j++)
+        {
+            double sum = 0;
+            for (int at = j; at < left.Length; at += destination.Length)
+            {
+                sum += left[at] * right[at];
+            }
+
+            destination[j] += sum;
+        }
+    }
+
     /// <summary>left · right</summary>
     public static double[] Multiply(double[] left, int rows, int depth, double[] right, int width)
     {
         double[] product = LargeArray.Zeros(rows * width);
-        if (depth > Narrow || width > Narrow)
+        if (width > Narrow)
         {
             AddInner(Transpose(left, rows, depth), rows, right, width, product);
+            return product;
+        }
+
+        if (depth > Narrow)
+        {
+            double[] columns = Transpose(right, depth, width);
+            for (int i = 0; i < rows; i++)
+            {
+                for (int j = 0; j < width; j++)
+                {
+                    product[(i * width) + j] = Spans.Dot(
+                        left.AsSpan(i * depth, depth),
+                        columns.AsSpan(j * depth, depth)
+                    );
+                }
+            }
+
             return product;
         }
 

@@ -150,8 +150,8 @@ let private absorb (execution: Execution) (study: Study) =
             Covariates = Rows.pickColumns width numeric block.Cells }
 
     let blocks = Data.keepIfFew execution (3 * width) study.Data (Seq.map split study.Data.Blocks.Value)
-    let effects = FixedEffects(execution, factors study, numeric.Length, blocks)
-    let fit = effects.Fit(blocks, columnsOf)
+    let effects = FixedEffects(execution, factors study, numeric.Length, blocks, columnsOf)
+    let fit = effects.Fit
     let atZero, texts, numbers = effects.AtZero fit, places true study, places false study
 
     let slopesOf (k: int) =

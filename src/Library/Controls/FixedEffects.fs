@@ -13,23 +13,31 @@ type internal ControlFit =
         ByNumber: Matrix
     }
 
+/// Some columns' weighted sums at each level, their products with the numeric controls, and their squares.
+[<NoEquality; NoComparison>]
+type private ColumnSums = { AtLevels: Matrix; WithNumbers: Matrix; Squares: float[] }
+
 /// Absorbs factors by subtracting their means, with no dummies formed: the within transformation of fixed effects. The blocks
-/// hold any numeric controls as their covariates. See docs/estimators.md, "Controls".
+/// hold any numeric controls as their covariates. The pass that measures the controls also fits some variables on them.
+/// See docs/estimators.md, "Controls".
 [<Sealed>]
-type internal FixedEffects(execution: Execution, factors: Categorical[], numbers: int, given: Block seq) =
+type internal FixedEffects
+    (execution: Execution, factors: Categorical[], numbers: int, given: Block seq, variablesOf: Block -> Matrix) =
     let starts = factors |> Array.scan (fun start factor -> start + factor.LevelNames.Length) 0
     let levelCount = Array.last starts
 
     /// The numeric controls are taken about their first row, so that a large offset costs no digits.
     let origin = if numbers = 0 then [||] else Array.take numbers (Seq.head given).Covariates
 
+    let rowsOf (block: Block) = block.Codes[factors[0].Slot].Length
+
     let numbersOf (block: Block) =
         let values = LargeArray.Copy block.Covariates
 
-        for start in 0..numbers .. values.Length - 1 do
-            Spans.AddScaled(-1.0, ReadOnlySpan origin, Span(values, start, numbers))
+        for row in 0 .. (if numbers = 0 then 0 else rowsOf block) - 1 do
+            Spans.AddScaled(-1.0, ReadOnlySpan origin, Span(values, row * numbers, numbers))
 
-        Matrix(values.Length / numbers, numbers, values)
+        Matrix(rowsOf block, numbers, values)
 
     let addToLevels (block: Block) (values: Matrix) (sums: float[]) =
         for k, factor in Array.indexed factors do
@@ -40,68 +48,56 @@ type internal FixedEffects(execution: Execution, factors: Categorical[], numbers
                 sums.AsSpan(starts[k] * values.Columns)
             )
 
-    /// One pass: some columns' weighted sums at each level, their products with the numeric controls, and their squares.
-    let measure (blocks: Block seq) (columnsOf: Block -> Matrix) =
-        let add (totals: (float[] * Matrix * float[]) option) (block: Block) =
-            execution.Cancellation.ThrowIfCancellationRequested()
-            let values = columnsOf block
-            let weighted, width = Rows.weighted block values, values.Columns
+    let noSums (width: int) =
+        { AtLevels = Matrix.zero levelCount width
+          WithNumbers = Matrix.zero numbers width
+          Squares = Array.zeroCreate width }
 
-            let sums, products, squares =
-                totals
-                |> Option.defaultWith (fun () ->
-                    Array.zeroCreate (levelCount * width), Matrix.zero numbers width, Array.zeroCreate width)
+    /// Adds some values of a block's rows, in place, to the sums of the blocks before it.
+    let add (block: Block) (controls: Matrix) (values: Matrix) (earlier: ColumnSums option) =
+        execution.Cancellation.ThrowIfCancellationRequested()
+        let weighted, width = Rows.weighted block values, values.Columns
+        let sums = earlier |> Option.defaultWith (fun () -> noSums width)
+        addToLevels block weighted sums.AtLevels.Values
+        Products.AddColumnDots(values.Values, weighted.Values, sums.Squares)
 
-            addToLevels block weighted sums
+        if numbers > 0 then
+            Products.AddInner(controls.Values, numbers, weighted.Values, width, sums.WithNumbers.Values)
 
-            for start in 0..width .. values.Values.Length - 1 do
-                for j in 0 .. width - 1 do
-                    squares[j] <- squares[j] + values.Values[start + j] * weighted.Values[start + j]
+        Some sums
 
-            Some(sums, (if numbers = 0 then products else products +. Matrix.inner (numbersOf block) weighted), squares)
-
-        let sums, products, squares = (Seq.fold add None blocks).Value
-        Matrix(levelCount, squares.Length, sums), products, squares
-
-    /// The first pass finds each level's weight, measures the numeric controls, and keeps what the solver needs of the rows.
-    let counts, solver, (numberSums, numberProducts, numberSquares) =
+    /// The first pass finds each level's weight, sums the numeric controls and the variables, and keeps what the solver needs.
+    let counts, solver, ofNumbers, ofVariables =
         let counts, seen = Array.zeroCreate<float> levelCount, ResizeArray<int[][] * float[]>()
+        let mutable ofNumbers = Some(noSums numbers)
+        let mutable ofVariables = None
 
-        let note (block: Block) =
-            let codes = factors |> Array.map (fun factor -> block.Codes[factor.Slot])
+        for block in given do
+            let controls, ones = numbersOf block, Matrix(rowsOf block, 1, Array.create (rowsOf block) 1.0)
+            addToLevels block (Rows.weighted block ones) counts
+            ofVariables <- add block controls (variablesOf block) ofVariables
 
-            addToLevels
-                block
-                (Rows.weighted block (Matrix(codes[0].Length, 1, Array.create codes[0].Length 1.0)))
-                counts
+            if numbers > 0 then
+                ofNumbers <- add block controls controls ofNumbers
 
             if factors.Length > 1 then
-                seen.Add(codes, block.Weights)
-
-        let measured =
-            if numbers = 0 then
-                Seq.iter note given
-                Matrix.zero levelCount 0, Matrix.zero 0 0, [||]
-            else
-                measure given (fun block ->
-                    note block
-                    numbersOf block)
+                seen.Add(factors |> Array.map (fun factor -> block.Codes[factor.Slot]), block.Weights)
 
         let codes = factors |> Array.mapi (fun k _ -> Array.concat (seen |> Seq.map (fun (own, _) -> own[k])))
-        counts, LevelSolver(codes, Array.concat (Seq.map snd seen), starts, counts), measured
+        counts, LevelSolver(codes, Array.concat (Seq.map snd seen), starts, counts), ofNumbers.Value, ofVariables.Value
 
     /// Every factor's levels hold all the weight.
     let meansOf (sums: Matrix) =
         Matrix.combine (Array.create levelCount (1.0 / Array.sum counts)) sums
 
-    let numberMeans = if numbers = 0 then [||] else meansOf numberSums
+    let numberMeans = if numbers = 0 then [||] else meansOf ofNumbers.AtLevels
 
     /// The sums and the products of columns, moved to those about the means.
-    let centred (sums: Matrix) (products: Matrix) =
-        let means = meansOf sums
+    let centred (raw: ColumnSums) =
+        let means = meansOf raw.AtLevels
 
-        sums -. Matrix.outer counts means,
-        products -. Array.sum counts / float factors.Length .* Matrix.outer numberMeans means
+        raw.AtLevels -. Matrix.outer counts means,
+        raw.WithNumbers -. Array.sum counts / float factors.Length .* Matrix.outer numberMeans means
 
     let solve (sums: Matrix) (squares: float[]) =
         let columns = sums.T
@@ -117,8 +113,8 @@ type internal FixedEffects(execution: Execution, factors: Categorical[], numbers
         if numbers = 0 then
             Matrix.zero levelCount 0, Matrix.zero 0 0, [||]
         else
-            let sums, products = centred numberSums numberProducts
-            let fitted = solve sums numberSquares
+            let sums, products = centred ofNumbers
+            let fitted = solve sums ofNumbers.Squares
             let left = products -. Matrix.inner fitted sums
 
             let kept =
@@ -131,26 +127,27 @@ type internal FixedEffects(execution: Execution, factors: Categorical[], numbers
             Inverse.inOrder Tolerances.absorbed cross
             |> Array.map (fun (_, share) -> share <= Tolerances.absorbed)
 
+    let fitOf (raw: ColumnSums) =
+        let sums, products = centred raw
+
+        if numbers = 0 then
+            { ByLevel = solve sums raw.Squares; ByNumber = products }
+        else
+            let slopes = inverse *. (products -. Matrix.inner numbersByLevel sums)
+            { ByLevel = solve sums raw.Squares -. numbersByLevel *. slopes; ByNumber = slopes }
+
     member _.Factors: Categorical[] = factors
     member _.Numbers: int = numbers
 
     /// For each numeric control, whether the levels and the earlier ones determine it.
     member _.IsDetermined: bool[] = isDetermined
 
-    /// One pass.
-    member _.Fit(blocks: Block seq, columnsOf: Block -> Matrix) : ControlFit =
-        let raw, rawProducts, squares = measure blocks columnsOf
-        let sums, products = centred raw rawProducts
-
-        if numbers = 0 then
-            { ByLevel = solve sums squares; ByNumber = products }
-        else
-            let slopes = inverse *. (products -. Matrix.inner numbersByLevel sums)
-            { ByLevel = solve sums squares -. numbersByLevel *. slopes; ByNumber = slopes }
+    /// The fit of the variables.
+    member val Fit: ControlFit = fitOf ofVariables
 
     /// The fitted values of a block's rows, less the columns' means.
     member _.Fitted(fit: ControlFit, block: Block) : Matrix =
-        let rows, width = block.Codes[factors[0].Slot].Length, fit.ByLevel.Columns
+        let rows, width = rowsOf block, fit.ByLevel.Columns
 
         let values =
             if numbers = 0 then
@@ -171,9 +168,10 @@ type internal FixedEffects(execution: Execution, factors: Categorical[], numbers
 
         Matrix(rows, width, values)
 
-    /// One pass. The fitted values of some columns, less their means, for any block.
+    /// One pass. The fitted values of other columns, less their means, for any block.
     member this.Project(blocks: Block seq, columnsOf: Block -> Matrix) : Block -> Matrix =
-        let fit = this.Fit(blocks, columnsOf)
+        let sums = blocks |> Seq.fold (fun sums block -> add block (numbersOf block) (columnsOf block) sums) None
+        let fit = fitOf sums.Value
         fun block -> this.Fitted(fit, block)
 
     /// The fit as dummies would give it: the slopes of a factor's levels but the first.

@@ -39,8 +39,8 @@ let private fittedBlocks (problem: Problem) (predictorsOf: Block -> Matrix) =
     let blocks =
         Data.keepIfFew problem.Execution (2 * width + numbers) sample.Data (Seq.map extend sample.Data.Blocks.Value)
 
-    let fitted = FixedEffects(problem.Execution, factors, numbers, blocks).Project(blocks, predictorsOf)
-    blocks |> Seq.map (fun block -> block, fitted block)
+    let effects = FixedEffects(problem.Execution, factors, numbers, blocks, predictorsOf)
+    blocks |> Seq.map (fun block -> block, effects.Fitted(effects.Fit, block))
 
 /// Cragg and Donald's statistic for environments, which for one predictor is the classical first-stage F. Clusters and weights
 /// divide the rows by their design effect on the first stage's residual.
