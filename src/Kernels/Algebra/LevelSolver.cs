@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace CausalDantzig.Kernels;
 
 /// <summary>
-/// Least squares on the dummies of several factors, which are never formed. It is the method of alternating
-/// projections, with conjugate gradients to speed it up.
+/// Least squares on the dummies of several factors, which are never formed. The factor with the most levels is solved exactly
+/// for any coefficients of the others, and those are found by conjugate gradients.
 /// </summary>
 /// <param name="codes">For each factor, each row's code. One factor needs none.</param>
 /// <param name="weights">Each row's weight, if they have any.</param>
@@ -20,26 +20,34 @@ internal sealed class LevelSolver(int[][] codes, double[] weights, int[] starts,
     private const double NearRounding = 1e-16;
     private const double Growth = 100;
 
+    private readonly int finest = Enumerable.Range(0, codes.Length).MaxBy(k => starts[k + 1] - starts[k]);
+
     /// <summary>The coefficients of one column, given its sum at each level, and its sum of squares, which sets the rounding error.</summary>
     public double[] Solve(double[] sums, double squares)
     {
-        double[] solution = new double[sums.Length],
-            residual = [.. sums],
-            step = Means(sums),
-            image = new double[sums.Length];
+        double[] means = Means(sums);
         if (codes.Length == 1)
         {
-            return step;
+            return means;
         }
 
+        double[] solution = new double[sums.Length],
+            residual = [.. sums],
+            image = new double[sums.Length];
+        Of(finest, means).CopyTo(Of(finest, solution));
+        SetImage(solution, image);
+        Spans.AddScaled(-1, image, residual);
+        Of(finest, residual).Clear();
+
+        double[] step = Means(residual),
+            best = [.. solution];
         double size = Spans.Dot(residual, step),
-            goal = Math.Max(Tolerance * size, Rounding * squares),
+            goal = Math.Max(Tolerance * Spans.Dot(sums, means), Rounding * squares),
             least = size;
-        var best = new double[sums.Length];
         for (int round = 0; size > goal && round < (10 * sums.Length) + 100; round++)
         {
-            Array.Clear(image);
-            AddImage(step, image);
+            Balance(step);
+            SetImage(step, image);
             double curvature = Spans.Dot(step, image);
             if (curvature <= 1e-14 * size)
             {
@@ -77,34 +85,48 @@ internal sealed class LevelSolver(int[][] codes, double[] weights, int[] starts,
         return means;
     }
 
-    /// <summary>DᵀW D times a vector. A factor meets itself only on the diagonal, so only pairs of factors need the rows.</summary>
-    private void AddImage(double[] vector, double[] image)
-    {
-        for (int level = 0; level < image.Length; level++)
-        {
-            image[level] += counts[level] * vector[level];
-        }
+    private Span<double> Of(int factor, double[] vector) => vector.AsSpan(starts[factor]..starts[factor + 1]);
 
-        for (int a = 0; a < codes.Length; a++)
+    /// <summary>Gives the finest factor the coefficients with which the fitted values sum to zero at each of its levels.</summary>
+    private void Balance(double[] vector)
+    {
+        var own = Of(finest, vector);
+        var sizes = Of(finest, counts);
+        own.Clear();
+        AddOthers(finest, vector, own);
+        for (int level = 0; level < own.Length; level++)
         {
-            for (int b = 0; b < a; b++)
+            own[level] = sizes[level] > 0 ? -own[level] / sizes[level] : 0;
+        }
+    }
+
+    /// <summary>DᵀW D times a vector, at the levels of all factors but the finest. A factor meets itself only on the diagonal.</summary>
+    private void SetImage(double[] vector, double[] image)
+    {
+        for (int factor = 0; factor < codes.Length; factor++)
+        {
+            if (factor != finest)
             {
-                AddPair(codes[a], starts[a], codes[b], starts[b], vector, image);
+                Of(factor, vector).CopyTo(Of(factor, image));
+                Spans.Scale(Of(factor, image), Of(factor, counts), 1);
+                AddOthers(factor, vector, Of(factor, image));
             }
         }
     }
 
+    /// <summary>Adds to each level of a factor its rows' coefficients in the other factors.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddPair(int[] first, int firstStart, int[] second, int secondStart, double[] vector, double[] image)
+    private void AddOthers(int factor, double[] vector, Span<double> totals)
     {
-        double[] own = weights;
-        for (int row = 0; row < first.Length; row++)
+        var (own, rowWeights) = (codes[factor], weights);
+        for (int other = 0; other < codes.Length; other++)
         {
-            int i = firstStart + first[row],
-                j = secondStart + second[row];
-            double weight = own.Length == 0 ? 1 : own[row];
-            image[i] += weight * vector[j];
-            image[j] += weight * vector[i];
+            int[] theirs = other == factor ? [] : codes[other];
+            var coefficients = Of(other, vector);
+            for (int row = 0; row < theirs.Length; row++)
+            {
+                totals[own[row]] += (rowWeights.Length == 0 ? 1 : rowWeights[row]) * coefficients[theirs[row]];
+            }
         }
     }
 }

@@ -112,10 +112,42 @@ let absorbed =
                   |> Array.map (fun pair -> [| pair[0]; pair[1] - 300 |])
                   |> Array.transpose
 
-              let solver = Kernels.LevelSolver(codes, [||], [| 0; 300 |], counts)
+              let solver = Kernels.LevelSolver(codes, [||], [| 0; 300; 307 |], counts)
               let solved = solver.Solve(sums, Array.sumBy square (fitted truth))
               close 1e-8 (fitted truth) (fitted solved)
           }
+
+          property 20 "the levels' solver fits any sum of effects, however the factors meet" seeds (fun seed ->
+              let random, sizes = Random seed, [| 5; 400; 80; 40 |]
+              let workers = Array.init 4000 (fun _ -> random.Next 399)
+
+              // Firms are linked only in a chain, each region holds whole firms, and one worker has no rows.
+              let firms = workers |> Array.map (fun worker -> min 79 (worker / 5 + random.Next 2))
+
+              let codes =
+                  [| Array.init 4000 (fun _ -> random.Next 5)
+                     workers
+                     firms
+                     firms |> Array.map (fun firm -> firm / 2) |]
+
+              let starts, weights = Array.scan (+) 0 sizes, Array.init 4000 (fun _ -> exp (3.0 * random.NextDouble()))
+
+              let levelsOf row =
+                  codes |> Array.mapi (fun k own -> starts[k] + own[row])
+
+              let fitted (effects: float[]) =
+                  Array.init 4000 (levelsOf >> Array.sumBy (Array.get effects))
+
+              let values = fitted (Array.init 525 (fun _ -> random.NextDouble()))
+              let counts, sums = Array.zeroCreate 525, Array.zeroCreate 525
+
+              for row in 0..3999 do
+                  for level in levelsOf row do
+                      counts[level] <- counts[level] + weights[row]
+                      sums[level] <- sums[level] + weights[row] * values[row]
+
+              let solver = Kernels.LevelSolver(codes, weights, starts, counts)
+              close 1e-9 values (fitted (solver.Solve(sums, dot weights (Array.map square values)))))
 
           test "the robust sets do too" {
               let text, dummies = controlled 1
