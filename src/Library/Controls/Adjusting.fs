@@ -20,7 +20,7 @@ module internal Adjusting =
     let private withNotes (notes: Warning list) (sample: Adjusted) =
         { sample with Study = { sample.Study with Notes = sample.Study.Notes @ notes } }
 
-    let private withoutSingletons (census: LevelCensus) (data: Data) =
+    let private withoutSingletons (execution: Execution) (census: LevelCensus) (data: Data) =
         let counts = Array.copy data.Counts
 
         for row in where census.IsKept.Length (fun row -> not census.IsKept[row]) do
@@ -35,11 +35,16 @@ module internal Adjusting =
                     let rows = where count (fun row -> census.IsKept[first + row])
                     start <- start + count
 
-                    if rows.Length > 0 then
+                    if rows.Length = count then
+                        block
+                    elif rows.Length > 0 then
                         Rows.pickOfBlock data.Width rows block
             }
 
-        if counts = data.Counts then data else Data.withRows counts kept data
+        if counts = data.Counts then
+            data
+        else
+            Data.withRows counts (Data.keepIfFew execution (4 * data.Width) data kept) data
 
     let private singletonNotes (given: Study) (kept: Data) (emptied: int[]) : Warning list =
         let dropped = Array.sum given.Data.Counts - Array.sum kept.Counts
@@ -77,7 +82,7 @@ module internal Adjusting =
             let narrow = narrowed execution absorbed residual
             let census = LevelCensus.take (Controls.factors given) narrow
             let factors, determined = LevelCensus.partition census
-            let kept = { residual with Data = withoutSingletons census narrow }
+            let kept = { residual with Data = withoutSingletons execution census narrow }
             let counts = kept.Data.Counts
             let emptied = where counts.Length (fun e -> counts[e] < min given.Data.Counts[e] Environments.leastRows)
 
@@ -221,8 +226,7 @@ module internal Adjusting =
             && int64 finest.LevelNames.Length * data.Counts.LongLength <= 10L * Array.sum data.Counts
             && Data.areFew execution (3 * (data.Width + numbers)) data
             ->
-            { sample with
-                Study = { sample.Study with Data = Data.withRows data.Counts (RowOrder.by execution finest data) data } }
+            { sample with Study = { sample.Study with Data = RowOrder.by execution finest data } }
         | _ -> sample
 
     let private withNoise (sample: Adjusted) =

@@ -63,8 +63,9 @@ let adjusted =
               let random, environments = Random 2, Array.init 30_000 (fun row -> row % 3)
               let firms = Array.init 30_000 (fun _ -> random.Next 6000)
 
-              let data =
-                  noise environments [ text "firm" firms; text "year" (Array.init 30_000 (fun _ -> random.Next 7)) ]
+              let years = text "year" (Array.init 30_000 (fun _ -> random.Next 7))
+              let ages = "age", ControlValues.Numbers(Array.init 30_000 (fun _ -> random.NextDouble()))
+              let data = noise environments [ text "firm" firms; years; ages ]
 
               let moved = Array.map2 (fun x e -> x * float (1 + e) + float e) (snd data.Predictors.Head) environments
               let design = Design.plain |> Design.withWeights "w" (Array.init 30_000 (fun row -> float (1 + row % 4)))
