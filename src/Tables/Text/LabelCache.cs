@@ -16,40 +16,48 @@ internal sealed class LabelCache(MissingCodes missing)
     private readonly List<byte[]> spellings = [];
     private List<string> names = [];
     private Entry[] entries = new Entry[64];
-    private int turn;
 
-    /// <summary>Starts on the next chunk's column.</summary>
-    public void Begin(LabelColumn column)
+    // Where each row's label stands in the text that is being read.
+    private (int Start, int Length)[] fields = [];
+
+    // While a column is renumbered, each name's code there plus one. It is otherwise all zeros.
+    private int[] codes = [];
+
+    public void Begin(int rows)
     {
+        fields = fields.Length < rows ? new (int, int)[2 * rows] : fields;
         if (names.Count > MostLabels)
         {
             (entries, names) = (new Entry[entries.Length], []);
             spellings.Clear();
         }
-
-        (turn, column.Source) = (turn + 1, names);
-        column.Ids.Capacity = Math.Min(names.Count, column.Codes.Length);
     }
 
-    /// <summary>Sets a row's label to so many of the first bytes, unless those are not UTF-8.</summary>
+    public void Note(int row, int start, int length) => fields[row] = (start, length);
+
+    /// <summary>
+    /// Fills a column with the labels that were noted, unless one is not UTF-8. Many labels do not fit in the processor's
+    /// cache, and a loop that does nothing else can wait for several of them at once.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TrySet(LabelColumn column, int row, ReadOnlySpan<byte> text, int length)
+    public bool TryFill(LabelColumn column, int rows, ReadOnlySpan<byte> text)
     {
-        ulong key =
-            length < 8 && text.Length >= 8 ? ShortKey(MemoryMarshal.Read<ulong>(text), length) : Key(text[..length]);
-        ref var entry = ref Find(key, text[..length]);
-        if (entry.Key == 0)
+        for (int row = 0; row < rows; row++)
         {
-            return TryAdd(key, text[..length]) && TrySet(column, row, text, length);
+            var (start, length) = fields[row];
+            var bytes = text.Slice(start, length);
+            bool isShort = length < 8 && start + 8 <= text.Length;
+            ulong key = isShort ? ShortKey(MemoryMarshal.Read<ulong>(text[start..]), length) : Key(bytes);
+            var entry = Find(key, bytes);
+            if (entry.Key == 0 && !TryAdd(key, bytes, out entry))
+            {
+                return false;
+            }
+
+            column.Codes[row] = entry.IsMissing ? column.AddMissing(names[entry.Id]) : entry.Id;
         }
 
-        if (entry.Turn != turn)
-        {
-            entry.Code = entry.IsMissing ? column.AddMissing(names[entry.Id]) : column.AddFromSource(entry.Id);
-            entry.Turn = turn;
-        }
-
-        column.Codes[row] = entry.Code;
+        Renumber(column, rows);
         return true;
     }
 
@@ -92,8 +100,28 @@ internal sealed class LabelCache(MissingCodes missing)
         }
     }
 
-    private bool TryAdd(ulong key, ReadOnlySpan<byte> bytes)
+    /// <summary>Turns a column's places in this cache into codes of its own, in the order in which its rows have them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Renumber(LabelColumn column, int rows)
     {
+        codes = codes.Length < names.Count ? new int[2 * names.Count] : codes;
+        (column.Source, column.Ids.Capacity) = (names, Math.Min(names.Count, rows));
+        foreach (ref int place in column.Codes.AsSpan(0, rows))
+        {
+            if (place >= 0)
+            {
+                ref int code = ref codes[place];
+                code = code == 0 ? column.AddFromSource(place) + 1 : code;
+                place = code - 1;
+            }
+        }
+
+        column.Ids.ForEach(id => codes[id] = 0);
+    }
+
+    private bool TryAdd(ulong key, ReadOnlySpan<byte> bytes, out Entry added)
+    {
+        added = default;
         if (!Utf8.IsValid(bytes))
         {
             return false;
@@ -110,17 +138,11 @@ internal sealed class LabelCache(MissingCodes missing)
         }
 
         string name = Fields.Clean(Encoding.UTF8.GetString(bytes));
-        Find(key, bytes) = new()
-        {
-            Key = key,
-            Id = names.Count,
-            IsMissing = missing.IsLabel(name),
-        };
+        Find(key, bytes) = added = new(key, names.Count, missing.IsLabel(name));
         names.Add(name);
         spellings.Add(bytes.Length < 8 ? [] : bytes.ToArray());
         return true;
     }
 
-    /// <summary>Its code is the label's place in the chunk of that turn.</summary>
-    private record struct Entry(ulong Key, int Id, int Turn, int Code, bool IsMissing);
+    private record struct Entry(ulong Key, int Id, bool IsMissing);
 }

@@ -53,12 +53,13 @@ internal sealed class PlainRows
         var own = caches.TryPop(out var free)
             ? free
             : Array.ConvertAll(request.Labels, _ => new LabelCache(request.Missing));
-        for (int label = 0; label < own.Length; label++)
+        Array.ForEach(own, cache => cache.Begin(chunk.Offsets.Length));
+        bool isRead = TryFill(text[header..], startsWithHeader ? 1 : 0, chunk, own);
+        for (int label = 0; isRead && label < own.Length; label++)
         {
-            own[label].Begin(chunk.Labels[label]);
+            isRead = own[label].TryFill(chunk.Labels[label], chunk.Rows, text[header..]);
         }
 
-        bool isRead = TryFill(text[header..], startsWithHeader ? 1 : 0, chunk, own);
         caches.Push(own);
         Interlocked.Add(ref failures, isRead ? 0 : 1);
         return isRead ? chunk : null;
@@ -207,12 +208,9 @@ internal sealed class PlainRows
             }
         }
 
-        if (
-            labels[field] is >= 0 and var label
-            && !known[label].TrySet(chunk.Labels[label], chunk.Rows - 1, text[start..], length)
-        )
+        if (labels[field] is >= 0 and var label)
         {
-            return -1;
+            known[label].Note(chunk.Rows - 1, start, length);
         }
 
         return end + (next == '\r' && text[end..] is [_, (byte)'\n', ..] ? 2 : 1);
