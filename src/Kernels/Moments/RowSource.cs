@@ -1,3 +1,7 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace CausalDantzig.Kernels;
 
 /// <summary>
@@ -53,28 +57,39 @@ internal sealed class RowSource
         var rows = new ReadOnlySpan<double>(blocks[block], first * inputWidth, count * inputWidth);
         if (map is not null)
         {
-            map.Apply(rows, scratch);
-            rows = scratch.AsSpan(0, count * MappedWidth);
+            // Weighing adds one value to each row, and so must start that far behind the scores.
+            var scores = scratch.AsSpan(weights is null ? 0 : count, count * MappedWidth);
+            map.Apply(rows, scores);
+            rows = scores;
         }
 
         return weights is null ? rows : Weigh(rows, weights[block].AsSpan(first, count), scratch);
     }
 
-    /// <summary>From the end, since the rows may lie in the output already.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Span<double> Weigh(ReadOnlySpan<double> rows, ReadOnlySpan<double> own, double[] output)
     {
         double[] origin = Origin;
+        var originVectors = MemoryMarshal.Cast<double, Vector<double>>(origin);
         int width = origin.Length;
-        for (int row = own.Length - 1; row >= 0; row--)
+        for (int row = 0; row < own.Length; row++)
         {
             double root = Math.Sqrt(own[row]);
             var from = rows.Slice(row * width, width);
             var to = output.AsSpan(row * (width + 1), width + 1);
-            to[width] = root;
-            for (int j = width - 1; j >= 0; j--)
+            var fromVectors = MemoryMarshal.Cast<double, Vector<double>>(from);
+            var toVectors = MemoryMarshal.Cast<double, Vector<double>>(to);
+            for (int k = 0; k < originVectors.Length; k++)
+            {
+                toVectors[k] = root * (fromVectors[k] - originVectors[k]);
+            }
+
+            for (int j = originVectors.Length * Vector<double>.Count; j < width; j++)
             {
                 to[j] = root * (from[j] - origin[j]);
             }
+
+            to[width] = root;
         }
 
         return output.AsSpan(0, own.Length * (width + 1));
