@@ -55,9 +55,13 @@ module internal PowerSums =
             seen <- seen + batch.Length
             execution.Progress "summing" (float seen / float (Array.sum data.Counts))
 
-        for e, counts in Array.indexed atLevels do
-            for level in where counts.Length (fun level -> counts[level] > 0.0) do
-                addZeros sums[e] counts[level] (rows.Offsets.Value.Row level)
+        let offsets = rows.Offsets |> Option.map Matrix.toRows |> Option.defaultValue [||]
+
+        let addLevels (e: int) =
+            for level in where offsets.Length (fun level -> atLevels[e][level] > 0.0) do
+                addZeros sums[e] (atLevels[e][level]) offsets[level]
+
+        Workers.For(sums.Length, execution.Threads, execution.Cancellation, addLevels)
 
     let private addDense (execution: Execution) (data: Data) (sums: PowerSums[]) =
         let mutable origin = [||]
@@ -85,14 +89,24 @@ module internal PowerSums =
         let zeros () = LargeArray.Zeros data.Width
 
         let sums =
-            data.Counts
-            |> Array.map (fun count -> { Size = float count; Firsts = zeros (); Seconds = zeros (); Thirds = zeros () })
+            Jobs.run (Jobs.within "summing" (0.0, 0.0) execution) "summing" data.Counts.Length (fun _ e ->
+                { Size = float data.Counts[e]; Firsts = zeros (); Seconds = zeros (); Thirds = zeros () })
 
         match data.Sparse with
         | Some rows -> addSparse execution data rows sums
         | None -> addDense execution data sums
 
         sums
+
+    /// For each column, the sum over the groups of its root mean square.
+    let sizes (groups: PowerSums[]) : float[] =
+        let totals = Array.zeroCreate groups[0].Seconds.Length
+
+        for part in groups do
+            for j in 0 .. totals.Length - 1 do
+                totals[j] <- totals[j] + sqrt (part.Seconds[j] / part.Size)
+
+        totals
 
     /// The rows of both, or with a sign of −1 those of the first without the second.
     let join (sign: float) (left: PowerSums) (right: PowerSums) : PowerSums =

@@ -81,7 +81,7 @@ module TotalEffects =
     let private test (execution: Execution) (contrasts: ((int -> float) * int[])[]) =
         let pValues = Jobs.run execution "testing" contrasts.Length (fun _ k -> contrasts[k] ||> Array.map)
 
-        let sorted = Kernels.RadixSort.Ascending(Kernels.LargeArray.Concat pValues)
+        let sorted = Kernels.RadixSort.Ascending(pValues, execution.Threads)
         sorted, MeanTest.qValues sorted, pValues
 
     let private discoveries (qValues: float[]) =
@@ -195,11 +195,7 @@ module TotalEffects =
             let data = design.Grouped.Data
             do! Data.requireMemory execution "the effects" (6.0 * float data.Counts.Length * float data.Width)
             let sums = PowerSums.ofData execution data
-
-            do!
-                design.Grouped
-                |> Study.requireRange (fun j -> sums |> Array.sumBy (fun part -> sqrt (part.Seconds[j] / part.Size)))
-
+            do! Study.requireRange (Array.get (PowerSums.sizes sums)) design.Grouped
             return ofSums execution (defaultArg settings.Top ScreenSettings.usualTop) design sums
         }
 

@@ -29,6 +29,22 @@ let entries =
                       Expect.equal (Entries.AreFinite(ReadOnlySpan values)) isFinite $"{value} at {at} of {length}"
           }
 
+          test "p-values are sorted as the general sort does, however they crowd" {
+              let random = Random 3
+
+              let parts =
+                  [| Array.init 200_000 (fun _ -> random.NextDouble())
+                     Array.init 3000 (fun _ -> 0.25 + 1e-4 * random.NextDouble() ** 8.0)
+                     Array.init 3000 (fun _ -> 10.0 ** (-330.0 * random.NextDouble()))
+                     [||]
+                     Array.init 2000 (fun k -> float (k % 2)) |]
+
+              for threads in [ 1; 3 ] do
+                  Expect.isTrue (RadixSort.Ascending(parts, threads) = Array.sort (Array.concat parts)) "the order"
+
+              Expect.isEmpty (RadixSort.Ascending([||], 1)) "none"
+          }
+
           test "one repeated index is found anywhere" {
               for length, at in places do
                   let indices = Array.init length (fun k -> if k = at then k - 1 else k)
