@@ -118,14 +118,17 @@ internal sealed class Selection
             Note(weights.Name + ", where zero counts as missing", weights.Weightless);
         }
 
-        return gaps;
+        return [.. gaps.Distinct()];
     }
 
     public List<Warning> Notes()
     {
         List<Warning> notes = skipped.Count == 0 ? [] : [ReaderWarnings.ColumnsSkipped(Messages.List(skipped))];
+
+        // A column may be both a control and the clusters.
+        int[] labels = [.. UsedLabels.DistinctBy(label => Plan.Labels[label])];
         notes.AddRange(
-            from label in UsedLabels
+            from label in labels
             where Survey.Levels[label].Merged.Count > 0
             select ReaderWarnings.LabelsMerged(Plan.LabelName(label), Survey.Levels[label].Merged)
         );
@@ -133,7 +136,7 @@ internal sealed class Selection
             Enumerable
                 .Range(Plan.Instruments, Controls.Length - Plan.Instruments)
                 .Select(k => IsNumber(k) ? CodesNote(k) : AlikeNote(Plan.ControlLabels[k]))
-                .Concat(UsedLabels.Where(label => label >= Plan.FirstOtherLabel).Select(AlikeNote))
+                .Concat(labels.Where(label => label >= Plan.FirstOtherLabel).Select(AlikeNote))
                 .OfType<Warning>()
         );
         notes.AddRange(Survey.Suspects.Notes(Variables, NumericControls));

@@ -42,6 +42,23 @@ public class RoleTests
     }
 
     [Fact]
+    public void AControlThatIsAlsoTheClustersIsWarnedOfOnce()
+    {
+        using var scratch = new Scratch();
+        string[] units = ["a", "A", "b", "b.", "c", "d", "e"];
+        var lines = File.ReadLines(SamplePath("example"))
+            .Select((line, row) => $"{line},{(row == 0 ? "unit" : row == 9 ? "" : units[row % 7])}");
+        var run = Json(
+            "fit",
+            scratch.Write("t.csv", string.Join('\n', lines)),
+            Sites + " --controls unit --cluster unit"
+        );
+        Assert.Single(run.Warnings, "labels-merged");
+        Assert.Single(run.Warnings, "labels-alike");
+        Assert.Contains("(1 in unit)", run.Error);
+    }
+
+    [Fact]
     public void AsManyFoldsAsClustersHoldOutOneEach()
     {
         using var scratch = new Scratch();
