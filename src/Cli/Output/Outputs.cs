@@ -95,7 +95,8 @@ internal sealed class Outputs
         Warn(table.Warnings);
     }
 
-    public void Warn(IEnumerable<Warning> warnings) => call.Terminal.Warn(warnings, wraps: Format == Format.Text);
+    public void Warn(IEnumerable<Warning> warnings) =>
+        call.Terminal.Warn(warnings, wraps: Format is not (Format.Json or Format.Csv));
 
     public void WriteIfAsked(Word option, Func<string> text)
     {

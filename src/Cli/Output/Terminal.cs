@@ -49,25 +49,27 @@ internal sealed class Terminal(Func<Stream> input, Stream output, Stream error, 
     /// <summary>The library's words as a user of the tool should see them.</summary>
     public static string Legible(string text) => Messages.Visible(Messages.ForCommandLine(text));
 
-    public void Say(string line)
-    {
-        EndProgress();
-        error.Write(Encoding.UTF8.GetBytes(Legible(line) + "\n"));
-    }
+    public void Say(string line) => WriteLine(Legible(line));
 
     /// <summary>Wrapped for a reader, or else one to a line for a program.</summary>
     public void Warn(IEnumerable<Warning> warnings, bool wraps = false)
     {
         foreach (var warning in warnings)
         {
-            string line = $"Warning ({warning.Code}): {warning.Message}";
-            Say(wraps ? Messages.Wrapped(line) : line);
+            string line = Legible($"Warning ({warning.Code}): {warning.Message}");
+            WriteLine(wraps ? Messages.Wrapped(line) : line);
         }
     }
 
     public void Report(ProgressReport value) => progress.Set(value);
 
     public void EndProgress() => progress.Clear();
+
+    private void WriteLine(string line)
+    {
+        EndProgress();
+        error.Write(Encoding.UTF8.GetBytes(line + "\n"));
+    }
 
     [DllImport("libc", EntryPoint = "signal")]
     private static extern nint Signal(int signal, nint handler);

@@ -29,8 +29,8 @@ module internal Text =
 
     let percent (level: float) : string = digits 6 (100.0 * level) + "%"
 
-    /// Makes one word of "(1", "to" and "2)".
-    let private joinRanges (words: string[]) =
+    /// Makes one word of "(1", "to" and "2)", and of a flag and what follows it.
+    let private unbroken (words: string[]) =
         let joined = ResizeArray<string>()
 
         for word in words do
@@ -44,19 +44,20 @@ module internal Text =
             then
                 joined[last - 1] <- joined[last - 1] + " to " + word
                 joined.RemoveAt last
+            elif last >= 0 && joined[last].StartsWith "--" && not (joined[last].Contains ' ') then
+                joined[last] <- joined[last] + " " + word
             else
                 joined.Add word
 
         joined
 
-    /// Lines of at most 110 characters, but for a longer word. An option between backticks is not broken, nor
-    /// is a range in parentheses.
+    /// Lines of at most 110 characters, but for a longer word. No option is broken, nor is a range in parentheses.
     let wrap (indent: string) (text: string) : string =
         let lines = Text.StringBuilder()
         let mutable start = 0
         let mutable isInOption = false
 
-        for word in joinRanges (text.Split ' ') do
+        for word in unbroken (text.Split ' ') do
             if lines.Length > 0 && not isInOption && lines.Length - start + word.Length >= 110 then
                 start <- lines.Append('\n').Length
                 lines.Append indent |> ignore

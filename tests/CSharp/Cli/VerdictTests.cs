@@ -57,6 +57,19 @@ public sealed class VerdictTests : IDisposable
         Assert.DoesNotContain("\n  ", Json("analyze", SamplePath("faulty_site"), "--target Y --env site").WrappedError);
     }
 
+    [Theory]
+    [InlineData("text")]
+    [InlineData("latex")]
+    public void WarningsAreWrappedAsTheyAreSpelled(string format)
+    {
+        string[] lines = Tool("compare", SamplePath("network"), "--target", "Y", "--env", "env", "--format", format)
+            .WrappedError.Split('\n');
+        string[] warnings = [.. lines.Where(line => line.StartsWith("Warning") || line.StartsWith("  "))];
+        Assert.Contains(warnings, line => line.Contains("the command analyze"));
+        Assert.All(warnings, line => Assert.InRange(line.Length, 1, 110));
+        Assert.All(warnings, line => Assert.DoesNotMatch("--[a-z-]+$", line));
+    }
+
     [Fact]
     public void NothingIsEstablishedUnderARejection()
     {
