@@ -39,10 +39,11 @@ let find
                let before, value, after = snd scanned[k - 1], snd scanned[k], snd scanned[k + 1]
                let sign = if value > 0.0 then 1.0 else -1.0
 
-               if
-                   sign * value < min (sign * before) (sign * after)
-                   && abs value < max (abs (before - value)) (abs (after - value))
-               then
+               // The two scans' points may nearly coincide, so the slope is judged from two on each side.
+               let mayCross () =
+                   scanned[max 0 (k - 2) .. k + 2] |> Array.exists (fun (_, other) -> abs (other - value) > abs value)
+
+               if sign * value < min (sign * before) (sign * after) && mayCross () then
                    extremum sign (fst scanned[k - 1], fst scanned[k + 1]) |]
 
     let all = Array.append scanned hidden |> Array.sortBy fst
