@@ -7,6 +7,29 @@ open CausalDantzig.Kernels
 open Expecto
 open FsCheck.FSharp
 
+[<Tests>]
+let batches =
+    test "batches of sparse rows hold each kept row once, and free a block only after its batch" {
+        let freed = ResizeArray()
+
+        let block (k: int) : SparseBlock =
+            { RowGroups = [| k; -1; k |]
+              RowLevels = [||]
+              Bounds = [| 0; 1; 2; 4_000_000 |]
+              EntryColumns = [||]
+              EntryValues = [||]
+              Release = Action(fun () -> freed.Add k) }
+
+        let seen =
+            [ for batch in SparseBlock.batches (Seq.init 5 block) do
+                  for own, row in batch do
+                      Expect.isFalse (freed.Contains own.RowGroups[row]) "freed too early"
+                      yield own.RowGroups[row], row ]
+
+        Expect.equal seen (List.allPairs [ 0..4 ] [ 0; 2 ]) "the rows"
+        Expect.isNonEmpty freed "the freed blocks"
+    }
+
 let table seed rows width =
     let random = Random seed
     Array.init rows (fun _ -> Array.init width (fun j -> float j + random.NextDouble()))
