@@ -59,6 +59,19 @@ let adjusted =
                   between (0.9, 1.1) $"The restored noise of {e}" restored
           }
 
+          test "the loss to one absorbed control is exact" {
+              let environments = Array.init 160 (fun row -> if row < 40 then 0 else 1)
+              let firms = Array.init 160 (fun row -> if row < 60 then row % 20 else 20 + row % 10)
+              let sample = adjust (noise environments [ text "firm" firms ])
+              let design = CreateMatrix.DenseOfColumnArrays(dummies firms)
+              let residual = CreateMatrix.DenseIdentity<float> 160 - design * design.PseudoInverse()
+
+              for e, first, rows in [ 0, 0, 40; 1, 40, 120 ] do
+                  let own = residual.SubMatrix(first, rows, first, rows)
+                  let kept = own.Trace() - own.RowSums().Sum() / float rows
+                  close 1e-10 [ float (rows - 1) / kept ] [ Adjusted.inflation sample e ]
+          }
+
           test "sorting the rows by their many clusters changes no result" {
               let random, environments = Random 2, Array.init 30_000 (fun row -> row % 3)
               let firms = Array.init 30_000 (fun _ -> random.Next 6000)

@@ -144,6 +144,42 @@ let instruments =
               between (0.6, 1.5) "The mean strength" (Array.average (Array.init 60 strength))
           }
 
+          test "for normal rows the noise of normal theory is the measured one" {
+              let instruments, data = draw 5 100_000 1 1.0
+              let study = Study.ofInstruments data.Predictors data.Target instruments |> ok
+
+              let stage =
+                  Adjusting.run Execution.defaults Adjustment.OnPooledRows study
+                  |> Result.bind (Problem.create Execution.defaults tsls)
+                  |> ok
+                  |> Instruments.firstStage
+
+              let joint = Ways.combine (snd (Instruments.conditions Execution.defaults stage [| 0; 1 |]))
+              let residual = Vector.residual [| 1.0 |]
+
+              // The residual has a variance of 3, and a covariance of 2 with what the instruments leave of X.
+              let normal = Instruments.normalNoise stage [| 0; 1 |] 3.0 [| 2.0; 5.0 |]
+
+              let measured =
+                  [ for i in 0..3 do
+                        for j in 0..3 -> Matrix.quadratic (Matrix.block (2 * i, 2 * j) (2, 2) joint) residual ]
+
+              close 0.05 measured normal.Values
+          }
+
+          test "the p-value of an effect of zero is the same when the set is the whole line" {
+              let instruments, data = draw 1 200 1 0.15
+
+              let at level =
+                  let study = Study.ofInstruments data.Predictors data.Target instruments |> ok
+                  (Fit.run { defaults with Method = Method.Fuller; Level = level } study |> ok).Coefficients.Head
+
+              let narrow, whole = at 0.5, at (1.0 - 1e-12)
+              Expect.equal whole.ConfidenceSet (Some [ { Lower = -infinity; Upper = infinity } ]) "the wide set"
+              Expect.isTrue (Coefficient.isSignificant narrow) "the narrow set leaves out zero"
+              close 1e-9 [ narrow.PValue.Value ] [ whole.PValue.Value ]
+          }
+
           test "the sets of analyze cover under weak and strong instruments" {
               for strength in [ 0.05; 1.0 ] do
                   let covers seed =

@@ -86,6 +86,15 @@ let searches =
               Expect.equal (chosen found, List.sort found.Established) (causes, causes) "the causes"
           }
 
+          test "clusters whose rows cancel do not make the noise less than that of independent rows" {
+              let data = rowsOf (Array.init 3200 (fun k -> k / 2)) network
+              let mirrored = snd data.Target |> Array.mapi (fun row value -> if row % 2 = 0 then value else -value)
+              let pairs = Array.init 3200 (fun row -> string (row / 2))
+              let study = Study.ofClustered pairs { data with Target = "Y", mirrored } |> ok
+              let noise = Noise.asGiven study.Clusterings study.Data
+              Expect.equal (snd (DesignEffects.measure Execution.defaults noise [| 40 |] study.Data)) 1.0 "of the means"
+          }
+
           test "a summary, moments alone and a control give the same causes" {
               let study, drift = sampleStudy "network", Array.init 1600 (fun row -> sin (float row) + float (row / 800))
 

@@ -263,6 +263,23 @@ let icp =
               close 1e-6 [ slope - reach; slope + reach ] [ interval.Lower; interval.Upper ]
           }
 
+          test "a set is accepted just while Welch's test allows it" {
+              let few, many =
+                  [| 4.1; 5.9; 7.2; 3.3; 6.8 |], [| 1.2; 2.5; 0.3; 3.1; 1.9; 2.2; 0.8; 1.1; 2.9; 1.6; 3.4; 0.1 |]
+
+              let labels = Array.init 17 (fun row -> if row < 5 then "few" else "many")
+
+              let study =
+                  Study.ofColumns [ "X", Array.init 17 (float >> sin) ] ("Y", Array.append few many) labels |> ok
+
+              // R's t.test. It is doubled for the test of variances, and held against half of 1 − level.
+              let threshold = 4.0 * 0.00520744190302
+
+              for factor, isAccepted in [ 0.9999, true; 1.0001, false ] do
+                  let sets = (Icp.run (1.0 - factor * threshold) study |> ok).AcceptedSets
+                  Expect.equal (List.contains [] sets) isAccepted $"the empty set at {factor}"
+          }
+
           test "with confounding it rejects every set" {
               Expect.isEmpty (run (Presets.instrument 3.0 3.0) 1).AcceptedSets "the sets"
           }
