@@ -78,6 +78,29 @@ public class RoleTests
                     .Select(point => point.GetProperty("loss").GetDouble()),
             ];
         Close(Losses("--fold-column unit --cluster unit"), Losses("--cluster unit --folds 6"));
+        Assert.Contains(
+            "--seed has no effect",
+            Json("fit", table, Sites + " --lambda cv --fold-column unit --seed 2").Error
+        );
+    }
+
+    [Fact]
+    public void ASummaryDropsARowWithoutItsCluster()
+    {
+        using var scratch = new Scratch();
+        string[] lines =
+        [
+            .. File.ReadLines(SamplePath("example"))
+                .Select((line, row) => $"{line},{(row == 0 ? "unit" : row % 10 == 0 ? "NA" : $"u{row % 7}")}"),
+        ];
+        Study Summarised(IEnumerable<string> rows) =>
+            Table
+                .Summarize(
+                    [scratch.Write("t.csv", string.Join('\n', rows))],
+                    new() { Environment = "env", Cluster = "unit" }
+                )
+                .ToStudy("Y");
+        Same(Summarised(lines.Where(line => !line.EndsWith("NA"))), Summarised(lines));
     }
 
     [Fact]

@@ -74,6 +74,7 @@ public sealed class OneResultTests : IDisposable
     [InlineData("fit", "--gamma 2", true)]
     [InlineData("fit", "--gamma 2 --method anchor", false)]
     [InlineData("fit", "--lambda cv --folds 3 --seed 2", false)]
+    [InlineData("fit", "--seed 2 --lambda cv", false)]
     public void AnOptionWithoutEffectIsNamed(string command, string option, bool isIgnored)
     {
         var run = Json(command, SamplePath("example"), "--target Y --env env " + option).Succeeded();

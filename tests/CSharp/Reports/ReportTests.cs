@@ -102,6 +102,16 @@ public class ReportTests
     }
 
     [Fact]
+    public void TheEstimatesOfARejectedFitAreDrawnAsUnclaimed()
+    {
+        var study = Table.ReadStudy([SamplePath("faulty_site")], Roles with { Environment = "site" });
+        int Dashes(Fit fit) => Report.Plots(fit)[0].Svg.Split("stroke-dasharray").Length;
+        var (rejected, partial) = (study.Analyze(new() { KeepAll = true }), study.Analyze());
+        Assert.Equal((VerdictCodes.Rejected, VerdictCodes.Partial), (rejected.Verdict.Code, partial.Verdict.Code));
+        Assert.Equal(Dashes(partial) + 3, Dashes(rejected));
+    }
+
+    [Fact]
     public void NamesStayText()
     {
         const string Name = "<b>x_{1}</b>&\u0002";

@@ -8,6 +8,19 @@ public class TextTableTests
     private static readonly FitOptions Regularised = new() { Lambda = 1e30 };
 
     [Fact]
+    public void NumbersInACommentDoNotEndTheSearchForTheHeader()
+    {
+        const string Rows = "A,B,C,env\n1,2,3,4\n2,1,5,4\n4,4,1,5\n3,7,2,5\n";
+        string[] Names(string text) =>
+            [
+                .. Table
+                    .Summarize([TableSource.FromStream(new MemoryStream(Encoding.UTF8.GetBytes(text)), "t.csv")], new())
+                    .Columns,
+            ];
+        Assert.Equal(Names(Rows), Names("Run,of,Monday,\n# 1,2,3,4\n" + Rows));
+    }
+
+    [Fact]
     public void ATableInAnyDialectReadsBackTheSame() =>
         Assert.All(
             Enumerable.Range(1, 600).Select(seed => (seed, Dialect: new Dialect(seed))),
