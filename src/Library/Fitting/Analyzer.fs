@@ -132,6 +132,13 @@ let private searched (start: Start) =
     | Error _ when search.Footing <> everything start -> answer (Search.run Leeway.None whole)
     | outcome -> outcome
 
+/// Conditions that are too many together are refused at once, before each kind is fitted alone.
+let private requireSize (problem: Problem) =
+    Fuller.requirements problem.Settings problem.Sample
+    |> failureOf
+    |> Option.filter _.IsTooLarge
+    |> refuse
+
 let private unsearched (start: Start) =
     let whole, settings = start.Whole.Problem, start.Whole.Problem.Settings
     let fits = KindFits.run whole
@@ -188,7 +195,11 @@ let run (execution: Execution) (given: FitSettings) (asRead: Study) : Result<Fit
 
         let answer (whole: Prepared) =
             let start = { Given = study; Whole = whole; SparesTarget = sparesTarget read study }
-            if settings.Searches then searched start else unsearched start
+
+            if settings.Searches then
+                searched start
+            else
+                requireSize whole.Problem |> Result.bind (fun () -> unsearched start)
 
         let! found = Fitter.prepare execution Command.Analyze settings study |> Result.bind (Fitter.finish answer)
 

@@ -106,7 +106,7 @@ let requirements (settings: FitSettings) (sample: Adjusted) : Result<unit, FitEr
 
         do!
             require (rows > int64 (count + study.Labels.Length + study.Instruments.Length)) (fun () ->
-                FitError.NotIdentified $"{Text.integer rows} rows are too few for {Text.count count} predictors")
+                FitError.NotIdentified $"""{Text.integer rows} rows are too few for {Text.counted count "predictor"}""")
 
         return! Adjusted.requireStandardErrors sample
     }

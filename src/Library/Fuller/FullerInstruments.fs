@@ -16,7 +16,7 @@ let private requireEnough (settings: FitSettings) (sample: Adjusted) (spreads: i
     |> Result.bind (fun () ->
         require (conditions * (count + 1) <= mostTerms) (fun () ->
             FitError.TooLarge
-                $"instruments × (predictors + 1)² may be at most {Text.count mostTerms}, and there are {Text.count instruments} instruments and {Text.count count} predictors"))
+                $"""instruments × (predictors + 1)² may be at most {Text.count mostTerms}, and there are {Text.counted instruments "instrument"} and {Text.counted count "predictor"}"""))
 
 let requirements (settings: FitSettings) (sample: Adjusted) : Result<unit, FitError> =
     requireEnough settings sample (FullerConditions.offeringSpreads settings sample).Length

@@ -148,7 +148,8 @@ module internal Advice =
         | FitError.SolverFailed(solver, reason) ->
             FitError.SolverFailed(solver, reason + sentence call [ Remedy.Standardize ])
         | FitError.TooLarge reason ->
-            FitError.TooLarge(reason + sentence call [ Remedy.UseMethod Method.Fuller; Remedy.Pool ])
+            let ifInstrumented = if call.On.Instruments.Length > 0 then [ Remedy.MeansAlone ] else []
+            FitError.TooLarge(reason + sentence call (Remedy.UseMethod Method.Fuller :: Remedy.Pool :: ifInstrumented))
         | FitError.InvalidValue(place, problem) when lacksClusters call ->
             FitError.InvalidValue(
                 place,

@@ -144,6 +144,33 @@ let instruments =
               between (0.6, 1.5) "The mean strength" (Array.average (Array.init 60 strength))
           }
 
+          test "too many instruments are refused before any fit, with advice that works" {
+              let random = Random 6
+
+              let column _ =
+                  Array.init 600 (fun _ -> Normal.Sample(random, 0.0, 1.0))
+
+              let instruments = List.init 160 (fun k -> $"z{k}", column k)
+              let predictors = List.init 3 (fun k -> $"x{k}", Array.map2 (+) (snd instruments[k]) (column k))
+              let study = Study.ofInstruments predictors ("y", column 0) instruments |> ok
+              let fitted = ResizeArray()
+
+              let watched =
+                  { Execution.defaults with
+                      Progress =
+                          fun stage share ->
+                              if stage = "fitting" && share > 0.0 then
+                                  fitted.Add share }
+
+              Analysis.runWithSettings watched FitSettings.defaults study
+              |> refuses [ "160 instruments and 3 predictors"; "Conditions.Means" ]
+
+              Expect.isEmpty fitted "the progress of any fit"
+              let onMeans = FitSettings.withConditions Conditions.Means FitSettings.defaults
+              Analysis.runWithSettings watched onMeans study |> ok |> ignore
+              Expect.isNonEmpty fitted "that of the advised fit"
+          }
+
           test "for normal rows the noise of normal theory is the measured one" {
               let instruments, data = draw 5 100_000 1 1.0
               let study = Study.ofInstruments data.Predictors data.Target instruments |> ok
