@@ -138,3 +138,21 @@ let moments =
               Moments.ofRows [| [| nan |] |] |> refuses [ "not finite" ]
               Moments.create 5L [| 0.0; 0.0 |] [| [| 1.0; 2.0 |]; [| 2.0; 1.0 |] |] |> refuses [ "correlations" ]
           } ]
+
+[<Tests>]
+let weightedScores =
+    property 12 "the weighted moments of scores are those of plain sums" (Gen.choose (2, 14)) (fun width ->
+        let rows, weights = table width 700 width, Array.init 700 (fun row -> 1.0 + float (row % 7))
+        let zeros, combination = Array.zeroCreate width, Array.init width (fun j -> cos (float j))
+        let map = ScoreMap(zeros, zeros, [| combination |], [| zeros |])
+        let blocks = Array.chunkBySize 300 rows |> Array.map Array.concat
+        let found = Moments.ofWeighted Execution.defaults map width blocks (Array.chunkBySize 300 weights)
+
+        let scoresOf (row: float[]) =
+            Array.append row [| 1.0 |] |> Array.map ((*) (dot row combination))
+
+        let columns = Array.transpose (Array.map scoresOf rows)
+        let means = columns |> Array.map (fun column -> dot weights column / Array.sum weights)
+        let gaps = Array.map2 (fun mean -> Array.map (fun value -> value - mean)) means columns
+        close 1e-10 means found.Mean
+        close 1e-9 [ for a, b in Array.allPairs gaps gaps -> dot weights (Array.map2 (*) a b) ] found.Cross)
