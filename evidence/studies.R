@@ -1,6 +1,5 @@
 # Grades `analyze` on studies that played no part in the choice of its rule. The data come with R and its package AER.
 # Usage: Rscript evidence/studies.R TOOL
-suppressMessages(library(AER))
 tool <- commandArgs(TRUE)[1]
 
 dataset <- function(name) as.data.frame(get(data(list = name, package = "AER", envir = environment())))
@@ -12,7 +11,7 @@ grade <- function(table, target, predictor, shifters, controls = NULL, role = "-
   if (is.null(effect)) {
     first <- if (role == "--env") sprintf("factor(%s)", shifters) else shifters
     stages <- lapply(list(predictor, first), function(own) paste(c(own, controls), collapse = " + "))
-    effect <- coef(ivreg(as.formula(paste(target, "~", stages[[1]], "|", stages[[2]])), data = table))[[2]]
+    effect <- coef(AER::ivreg(as.formula(paste(target, "~", stages[[1]], "|", stages[[2]])), data = table))[[2]]
   }
 
   file <- tempfile(fileext = ".csv")
