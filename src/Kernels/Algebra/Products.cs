@@ -84,6 +84,7 @@ internal static unsafe class Products
                 {
                     product.Pack(
                         rows + ((nint)first * width),
+                        null,
                         filled,
                         width,
                         zero,
@@ -218,12 +219,6 @@ internal static unsafe class Products
     public static double[] Transpose(double[] values, int rows, int columns)
     {
         double[] turned = LargeArray.Allocate(values.Length);
-        Transpose(values, rows, columns, turned);
-        return turned;
-    }
-
-    public static void Transpose(double[] values, int rows, int columns, double[] turned)
-    {
         for (int top = 0; top < rows; top += TransposeTile)
         {
             int bottom = Math.Min(rows, top + TransposeTile);
@@ -235,6 +230,8 @@ internal static unsafe class Products
                 }
             }
         }
+
+        return turned;
     }
 
     private static void AddNarrowInner(

@@ -96,12 +96,40 @@ internal static class Spans
     public static double SumOfMagnitudes(ReadOnlySpan<double> values)
     {
         double sum = 0;
-        foreach (double value in values)
+        for (int i = values.Length < ShortLength ? 0 : SumVectors(values, out sum); i < values.Length; i++)
         {
-            sum += Math.Abs(value);
+            sum += Math.Abs(values[i]);
         }
 
         return sum;
+    }
+
+    public static void SquareRoots(ReadOnlySpan<double> values, Span<double> roots)
+    {
+        int i = 0;
+        for (; i + Vector<double>.Count <= values.Length; i += Vector<double>.Count)
+        {
+            Vector.SquareRoot(new Vector<double>(values[i..])).CopyTo(roots[i..]);
+        }
+
+        for (; i < values.Length; i++)
+        {
+            roots[i] = Math.Sqrt(values[i]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int SumVectors(ReadOnlySpan<double> values, out double sum)
+    {
+        var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
+        Vector<double> sums = default;
+        foreach (var vector in vectors)
+        {
+            sums += Vector.Abs(vector);
+        }
+
+        sum = Vector.Sum(sums);
+        return vectors.Length * Vector<double>.Count;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

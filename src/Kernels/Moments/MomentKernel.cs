@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace CausalDantzig.Kernels;
 
 /// <summary>
-/// Means and centred cross-products in one pass. How the work is cut up depends on the data's shape alone,
+/// Means and centred cross-products in one pass, with any weights of the rows. How the work is cut up depends on the data's shape alone,
 /// so the number of threads never changes a bit of the result.
 /// </summary>
 internal static unsafe class MomentKernel
@@ -80,7 +80,7 @@ internal static unsafe class MomentKernel
                 CentreAndMirror(
                     cross,
                     sums[0],
-                    rows.Count,
+                    Divisor(rows),
                     width,
                     band * ColumnsPerJob,
                     Math.Min(width, (band + 1) * ColumnsPerJob)
@@ -88,9 +88,12 @@ internal static unsafe class MomentKernel
         );
         for (int j = 0; j < width; j++)
         {
-            mean[j] = origin[j] + (sums[0][j] / rows.Count);
+            mean[j] = origin[j] + (sums[0][j] / Divisor(rows));
         }
     }
+
+    /// <summary>The total weight. Rows whose weights are all zero have sums of zero, which must stay so.</summary>
+    private static double Divisor(RowSource rows) => rows.Weight > 0 ? rows.Weight : 1;
 
     /// <summary>The mean of rows spread over the table, exact for a constant column, padded to whole vectors.</summary>
     private static double[] Origin(RowSource rows)
@@ -98,11 +101,11 @@ internal static unsafe class MomentKernel
         int width = rows.Width,
             count = (int)Math.Min(OriginRows, rows.Count);
         double[] scratch = rows.NewScratch(1),
-            first = rows.Read(0, 1, scratch).ToArray(),
+            first = rows.Read(0, 1, scratch, out _).ToArray(),
             origin = new double[width + 8];
         for (int i = 1; i < count; i++)
         {
-            var row = rows.Read(rows.Count * i / count, 1, scratch);
+            var row = rows.Read(rows.Count * i / count, 1, scratch, out _);
             for (int j = 0; j < width; j++)
             {
                 origin[j] += row[j] - first[j];
@@ -144,6 +147,7 @@ internal static unsafe class MomentKernel
         nint panelLength = (depth | 1) * product.Lanes;
         using var packed = new AlignedBuffer(panelLength * panels);
         double[] scratch = rows.NewScratch(depth);
+        double* roots = stackalloc double[depth];
         int filled = 0;
         bool isFirstSlab = true;
 
@@ -177,8 +181,13 @@ internal static unsafe class MomentKernel
             filled = 0;
             while (filled < depth && row < range.End)
             {
-                var run = rows.Read(row, (int)Math.Min(depth - filled, range.End - row), scratch);
+                var run = rows.Read(row, (int)Math.Min(depth - filled, range.End - row), scratch, out var weights);
                 int length = run.Length / width;
+                if (!weights.IsEmpty)
+                {
+                    Spans.SquareRoots(weights, new(roots, length));
+                }
+
                 fixed (
                     double* source = run,
                         centre = origin,
@@ -187,6 +196,7 @@ internal static unsafe class MomentKernel
                 {
                     product.Pack(
                         source,
+                        weights.IsEmpty ? null : roots,
                         length,
                         width,
                         centre,
@@ -208,11 +218,11 @@ internal static unsafe class MomentKernel
     /// diagonal.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void CentreAndMirror(double[] cross, double[] sums, long count, int width, int top, int bottom)
+    private static void CentreAndMirror(double[] cross, double[] sums, double weight, int width, int top, int bottom)
     {
         for (int i = top; i < bottom; i++)
         {
-            Spans.AddScaled(-sums[i] / count, sums.AsSpan(i, width - i), cross.AsSpan((i * width) + i));
+            Spans.AddScaled(-sums[i] / weight, sums.AsSpan(i, width - i), cross.AsSpan((i * width) + i));
         }
 
         fixed (double* matrix = cross)
@@ -240,11 +250,14 @@ internal static unsafe class MomentKernel
         long start = 0;
         while (start < rows.Count)
         {
-            for (var run = rows.Read(start, (int)rows.Count, scratch); !run.IsEmpty; run = run[width..], start++)
+            var run = rows.Read(start, (int)rows.Count, scratch, out var weights);
+            for (int row = 0; !run.IsEmpty; row++, run = run[width..], start++)
             {
+                double weight = weights.IsEmpty ? 1 : weights[row];
                 for (int i = 0; i < width; i++)
                 {
-                    double value = centred[i] = run[i] - origin[i];
+                    centred[i] = run[i] - origin[i];
+                    double value = weight * centred[i];
                     sums[i] += value;
                     for (int j = 0; j <= i; j++)
                     {
@@ -256,10 +269,10 @@ internal static unsafe class MomentKernel
 
         for (int i = 0; i < width; i++)
         {
-            mean[i] = origin[i] + (sums[i] / rows.Count);
+            mean[i] = origin[i] + (sums[i] / Divisor(rows));
             for (int j = 0; j <= i; j++)
             {
-                cross[(j * width) + i] = cross[(i * width) + j] -= sums[i] * sums[j] / rows.Count;
+                cross[(j * width) + i] = cross[(i * width) + j] -= sums[i] * sums[j] / Divisor(rows);
             }
         }
     }

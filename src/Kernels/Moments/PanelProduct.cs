@@ -29,10 +29,12 @@ internal abstract unsafe class PanelProduct
         };
 
     /// <summary>
-    /// Writes rows − origin into the panels and adds them to the sums. Origin and sums are padded to whole panels.
+    /// Writes √w (row − origin) into the panels and adds w (row − origin) to the sums. The roots √w are null if all are 1.
+    /// Origin and sums are padded to whole panels.
     /// </summary>
     public abstract void Pack(
         double* rows,
+        double* roots,
         int count,
         int width,
         double* origin,
@@ -65,6 +67,7 @@ internal sealed unsafe class PanelProduct<TLanes, TVector> : PanelProduct
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Pack(
         double* rows,
+        double* roots,
         int count,
         int width,
         double* origin,
@@ -85,11 +88,24 @@ internal sealed unsafe class PanelProduct<TLanes, TVector> : PanelProduct
                 TVector centre = TLanes.Load(origin + column),
                     sum = default;
                 double* source = rows + ((nint)start * width) + column;
-                for (int row = 0; row < sweep; row++, source += width)
+                if (roots is null)
                 {
-                    TVector value = TLanes.Subtract(TLanes.Load(source), centre);
-                    TLanes.Store(value, panel + (row * TLanes.Count));
-                    sum = TLanes.Add(sum, value);
+                    for (int row = 0; row < sweep; row++, source += width)
+                    {
+                        TVector value = TLanes.Subtract(TLanes.Load(source), centre);
+                        TLanes.Store(value, panel + (row * TLanes.Count));
+                        sum = TLanes.Add(sum, value);
+                    }
+                }
+                else
+                {
+                    for (int row = 0; row < sweep; row++, source += width)
+                    {
+                        TVector root = TLanes.Broadcast(roots[start + row]),
+                            value = TLanes.MultiplyAdd(root, TLanes.Subtract(TLanes.Load(source), centre), default);
+                        TLanes.Store(value, panel + (row * TLanes.Count));
+                        sum = TLanes.MultiplyAdd(root, value, sum);
+                    }
                 }
 
                 TLanes.Store(TLanes.Add(sum, TLanes.Load(sums + column)), sums + column);
@@ -98,11 +114,12 @@ internal sealed unsafe class PanelProduct<TLanes, TVector> : PanelProduct
 
         for (int row = safe; row < count; row++)
         {
+            double root = roots is null ? 1 : roots[row];
             for (int column = 0; column < width; column++)
             {
-                double value = rows[((nint)row * width) + column] - origin[column];
+                double value = root * (rows[((nint)row * width) + column] - origin[column]);
                 panels[(column / TLanes.Count * panelLength) + (row * TLanes.Count) + (column % TLanes.Count)] = value;
-                sums[column] += value;
+                sums[column] += root * value;
             }
         }
     }

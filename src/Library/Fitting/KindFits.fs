@@ -36,15 +36,15 @@ module internal KindFits =
 
         let jobs =
             [| solveAgain Conditions.Both
-               solveAgain Conditions.Spreads
                solveAgain Conditions.Means
+               solveAgain Conditions.Spreads
                solve (FitSettings.withMethod Method.Ols problem.Settings) |]
 
         let fits =
             Jobs.run (Jobs.alone isSmall problem.Execution) "fitting" jobs.Length (fun inner k ->
                 jobs[k] { problem with Execution = inner })
 
-        { Both = fits[0]; Spreads = fits[1]; Means = fits[2]; LeastSquares = fits[3] }
+        { Both = fits[0]; Means = fits[1]; Spreads = fits[2]; LeastSquares = fits[3] }
 
     let on (kinds: Conditions) (fits: KindFits) : Result<Solved, FitError> =
         match kinds with

@@ -36,47 +36,42 @@ let private form (conditions: FullerConditions) (pooling: Matrix) (e: int) (weig
 let private ofPredictors (spread: Matrix) =
     Matrix.init spread.Rows spread.Rows (fun i j -> if i < spread.Rows - 1 then spread[i, j] else 0.0)
 
+/// One pass for Σ c (uᵀ F u) z zᵀ, in which each row is weighted by its leverage.
+let private byLeverage (execution: Execution) (data: Data) (groups: Moments[]) (forms: Matrix[]) =
+    let weigh (block: Block) =
+        let leverages = Leverage.OfRows(block.Cells, data.Width, groups[block.Group].Mean, forms[block.Group].Values)
+
+        if data.IsWeighted then
+            Spans.Scale(System.Span leverages, System.ReadOnlySpan block.Weights, 1.0)
+
+        { block with Weights = leverages }
+
+    let found = Rows.moments execution data.Width data.Counts (Seq.map weigh data.NoiseBlocks)
+    Matrix.sumOf groups.Length (fun e -> Moments.crossAbout (Array.take data.Width groups[e].Mean) found[e])
+
 /// Σ c (u zᵀ − S)ᵀ F (u zᵀ − S) over the rows, where c is the weight of a row's noise, u is z with 1 for its last entry, S is
 /// the mean of u zᵀ, and F the environment's form. Only Σ c (uᵀ F u) z zᵀ needs the rows, and not if F is of the mean alone.
 let private ofRows (execution: Execution) (conditions: FullerConditions) (weights: Matrix[]) (pooling: Matrix) =
     let data, groups, size = conditions.Scores.Sample.Data, conditions.Scores.Groups, conditions.Within.Rows
-    let forms, noisy = Array.mapi (form conditions pooling) weights, data.NoiseMoments execution
-    let gaps = Array.init groups.Length (fun e -> Array.take size (Vector.subtract noisy[e].Mean groups[e].Mean))
+    let forms = Array.mapi (form conditions pooling) weights
 
     // Σ c z zᵀ
     let seconds e =
-        Matrix.leading size (Moments.rawCross noisy[e]) +. noisy[e].Weight .* Matrix.outer gaps[e] gaps[e]
+        Matrix.leading size (Moments.crossAbout groups[e].Mean (data.NoiseMoments execution).[e])
 
     let uncentred =
         if conditions.InUse = [| size - 1 |] then
             Matrix.sumOf groups.Length (fun e -> forms[e][size - 1, size - 1] .* seconds e)
         else
-            let total = Array.zeroCreate (size * size)
-
-            let add e (batch: Block[]) =
-                let factors = batch |> Array.collect _.Weights
-
-                Leverage.AddWeightedCross(
-                    batch |> Array.map _.Cells,
-                    factors,
-                    data.Width,
-                    size,
-                    groups[e].Mean,
-                    forms[e].Values,
-                    total
-                )
-
-            Rows.inBatches execution "sampling noise" data.Width data.Counts add (Data.noiseBlocks data)
-            Matrix(size, size, total)
+            byLeverage execution (Data.select [| 0 .. size - 1 |] data) groups forms
 
     // With T = Σ c u zᵀ, centring takes off Tᵀ F S + Sᵀ F T − (Σ c) Sᵀ F S. The caller makes the result symmetric.
     let centring e =
         let mean, second = ofPredictors (Matrix.leading size (Moments.spread groups[e])), seconds e
-
-        let sums =
-            Matrix.init size size (fun i j -> if i < size - 1 then second[i, j] else noisy[e].Weight * gaps[e][j])
-
-        Matrix.inner (2.0 .* sums -. noisy[e].Weight .* mean) (forms[e] *. mean)
+        let noisy = (data.NoiseMoments execution).[e]
+        let gap = Vector.subtract noisy.Mean groups[e].Mean
+        let sums = Matrix.init size size (fun i j -> if i < size - 1 then second[i, j] else noisy.Weight * gap[j])
+        Matrix.inner (2.0 .* sums -. noisy.Weight .* mean) (forms[e] *. mean)
 
     uncentred -. Matrix.sumOf groups.Length centring
 

@@ -94,7 +94,7 @@ let measure (execution: Execution) (noise: SamplingNoise) (columns: int[]) (give
             |> Ways.combineBy (fun units ->
                 match units with
                 | Units.Clusters clustering -> ofClusters execution clustering data groups
-                | Units.Rows -> ofRows groups (fun _ -> 1.0) (Data.noiseBlocks data)
+                | Units.Rows -> ofRows groups (fun _ -> 1.0) data.NoiseBlocks
                 | Units.Normal -> independent
                 |> Matrix.ofDiagonal)
 

@@ -74,8 +74,7 @@ module internal ScoreNoise =
             // Under the weights of the noise, the scores have another mean than the one that they are centred on.
             let squares =
                 if data.IsWeighted then
-                    let gap = Vector.subtract found.Mean (snd (scores[k][e])).Value
-                    Moments.rawCross found +. found.Weight .* Matrix.outer gap gap
+                    Moments.crossAbout (snd (scores[k][e])).Value found
                 else
                     Moments.rawCross found
 
@@ -84,13 +83,7 @@ module internal ScoreNoise =
                 Array.concat (Array.create lists[k].Length (MomentConditions.inflations conditions own e))
             )
 
-        Rows.accumulate
-            execution
-            stage
-            (Array.map (Array.map fst) scores)
-            data.Width
-            data.Counts
-            (Data.noiseBlocks data)
+        Rows.accumulate execution stage (Array.map (Array.map fst) scores) data.Width data.Counts data.NoiseBlocks
         |> Array.mapi (covariance >> Array.mapi)
 
     /// The noise of the residual's mean alone follows from the moments.

@@ -52,7 +52,7 @@ let private overRows (execution: Execution) (data: Data) (size: int) (terms: Blo
     let rooted (block: Block) =
         let e, rows = block.Group, block.Cells.Length / size
         let correction = groups[e].Size / (groups[e].Size - 1.0)
-        let noisy = if data.IsWeighted then Weights.ofNoise groups block else block
+        let noisy = if data.IsWeighted then { block with Weights = Weights.ofNoise groups block } else block
         addRows size (Moments.rescaling groups[e]) block sums
         addRows size correction noisy noiseSums
 
@@ -67,7 +67,7 @@ let private overRows (execution: Execution) (data: Data) (size: int) (terms: Blo
     let mixed = Matrix.inner means (Matrix(groups.Length, size, noiseSums))
 
     Matrix.combine (Array.create groups.Length 1.0) (Matrix(groups.Length, size, sums)),
-    Moments.rawCross all +. all.Weight .* Matrix.outer all.Mean all.Mean -. mixed -. mixed.T
+    Moments.crossAbout (Array.zeroCreate size) all -. mixed -. mixed.T
     +. Matrix.weightedCross noiseWeights means
 
 /// One pass for each way. The blocks hold `size` terms for each of the data's rows.

@@ -23,7 +23,9 @@ type internal Data =
         /// Each group's weights, as moments of no columns.
         Totals: Lazy<Moments[]>
         Moments: Execution -> Moments[]
-        /// The moments under `Weights.ofNoise`.
+        /// The blocks with the weights of their rows' noise, if they have weights.
+        NoiseBlocks: Block seq
+        /// The moments of those.
         NoiseMoments: Execution -> Moments[]
         /// The cells of a clustering, or of the buckets.
         Layout: Categorical -> Cell[]
@@ -39,6 +41,8 @@ module internal Data =
 
     /// As many as a reader keeps in memory by default.
     let private mostKeptCells = 25_000_000.0
+
+    let private mostKeptWeights = 3_000_000L
 
     /// Computes once for each factor.
     let private byFactor (compute: Categorical -> 'T) : Categorical -> 'T =
@@ -57,6 +61,7 @@ module internal Data =
           IsWeighted = moments |> Array.exists (fun part -> part.SquaredWeight <> float part.Count)
           Totals = lazy moments
           Moments = fun _ -> moments
+          NoiseBlocks = Seq.empty
           NoiseMoments = fun _ -> moments
           Layout = fun _ -> [||]
           CellSums = fun _ _ -> CellSums(0, [||], false) }
@@ -72,13 +77,22 @@ module internal Data =
             Layout = fun _ -> cells
             CellSums = fun _ -> sums }
 
+    /// Unless the rows are very many, the first pass keeps these weights for the others.
+    let private withNoiseWeights (data: Data) (blocks: Block seq) =
+        let known, areKept = ConcurrentDictionary<int, float[]>(), Array.sum data.Counts <= mostKeptWeights
+
+        let weigh (place: int) (block: Block) =
+            let compute _ = Weights.ofNoise data.Totals.Value block
+            { block with Weights = if areKept then known.GetOrAdd(place, compute) else compute place }
+
+        Seq.mapi weigh blocks
+
     /// The same groups, weights and clusters with other values.
     let withBlocks (width: int) (blocks: Block seq) (data: Data) : Data =
         let momentsOf (blocks: Block seq) =
             once (fun execution -> Rows.moments execution width data.Counts blocks)
 
-        let moments, ofNoise =
-            momentsOf blocks, blocks |> Seq.map (fun block -> Weights.ofNoise data.Totals.Value block)
+        let moments, ofNoise = momentsOf blocks, (if data.IsWeighted then withNoiseWeights data blocks else blocks)
 
         let sumsOf (clustering: Categorical) =
             once (fun execution -> Cells.sumsOfRows execution width clustering (data.Layout clustering) blocks)
@@ -88,15 +102,20 @@ module internal Data =
             Blocks = Some blocks
             Sparse = None
             Moments = moments
+            NoiseBlocks = ofNoise
             NoiseMoments = if data.IsWeighted then momentsOf ofNoise else moments
             CellSums = byFactor sumsOf }
 
-    let ofAnyBlocks (isWeighted: bool) (width: int) (counts: int64[]) (blocks: Block seq) : Data =
+    /// The groups' weights are there only if the rows have any.
+    let private create (totals: Lazy<Moments[]> option) (width: int) (counts: int64[]) (blocks: Block seq) =
         { ofMoments (counted counts).Value with
-            IsWeighted = isWeighted
-            Totals = if isWeighted then lazy (Weights.totals counts blocks) else counted counts
+            IsWeighted = totals.IsSome
+            Totals = defaultArg totals (counted counts)
             Layout = byFactor (fun clustering -> Cells.count counts.Length clustering blocks) }
         |> withBlocks width blocks
+
+    let ofAnyBlocks (isWeighted: bool) (width: int) (counts: int64[]) (blocks: Block seq) : Data =
+        create (if isWeighted then Some(lazy (Weights.totals counts blocks)) else None) width counts blocks
 
     /// Of rows without weights.
     let ofBlocks (width: int) (counts: int64[]) (blocks: Block seq) : Data = ofAnyBlocks false width counts blocks
@@ -105,23 +124,19 @@ module internal Data =
     let withRows (counts: int64[]) (blocks: Block seq) (data: Data) : Data =
         ofAnyBlocks data.IsWeighted data.Width counts blocks
 
+    /// As `withRows`, where the groups' weights need no pass.
+    let private withKnownRows (totals: Lazy<Moments[]>) (counts: int64[]) (blocks: Block seq) (data: Data) =
+        create (if data.IsWeighted then Some totals else None) data.Width counts blocks
+
     /// The same rows with more codes, which leave their moments as they are.
     let withCodes (code: Block seq -> Block seq) (data: Data) : Data =
-        { withRows data.Counts (code data.Blocks.Value) data with
+        { withKnownRows data.Totals data.Counts (code data.Blocks.Value) data with
             Sparse = data.Sparse
-            Totals = data.Totals
             Moments = data.Moments
             NoiseMoments = data.NoiseMoments }
 
     /// Each group's effective number of rows.
     let sizes (data: Data) : float[] = data.Totals.Value |> Array.map _.Size
-
-    /// The blocks with the weights of their rows' noise, if they have weights.
-    let noiseBlocks (data: Data) : Block seq =
-        if data.IsWeighted then
-            Seq.map (Weights.ofNoise data.Totals.Value) data.Blocks.Value
-        else
-            data.Blocks.Value
 
     /// Whether there are rows or buckets, from which to measure sampling noise.
     let hasUnits (data: Data) : bool =
@@ -220,7 +235,7 @@ module internal Data =
             members |> Array.map (Array.map (Array.get moments) >> Moments.total)
 
         let ofRows blocks =
-            { withRows counts (Seq.choose move blocks) data with Totals = lazy (merge data.Totals.Value) }
+            withKnownRows (lazy (merge data.Totals.Value)) counts (Seq.choose move blocks) data
 
         { derive ofRows moveBucket merge data with
             Sparse =

@@ -15,34 +15,15 @@ let internal unweighted (count: int64) (mean: float[]) (cross: float[]) : Moment
 let internal ofSourceInto (cross: float[]) (execution: Execution) (source: RowSource) : Moments =
     let mean = Array.zeroCreate source.Width
     MomentKernel.Compute(source, mean, cross, execution.Threads, execution.Cancellation)
-    unweighted source.Count mean cross
+
+    { Count = source.Count
+      Weight = source.Weight
+      SquaredWeight = source.SquaredWeight
+      Mean = mean
+      Cross = cross }
 
 let internal ofSource (execution: Execution) (source: RowSource) : Moments =
     ofSourceInto (newCross source.Width) execution source
-
-/// The moments of blocks of rows, or of their scores under a map. Each block has its rows' weights.
-let internal ofWeighted
-    (execution: Execution)
-    (map: ScoreMap)
-    (width: int)
-    (blocks: float[][])
-    (weights: float[][])
-    : Moments =
-    let source = RowSource(blocks, width, map, weights)
-    let rooted, last = ofSource execution source, source.Width - 1
-
-    // Σ w u uᵀ, for u = (z − origin, 1).
-    let second i j =
-        rooted.Cross[i * source.Width + j] + rooted.Weight * rooted.Mean[i] * rooted.Mean[j]
-
-    let weight = second last last
-    let gap = Array.init last (fun j -> second last j / weight)
-
-    { Count = source.Count
-      Weight = weight
-      SquaredWeight = weights |> Array.sumBy (fun own -> Vector.dot own own)
-      Mean = Vector.addScaled source.Origin 1.0 gap
-      Cross = (Matrix.init last last (fun i j -> second i j - weight * (gap[i] * gap[j]))).Values }
 
 let private requireTable (what: string) (width: int) (rows: float[][]) =
     let check i (row: float[]) =
@@ -101,6 +82,11 @@ let internal rescaling (moments: Moments) : float =
 let internal rawCross (moments: Moments) : Matrix =
     Matrix(moments.Mean.Length, moments.Mean.Length, moments.Cross)
 
+/// Σ w (z − origin)(z − origin)ᵀ
+let internal crossAbout (origin: float[]) (moments: Moments) : Matrix =
+    let gap = Vector.subtract moments.Mean origin
+    rawCross moments +. moments.Weight .* Matrix.outer gap gap
+
 /// Σ v (z − m)(z − m)ᵀ, which is n times the covariance.
 let internal cross (moments: Moments) : Matrix =
     if rescaling moments = 1.0 then rawCross moments else rescaling moments .* rawCross moments
@@ -123,7 +109,7 @@ let covariance (moments: Moments) : float[][] = Matrix.toRows (spread moments)
 let private update (sign: int64) (left: Moments) (right: Moments) =
     let width = left.Mean.Length
     let weight = left.Weight + float sign * right.Weight
-    let share = float sign * right.Weight / weight
+    let share = if right.Weight = 0.0 then 0.0 else float sign * right.Weight / weight
     let gap = Array.init width (fun j -> right.Mean[j] - left.Mean[j])
     let cross = Array.copy left.Cross
     Spans.AddScaled(float sign, ReadOnlySpan right.Cross, Span cross)

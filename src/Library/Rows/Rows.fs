@@ -220,12 +220,7 @@ module internal Rows =
             let cells, weights = batch |> Array.map _.Cells, batch |> Array.map _.Weights
 
             for k in 0 .. maps.Length - 1 do
-                let part =
-                    if weights[0].Length = 0 then
-                        Moments.ofSource execution (RowSource(cells, width, maps[k][group]))
-                    else
-                        Moments.ofWeighted execution (maps[k][group]) width cells weights
-
+                let part = Moments.ofSource execution (RowSource(cells, width, maps[k][group], weights))
                 let earlier = totals[k][group]
                 totals[k][group] <- if earlier.Count = 0L then part else Moments.join part earlier
 

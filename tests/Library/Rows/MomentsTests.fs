@@ -146,7 +146,7 @@ let weightedScores =
         let zeros, combination = Array.zeroCreate width, Array.init width (fun j -> cos (float j))
         let map = ScoreMap(zeros, zeros, [| combination |], [| zeros |])
         let blocks = Array.chunkBySize 300 rows |> Array.map Array.concat
-        let found = Moments.ofWeighted Execution.defaults map width blocks (Array.chunkBySize 300 weights)
+        let found = Moments.ofSource Execution.defaults (RowSource(blocks, width, map, Array.chunkBySize 300 weights))
 
         let scoresOf (row: float[]) =
             Array.append row [| 1.0 |] |> Array.map ((*) (dot row combination))
@@ -156,3 +156,66 @@ let weightedScores =
         let gaps = Array.map2 (fun mean -> Array.map (fun value -> value - mean)) means columns
         close 1e-10 means found.Mean
         close 1e-9 [ for a, b in Array.allPairs gaps gaps -> dot weights (Array.map2 (*) a b) ] found.Cross)
+
+[<Tests>]
+let weightedKernel =
+    let ragged = Gen.zip seeds (Gen.zip3 (Gen.choose (1, 900)) (Gen.choose (1, 40)) (Gen.choose (1, 200)))
+
+    let sourceOf blockRows (rows: float[][]) (weights: float[]) =
+        let blocks = Array.chunkBySize blockRows rows |> Array.map Array.concat
+        RowSource(blocks, rows[0].Length, null, Array.chunkBySize blockRows weights)
+
+    testList
+        "weighted moment kernel"
+        [ for route in [ Route.Portable; Route.Vector256; Route.Vector512 ] do
+              property
+                  25
+                  $"on route {int route} whole weights are repeated rows"
+                  ragged
+                  (fun (seed, (count, width, blockRows)) ->
+                      let rows, times = table seed count width, Array.init count (fun row -> (row + 1) % 4)
+                      let mean, cross = Array.zeroCreate width, Array.create (width * width) nan
+                      let source = sourceOf blockRows rows (Array.map float times)
+                      MomentKernel.Compute(source, mean, cross, route, 2, CancellationToken.None)
+
+                      let repeated = Array.concat (Array.map2 Array.create times rows)
+                      let centre = Definitions.means repeated
+                      close 1e-13 centre mean
+
+                      close
+                          1e-12
+                          (Array.concat (Definitions.secondMoments centre repeated))
+                          (Vector.scale (1.0 / source.Weight) cross))
+
+          test "rows without any weight add nothing, in a small table or a large one" {
+              for count in [ 10; 20_000 ] do
+                  let none =
+                      Moments.ofSource Execution.defaults (sourceOf 500 (table 1 count 4) (Array.zeroCreate count))
+
+                  let some = Moments.ofRows (table 2 30 4) |> ok
+                  close 1e-12 some.Cross (Moments.total [| none; none; some; none |]).Cross
+          }
+
+          property 25 "a row's leverage is its quadratic form" ragged (fun (seed, (count, width, _)) ->
+              let rows, factor, mean = table seed count width, table (seed + 1) 3 width, (table (seed + 2) 1 width)[0]
+
+              let form =
+                  Array.allPairs (Array.transpose factor) (Array.transpose factor)
+                  |> Array.map (fun (a, b) -> dot a b)
+
+              let expected (row: float[]) =
+                  let centred = Array.init width (fun j -> if j = width - 1 then 1.0 else row[j] - mean[j])
+                  factor |> Array.sumBy (fun along -> dot along centred ** 2.0)
+
+              close 1e-10 (Array.map expected rows) (Leverage.OfRows(Array.concat rows, width, mean, form)))
+
+          test "leverages are the same when threads share the rows, and never negative" {
+              let rows, zeros = table 3 500 300, Array.zeroCreate 300
+              let identity = (Matrix.identity 300).Values
+
+              let leverages (form: float[]) =
+                  Workers.Allowing(3, fun () -> Leverage.OfRows(Array.concat rows, 300, zeros, form))
+
+              close 1e-12 [ for row in rows -> dot row[..298] row[..298] + 1.0 ] (leverages identity)
+              Expect.allEqual (leverages (Vector.scale -1e-20 identity)) 0.0 "below zero"
+          } ]
