@@ -28,6 +28,33 @@ internal static class LevelRows
         }
     }
 
+    /// <summary>For each row, adds the value at its level of one factor, times any weight, to the total at its level of another.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static void AddAcross(
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<int> from,
+        ReadOnlySpan<double> weights,
+        ReadOnlySpan<int> to,
+        Span<double> totals
+    )
+    {
+        to = to[..from.Length];
+        if (weights.IsEmpty)
+        {
+            for (int row = 0; row < from.Length; row++)
+            {
+                totals[to[row]] += values[from[row]];
+            }
+
+            return;
+        }
+
+        for (int row = 0; row < from.Length; row++)
+        {
+            totals[to[row]] += weights[row] * values[from[row]];
+        }
+    }
+
     /// <summary>Adds to each row a multiple of the table's row for its code.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddFromLevels(double factor, ReadOnlySpan<double> table, int width, int[] codes, double[] rows)

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace CausalDantzig.Kernels;
 
 /// <summary>
@@ -115,17 +113,13 @@ internal sealed class LevelSolver(int[][] codes, double[] weights, int[] starts,
     }
 
     /// <summary>Adds to each level of a factor its rows' coefficients in the other factors.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddOthers(int factor, double[] vector, Span<double> totals)
     {
-        var (own, rowWeights) = (codes[factor], weights);
         for (int other = 0; other < codes.Length; other++)
         {
-            int[] theirs = other == factor ? [] : codes[other];
-            var coefficients = Of(other, vector);
-            for (int row = 0; row < theirs.Length; row++)
+            if (other != factor)
             {
-                totals[own[row]] += (rowWeights.Length == 0 ? 1 : rowWeights[row]) * coefficients[theirs[row]];
+                LevelRows.AddAcross(Of(other, vector), codes[other], weights, codes[factor], totals);
             }
         }
     }

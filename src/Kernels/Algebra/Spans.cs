@@ -16,11 +16,13 @@ internal static class Spans
     public static void AddScaled(double weight, ReadOnlySpan<double> source, Span<double> destination)
     {
         destination = destination[..source.Length];
-        for (
-            int i = source.Length < ShortLength ? 0 : AddScaledVectors(weight, source, destination);
-            i < source.Length;
-            i++
-        )
+        if (source.Length >= ShortLength)
+        {
+            AddScaledVectors(weight, source, destination);
+            return;
+        }
+
+        for (int i = 0; i < source.Length; i++)
         {
             destination[i] += weight * source[i];
         }
@@ -71,11 +73,17 @@ internal static class Spans
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
     {
         right = right[..left.Length];
+        if (left.Length >= ShortLength)
+        {
+            return DotVectors(left, right);
+        }
+
         double sum = 0;
-        for (int i = left.Length < ShortLength ? 0 : DotVectors(left, right, out sum); i < left.Length; i++)
+        for (int i = 0; i < left.Length; i++)
         {
             sum += left[i] * right[i];
         }
@@ -133,7 +141,7 @@ internal static class Spans
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int AddScaledVectors(double weight, ReadOnlySpan<double> source, Span<double> destination)
+    private static void AddScaledVectors(double weight, ReadOnlySpan<double> source, Span<double> destination)
     {
         var from = MemoryMarshal.Cast<double, Vector<double>>(source);
         var to = MemoryMarshal.Cast<double, Vector<double>>(destination)[..from.Length];
@@ -143,7 +151,10 @@ internal static class Spans
             to[i] = Vector.MultiplyAddEstimate(factor, from[i], to[i]);
         }
 
-        return from.Length * Vector<double>.Count;
+        for (int i = from.Length * Vector<double>.Count; i < source.Length; i++)
+        {
+            destination[i] += weight * source[i];
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -173,7 +184,7 @@ internal static class Spans
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int DotVectors(ReadOnlySpan<double> left, ReadOnlySpan<double> right, out double sum)
+    private static double DotVectors(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
     {
         var a = MemoryMarshal.Cast<double, Vector<double>>(left);
         var b = MemoryMarshal.Cast<double, Vector<double>>(right);
@@ -191,7 +202,12 @@ internal static class Spans
             even = Vector.MultiplyAddEstimate(a[i], b[i], even);
         }
 
-        sum = Vector.Sum(even + odd);
-        return a.Length * Vector<double>.Count;
+        double sum = Vector.Sum(even + odd);
+        for (int j = a.Length * Vector<double>.Count; j < left.Length; j++)
+        {
+            sum += left[j] * right[j];
+        }
+
+        return sum;
     }
 }

@@ -67,10 +67,10 @@ module internal Adjusting =
                     Cells = Rows.pickColumns data.Width [| 0 .. variables - 1 |] block.Cells
                     Covariates = [||] }
 
-            Data.withBlocks variables (Data.keepIfFew execution variables data (Seq.map narrow blocks)) data
+            Data.withKeptBlocks execution variables variables (Seq.map narrow blocks) data
         | Some blocks ->
             let numbers = absorbed |> Option.map _.Numbers |> Option.defaultValue 0
-            Data.withBlocks data.Width (Data.keepIfFew execution (2 * data.Width + numbers) data blocks) data
+            Data.withKeptBlocks execution (2 * data.Width + numbers) data.Width blocks data
 
     /// Each variable's variance on all the rows.
     let private variances (execution: Execution) (study: Study) =

@@ -73,13 +73,8 @@ module internal Instruments =
 
         { block with Cells = cells }
 
-    /// The terms are far wider than the rows, so they are made for a few at a time.
-    let private inPieces (width: int) (rows: int) (block: Block) =
-        if block.Cells.Length <= rows * width then
-            Seq.singleton block
-        else
-            Seq.chunkBySize rows (seq { 0 .. block.Cells.Length / width - 1 })
-            |> Seq.map (fun some -> Rows.pickOfBlock width some block)
+    /// So many terms stay in the processor's cache from one step to the next.
+    let private cachedTerms = 24_000
 
     /// One pass. `withLeft` is the covariance of z̃ with the columns.
     let private sum (execution: Execution) (stage: FirstStage) (inUse: int[]) (withLeft: Matrix) columnsOf =
@@ -91,8 +86,9 @@ module internal Instruments =
 
         let size = stage.Whitener.Rows * means.Values.Length
 
+        // The terms are far wider than the rows, so they are made for a few at a time.
         sample.Data.Blocks.Value
-        |> Seq.collect (inPieces sample.Data.Width (max 256 (1_000_000 / size)))
+        |> Seq.collect (Rows.inPieces sample.Data.Width (max 256 (cachedTerms / size)))
         |> Seq.map (terms stage inUse columnsOf means)
         |> TermSums.measure execution sample.Noise sample.Data size
 

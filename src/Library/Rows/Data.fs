@@ -161,6 +161,13 @@ module internal Data =
         else
             blocks
 
+    /// As `withBlocks`. If the rows are few at so many values each, they are kept, and the clusters are then counted from them.
+    let withKeptBlocks (execution: Execution) (each: int) (width: int) (blocks: Block seq) (data: Data) : Data =
+        if areFew execution each data then
+            withKnownRows data.Totals data.Counts (keepIfFew execution each data blocks) { data with Width = width }
+        else
+            withBlocks width blocks data
+
     /// The same data, with its rows kept if they are few.
     let kept (execution: Execution) (data: Data) : Data =
         match data.Blocks with

@@ -153,6 +153,23 @@ module internal Rows =
             Codes = Array.map some block.Codes
             Covariates = pick (block.Covariates.Length / (block.Cells.Length / width)) rows block.Covariates }
 
+    /// A block in pieces of at most so many rows.
+    let inPieces (width: int) (most: int) (block: Block) : Block seq =
+        let rows = block.Cells.Length / width
+
+        let piece (first: int) =
+            let some (all: 'T[]) =
+                let each = all.Length / rows
+                ReadOnlySpan(all, first * each, min most (rows - first) * each).ToArray()
+
+            { block with
+                Cells = some block.Cells
+                Weights = some block.Weights
+                Codes = Array.map some block.Codes
+                Covariates = some block.Covariates }
+
+        if rows <= most then Seq.singleton block else Seq.map piece (seq { 0..most .. rows - 1 })
+
     /// Blocks of one group as one.
     let concat (blocks: Block[]) : Block =
         { blocks[0] with

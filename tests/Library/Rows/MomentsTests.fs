@@ -219,3 +219,19 @@ let weightedKernel =
               close 1e-12 [ for row in rows -> dot row[..298] row[..298] + 1.0 ] (leverages identity)
               Expect.allEqual (leverages (Vector.scale -1e-20 identity)) 0.0 "below zero"
           } ]
+
+[<Tests>]
+let pieces =
+    let sizes = Gen.zip (Gen.choose (1, 40)) (Gen.choose (1, 45))
+
+    property 40 "a block's pieces hold all that it knows of its rows" sizes (fun (rows, most) ->
+        let block: Block =
+            { Group = 2
+              Cells = Array.concat (table 1 rows 3)
+              Weights = Array.concat (table 2 rows 1)
+              Codes = [| [||]; [| 1..rows |] |]
+              Covariates = Array.concat (table 3 rows 2) }
+
+        let pieces = Array.ofSeq (Rows.inPieces 3 most block)
+        Expect.equal (Rows.concat pieces) block "the rows"
+        Expect.equal (pieces |> Array.map _.Codes[1]) (Array.chunkBySize most block.Codes[1]) "the cuts")
