@@ -181,6 +181,12 @@ let private summary (found: FitResult) =
           "Signif. codes: 0 '***' 0.001 '**' 0.01 '*' 0.05 '.' 0.1 ' ' 1"
       ""
       "Intercept: " + number fit.Intercept
+      // A record holds neither risks nor instruments, and has forgotten its γ too.
+      if
+          (FitResult.estimator found).Meaning.IsPredictions
+          && (found.Risks.IsSome || not found.Instruments.IsEmpty)
+      then
+          "Gamma: " + Text.number found.Settings.Gamma
       if fit.Lambda.IsSome then
           "Lambda: "
           + Text.number fit.Lambda.Value
@@ -238,7 +244,7 @@ let internal ofResult (found: FitResult) : string =
               else
                   [| name; number risk.Mean; number risk.Worst; Text.digits 3 (risk.Worst / plain.Worst) |]
 
-          $"Gamma: {Text.number found.Settings.Gamma}\n\nSquared error on a left-out environment:"
+          "\nSquared error on a left-out environment:"
 
           yield!
               table (

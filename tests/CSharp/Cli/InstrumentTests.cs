@@ -33,6 +33,13 @@ public sealed class InstrumentTests : IDisposable
     }
 
     [Fact]
+    public void AnAnchorFitWithInstrumentsPrintsItsGamma() =>
+        Assert.Contains(
+            "\nGamma: 30\n",
+            Tool(["fit", SamplePath("market"), .. $"{Demand} --method anchor --gamma 30".Split(' ')]).Succeeded().Output
+        );
+
+    [Fact]
     public void TheFirstStagesStrengthIsTheAnalysisOfVariancesF()
     {
         // The sums of squares are 2.5 between the groups, on 1 degree of freedom, and 20 within them, on 8.
