@@ -49,14 +49,14 @@ let private ofFactor (counts: int64[]) (census: LevelCensus) (factor: TextContro
     |> Array.map (fun root -> roots |> Array.map (fun own -> if own = root then 1.0 else 0.0))
 
 /// Random bits for each kept row, drawn from its environment, its levels and its number among the rows that share those. So
-/// the order of the rows does not matter.
+/// the order of the rows matters little, and that of the controls not at all.
 let private signs (labels: string[]) (census: LevelCensus) =
-    let hashes (seed: int) (names: string[]) =
-        names |> Array.map (fun name -> RandomStream.Hash(uint64 seed, name))
+    let hashes (column: string) (names: string[]) =
+        let seed = RandomStream.Hash(0UL, column)
+        names |> Array.map (fun name -> RandomStream.Hash(seed, name))
 
-    let ofLabels, ofLevels =
-        hashes 0 labels, census.Factors |> Array.mapi (fun k own -> hashes (k + 1) own.Factor.LevelNames)
-
+    let ofLabels = hashes "" labels
+    let ofLevels = census.Factors |> Array.map (fun own -> hashes own.Factor.Column own.Factor.LevelNames)
     let seen = Dictionary<uint64, uint64>()
 
     let bitsOf (row: int) =
@@ -84,11 +84,24 @@ let private projectedSigns (execution: Execution) (effects: FixedEffects) (censu
     let residuals = blocks |> Seq.map (fun block -> { block with Cells = (vectors block -. fitted block).Values })
     Data.withBlocks count (Data.keepIfFew execution count data residuals) data
 
-/// The variance of Mv in environment e has the expectation f_e / (n_e − 1).
+/// The variance of Mv in environment e has the expectation f_e / (n_e − 1). Each mean comes with twice its standard error.
 let private keptShares (execution: Execution) (signs: Data) =
+    let ofVectors (shares: float[]) =
+        let mean, count = Array.average shares, float shares.Length
+        mean, 2.0 * sqrt (Array.sumBy (fun share -> square (share - mean)) shares / (count - 1.0) / count)
+
     signs.Moments execution
     |> Array.map (fun part ->
-        if part.Size > 1.0 then Array.average (Matrix.diagonal (Moments.unbiasedSpread part)) else 1.0)
+        if part.Size > 1.0 then ofVectors (Matrix.diagonal (Moments.unbiasedSpread part)) else 1.0, 0.0)
+
+/// The factors that restore the covariances, or none if the shares agree within their margins.
+let private inflation (shares: float[], margins: float[]) =
+    let kept = Array.map (max leastShare) shares
+
+    if Array.max (Array.map2 (-) kept margins) < alike * Array.min (Array.map2 (+) kept margins) then
+        [||]
+    else
+        kept |> Array.map (fun share -> 1.0 / share)
 
 /// Σ M_ij² over the rows i of each environment, and the rows j that share a unit with them. It is the mean product of the
 /// unit's sum of (Mu)(Mv) in the environment with its whole sum, for independent signs u and v.
@@ -184,16 +197,11 @@ let measure
 
     let kept =
         match signs with
-        | Some projected -> keptShares execution projected
-        | None -> Array.reduce (Array.map2 (*)) shares
-        |> Array.map (max leastShare)
+        | Some projected -> Array.unzip (keptShares execution projected)
+        | None -> Array.reduce (Array.map2 (*)) shares, Array.zeroCreate counts.Length
 
     { ControlLoss.None with
-        Inflation =
-            if Array.max kept < alike * Array.min kept then
-                [||]
-            else
-                kept |> Array.map (fun share -> 1.0 / share)
+        Inflation = inflation kept
         ScoreInflation = if signs.IsSome && factors.Length > 1 then scoreInflation noise signs.Value else [||]
         AbsorbedMeans =
             match patterns |> Array.filter (Array.isEmpty >> not) with

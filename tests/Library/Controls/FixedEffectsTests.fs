@@ -53,7 +53,7 @@ let absorbed =
                 "hybrid", hybrid
                 "ols", { defaults with Method = Method.Ols }
                 "fuller", { defaults with Method = Method.Fuller } ] do
-              property 3 $"{name} equals its fit with dummies, with clusters and without" seeds (fun seed ->
+              property 8 $"{name} equals its fit with dummies, with clusters and without" seeds (fun seed ->
                   let text, dummies = controlled seed
 
                   for create in
