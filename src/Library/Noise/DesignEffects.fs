@@ -68,37 +68,49 @@ let private ofClusters (execution: Execution) (clustering: Categorical) (data: D
 
     total
 
-/// The effect on some columns' covariances, and on their means. Neither is less than one.
+let private ofColumns (execution: Execution) (noise: SamplingNoise) (narrow: Data) =
+    let size = narrow.Width
+    let whitener = (Eigen.whitener (Matrix.sum (Array.map Moments.cross (narrow.Moments execution)))).T
+
+    let data =
+        narrow
+        |> Data.mapCells (fun cells -> (Matrix(cells.Length / size, size, cells) *. whitener).Values.CopyTo(cells, 0))
+        |> Data.kept execution
+
+    let groups = data.Moments execution
+
+    let independent =
+        match data.Blocks with
+        | Some blocks -> ofRows groups (fun e -> Moments.rescaling groups[e]) blocks
+        | None -> ofNormalRows groups
+
+    let measured =
+        noise
+        |> Ways.combineBy (fun units ->
+            match units with
+            | Units.Clusters clustering -> ofClusters execution clustering data groups
+            | Units.Rows -> ofRows groups (fun _ -> 1.0) data.NoiseBlocks
+            | Units.Normal -> independent
+            |> Matrix.ofDiagonal)
+
+    let effect kind =
+        max 1.0 (measured[kind, kind] / max Tolerances.tiny independent[kind])
+
+    effect 0, effect 1
+
+/// The effect on some columns' covariances, and on their means. Neither is less than one. An environment that is one unit shows
+/// nothing of its own noise, and so takes no part.
 let measure (execution: Execution) (noise: SamplingNoise) (columns: int[]) (given: Data) : float * float =
     if (Noise.clusterings noise).IsEmpty && not (given.IsWeighted && given.Blocks.IsSome) then
         1.0, 1.0
     else
-        let narrow, size = Data.select columns given, columns.Length
-        let whitener = (Eigen.whitener (Matrix.sum (Array.map Moments.cross (narrow.Moments execution)))).T
+        let units, narrow = Noise.units noise given, Data.select columns given
+        let several = where units.Length (fun e -> units[e] >= 2.0)
 
-        let data =
-            narrow
-            |> Data.mapCells (fun cells ->
-                (Matrix(cells.Length / size, size, cells) *. whitener).Values.CopyTo(cells, 0))
-            |> Data.kept execution
-
-        let groups = data.Moments execution
-
-        let independent =
-            match data.Blocks with
-            | Some blocks -> ofRows groups (fun e -> Moments.rescaling groups[e]) blocks
-            | None -> ofNormalRows groups
-
-        let measured =
-            noise
-            |> Ways.combineBy (fun units ->
-                match units with
-                | Units.Clusters clustering -> ofClusters execution clustering data groups
-                | Units.Rows -> ofRows groups (fun _ -> 1.0) data.NoiseBlocks
-                | Units.Normal -> independent
-                |> Matrix.ofDiagonal)
-
-        let effect kind =
-            max 1.0 (measured[kind, kind] / max Tolerances.tiny independent[kind])
-
-        effect 0, effect 1
+        if several.Length = units.Length then
+            ofColumns execution noise narrow
+        elif several.Length < 2 then
+            1.0, 1.0
+        else
+            let places = Array.init units.Length (fun e -> max -1 (Array.BinarySearch(several, e)))
+            ofColumns execution noise (Data.regroup places narrow)

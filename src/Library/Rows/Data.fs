@@ -135,8 +135,12 @@ module internal Data =
             Moments = data.Moments
             NoiseMoments = data.NoiseMoments }
 
-    /// Each group's effective number of rows.
-    let sizes (data: Data) : float[] = data.Totals.Value |> Array.map _.Size
+    /// Each group's effective number of rows. Rounding must not take that of equal weights below their count.
+    let sizes (data: Data) : float[] =
+        let snapped (size: float) =
+            if abs (size - round size) < Tolerances.symmetry * size then round size else size
+
+        data.Totals.Value |> Array.map (_.Size >> snapped)
 
     /// Whether there are rows or buckets, from which to measure sampling noise.
     let hasUnits (data: Data) : bool =

@@ -242,7 +242,12 @@ module internal Rows =
                 totals[k][group] <- if earlier.Count = 0L then part else Moments.join part earlier
 
         inBatches execution stage width counts add blocks
-        totals
+
+        // A group whose rows were all singletons has none left.
+        let orZeros (part: Moments) =
+            if part.Count = 0L then { part with Cross = Array.zeroCreate (width * width) } else part
+
+        Array.map (Array.map orZeros) totals
 
     let moments (execution: Execution) (width: int) (counts: int64[]) (blocks: Block seq) : Moments[] =
         (accumulate execution "moments" [| Array.zeroCreate counts.Length |] width counts blocks)[0]

@@ -20,7 +20,7 @@ let private words (error: FitError) =
         $"There is only one environment ({Text.names labels}), and the method compares at least two. "
         + "Name the column of environment labels with `Environment`, or give one file for each."
     | FitError.EnvironmentTooSmall(label, rows, needed, purpose) ->
-        $"""Environment '{label}' has {Text.counted rows "row"}, and at least {Text.count needed} are needed for {purpose}."""
+        $"""Environment '{label}' has {Text.counted rows "row"}, and at least {Text.count needed} {if needed = 1 then "is" else "are"} needed for {purpose}."""
     | FitError.Infeasible(lambda, least) ->
         $"No coefficients bring the discrepancy down to lambda = {Text.number lambda}. "
         + $"The least feasible lambda is {Text.number (roundUp least)}."

@@ -163,9 +163,7 @@ module internal Advice =
             call.On.Study.Notes
             |> List.filter (fun note ->
                 note.Code = WarningCode.RowsDropped || note.Code = WarningCode.NumericEnvironment)
-            |> List.map (fun note ->
-                (if note.Code = WarningCode.RowsDropped then ". Before the fit, " else ". ")
-                + note.Message.TrimEnd '.')
+            |> List.map (fun note -> ". " + note.Message.TrimEnd '.')
             |> String.concat ""
 
         match withRemedies call error with
