@@ -155,6 +155,7 @@ module internal Fitter =
 
             let origin, target = (Estimators.ofSettings problem.Settings).Origin problem, study.Predictors.Length
             let residual = Sparse.residual target (Sparse.ofDense found.Coefficients)
+            do! Diagnostics.requireNoise problem found.Columns residual inference
             let intercept = Sparse.dot residual origin + 0.0
             let call = if hasChosen then { call with Selected = found.Columns } else call
 

@@ -114,6 +114,31 @@ let fewClusters (sample: Adjusted) : Note list =
           elif fewest < 5 then
               Warnings.fewClusters fewest 5 [ Remedy.Pool ] ]
 
+/// The scores of too few clusters can cancel exactly, as those of a trial's two arms do. That would pass for a standard error of
+/// zero, so a variance is held against σ² / (n var x), which is about the least that independent rows could give.
+let requireNoise
+    (problem: Problem)
+    (columns: int[])
+    (residual: Sparse)
+    (inference: Inference)
+    : Result<unit, FitError> =
+    match Noise.clusters problem.Sample.Noise problem.Sample.Data, inference.Variance with
+    | Some clusters, Some variance ->
+        let pooled = LazyMoments.pool problem.Parts
+        let variances = LazyMoments.variances pooled
+        let unexplained = Sparse.dot residual (LazyMoments.times residual pooled.Products) / pooled.Size
+        let isExactFit = unexplained < Tolerances.absorbed * variances[problem.Sample.Predictors.Length]
+
+        let vanishes (k: int) =
+            variance[k, k] * pooled.Size * variances[columns[k]] < Tolerances.absorbed * unexplained
+
+        require (isExactFit || (where columns.Length vanishes).Length = 0) (fun () ->
+            FitError.InvalidValue(
+                "the clusters",
+                $"there are only {Text.count clusters}, and their errors cancel exactly, so they show no noise; cluster by the units that were sampled or assigned, and not by the environment"
+            ))
+    | _ -> Ok()
+
 /// The environments that only their weights make small.
 let unevenWeights (sample: Adjusted) : Note list =
     let sizes = Data.sizes sample.Data
@@ -122,7 +147,7 @@ let unevenWeights (sample: Adjusted) : Note list =
     | [||] -> []
     | few ->
         [ Warnings.unevenWeights
-              (few |> Array.map (Array.get sample.Labels))
+              (if sizes.Length > 1 then few |> Array.map (Array.get sample.Labels) else [||])
               (Array.min (Vector.pick few sizes))
               leastRows ]
 

@@ -41,11 +41,16 @@ let fewClusters (count: int) (advised: int) (remedies: Remedy list) : Note =
         $"The noise is measured from as few as {Text.count count} clusters, and this fit wants about {Text.count advised}. Intervals may be too short, and a test may reject too often."
         (remedies @ [ Remedy.Other "more clusters" ])
 
+/// There are no labels if the rows are not in environments.
 let unevenWeights (labels: string[]) (fewest: float) (advised: int) : Note =
+    let place = if labels.Length = 0 then "" else " in " + Text.names labels
+
     note
         WarningCode.UnevenWeights
-        $"A few rows carry most of the weight in {Text.names labels}, which leaves as few as {Text.digits 2 fewest} effective rows where {Text.count advised} are wanted. Intervals may be too short."
-        [ Remedy.Other "trimming the largest weights"; Remedy.Other "merging small environments" ]
+        $"A few rows carry most of the weight{place}, which leaves as few as {Text.digits 2 fewest} effective rows where {Text.count advised} are wanted. Intervals may be too short."
+        [ Remedy.Other "trimming the largest weights"
+          if labels.Length > 0 then
+              Remedy.Other "merging small environments" ]
 
 let targetEnvironment (labels: string[]) : Note =
     note
