@@ -55,23 +55,18 @@ internal sealed class CellSums
             return;
         }
 
-        var gap = new double[width];
-        weights ??= keepsRows && rowWeights.Length > 0 ? new double[values.Length / width] : null;
+        if (keepsRows)
+        {
+            Keep(rows, rowWeights, cells);
+            return;
+        }
+
+        Span<double> gap = stackalloc double[width];
         for (int row = 0; row < cells.Length; row++)
         {
-            int cell = cells[row];
-            var own = Of(cell);
-            var read = rows.AsSpan(row * width, width);
             double weight = rowWeights.Length == 0 ? 1 : rowWeights[row];
-            if (keepsRows)
-            {
-                weights?[(starts[cell] / width) + filled[cell]] = weight;
-                totals[cell] += weight;
-                read.CopyTo(own[((int)filled[cell]++ * width)..]);
-                continue;
-            }
-
-            Centre(cell, read, weight, gap);
+            var own = Of(cells[row]);
+            Centre(cells[row], own, rows.AsSpan(row * width, width), weight, gap);
             AddOuter(weight, gap, gap, own[(2 * width)..]);
         }
     }
@@ -103,6 +98,23 @@ internal sealed class CellSums
             AddOuter(WeightOf(cell, row), gap, gap, output);
             Spans.AddScaled(WeightOf(cell, row), gap, sum);
         }
+    }
+
+    /// <summary>The last row alone of what <see cref="Cross"/> gives.</summary>
+    public double[] Sum(int cell, double[] centre)
+    {
+        var own = Of(cell);
+        double[] sum = keepsRows ? new double[width] : own.Slice(width, width).ToArray();
+        for (int row = 0; row < (keepsRows ? own.Length / width : 1); row++)
+        {
+            double weight = keepsRows ? WeightOf(cell, row) : totals[cell];
+            for (int j = 0; j < width; j++)
+            {
+                sum[j] += weight * (own[(row * width) + j] - centre[j]);
+            }
+        }
+
+        return sum;
     }
 
     /// <summary>What <see cref="Cross"/> gives, times a combination of the columns.</summary>
@@ -167,17 +179,33 @@ internal sealed class CellSums
 
     /// <summary>A cell's first row is its origin, so that a large offset costs no digits.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Centre(int cell, ReadOnlySpan<double> row, double weight, Span<double> gap)
+    private void Centre(int cell, Span<double> own, ReadOnlySpan<double> row, double weight, Span<double> gap)
     {
-        var own = Of(cell);
         if (filled[cell]++ == 0)
         {
             row.CopyTo(own);
         }
 
-        Subtract(row, own, gap);
-        Spans.AddScaled(weight, gap, own[width..]);
+        var sums = own.Slice(gap.Length, gap.Length);
+        for (int j = 0; j < gap.Length; j++)
+        {
+            sums[j] += weight * (gap[j] = row[j] - own[j]);
+        }
+
         totals[cell] += weight;
+    }
+
+    private void Keep(double[] rows, double[] rowWeights, int[] cells)
+    {
+        weights ??= rowWeights.Length > 0 ? new double[values.Length / width] : null;
+        for (int row = 0; row < cells.Length; row++)
+        {
+            int cell = cells[row];
+            double weight = rowWeights.Length == 0 ? 1 : rowWeights[row];
+            weights?[(starts[cell] / width) + filled[cell]] = weight;
+            totals[cell] += weight;
+            rows.AsSpan(row * width, width).CopyTo(Of(cell)[((int)filled[cell]++ * width)..]);
+        }
     }
 
     private void AddByBlocks(double[] rows, double[] rowWeights, int[] cells)
@@ -189,7 +217,7 @@ internal sealed class CellSums
             foreach (var (k, row) in same.Index())
             {
                 double weight = rowWeights.Length == 0 ? 1 : rowWeights[row];
-                Centre(same.Key, rows.AsSpan(row * width, width), weight, gaps.AsSpan(k * width, width));
+                Centre(same.Key, Of(same.Key), rows.AsSpan(row * width, width), weight, gaps.AsSpan(k * width, width));
                 Spans.AddScaled(weight, gaps.AsSpan(k * width, width), weighted.AsSpan(k * width));
             }
 

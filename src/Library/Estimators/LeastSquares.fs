@@ -19,31 +19,40 @@ let invert (names: string[]) (covariance: Matrix) : Result<Matrix, FitError> =
                 $"the predictors {Text.names (Identification.concerned names nulls)} are collinear; remove one"
         )
 
-/// The standard errors allow for unequal variances, which shifted environments always have.
-let private infer (problem: Problem) (conditions: MomentConditions) (inverse: Matrix) (beta: float[]) =
-    if Noise.isMeasured problem.Sample.Noise then
-        let noises = ScoreNoise.measure problem.Execution [| MomentConditions.residual conditions beta |] conditions
+/// The sandwich of a regression on one environment, times a factor. It allows for unequal variances, which shifted environments
+/// always have. `inverse` is that of the predictors' covariance.
+let infer
+    (execution: Execution)
+    (factor: float)
+    (pooled: Adjusted)
+    (inverse: Matrix)
+    (beta: float[])
+    : Result<Inference, FitError> =
+    let conditions = MomentConditions.create Invariant.Covariances pooled (pooled.Data.Moments execution)
+    let noises = ScoreNoise.measure execution [| MomentConditions.residual conditions beta |] conditions
 
-        // Weighted errors are White's, as fixest's are. Unweighted ones have a factor n / (n − 1).
-        let factor =
-            if problem.Sample.Data.IsWeighted then
-                Noise.whitesFactor problem.Sample.Noise problem.Sample.Data
-            else
-                1.0
-
-        { Inference.only [] with
-            Variance = Some(factor .* ScoreNoise.through [| inverse |] conditions noises[0]) }
-    else
-        Inference.only [ Warnings.momentsOnly ]
+    ClusterChecks.ofRegression execution conditions inverse beta
+    |> Result.map (fun doubts ->
+        { Inference.only doubts with
+            Variance = Some(factor .* ScoreNoise.through [| inverse |] conditions noises[0]) })
 
 let estimate (problem: Problem) : Result<Estimate, FitError> =
     result {
         do! Problem.requireMemory problem
         let pooled = Adjusted.asOne problem.Sample
         do! Adjusted.requireStandardErrors pooled
-        let conditions = MomentConditions.create Invariant.Covariances pooled (pooled.Data.Moments problem.Execution)
-        let covariance = Moments.spread conditions.Pooled
+        let covariance = Moments.spread (pooled.Data.Moments problem.Execution).[0]
         let! inverse = invert pooled.Predictors covariance
         let beta = inverse *| covariance.Row pooled.Predictors.Length
-        return { Beta = beta; Infer = fun () -> Ok(infer problem conditions inverse beta) }
+
+        // Weighted errors are White's, as fixest's are. Unweighted ones have a factor n / (n − 1).
+        let factor = if pooled.Data.IsWeighted then Noise.whitesFactor pooled.Noise pooled.Data else 1.0
+
+        let inference () =
+            if Noise.isMeasured pooled.Noise then
+                infer problem.Execution factor pooled inverse beta
+            else
+                Ok(Inference.only [ Warnings.momentsOnly ])
+
+        return { Beta = beta; Infer = inference }
     }

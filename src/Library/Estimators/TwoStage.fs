@@ -19,9 +19,10 @@ let requirements (_: FitSettings) (sample: Adjusted) : Result<unit, FitError> =
         return! Adjusted.requireStandardErrors (Adjusted.asOne sample)
     }
 
-/// Each block with its X̂. The environments are one more factor beside any that were absorbed, so they need no dummies either.
-let private fittedBlocks (problem: Problem) (predictorsOf: Block -> Matrix) =
-    let sample, width = problem.Sample, problem.Sample.Data.Width
+/// The rows as (x, y, x̂), each about its mean. The environments are one more factor beside any that were absorbed, so they need no
+/// dummies either.
+let private withFitted (problem: Problem) (means: float[]) : Data =
+    let sample, width, count = problem.Sample, problem.Sample.Data.Width, problem.Sample.Predictors.Length
 
     // Instruments are already free of the controls, and the environments' dummies are not.
     let numeric = Array.append (Instruments.columns sample.Study) (Adjusted.controlColumns sample)
@@ -34,54 +35,72 @@ let private fittedBlocks (problem: Problem) (predictorsOf: Block -> Matrix) =
 
     let extend (block: Block) =
         { Rows.withCodes environments.Slot (Array.create (block.Cells.Length / width) block.Group) block with
-            Covariates = if sample.Absorbed.IsSome then block.Covariates else Rows.pickColumns width numeric block.Cells }
+            Covariates = if sample.Absorbed.IsSome then block.Covariates else Rows.pickAbout means numeric block.Cells }
 
     let blocks =
         Data.keepIfFew problem.Execution (2 * width + numbers) sample.Data (Seq.map extend sample.Data.Blocks.Value)
 
-    let effects = FixedEffects(problem.Execution, factors, numbers, blocks, predictorsOf)
-    blocks |> Seq.map (fun block -> block, effects.Fitted(effects.Fit, block))
+    let predictorsOf (block: Block) =
+        Matrix.init (block.Cells.Length / width) count (fun row j -> block.Cells[row * width + j] - means[j])
+
+    let effects, size = FixedEffects(problem.Execution, factors, numbers, blocks, predictorsOf), 2 * count + 1
+
+    let join (block: Block) =
+        let fitted = effects.Fitted(effects.Fit, block)
+
+        let joined =
+            Matrix.init fitted.Rows size (fun row j ->
+                if j <= count then block.Cells[row * width + j] - means[j] else fitted[row, j - count - 1])
+
+        { block with Cells = joined.Values; Covariates = [||] }
+
+    Data.withBlocks
+        size
+        (Data.keepIfFew problem.Execution (2 * width + numbers + size) sample.Data (Seq.map join blocks))
+        sample.Data
 
 /// Cragg and Donald's statistic for environments, which for one predictor is the classical first-stage F. Clusters and weights
 /// divide the rows by their design effect on the first stage's residual.
-let private environmentsStrength (problem: Problem) (weakest: Spectrum) (residuals: Block seq) =
-    let sample, instruments = problem.Sample, instrumentCount problem.Sample
+let private environmentsStrength (execution: Execution) (sample: Adjusted) (weakest: Spectrum) (stages: Data) =
+    let instruments, direction = instrumentCount sample, weakest.Direction 0
     let rows = (Moments.total sample.Data.Totals.Value).Size - float (instruments + 1)
 
-    let _, effect =
-        DesignEffects.measure problem.Execution sample.Noise [| 0 |] (Data.withBlocks 1 residuals sample.Data)
+    let residual =
+        Data.combine
+            (Matrix(stages.Width, 1, Array.concat [ direction; [| 0.0 |]; Vector.scale -1.0 direction ]))
+            stages
 
+    let _, effect = DesignEffects.measure execution sample.Noise [| 0 |] residual
     let df = max 1.0 (min (rows / effect) (rows - float sample.Loss.Parameters))
 
     ConditionalTest.eigenvalue weakest.Eigenvalues[0] * df
     / float (instruments - sample.Predictors.Length + 1)
 
+/// The rows as (x̂, x̂β + r). Least squares on those gives β and the residuals r, and so the sandwich of two stages.
+let private secondStage (sample: Adjusted) (beta: float[]) (stages: Data) =
+    let count = beta.Length
+    let target = Array.append (Vector.residual beta) beta
+
+    let map =
+        Matrix.init stages.Width (count + 1) (fun i j ->
+            if j = count then target[i]
+            elif i = count + 1 + j then 1.0
+            else 0.0)
+
+    Adjusted.asOne { sample with Study = { sample.Study with Instruments = [||]; Data = Data.combine map stages } }
+
 let estimate (problem: Problem) : Result<Estimate, FitError> =
     result {
         do! Problem.requireMemory problem
-
-        let sample, count, pooled =
-            problem.Sample, problem.Sample.Predictors.Length, Moments.total (Problem.moments problem)
-
-        let width, whole, shifters =
-            sample.Data.Width, Matrix.leading count (Moments.cross pooled), Study.shifters sample.Study
-
+        let sample, count, execution = problem.Sample, problem.Sample.Predictors.Length, problem.Execution
+        let pooled, shifters = Moments.total (Problem.moments problem), Study.shifters sample.Study
+        let whole = Matrix.leading count (Moments.spread pooled)
         let! _ = LeastSquares.invert sample.Predictors whole
 
-        let centred (columns: int) (block: Block) =
-            Matrix.init (block.Cells.Length / width) columns (fun row j ->
-                block.Cells[row * width + j] - pooled.Mean[j])
-
-        let stages = fittedBlocks problem (centred count)
-
-        let products =
-            Moments.rescaling pooled
-            .* (stages
-                |> Seq.map (fun (block, fitted) ->
-                    Matrix.inner (Rows.weighted block fitted) (centred (count + 1) block))
-                |> Seq.reduce (+.))
-
-        let explained = (let part = Matrix.leading count products in 0.5 .* (part +. part.T))
+        let stages = withFitted problem pooled.Mean
+        let products = Moments.spread (Moments.total (stages.Moments execution))
+        let withPredictors = Matrix.block (count + 1, 0) (count, count) products
+        let explained = 0.5 .* (withPredictors +. withPredictors.T)
         let weakest = Eigen.relative explained whole
 
         do!
@@ -89,33 +108,26 @@ let estimate (problem: Problem) : Result<Estimate, FitError> =
                 FitError.NotIdentified $"the {shifters} do not move the predictors' means independently of one another")
 
         let inverse = Inverse.ofCovariance explained
-        let beta = inverse *| Matrix.column count products
+        let beta = inverse *| Array.skip (count + 1) (products.Row count)
 
-        let terms (block: Block, fitted: Matrix) =
-            let residuals = centred (count + 1) block *| Vector.residual beta
+        let errors (execution: Execution) =
+            let second = secondStage sample beta stages
+            LeastSquares.infer execution (Noise.whitesFactor second.Noise second.Data) second inverse beta
 
-            { block with
-                Group = 0
-                Cells = (Matrix.init fitted.Rows count (fun row j -> fitted[row, j] * residuals[row])).Values }
-
-        let firstResiduals (block: Block, fitted: Matrix) =
-            { block with Cells = (centred count block -. fitted) *| weakest.Direction 0 }
+        let strengthOf (execution: Execution) =
+            if sample.Instruments.Length > 0 then
+                Instruments.meansStrength execution (Instruments.firstStage problem)
+            else
+                environmentsStrength execution sample weakest stages
 
         let infer () =
-            let one = Adjusted.asOne sample
-            let _, middle = TermSums.measure problem.Execution one.Noise one.Data count (Seq.map terms stages)
+            let found, strength =
+                Jobs.both (Jobs.alone (Data.rowCells stages < 1e5) execution) "standard errors" errors strengthOf
 
-            let strength =
-                if sample.Instruments.Length > 0 then
-                    Instruments.meansStrength problem.Execution (Instruments.firstStage problem)
-                else
-                    environmentsStrength problem weakest (Seq.map firstResiduals stages)
+            let weak = Diagnostics.ofStrength shifters sample.Predictors strength (instrumentCount sample)
 
-            Ok
-                { Inference.only (Diagnostics.ofStrength shifters sample.Predictors strength (instrumentCount sample)) with
-                    Variance =
-                        Some(Noise.whitesFactor one.Noise one.Data .* Ways.combineBy (Matrix.sandwich inverse) middle)
-                    Strength = Some strength }
+            found
+            |> Result.map (fun found -> { found with Strength = Some strength; Doubts = weak @ found.Doubts })
 
         return { Beta = beta; Infer = infer }
     }

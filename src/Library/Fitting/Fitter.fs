@@ -116,7 +116,7 @@ module internal Fitter =
               inference.Variance.IsSome
               && not (inference.Doubts |> List.exists (fun note -> note.NoteCode = WarningCode.FewClusters))
           then
-              yield! Diagnostics.fewClusters sample ]
+              yield! ClusterChecks.tooFew sample ]
 
     /// For each predictor that a search chose and cannot establish, the best set without it.
     let private rivals (problem: Problem) (beta: float[]) (inference: Inference) (search: Searched) =
@@ -155,7 +155,7 @@ module internal Fitter =
 
             let origin, target = (Estimators.ofSettings problem.Settings).Origin problem, study.Predictors.Length
             let residual = Sparse.residual target (Sparse.ofDense found.Coefficients)
-            do! Diagnostics.requireNoise problem found.Columns residual inference
+            do! ClusterChecks.requireNoise problem found.Columns residual inference
             let intercept = Sparse.dot residual origin + 0.0
             let call = if hasChosen then { call with Selected = found.Columns } else call
 

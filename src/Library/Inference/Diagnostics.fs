@@ -104,41 +104,6 @@ let smallEnvironment (rowsPerCondition: int) (conditions: MomentConditions) : No
           if rowsPerCondition > 0 && clusters < wanted then
               Warnings.fewClusters clusters wanted [ Remedy.Analyze ] ]
 
-/// Whatever the method, a cluster-robust variance needs some dozens of clusters, and several in each environment.
-let fewClusters (sample: Adjusted) : Note list =
-    [ for all in Option.toList (Noise.clusters sample.Noise sample.Data) do
-          let fewest = int (Array.min (Noise.units sample.Noise sample.Data))
-
-          if all < 30 then
-              Warnings.fewClusters all 30 []
-          elif fewest < 5 then
-              Warnings.fewClusters fewest 5 [ Remedy.Pool ] ]
-
-/// The scores of too few clusters can cancel exactly, as those of a trial's two arms do. That would pass for a standard error of
-/// zero, so a variance is held against σ² / (n var x), which is about the least that independent rows could give.
-let requireNoise
-    (problem: Problem)
-    (columns: int[])
-    (residual: Sparse)
-    (inference: Inference)
-    : Result<unit, FitError> =
-    match Noise.clusters problem.Sample.Noise problem.Sample.Data, inference.Variance with
-    | Some clusters, Some variance ->
-        let pooled = LazyMoments.pool problem.Parts
-        let variances = LazyMoments.variances pooled
-        let unexplained = Sparse.dot residual (LazyMoments.times residual pooled.Products) / pooled.Size
-        let isExactFit = unexplained < Tolerances.absorbed * variances[problem.Sample.Predictors.Length]
-
-        let vanishes (k: int) =
-            variance[k, k] * pooled.Size * variances[columns[k]] < Tolerances.absorbed * unexplained
-
-        require (isExactFit || (where columns.Length vanishes).Length = 0) (fun () ->
-            FitError.InvalidValue(
-                "the clusters",
-                $"there are only {Text.count clusters}, and their errors cancel exactly, so they show no noise; cluster by the units that were sampled or assigned, and not by the environment"
-            ))
-    | _ -> Ok()
-
 /// The environments that only their weights make small.
 let unevenWeights (sample: Adjusted) : Note list =
     let sizes = Data.sizes sample.Data

@@ -69,14 +69,8 @@ let private ofClusters (execution: Execution) (clustering: Categorical) (data: D
     total
 
 let private ofColumns (execution: Execution) (noise: SamplingNoise) (narrow: Data) =
-    let size = narrow.Width
-    let whitener = (Eigen.whitener (Matrix.sum (Array.map Moments.cross (narrow.Moments execution)))).T
-
-    let data =
-        narrow
-        |> Data.mapCells (fun cells -> (Matrix(cells.Length / size, size, cells) *. whitener).Values.CopyTo(cells, 0))
-        |> Data.kept execution
-
+    let whitener = Eigen.whitener (Matrix.sum (Array.map Moments.cross (narrow.Moments execution)))
+    let data = Data.combine whitener.T narrow |> Data.kept execution
     let groups = data.Moments execution
 
     let independent =

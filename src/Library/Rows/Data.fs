@@ -225,6 +225,23 @@ module internal Data =
                 pickSums
                 (Array.map (Moments.select columns))
 
+    /// The rows times a matrix: a new column for each of its own.
+    let combine (map: Matrix) (data: Data) : Data =
+        let ofCells (block: Block) =
+            { block with
+                Cells = (Matrix(block.Cells.Length / data.Width, data.Width, block.Cells) *. map).Values }
+
+        let ofSums (sums: Moments) =
+            { sums with
+                Mean = Matrix.combine sums.Mean map
+                Cross = (Matrix.within map (Moments.rawCross sums)).Values }
+
+        data
+        |> derive
+            (fun blocks -> withBlocks map.Columns (Seq.map ofCells blocks) data)
+            (fun bucket -> Some { bucket with Sums = ofSums bucket.Sums })
+            (Array.map ofSums)
+
     /// Sends group e to groups[e], or drops it if that is negative.
     let regroup (groups: int[]) (data: Data) : Data =
         let members = Array.init (Array.max groups + 1) (fun _ -> ResizeArray())

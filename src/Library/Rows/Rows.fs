@@ -130,6 +130,15 @@ module internal Rows =
 
         picked
 
+    /// Some columns less their entries in a row of the same width.
+    let pickAbout (origin: float[]) (columns: int[]) (cells: float[]) : float[] =
+        let picked, own = pickColumns origin.Length columns cells, Vector.pick columns origin
+
+        for row in 0 .. cells.Length / origin.Length - 1 do
+            Spans.AddScaled(-1.0, ReadOnlySpan own, Span(picked, row * own.Length, own.Length))
+
+        picked
+
     let pick (width: int) (rows: int[]) (cells: float[]) : float[] =
         let picked = LargeArray.Allocate(rows.Length * width)
 

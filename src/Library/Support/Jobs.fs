@@ -65,3 +65,10 @@ module internal Jobs =
         execution.Progress stage 0.0
         Workers.For(count, execution.Threads, execution.Cancellation, Action<int> runOne)
         results
+
+    /// Two such jobs whose results differ in type.
+    let both (execution: Execution) (stage: string) (first: Execution -> 'T) (second: Execution -> 'U) : 'T * 'U =
+        let results =
+            run execution stage 2 (fun inner k -> if k = 0 then Some(first inner), None else None, Some(second inner))
+
+        Option.get (fst results[0]), Option.get (snd results[1])

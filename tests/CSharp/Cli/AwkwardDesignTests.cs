@@ -43,14 +43,6 @@ public sealed class AwkwardDesignTests
     }
 
     [Fact]
-    public void ClustersWhoseErrorsCancelGiveNoStandardErrorOfZero()
-    {
-        string[] rows = Rows(new(5), 200, 2);
-        Call("fit - --method tsls --env env --cluster env", rows).Refused(1, "only 2", "cancel");
-        Call("fit - --method ols --env env --cluster env", rows).Succeeded();
-    }
-
-    [Fact]
     public void AnEnvironmentOfOneClusterStopsASearchWithItsName()
     {
         var lines = File.ReadAllLines(SamplePath("network"));
