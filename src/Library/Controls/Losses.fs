@@ -8,8 +8,9 @@ open System.Collections.Generic
 /// Covariances that shrank this nearly alike are left as they are.
 let private alike = 1.01
 
-/// Noise that is at most this many times what its units see is left as it is, as it is beside dummies.
-let private mostlySeen = 1.25
+/// Noise that is at most the first of these times what its units see is left as it is, as it is beside dummies. From the second on
+/// it is restored in full. The ratio is itself measured with random signs, whose luck must not decide between all and nothing.
+let private mostlySeen, partlySeen = 1.15, 1.35
 
 /// Keeps an environment in which the controls leave next to nothing from outweighing the others.
 let private leastShare = 0.05
@@ -145,9 +146,11 @@ let private scoreInflation (noise: SamplingNoise) (signs: Data) =
 
     let kappas = Array.map2 (fun all part -> max 1.0 (all / max (leastShare * all) part)) whole seen
 
+    let extent = min 1.0 ((Array.max kappas - mostlySeen) / (partlySeen - mostlySeen))
+
     // Confounding adds a part, of at most half the variance, in which the factor κ is lost twice.
-    if Array.max kappas > mostlySeen then
-        kappas |> Array.map (fun kappa -> sqrt (kappa * (1.0 + kappa) / 2.0))
+    if extent > 0.0 then
+        kappas |> Array.map (fun kappa -> sqrt (kappa * (1.0 + kappa) / 2.0) ** extent)
     else
         [||]
 

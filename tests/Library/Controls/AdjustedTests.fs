@@ -59,6 +59,23 @@ let adjusted =
                   between (0.9, 1.1) $"The restored noise of {e}" restored
           }
 
+          test "the restored noise grows by no leap as the clusters see less of it" {
+              // With m rows a firm, the workers see about 1 − 1/m of the noise.
+              let restored (firms: int) =
+                  let random, environments = Random firms, Array.init 2400 (fun row -> row / 1200)
+                  let workers, places = Array.init 2400 (fun row -> row / 6), Array.init 2400 (fun row -> row % firms)
+                  random.Shuffle places
+                  Adjusted.scoreInflation (adjust (noise environments [ text "worker" workers; text "firm" places ])) 0
+
+              let factors = [ for firms in 200..20..400 -> restored firms ]
+              close 0.0 [ 1.0 ] [ List.head factors ]
+              between (1.03, 1.4) "The last factor" (List.last factors)
+
+              // The signs' luck moves a factor by a few hundredths. Restoring all or nothing would leap by 0.12 or more.
+              for earlier, later in List.pairwise factors do
+                  between (0.92, 1.08) "A step" (later / earlier)
+          }
+
           test "the loss to one absorbed control is exact" {
               let environments = Array.init 160 (fun row -> if row < 40 then 0 else 1)
               let firms = Array.init 160 (fun row -> if row < 60 then row % 20 else 20 + row % 10)
