@@ -41,7 +41,15 @@ internal static class LevelRows
         to = to[..from.Length];
         if (weights.IsEmpty)
         {
-            for (int row = 0; row < from.Length; row++)
+            // In sorted rows each sum would wait for the one before it, so the two halves take turns.
+            int half = from.Length / 2;
+            for (int row = 0; row < half; row++)
+            {
+                totals[to[row]] += values[from[row]];
+                totals[to[half + row]] += values[from[half + row]];
+            }
+
+            for (int row = 2 * half; row < from.Length; row++)
             {
                 totals[to[row]] += values[from[row]];
             }

@@ -141,18 +141,27 @@ let private regress (execution: Execution) (study: Study) =
 let private absorb (execution: Execution) (study: Study) =
     let width, variables, numeric = study.Data.Width, StudyBuilder.variables study, numericColumns study
 
+    let origin =
+        if numeric.Length = 0 then
+            Array.zeroCreate width
+        else
+            Array.take width (Seq.head study.Data.Blocks.Value).Cells
+
     let columnsOf (block: Block) =
         Matrix(block.Cells.Length / variables, variables, block.Cells)
 
     let split (block: Block) =
         { block with
             Cells = Rows.pickColumns width [| 0 .. variables - 1 |] block.Cells
-            Covariates = Rows.pickColumns width numeric block.Cells }
+            Covariates = Rows.pickAbout origin numeric block.Cells }
 
-    let blocks = Data.keepIfFew execution (3 * width) study.Data (Seq.map split study.Data.Blocks.Value)
+    let pieces = study.Data.Blocks.Value |> Seq.collect (Rows.inPieces width width) |> Seq.map split
+    let blocks = Data.keepIfFew execution (3 * width) study.Data pieces
     let effects = FixedEffects(execution, factors study, numeric.Length, blocks, columnsOf)
     let fit = effects.Fit
-    let atZero, texts, numbers = effects.AtZero fit, places true study, places false study
+
+    let atZero, texts, numbers =
+        effects.AtZero(fit, Vector.pick numeric origin), places true study, places false study
 
     let slopesOf (k: int) =
         match Array.IndexOf(texts, k) with

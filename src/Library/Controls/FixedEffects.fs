@@ -13,7 +13,7 @@ type internal ControlFit =
         ByNumber: Matrix
     }
 
-/// Some columns' weighted sums at each level, their products with the numeric controls, and their squares.
+/// Some columns' weighted sums at each level, a row for each with its products with the numeric controls, and their squares.
 [<NoEquality; NoComparison>]
 type private ColumnSums = { AtLevels: Matrix; WithNumbers: Matrix; Squares: float[] }
 
@@ -26,18 +26,10 @@ type internal FixedEffects
     let starts = factors |> Array.scan (fun start factor -> start + factor.LevelNames.Length) 0
     let levelCount = Array.last starts
 
-    /// The numeric controls are taken about their first row, so that a large offset costs no digits.
-    let origin = if numbers = 0 then [||] else Array.take numbers (Seq.head given).Covariates
-
     let rowsOf (block: Block) = block.Codes[factors[0].Slot].Length
 
     let numbersOf (block: Block) =
-        let values = LargeArray.Copy block.Covariates
-
-        for row in 0 .. (if numbers = 0 then 0 else rowsOf block) - 1 do
-            Spans.AddScaled(-1.0, ReadOnlySpan origin, Span(values, row * numbers, numbers))
-
-        Matrix(rowsOf block, numbers, values)
+        Matrix(rowsOf block, numbers, block.Covariates)
 
     let addToLevels (block: Block) (values: Matrix) (sums: float[]) =
         for k, factor in Array.indexed factors do
@@ -50,11 +42,11 @@ type internal FixedEffects
 
     let noSums (width: int) =
         { AtLevels = Matrix.zero levelCount width
-          WithNumbers = Matrix.zero numbers width
+          WithNumbers = Matrix.zero width numbers
           Squares = Array.zeroCreate width }
 
     /// Adds some values of a block's rows, in place, to the sums of the blocks before it.
-    let add (block: Block) (controls: Matrix) (values: Matrix) (earlier: ColumnSums option) =
+    let add (block: Block) (values: Matrix) (earlier: ColumnSums option) =
         execution.Cancellation.ThrowIfCancellationRequested()
         let weighted, width = Rows.weighted block values, values.Columns
         let sums = earlier |> Option.defaultWith (fun () -> noSums width)
@@ -62,7 +54,7 @@ type internal FixedEffects
         Products.AddColumnDots(values.Values, weighted.Values, sums.Squares)
 
         if numbers > 0 then
-            Products.AddInner(controls.Values, numbers, weighted.Values, width, sums.WithNumbers.Values)
+            Products.AddInner(weighted.Values, width, block.Covariates, numbers, sums.WithNumbers.Values)
 
         Some sums
 
@@ -73,12 +65,12 @@ type internal FixedEffects
         let mutable ofVariables = None
 
         for block in given do
-            let controls, ones = numbersOf block, Matrix(rowsOf block, 1, Array.create (rowsOf block) 1.0)
+            let ones = Matrix(rowsOf block, 1, Array.create (rowsOf block) 1.0)
             addToLevels block (Rows.weighted block ones) counts
-            ofVariables <- add block controls (variablesOf block) ofVariables
+            ofVariables <- add block (variablesOf block) ofVariables
 
             if numbers > 0 then
-                ofNumbers <- add block controls controls ofNumbers
+                ofNumbers <- add block (numbersOf block) ofNumbers
 
             if factors.Length > 1 then
                 seen.Add(factors |> Array.map (fun factor -> block.Codes[factor.Slot]), block.Weights)
@@ -97,7 +89,7 @@ type internal FixedEffects
         let means = meansOf raw.AtLevels
 
         raw.AtLevels -. Matrix.outer counts means,
-        raw.WithNumbers -. Array.sum counts / float factors.Length .* Matrix.outer numberMeans means
+        raw.WithNumbers.T -. Array.sum counts / float factors.Length .* Matrix.outer numberMeans means
 
     let solve (sums: Matrix) (squares: float[]) =
         let columns = sums.T
@@ -170,7 +162,7 @@ type internal FixedEffects
 
     /// One pass. The fitted values of other columns, less their means, for any block.
     member this.Project(blocks: Block seq, columnsOf: Block -> Matrix) : Block -> Matrix =
-        let sums = blocks |> Seq.fold (fun sums block -> add block (numbersOf block) (columnsOf block) sums) None
+        let sums = blocks |> Seq.fold (fun sums block -> add block (columnsOf block) sums) None
         let fit = fitOf sums.Value
         fun block -> this.Fitted(fit, block)
 
@@ -179,8 +171,8 @@ type internal FixedEffects
         Array.init (factors[factor].LevelNames.Length - 1) (fun level ->
             Vector.subtract (fit.ByLevel.Row(starts[factor] + level + 1)) (fit.ByLevel.Row starts[factor]))
 
-    /// The fitted value at each factor's first level, where the numeric controls are zero.
-    member _.AtZero(fit: ControlFit) : float[] =
+    /// The fitted value at each factor's first level, where the numeric controls are zero. The covariates are about the given origin.
+    member _.AtZero(fit: ControlFit, origin: float[]) : float[] =
         Array.take factors.Length starts
         |> Array.fold
             (fun sum start -> Vector.addScaled sum 1.0 (fit.ByLevel.Row start))

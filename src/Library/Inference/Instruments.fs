@@ -73,9 +73,6 @@ module internal Instruments =
 
         { block with Cells = cells }
 
-    /// So many terms stay in the processor's cache from one step to the next.
-    let private cachedTerms = 24_000
-
     /// One pass. `withLeft` is the covariance of z̃ with the columns.
     let private sum (execution: Execution) (stage: FirstStage) (inUse: int[]) (withLeft: Matrix) columnsOf =
         let sample, mean = stage.Instrumented, stage.Whole.Rows - 1
@@ -88,7 +85,7 @@ module internal Instruments =
 
         // The terms are far wider than the rows, so they are made for a few at a time.
         sample.Data.Blocks.Value
-        |> Seq.collect (Rows.inPieces sample.Data.Width (max 256 (cachedTerms / size)))
+        |> Seq.collect (Rows.inPieces sample.Data.Width size)
         |> Seq.map (terms stage inUse columnsOf means)
         |> TermSums.measure execution sample.Noise sample.Data size
 

@@ -3,7 +3,7 @@
 module internal CausalDantzig.RowOrder
 
 [<Literal>]
-let private RowsPerBlock = 8192
+let private RowsPerBlock = 4096
 
 /// Each row's place in the order of the codes, by counting. Rows with one code keep their order.
 let private placesOf (levels: int) (codes: int[][]) =
@@ -50,8 +50,22 @@ let private ofGroup (factor: Categorical) (blocks: Block[]) =
           Codes = codes |> Array.map (Array.item k)
           Covariates = covariates[k] })
 
-/// The data with each group's rows sorted by a factor. They are all held in memory.
+let private isSorted (factor: Categorical) (blocks: Block[]) =
+    let mutable last, holds = 0, true
+
+    for block in blocks do
+        for code in block.Codes[factor.Slot] do
+            holds <- holds && code >= last
+            last <- code
+
+    holds
+
+/// The data with each group's rows sorted by a factor, as a panel's often are already. They are all held in memory.
 let by (execution: Execution) (factor: Categorical) (data: Data) : Data =
     let groups = Data.collect data
-    let sorted = Jobs.run execution "clusters" groups.Length (fun _ e -> ofGroup factor groups[e])
-    Data.withRows data.Counts (Array.concat sorted) data
+
+    if Array.forall (isSorted factor) groups then
+        data
+    else
+        let sorted = Jobs.run execution "clusters" groups.Length (fun _ e -> ofGroup factor groups[e])
+        Data.withRows data.Counts (Array.concat sorted) data

@@ -13,7 +13,7 @@ type internal Block =
         Weights: float[]
         /// For each slot, each row's level of the factor there. A slot that no factor uses is empty.
         Codes: int[][]
-        /// Row after row, the numeric controls that left the cells.
+        /// Row after row, the numeric controls that left the cells. They are about a nearby origin, so that a large offset costs no digits.
         Covariates: float[]
     }
 
@@ -162,9 +162,12 @@ module internal Rows =
             Codes = Array.map some block.Codes
             Covariates = pick (block.Covariates.Length / (block.Cells.Length / width)) rows block.Covariates }
 
-    /// A block in pieces of at most so many rows.
-    let inPieces (width: int) (most: int) (block: Block) : Block seq =
-        let rows = block.Cells.Length / width
+    /// So many values stay in the processor's cache from one step to the next, and out of the collector's heap of large arrays.
+    let private pieceCells = 10_000
+
+    /// A block in pieces, for steps that make so many values of each row.
+    let inPieces (width: int) (made: int) (block: Block) : Block seq =
+        let rows, most = block.Cells.Length / width, max 256 (pieceCells / made)
 
         let piece (first: int) =
             let some (all: 'T[]) =

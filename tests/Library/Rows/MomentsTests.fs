@@ -222,9 +222,11 @@ let weightedKernel =
 
 [<Tests>]
 let pieces =
-    let sizes = Gen.zip (Gen.choose (1, 40)) (Gen.choose (1, 45))
+    let sizes = Gen.zip (Gen.choose (1, 2000)) (Gen.choose (1, 60))
 
-    property 40 "a block's pieces hold all that it knows of its rows" sizes (fun (rows, most) ->
+    property 40 "a block's pieces hold all that it knows of its rows" sizes (fun (rows, made) ->
+        let most = max 256 (10_000 / made)
+
         let block: Block =
             { Group = 2
               Cells = Array.concat (table 1 rows 3)
@@ -232,6 +234,6 @@ let pieces =
               Codes = [| [||]; [| 1..rows |] |]
               Covariates = Array.concat (table 3 rows 2) }
 
-        let pieces = Array.ofSeq (Rows.inPieces 3 most block)
+        let pieces = Array.ofSeq (Rows.inPieces 3 made block)
         Expect.equal (Rows.concat pieces) block "the rows"
         Expect.equal (pieces |> Array.map _.Codes[1]) (Array.chunkBySize most block.Codes[1]) "the cuts")
