@@ -60,11 +60,10 @@ module internal ScoreNoise =
     /// For each list of combinations, each environment's covariance of the rows' scores, one combination after the other.
     let private ofRows (execution: Execution) (stage: string) (lists: float[][][]) (conditions: MomentConditions) =
         let data, own = conditions.Sample.Data, entries conditions
+        let centres = MomentConditions.centres conditions
 
-        let scores =
-            lists
-            |> Array.map (fun combinations ->
-                Array.map2 (scoresOf combinations conditions) conditions.Groups (MomentConditions.centres conditions))
+        let scores (k: int) (e: int) =
+            scoresOf lists[k] conditions conditions.Groups[e] centres[e]
 
         let covariance (k: int) (e: int) (found: Moments) =
             let all =
@@ -74,7 +73,7 @@ module internal ScoreNoise =
             // Under the weights of the noise, the scores have another mean than the one that they are centred on.
             let squares =
                 if data.IsWeighted then
-                    Moments.crossAbout (snd (scores[k][e])).Value found
+                    Moments.crossAbout (snd (scores k e)).Value found
                 else
                     Moments.rawCross found
 
@@ -83,7 +82,13 @@ module internal ScoreNoise =
                 Array.concat (Array.create lists[k].Length (MomentConditions.inflations conditions own e))
             )
 
-        Rows.accumulate execution stage (Array.map (Array.map fst) scores) data.Width data.Counts data.NoiseBlocks
+        Rows.accumulate
+            execution
+            stage
+            (Array.init lists.Length (fun k -> scores k >> fst))
+            data.Width
+            data.Counts
+            data.NoiseBlocks
         |> Array.mapi (covariance >> Array.mapi)
 
     /// The noise of the residual's mean alone follows from the moments.

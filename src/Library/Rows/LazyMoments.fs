@@ -105,15 +105,19 @@ module internal LazyMoments =
         let means = origin (parts |> Array.map (fun part -> part.Size / size)) parts
         let squares = Array.zeroCreate means.Length
 
-        for part in parts do
+        let gaps =
+            Matrix.init parts.Length means.Length (fun e j -> sqrt parts[e].Size * (parts[e].Means[j] - means[j]))
+
+        for e, part in Array.indexed parts do
             for j in 0 .. means.Length - 1 do
-                squares[j] <- squares[j] + part.Squares[j] + part.Size * square (part.Means[j] - means[j])
+                squares[j] <- squares[j] + part.Squares[j] + square gaps[e, j]
 
         { Size = size
           Weight = size
           Means = means
           Squares = squares
-          Products = Gram.Sum(parts |> Array.map (fun part -> (about means part).Times part.Size)) }
+          Products =
+            Gram.Sum(Array.append (parts |> Array.map _.Products) [| Gram.OfFactor(means.Length, gaps.Values) |]) }
 
     let without (part: LazyMoments) (whole: LazyMoments) : LazyMoments =
         let size = whole.Size - part.Size

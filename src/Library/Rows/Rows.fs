@@ -196,7 +196,8 @@ module internal Rows =
     let positions (keys: int[]) : (int * int[])[] =
         Array.init keys.Length id |> Array.groupBy (Array.get keys)
 
-    /// One pass, which hands over each group's rows in batches large enough to pay for a matrix of their width.
+    /// One pass, which hands over each group's rows in batches large enough to pay for a matrix of their width. A group that is
+    /// one block has nothing to wait for.
     let inBatches
         (execution: Execution)
         (stage: string)
@@ -205,39 +206,42 @@ module internal Rows =
         (take: int -> Block[] -> unit)
         (blocks: Block seq)
         : unit =
-        let pending = Array.init counts.Length (fun _ -> ResizeArray<Block>())
+        let pending: Block list[] = Array.create counts.Length []
         let limit, allCells = max batchCells (4L * int64 width * int64 width), float (Array.sum counts) * float width
         let waiting, seen = ref 0L, ref 0L
 
+        let handOver (group: int) (batch: Block[]) =
+            execution.Cancellation.ThrowIfCancellationRequested()
+            take group batch
+            seen.Value <- seen.Value + (batch |> Array.sumBy _.Cells.LongLength)
+            execution.Progress stage (float seen.Value / allCells)
+
         let flush () =
-            for group in 0 .. counts.Length - 1 do
-                if pending[group].Count > 0 then
-                    execution.Cancellation.ThrowIfCancellationRequested()
-                    take group (pending[group].ToArray())
-
-                    for block in pending[group] do
-                        seen.Value <- seen.Value + block.Cells.LongLength
-
-                    execution.Progress stage (float seen.Value / allCells)
-                    pending[group].Clear()
+            for group in where counts.Length (fun group -> not pending[group].IsEmpty) do
+                handOver group (Array.rev (Array.ofList pending[group]))
+                pending[group] <- []
 
             waiting.Value <- 0L
 
         for block in blocks do
             execution.Cancellation.ThrowIfCancellationRequested()
-            pending[block.Group].Add block
-            waiting.Value <- waiting.Value + block.Cells.LongLength
+
+            if block.Cells.LongLength = counts[block.Group] * int64 width then
+                handOver block.Group [| block |]
+            else
+                pending[block.Group] <- block :: pending[block.Group]
+                waiting.Value <- waiting.Value + block.Cells.LongLength
 
             if waiting.Value >= limit then
                 flush ()
 
         flush ()
 
-    /// One pass. For each list of maps, the moments of every group's mapped rows; a null map leaves them as they are.
+    /// One pass. For each way to map a group's rows, the moments of every group's mapped rows; a null map leaves them as they are.
     let accumulate
         (execution: Execution)
         (stage: string)
-        (maps: ScoreMap[][])
+        (maps: (int -> ScoreMap)[])
         (width: int)
         (counts: int64[])
         (blocks: Block seq)
@@ -249,7 +253,7 @@ module internal Rows =
             let cells, weights = batch |> Array.map _.Cells, batch |> Array.map _.Weights
 
             for k in 0 .. maps.Length - 1 do
-                let part = Moments.ofSource execution (RowSource(cells, width, maps[k][group], weights))
+                let part = Moments.ofSource execution (RowSource(cells, width, maps[k] group, weights))
                 let earlier = totals[k][group]
                 totals[k][group] <- if earlier.Count = 0L then part else Moments.join part earlier
 
@@ -262,7 +266,7 @@ module internal Rows =
         Array.map (Array.map orZeros) totals
 
     let moments (execution: Execution) (width: int) (counts: int64[]) (blocks: Block seq) : Moments[] =
-        (accumulate execution "moments" [| Array.zeroCreate counts.Length |] width counts blocks)[0]
+        (accumulate execution "moments" [| fun _ -> null |] width counts blocks)[0]
 
     /// Raises each column's entry to the largest size among some rows.
     let raiseToLargest (cells: float[]) (largest: float[]) : unit =
