@@ -78,10 +78,10 @@ internal sealed class ChunkStore
             (size, Rows) = (size + part.Chunk.Size, Rows + part.Chunk.Rows);
             rows[part.Table] += part.Chunk.Rows;
 
-            // A table that is sure to outgrow the budget is not kept even for a while.
+            // A table that is on course to outgrow the budget is not kept even for a while.
             double expected =
                 (double)part.Chunk.Size / Math.Max(1, part.Chunk.Rows) * rows[part.Table] / part.Chunk.Fraction;
-            if (parts is not null && (size > budget || (size > budget / 10 && expected > 2.0 * budget)))
+            if (parts is not null && (size > budget || (size > budget / 10 && expected > budget)))
             {
                 while (parts.TryDequeue(out var earlier))
                 {

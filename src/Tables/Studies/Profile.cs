@@ -163,25 +163,25 @@ internal sealed class Profile
         for (int at = first, width = Sums.Length; at < numbers.Length; at += width)
         {
             var value = new Vector<double>(numbers[at..]);
-            var isPresent = Vector.Equals<double>(value, value);
-            var isOrdinary = isPresent;
-            if (
-                Vector.GreaterThanOrEqualAny(Vector.Abs(value), new(LeastCode))
-                && AreCodes(value) is var areCodes
-                && Vector.AsVectorInt64(areCodes) != default
-            )
+            (steps, above) = (steps + (Vector.Equals<double>(value - above, one) & one), value);
+
+            // Small values are neither missing nor codes.
+            if (Vector.LessThanAll(Vector.Abs(value), new(LeastCode)))
             {
-                isOrdinary = Vector.AndNot(isPresent, areCodes);
+                (least, most, sums) = (Vector.MinNative(value, least), Vector.MaxNative(value, most), sums + value);
+                continue;
+            }
+
+            var (isPresent, areCodes) = (Vector.Equals<double>(value, value), AreCodes(value));
+            if (Vector.AsVectorInt64(areCodes) != default)
+            {
                 NoteCodes(numbers, at + firstNew - first, at + Vector<double>.Count);
             }
 
+            var isOrdinary = Vector.AndNot(isPresent, areCodes);
             least = Vector.MinNative(Vector.ConditionalSelect(isOrdinary, value, least), least);
             most = Vector.MaxNative(Vector.ConditionalSelect(isOrdinary, value, most), most);
-            (sums, steps, above) = (
-                sums + (value & isPresent),
-                steps + (Vector.Equals<double>(value - above, one) & one),
-                value
-            );
+            sums += value & isPresent;
         }
 
         least.CopyTo(Least, first);

@@ -145,6 +145,8 @@ internal sealed class Summarizer
                         keys is null ? [] : [.. rows.Select(row => keys.Codes[row])]
                     );
                 }
+
+                chunk.Release();
             }
 
             suspects.EndTable();
@@ -197,12 +199,13 @@ internal sealed class Summarizer
 
     private double[] Gather(Chunk chunk, List<int> rows)
     {
-        var cells = new double[rows.Count * slots.Length];
+        var cells = Kernels.LargeArray.Allocate(rows.Count * slots.Length);
         for (int at = 0, k = 0; k < rows.Count; k++)
         {
+            var row = chunk.Numbers.AsSpan(rows[k] * chunk.Width, chunk.Width);
             foreach (int slot in slots)
             {
-                cells[at++] = chunk.Numbers[(rows[k] * chunk.Width) + slot];
+                cells[at++] = row[slot];
             }
         }
 
