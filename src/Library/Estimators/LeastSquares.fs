@@ -31,7 +31,7 @@ let infer
     let conditions = MomentConditions.create Invariant.Covariances pooled (pooled.Data.Moments execution)
     let noises = ScoreNoise.measure execution [| MomentConditions.residual conditions beta |] conditions
 
-    ClusterChecks.ofRegression execution conditions inverse beta
+    ClusterChecks.ofRegression execution pooled
     |> Result.map (fun doubts ->
         { Inference.only doubts with
             Variance = Some(factor .* ScoreNoise.through [| inverse |] conditions noises[0]) })

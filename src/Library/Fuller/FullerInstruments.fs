@@ -89,6 +89,7 @@ let create (problem: Problem) : Result<FullerSystem, FitError> =
     result {
         let sample, settings, count = problem.Sample, problem.Settings, problem.Sample.Predictors.Length
         do! FullerConditions.requireRegular sample.Study (Problem.moments problem).[0]
+        do! ClusterChecks.requireBeyondInstruments problem.Execution sample (Instruments.columns sample.Study)
         let stage = Instruments.firstStage problem
 
         let spreads =

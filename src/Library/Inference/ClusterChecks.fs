@@ -2,7 +2,10 @@
 [<RequireQualifiedAccess>]
 module internal CausalDantzig.ClusterChecks
 
-/// The share of a cluster's dummy that the regressors must explain, for a mean residual of zero to be no accident.
+/// A cluster has more leverage than this if it is one of four that are treated, or fewer.
+let private safeLeverage = 0.2
+
+/// With less leverage than this, a cluster's mean residual can be zero only by accident.
 let private leastLeverage = 0.1
 
 let private showNoNoise (clusters: int) =
@@ -21,47 +24,57 @@ let tooFew (sample: Adjusted) : Note list =
           elif fewest < 5 then
               Warnings.fewClusters fewest 5 [ Remedy.Pool ] ]
 
-/// How many clusters a regression on one environment reproduces the mean of. Those that the controls absorb do not count: their
-/// predictors sum to zero as well, so their means never reach the estimate.
-let private reproduced
-    (execution: Execution)
-    (conditions: MomentConditions)
-    (inverse: Matrix)
-    (beta: float[])
-    (clustering: Categorical)
-    =
-    let data, whole, residual = conditions.Sample.Data, conditions.Pooled, MomentConditions.residual conditions beta
-    let sums = data.CellSums clustering execution
+/// For each cluster, its leverage in the regression of the target on some columns, and whether its mean residual is zero. The
+/// leverage is the share of its dummy that they explain. The rows are one environment.
+let private regress (execution: Execution) (pooled: Adjusted) (columns: int[]) (clustering: Categorical) =
+    let data, target = pooled.Data, pooled.Predictors.Length
+    let whole, sums = (data.Moments execution)[0], data.CellSums clustering execution
     let spread = Moments.spread whole
-    let variance = Matrix.quadratic spread residual
 
-    let isReproduced (cell: int) =
+    let inverse, products =
+        Inverse.ofCovariance (Matrix.pick columns columns spread), Vector.pick columns (spread.Row target)
+
+    let slopes = inverse *| products
+    let variance = spread[target, target] - Vector.dot slopes products
+    let isExactFit = variance < Tolerances.absorbed * spread[target, target]
+
+    Array.init (Noise.clusterCount data clustering) (fun cell ->
         let sum, weight = sums.Sum(cell, whole.Mean), sums.Weight cell
+        let own = Vector.pick columns sum
+        let residual = (sum[target] - Vector.dot slopes own) / weight
 
-        square (Vector.dot sum residual / weight) < Tolerances.absorbed * variance
-        && Matrix.quadratic inverse (Array.take beta.Length sum) > leastLeverage * weight * (whole.Weight - weight)
+        Matrix.quadratic inverse own / (weight * (whole.Weight - weight)),
+        not isExactFit && square residual < Tolerances.absorbed * variance)
 
-    let isExactFit = variance < Tolerances.absorbed * spread[beta.Length, beta.Length]
-    if isExactFit then 0 else (where (Noise.clusterCount data clustering) isReproduced).Length
+/// Refuses so many regressors if they do nothing but reproduce the means of all the clusters. Where the controls absorb those, the
+/// regressors have no leverage.
+let private requireUnreproduced (regressors: int) (ways: (float * bool)[] list) =
+    match ways with
+    | [ clusters ] when
+        regressors < clusters.Length
+        && clusters |> Array.forall (fun (leverage, isZero) -> isZero && leverage > leastLeverage)
+        ->
+        Error(showNoNoise clusters.Length)
+    | _ -> Ok()
 
-/// A shock to a cluster whose mean the fit reproduces moves the estimate, and leaves no trace in the residuals. That is a doubt, and
-/// an error if the predictors do nothing but reproduce all the clusters. `inverse` is that of the predictors' covariance.
-let ofRegression
-    (execution: Execution)
-    (conditions: MomentConditions)
-    (inverse: Matrix)
-    (beta: float[])
-    : Result<Note list, FitError> =
-    let counts =
-        [ for way in Noise.clusterings conditions.Sample.Noise ->
-              reproduced execution conditions inverse beta way, Noise.clusterCount conditions.Sample.Data way ]
+/// A shock to a cluster of high leverage moves a regression's estimate, and leaves little trace in the residuals.
+let ofRegression (execution: Execution) (pooled: Adjusted) : Result<Note list, FitError> =
+    let predictors = [| 0 .. pooled.Predictors.Length - 1 |]
+    let ways = Noise.clusterings pooled.Noise |> List.map (regress execution pooled predictors)
+    let highest = Array.concat ways |> Array.fold (fun most (leverage, _) -> max most leverage) 0.0
 
-    match counts with
-    | [ hidden, all ] when hidden = all && beta.Length < all -> Error(showNoNoise all)
-    | _ ->
-        match List.sumBy fst counts with
-        | 0 -> Ok []
-        | hidden -> Ok [ Warnings.reproducedClusters hidden ]
+    requireUnreproduced predictors.Length ways
+    |> Result.map (fun () ->
+        [ if highest > safeLeverage then
+              Warnings.clusterLeverage highest ])
+
+/// Instruments that only tell the clusters apart are like environments of one cluster each. Leverages add up to about the number of
+/// instruments, so many clusters need no look.
+let requireBeyondInstruments (execution: Execution) (sample: Adjusted) (columns: int[]) : Result<unit, FitError> =
+    match Noise.clusterings sample.Noise with
+    | [ only ] when leastLeverage * float (Noise.clusterCount sample.Data only - 1) < float columns.Length ->
+        requireUnreproduced columns.Length [ regress execution sample columns only ]
+    | _ -> Ok()
 
 /// The scores of too few clusters can cancel exactly in other ways, as those of two states before and after a law do. That would pass
 /// for a standard error of zero, so a variance is held against σ² / (n var x), which is about the least that independent rows could give.

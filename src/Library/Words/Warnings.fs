@@ -41,10 +41,10 @@ let fewClusters (count: int) (advised: int) (remedies: Remedy list) : Note =
         $"The noise is measured from as few as {Text.count count} clusters, and this fit wants about {Text.count advised}. Intervals may be too short, and a test may reject too often."
         (remedies @ [ Remedy.Other "more clusters" ])
 
-let reproducedClusters (count: int) : Note =
+let clusterLeverage (leverage: float) : Note =
     note
         WarningCode.FewClusters
-        $"""The fit reproduces the mean of {Text.counted count "cluster"} exactly, as it does where one cluster alone is treated. The standard errors lack that noise, and may be far too small."""
+        $"The fit follows one cluster's mean closely (leverage {Text.digits 2 leverage}), as it does where only a few are treated. The residuals hide that cluster's noise, so the standard errors may be far too small."
         [ Remedy.Other "several clusters at each value of a predictor, an instrument or the environment" ]
 
 /// There are no labels if the rows are not in environments.

@@ -1,9 +1,9 @@
 namespace Tests;
 
-/// <summary>Clusters that cannot show their noise, since the fit reproduces their means or their scores cancel.</summary>
+/// <summary>Clusters that cannot show their noise, since the fit follows their means or their scores cancel.</summary>
 public sealed class ClusterCheckTests
 {
-    private const string Reproduced = "reproduces the mean of 1 cluster";
+    private const string Leverage = "(leverage ";
 
     [Theory]
     [InlineData("")]
@@ -18,6 +18,7 @@ public sealed class ClusterCheckTests
             {
                 "--method tsls --predictors x --env arm",
                 "--method tsls --predictors x --instruments arm",
+                "--method fuller --predictors x --instruments arm",
                 "--method ols --predictors arm",
             }
         )
@@ -34,35 +35,33 @@ public sealed class ClusterCheckTests
     [InlineData("--method tsls --predictors x --instruments pilot")]
     public void OneTreatedClusterAmongManyIsADoubt(string call)
     {
-        Assert.Contains(Reproduced, Assert.Single(ClusterWarnings($"{call} --cluster site")));
-        Assert.Contains(Reproduced, Assert.Single(ClusterWarnings($"{call} --cluster pair")));
-        Assert.Contains(ClusterWarnings($"{call} --cluster day,site"), message => message.Contains(Reproduced));
+        Assert.Contains(Leverage, Assert.Single(ClusterWarnings($"{call} --cluster site")));
+        Assert.Contains(Leverage, Assert.Single(ClusterWarnings($"{call} --cluster pair")));
+        Assert.Contains(ClusterWarnings($"{call} --cluster day,site"), message => message.Contains(Leverage));
     }
 
     [Theory]
     [InlineData("--method ols --predictors x --controls site --cluster site")]
-    [InlineData("--method ols --predictors x --cluster group")]
-    [InlineData("--method tsls --predictors x --env site --cluster site")]
-    [InlineData("--method ols --predictors arm --cluster site --target passed")]
-    [InlineData("--method ols --predictors arm --cluster group --target twice")]
+    [InlineData("--method ols --predictors hidden --cluster group")]
+    [InlineData("--method fuller --predictors x --instruments arm,age --cluster group")]
+    [InlineData("--method tsls --predictors age --env site --cluster site")]
     public void ClustersThatShowTheirNoiseAreLeftAlone(string call) =>
-        Assert.DoesNotContain(ClusterWarnings(call), message => message.Contains("reproduces"));
+        Assert.DoesNotContain(ClusterWarnings(call), message => message.Contains(Leverage));
 
-    [Fact]
-    public void APredictorBesideTheArmsKeepsTheFit() =>
-        Assert.Contains(
-            "of 2 clusters",
-            Assert.Single(ClusterWarnings("--method ols --predictors arm,x --cluster group"))
-        );
+    // Of G equal clusters with t treated, a treated one has the leverage (1/t − 1/G) / (1 − 1/G).
+    [Theory]
+    [InlineData("--predictors pilot --cluster site", "(leverage 1)")]
+    [InlineData("--predictors four --cluster site", "(leverage 0.23)")]
+    [InlineData("--predictors arm,x --cluster group", "(leverage 1)")]
+    [InlineData("--predictors arm --cluster group --target twice", "(leverage 1)")]
+    public void TheWarningGivesTheHighestLeverage(string call, string leverage) =>
+        Assert.Contains(leverage, Assert.Single(ClusterWarnings($"--method ols {call}")));
 
     [Fact]
     public void TwoStatesBeforeAndAfterALawAreRefused() =>
         Fit("--method ols --predictors law --controls arm,late --cluster group").Refused(1, "only 2", "show no noise");
 
-    /// <summary>
-    /// Forty sites, of which the odd ones are offered x and the first alone has a pilot. In twenty of them half have passed, as in all, so that their mean
-    /// residual is zero by accident. Outside the pilot, the rows also form pairs.
-    /// </summary>
+    /// <summary>Forty sites, of which the odd ones are offered x and the first alone has a pilot. Outside it, the rows also form pairs.</summary>
     private static Run Fit(string options)
     {
         var random = new Random(1);
@@ -77,14 +76,14 @@ public sealed class ClusterCheckTests
                 x = hidden + arm + (3 * pilot) + random.Normal(),
                 y = x + age + hidden + random.Normal();
             return FormattableString.Invariant(
-                $"{x},{y},{arm},{pilot},{late},{arm * late},{(site < 20 ? late : site / 2 % 2)},{2 * arm},{age},{1 + random.NextDouble()},s{site},d{random.Next(35)},t{random.Next(7)},u{(pilot == 1 ? -1 : row / 2)},g{arm}"
+                $"{x},{y},{arm},{pilot},{late},{arm * late},{2 * arm},{age},{1 + random.NextDouble()},s{site},d{random.Next(35)},t{random.Next(7)},u{(pilot == 1 ? -1 : row / 2)},g{arm},{hidden},{(site < 4 ? 1 : 0)}"
             );
         }
 
         var rows = Enumerable
             .Range(0, 800)
             .Select(Row)
-            .Prepend("x,y,arm,pilot,late,law,passed,twice,age,w,site,day,shift,pair,group");
+            .Prepend("x,y,arm,pilot,late,law,twice,age,w,site,day,shift,pair,group,hidden,four");
         return ToolReading(
             Encoding.UTF8.GetBytes(string.Join('\n', rows)),
             $"fit - --format json {options} {(options.Contains("--target") ? "" : "--target y")}".Split(
