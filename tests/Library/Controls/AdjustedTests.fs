@@ -109,6 +109,22 @@ let adjusted =
               close 1e-8 (numbers 5_000_000L) (numbers 5_000_000_000L)
           }
 
+          test "DRIG weighs the environments as it would without the loss to fixed effects" {
+              // X has one variance throughout, and its slope is 1 in firms of two rows and 3 in firms of forty.
+              let environments = Array.init 8000 (fun row -> row / 4000)
+              let firms = Array.init 8000 (fun row -> if row < 4000 then row / 2 else 4000 + row / 40)
+              let data = noise environments [ text "firm" firms ]
+              let y = Array.map2 (fun x e -> float (1 + 2 * e) * x) (snd data.Predictors.Head) environments
+              let settings = FitSettings.defaults |> FitSettings.withMethod Method.Drig |> FitSettings.withGamma 1.0
+
+              let found =
+                  Study.ofObservations { data with Target = "Y", y }
+                  |> Result.bind (Fit.runWithSettings Execution.defaults settings)
+                  |> ok
+
+              between (1.9, 2.1) "The pooled slope" found.Fit.Coefficients.Head.Estimate
+          }
+
           test "folds get back the variance that fixed effects took" {
               let environments = Array.init 8000 (fun row -> row / 4000)
               let firms = Array.init 8000 (fun row -> if row < 4000 then row / 2 else 4000 + row / 40)

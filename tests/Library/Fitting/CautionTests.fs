@@ -139,10 +139,10 @@ let cautions =
                         float (k % 6 * (1 + k / 6)) + (if k = 0 then 1.0 else 0.0),
                         string (k / 6) ]
 
-              Expect.contains
-                  (table exact |> Fit.run { options with Method = Method.Fuller } |> ok |> codes)
-                  "samples-failed"
-                  "the warnings"
+              // A sample misses the one row with a residual with the chance (5/6)⁶, and then selects nothing.
+              let fit = table exact |> Fit.run { options with Method = Method.Fuller } |> ok
+              Expect.contains (codes fit) "samples-failed" "the warnings"
+              between (0.45, 0.9) "The frequency" fit.Coefficients.Head.Stability.Value.Frequency
           }
 
           test "the bootstrap keeps the lambda that cross-validation chose" {

@@ -204,6 +204,39 @@ let meansFirst =
               Expect.equal (dropped 5) ("rejected", None) "of five"
           }
 
+          test "the means do not answer alone on the few environments that setting aside has left" {
+              let study = Study.ofObservations (arms 1.0 0.0 2.0) |> ok
+              let settings = Admission.analyzing FitSettings.defaults study
+              let problem = (Fitter.prepare Execution.defaults Command.Analyze settings study |> ok).Problem
+
+              let isOverruled (lostEnvironments: bool) =
+                  (MeansFirst.afterSettingAside
+                      Conditions.Both
+                      lostEnvironments
+                      settings
+                      problem.Sample
+                      (KindFits.run problem))
+                      .Objection.IsSome
+
+              Expect.equal (isOverruled false, isOverruled true) (false, true) "the rulings"
+          }
+
+          test "means that their own test rejects are no remedy" {
+              let rows = (fuller Conditions.Means (arms 1.0 0.0 0.0)).Coefficients
+
+              let isUsable (pValue: float) =
+                  CrossChecks.isUsable (
+                      CrossCheck(
+                          "means",
+                          rows,
+                          Some { Statistic = 4.0; Df = 1; PValue = pValue; Disagreements = [] },
+                          None
+                      )
+                  )
+
+              Expect.equal (isUsable 0.04, isUsable 0.06) (false, true) "the checks"
+          }
+
           test "knockouts that cut a gene from its causes give claims only if their labels name the genes" {
               let named = analyse (knockouts ("control" :: [ for j in 0..11 -> $"G{j}" ]))
 
@@ -232,15 +265,18 @@ let meansFirst =
                       )
                       |> ok
 
-                  let candidates = Candidates.create 0.0 problem [| 0 .. data.Predictors.Length - 1 |]
+                  let single = Candidates.create 0.0 problem [| 0 .. data.Predictors.Length - 1 |]
 
-                  FollowingSpreads.areFound
-                      candidates
-                      (SearchForms.create candidates [| 0 .. problem.Parts.Length - 1 |] Conditions.Both)
+                  // Thirty copies of each row, in one cluster, must change nothing.
+                  [ for candidates in
+                        [ single; { single with Sizes = Vector.scale 30.0 single.Sizes; DesignEffects = 30.0, 30.0 } ] ->
+                        FollowingSpreads.areFound
+                            candidates
+                            (SearchForms.create candidates [| 0 .. problem.Parts.Length - 1 |] Conditions.Both) ]
 
               Expect.equal
                   (List.map follow [ knockouts [ for e in 0..12 -> $"site{e}" ]; sample "four_sites"; sample "example" ])
-                  [ true; false; false ]
+                  [ [ true; true ]; [ false; false ]; [ false; false ] ]
                   "the findings"
           }
 

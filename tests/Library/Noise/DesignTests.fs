@@ -202,6 +202,22 @@ let designs =
                   |> refuses [ "row 5"; "'w'"; problem ]
           }
 
+          test "small environments whose pool rests on one heavy row are left out" {
+              let data = draw 3
+              let labels = data.Environments |> Array.mapi (fun row label -> if row < 4 then $"stray {row}" else label)
+              let weights = Array.init rows (fun row -> if row = 0 then 50.0 else 1.0)
+
+              let found =
+                  Study.ofDesign (weighted weights) { data with Environments = labels }
+                  |> Result.bind Analysis.run
+                  |> ok
+
+              Expect.equal
+                  (List.sort [ for e in found.Fit.Environments -> e.Label ])
+                  [ "e0"; "e1"; "e2" ]
+                  "the environments"
+          }
+
           test "a few heavy rows are warned of, and a record names its weights" {
               let weights = Array.init rows (fun row -> if row % 10 = 0 then 500.0 else 1.0)
               let found = Study.ofDesign (weighted weights) (draw 3) |> ok |> Analysis.run |> ok

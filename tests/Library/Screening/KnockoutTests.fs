@@ -35,6 +35,30 @@ let knockouts =
               Expect.stringStarts card.Verdict "The screen beat chance and its rivals" "the verdict"
           }
 
+          test "the rows within environments count as 400 at most" {
+              let many = observe 2 (1000 :: List.replicate 24 10) sem
+              let large = Study.ofObservations many |> ok
+              let design = ScreenDesign.prepare Execution.defaults ScreenSettings.knockouts large |> ok
+              let shifts = KnockoutShifts.create Execution.defaults design design.Prepared.Data |> ok
+
+              let groups =
+                  Array.zip many.Environments (snd many.Predictors.Head)
+                  |> Array.groupBy fst
+                  |> Array.map (snd >> Array.map snd)
+
+              let within =
+                  groups
+                  |> Array.sumBy (fun own -> own |> Array.sumBy (fun value -> square (value - Array.average own)))
+
+              let gaps =
+                  Array.tail groups |> Array.sumBy (fun own -> square (Array.average own - Array.average groups[0]))
+
+              close
+                  1e-9
+                  [ gaps / (1.0 / 10.0 + 1.0 / 1000.0) + 400.0 * within / (1240.0 - 25.0) ]
+                  [ shifts.Diagonal[0] ]
+          }
+
           test "a lone cause's estimate is the ratio of the shifts under its knockout" {
               let edges = (Ranking.run ScreenSettings.knockouts study |> ok).Edges |> List.filter _.Basis.IsSome
 

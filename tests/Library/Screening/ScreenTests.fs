@@ -247,20 +247,22 @@ let validation =
           }
 
           test "a strong effect may instead be some standard errors" {
-              let expected =
+              let beyond z =
                   strongPairs (fun baseline knockout ->
                       let error =
                           MathNet.Numerics.Statistics.Statistics.StandardDeviation baseline
                           * sqrt (1.0 / 200.0 + 1.0 / 20.0)
 
-                      abs (Array.average knockout - Array.average baseline) > 3.0 * error)
+                      abs (Array.average knockout - Array.average baseline) > z * error)
 
-              Expect.isGreaterThan expected.Length outsideRange.Length "the strong effects"
+              Expect.isGreaterThan (beyond 3.0).Length outsideRange.Length "the strong effects"
 
-              Expect.equal
-                  (Validation.holdOut (StrongEffect.StdErrors 3.0) options study |> ok).TruePairs
-                  expected.Length
-                  "the pairs"
+              // Many pairs lie near the low bars, so a slip in the standard error moves some across.
+              for z in [ 0.5; 1.0; 1.5; 3.0 ] do
+                  Expect.equal
+                      (Validation.holdOut (StrongEffect.StdErrors z) options study |> ok).TruePairs
+                      (beyond z).Length
+                      $"the pairs beyond {z}"
           }
 
           test "the hold-out's hits come from screens that never saw the cause's knockout" {

@@ -137,6 +137,32 @@ let totalEffects =
                   "the findings"
           }
 
+          test "an effect's error is that of labels dealt at random, and two controls are compared once" {
+              let values = Array.init 36 (fun row -> float (row * row % 11))
+              let labels = Array.init 36 (fun row -> [| "NT_1"; "NT_2"; "Z" |].[row / 12])
+              let found = studyOf [ "A", values; "B", Array.rev values ] labels |> effects
+              let spread = MathNet.Numerics.Statistics.Statistics.StandardDeviation values
+
+              close
+                  1e-12
+                  (List.replicate 2 (spread * sqrt (1.0 / 12.0 + 1.0 / 24.0)))
+                  [ for effect in found.Effects -> effect.StdError ]
+
+              Expect.equal found.ControlCheck.Value.Tests 2L "a test for each gene"
+          }
+
+          test "the controls do not join a baseline that is a knockout" {
+              let random = System.Random 1
+              let labels = Array.init 90 (fun row -> [| "control"; "A"; "B" |].[row % 3])
+              let study = studyOf [ for name in [ "A"; "B"; "C" ] -> name, sparseCounts random 90 ] labels
+              let settings = ScreenSettings.ofOptions { ScreenOptions.defaults with Baseline = Some "A" }
+
+              Expect.equal
+                  (TotalEffects.runWith Execution.defaults settings study |> ok).Baseline
+                  [ "A" ]
+                  "the baseline"
+          }
+
           test "a control is tested against the others, and not against itself too" {
               // The gap is 2.2 standard errors from the other control, and 1.3 from both together.
               let values = Array.init 150 (fun row -> 2.0 * float (row % 2) + (if row / 50 = 1 then 0.45 else 0.0))

@@ -86,6 +86,23 @@ let searches =
               Expect.equal (chosen found, List.sort found.Established) (causes, causes) "the causes"
           }
 
+          test "copies of a row neither move a predictor nor make room for more candidates" {
+              let problemOf (study: Study) =
+                  Problem.create Execution.defaults FitSettings.defaults (Adjusted.asRead Execution.defaults study)
+                  |> ok
+
+              let moved (problem: Problem) =
+                  let candidates = Candidates.create 0.0 problem [| 0; 1 |]
+                  List.filter (Candidates.isMovedAlone Conditions.Means candidates problem.Parts) [ 0..39 ]
+
+              let rows = Array.init (5 * network.Environments.Length) (fun k -> k / 5)
+              let copied = Study.ofClustered (Array.map string rows) (rowsOf rows network) |> ok
+              Expect.equal (moved (problemOf copied)) (moved (problemOf (sampleStudy "network"))) "the moved means"
+
+              let few = Study.ofClustered (Array.init 1600 (fun row -> string (row % 6))) network |> ok |> problemOf
+              Expect.hasLength (Candidates.propose 0.0 few.Sample few.Parts) 2 "the candidates of six clusters"
+          }
+
           test "clusters whose rows cancel do not make the noise less than that of independent rows" {
               let data = rowsOf (Array.init 3200 (fun k -> k / 2)) network
               let mirrored = snd data.Target |> Array.mapi (fun row value -> if row % 2 = 0 then value else -value)

@@ -50,6 +50,35 @@ let crossValidation =
               Expect.isGreaterThan fit.Lambda.Value best.Lambda "lambda"
           }
 
+          test "a loss's error is that of a mean over the folds" {
+              let point = (Tuning.choose [| 1.0 |] [| [| 1.0 |]; [| 3.0 |]; [| 8.0 |] |]).Curve.Head
+              close 1e-12 [ 4.0; sqrt (13.0 / 3.0) ] [ point.Loss; point.StdError ]
+          }
+
+          test "clusters that each span other environments are still resampled" {
+              let members = [| "ab"; "bc"; "ac"; "abc" |]
+
+              let cells =
+                  [| for name in members do
+                         for label in name do
+                             for _ in 1..3 -> name, string label |]
+
+              let values = Array.init cells.Length (float >> sin)
+
+              let study =
+                  { Predictors = [ "X", values ]
+                    Target = "Y", Array.rev values
+                    Environments = Array.map snd cells
+                    Controls = []
+                    Folds = None }
+                  |> Study.ofClustered (Array.map fst cells)
+                  |> ok
+
+              let draw = Resampling.ofData 1 (List.tryHead study.Clusterings) study.Data
+              let sizes = List.init 20 (draw >> Result.map _.Counts >> Result.defaultValue [||])
+              Expect.isGreaterThan (List.distinct sizes).Length 3 "the different samples"
+          }
+
           test "the seed deals the folds, and threads do not matter" {
               let curve seed threads =
                   (sampleStudy "four_sites"
