@@ -23,10 +23,13 @@ let private sandwich
 
 let private forms (execution: Execution) (conditions: FullerConditions) (weights: Matrix[]) : FullerForms =
     let groups, size, gather = weights.Length, conditions.Within.Rows, FullerConditions.gather conditions
-    let levels = conditions.Levels |> Array.map (Matrix.block (0, 0) (conditions.InUse.Length, size))
+
+    let level e =
+        Matrix.block (0, 0) (conditions.InUse.Length, size) conditions.Levels[e]
+
     let pooling = Inverse.ofCovariance (Matrix.sumOf groups (fun e -> gather e (gather e weights[e]).T))
-    let common = Matrix.inner pooling (Matrix.sumOf groups (fun e -> gather e (Matrix.inner weights[e] levels[e])))
-    let gaps = levels |> Array.mapi (fun e own -> own -. FullerConditions.scatter conditions e common)
+    let common = Matrix.inner pooling (Matrix.sumOf groups (fun e -> gather e (Matrix.inner weights[e] (level e))))
+    let gaps = Array.init groups (fun e -> level e -. FullerConditions.scatter conditions e common)
     let weighted = Array.map2 Matrix.inner weights gaps
 
     { Disagreement = Matrix.sumOf groups (fun e -> Matrix.symmetricInner gaps[e] weighted[e])

@@ -38,16 +38,26 @@ let private ofPredictors (spread: Matrix) =
 
 /// One pass for Σ c (uᵀ F u) z zᵀ, in which each row is weighted by its leverage.
 let private byLeverage (execution: Execution) (data: Data) (groups: Moments[]) (forms: Matrix[]) =
-    let weigh (block: Block) =
-        let leverages = Leverage.OfRows(block.Cells, data.Width, groups[block.Group].Mean, forms[block.Group].Values)
+    let width, total = data.Width, Array.zeroCreate (data.Width * data.Width)
+
+    let weigh e (block: Block) =
+        let leverages = Leverage.OfRows(block.Cells, width, groups[e].Mean, forms[e].Values)
 
         if data.IsWeighted then
             Spans.Scale(System.Span leverages, System.ReadOnlySpan block.Weights, 1.0)
 
-        { block with Weights = leverages }
+        leverages
 
-    let found = Rows.moments execution data.Width data.Counts (Seq.map weigh data.NoiseBlocks)
-    Matrix.sumOf groups.Length (fun e -> Moments.crossAbout (Array.take data.Width groups[e].Mean) found[e])
+    // Only the sum is wanted, so no environment's part is kept.
+    let add e (batch: Block[]) =
+        let part =
+            Moments.ofSource execution (RowSource(Array.map _.Cells batch, width, null, Array.map (weigh e) batch))
+
+        let about = Moments.crossAbout (Array.take width groups[e].Mean) part
+        Spans.AddScaled(1.0, System.ReadOnlySpan about.Values, System.Span total)
+
+    Rows.inBatches execution "moments" width data.Counts add data.NoiseBlocks
+    Matrix(width, width, total)
 
 /// Σ c (u zᵀ − S)ᵀ F (u zᵀ − S) over the rows, where c is the weight of a row's noise, u is z with 1 for its last entry, S is
 /// the mean of u zᵀ, and F the environment's form. Only Σ c (uᵀ F u) z zᵀ needs the rows, and not if F is of the mean alone.

@@ -1,7 +1,6 @@
 namespace CausalDantzig
 
 open System
-open System.Collections.Generic
 
 /// What a label says of its environment.
 type internal Knockout =
@@ -48,9 +47,11 @@ module internal KnockoutLabels =
                for gap in [ "_"; "-"; "." ] -> gap + word
            for word in [ "sgRNA"; "gRNA"; "guide"; "sg"; "g" ] -> " " + word |]
 
+    let private digits = "0123456789".ToCharArray()
+
     /// The word without a guide's number that follows it with no gap, as in STAT1g1.
     let private withoutJoinedGuide (word: string) =
-        let digitless = word.TrimEnd("0123456789".ToCharArray())
+        let digitless = word.TrimEnd digits
 
         [| "sgRNA"; "gRNA"; "sg"; "g" |]
         |> Array.tryFind (fun mark ->
@@ -62,7 +63,7 @@ module internal KnockoutLabels =
     /// The word, and the word without a guide's number, its prefix, or both. Eif4g1 is a gene of its own, so a guide's number
     /// needs a gap unless the name is in capitals.
     let private stems (word: string) =
-        let digitless = word.TrimEnd("0123456789".ToCharArray())
+        let digitless = word.TrimEnd digits
 
         let unnumbered =
             guideMarks
@@ -145,24 +146,23 @@ module internal KnockoutLabels =
             |> Array.collect (fun word ->
                 tryGuide word
                 |> Option.orElseWith (fun () -> tryPair word)
-                |> Option.defaultValue [| Array.last (stems word), -1 |])
+                |> Option.defaultWith (fun () -> [| Array.last (stems word), -1 |]))
 
-        let hits =
-            if study.Matching.IsExact then
-                [||]
-            else
-                study.Labels
-                |> Array.map (fun label ->
-                    find label |> Option.map Array.singleton |> Option.defaultWith (fun () -> hitsOf label))
+        let named =
+            study.Labels
+            |> Seq.collect (fun label ->
+                find label |> Option.map Array.singleton |> Option.defaultWith (fun () -> hitsOf label))
+            |> Seq.map snd
+            |> Seq.filter (fun column -> column >= 0)
 
         // dose_1 and dose_2 are two doses, and not two guides against the column dose.
-        let areKnockouts = HashSet(Array.concat hits |> Array.map snd |> Array.filter (fun hit -> hit >= 0)).Count >= 2
+        let areKnockouts = not study.Matching.IsExact && (named |> Seq.distinct |> Seq.tryItem 1).IsSome
 
         study.Labels
-        |> Array.mapi (fun e label ->
+        |> Array.map (fun label ->
             match find label with
             | Some hit -> ofHits used [| hit |]
-            | None -> if areKnockouts then { ofHits used hits[e] with IsLoose = true } else nothing)
+            | None -> if areKnockouts then { ofHits used (hitsOf label) with IsLoose = true } else nothing)
 
     /// Each environment's knockout.
     let resolve (study: Study) : Knockout[] =
