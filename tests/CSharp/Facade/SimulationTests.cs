@@ -59,7 +59,8 @@ public class SimulationTests
         Assert.True((scenario with { Violation = 1 }).Measure(20, withRobustSets: false).Rejections.Value >= 0.9);
     }
 
-    [Theory]
+    /// <summary>Its 6,000 fits would be a fifth of all the tests' time, so .ci/run asks for it apart.</summary>
+    [Theory(Explicit = true)]
     [InlineData("small")]
     [InlineData("weak")]
     [InlineData("controls and clusters")]

@@ -9,10 +9,15 @@ let means (rows: float[][]) =
 let secondMoments (origin: float[]) (rows: float[][]) =
     let columns = Array.transpose rows |> Array.mapi (fun j -> Array.map (fun value -> value - origin[j]))
 
-    columns
-    |> Array.map (fun left ->
-        columns
-        |> Array.map (fun right -> Array.fold2 (fun sum a b -> sum + a * b) 0.0 left right / float rows.Length))
+    let meanProduct (left: float[]) (right: float[]) =
+        let mutable sum = 0.0
+
+        for row in 0 .. rows.Length - 1 do
+            sum <- sum + left[row] * right[row]
+
+        sum / float rows.Length
+
+    columns |> Array.map (fun left -> Array.map (meanProduct left) columns)
 
 type Problem =
     {
