@@ -33,10 +33,14 @@ Console.WriteLine(
         + $"{CausalDantzig.Kernels.Routes.Best}, {RuntimeInformation.FrameworkDescription}"
 );
 
-using var workspace = new Workspace(args[0]);
+var earlier = Environment.GetEnvironmentVariable("EARLIER_TOOL") is { Length: > 0 } tool
+    ? new EarlierBuild(tool)
+    : null;
+using var workspace = new Workspace(args[0], earlier);
 foreach (string name in args.Length > 1 ? args[1..] : [.. sections.Keys])
 {
     sections[name](workspace);
 }
 
+earlier?.Report();
 return 0;

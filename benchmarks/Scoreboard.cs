@@ -28,6 +28,12 @@ internal static class Scoreboard
             [work, $"{small}", step, $"{large}", $"{large.Seconds / small.Seconds:g3}"]
         );
 
+    public static void Change(string work, Cost now, Cost? then, string otherwise) =>
+        Row(
+            ["Call", "Now", "Earlier build", "Its time / ours"],
+            [work, $"{now}", then?.ToString() ?? otherwise, $"{then?.Seconds / now.Seconds:g3}"]
+        );
+
     private static void Row(string[] headings, string[] cells)
     {
         static string Line(IEnumerable<string> items) => $"| {string.Join(" | ", items)} |";

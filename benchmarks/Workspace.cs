@@ -3,7 +3,7 @@ using System.Diagnostics;
 namespace Benchmarks;
 
 /// <summary>A temporary folder for data, and the programs that are run on it as whole processes.</summary>
-internal sealed class Workspace(string published) : IDisposable
+internal sealed class Workspace(string published, EarlierBuild? earlier) : IDisposable
 {
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("causal-dantzig-");
 
@@ -25,6 +25,16 @@ internal sealed class Workspace(string published) : IDisposable
     public void Simulate(string name, string model) => Run(Tool, $"simulate {model} --output {name}");
 
     public Cost Run(string program, string arguments)
+    {
+        if (program == Tool)
+        {
+            earlier?.Race(this, arguments);
+        }
+
+        return Measure(program, arguments);
+    }
+
+    public Cost Measure(string program, string arguments)
     {
         double seconds = Time("/usr/bin/time", $"-f %M -o peak \"{program}\" {arguments}");
         return new(seconds, double.Parse(File.ReadAllText(PathOf("peak"))) * 1024 / 1e6);
