@@ -69,9 +69,9 @@ def gaps(levels, weights):
     return [h - pooling @ sum(w @ other for w, other in zip(weights, levels)) for h in levels], pooling
 
 
-def row_scores(e, use):
+def row_scores(e, use, weights=None):
     """Each row's part in the conditions: its products with the predictors, and last the row itself."""
-    u = e - e.mean(0)
+    u = e - np.average(e, 0, weights)
     return (np.c_[u[:, :-1], np.ones(len(e))][:, :, None] * u[:, None, :])[:, use]
 
 
@@ -138,15 +138,18 @@ def fuller_inference(q, b, d, influences):
     )
 
 
-def fuller(envs, use, clusters):
-    """`clusters` numbers each row's unit, in each environment."""
-    p, n, count = envs[0].shape[1] - 1, np.array([len(e) for e in envs], float), max(map(max, clusters)) + 1
-    d, units, pick = (len(envs) - 1) * len(use), np.array([len(set(c)) for c in clusters]), np.ix_(use, use)
-    levels, psi = [np.vstack([np.cov(e.T)[:-1], e.mean(0)])[use] for e in envs], []
-    within, is_mean = sum((len(e) - 1) * np.cov(e.T) for e in envs) / (n.sum() - len(envs)), np.array(use) == p
-    for e, labels, m, g in zip(envs, clusters, n, units):
-        scores, sums = row_scores(e, use), np.zeros((count, len(use), p + 1))
-        np.add.at(sums, labels, scores - scores.mean(0))
+def fuller(envs, use, clusters, row_weights):
+    """`clusters` numbers each row's unit, in each environment. Unequal weights are for units of one row."""
+    scaled = [w * w.sum() / (w @ w) for w in row_weights]
+    p, n, count = envs[0].shape[1] - 1, np.array([v.sum() for v in scaled]), max(map(max, clusters)) + 1
+    d, units, pick = (len(envs) - 1) * len(use), np.minimum(n, [len(set(c)) for c in clusters]), np.ix_(use, use)
+    covariances, psi = [np.cov(e.T, aweights=v) for e, v in zip(envs, scaled)], []
+    levels = [np.vstack([s[:-1], np.average(e, 0, v)])[use] for e, v, s in zip(envs, scaled, covariances)]
+    within, is_mean = sum((m - 1) * s for s, m in zip(covariances, n)) / (n.sum() - len(envs)), np.array(use) == p
+    for e, v, labels, m, g in zip(envs, scaled, clusters, n, units):
+        scores, sums = row_scores(e, use, v), np.zeros((count, len(use), p + 1))
+        pull = v * np.sqrt((1 - 1 / m) / (1 + (1 - 2 * v) / m))
+        np.add.at(sums, labels, (scores - np.average(scores, 0, v)) * pull[:, None, None])
         factors = np.where(is_mean, 1 / np.sqrt(m * (m - 1)), np.sqrt(m / (m - 2)) / (m - 1)) * np.sqrt(
             g / (g - 1) * (m - 1) / m
         )
@@ -163,7 +166,7 @@ def fuller(envs, use, clusters):
     first = [np.linalg.inv(linalg.block_diag(within[:p, :p] / (m - 1), 1 / m)[pick]) for m in n]
     gamma = fuller_step(*forms(first)[:2], d)[0]
     c, variance, measured = (within @ gamma)[:p], gamma @ within @ gamma, [(s @ gamma).T @ (s @ gamma) for s in psi]
-    spreads = [((m - 1) * np.cov(e.T) + (p + 2) * within)[:p, :p] / (m + p + 1) for e, m in zip(envs, n)]
+    spreads = [((m - 1) * s + (p + 2) * within)[:p, :p] / (m + p + 1) for s, m in zip(covariances, n)]
     normal = [
         linalg.block_diag((variance * s + np.outer(c, c)) / (m - 1), variance / m)[pick] for s, m in zip(spreads, n)
     ]
